@@ -1,0 +1,1 @@
+"""Machine-checked proofs of relaxed-atomics code."""

@@ -1,0 +1,1 @@
+"""From the typed models to Coq text."""

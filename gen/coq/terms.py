@@ -1,0 +1,121 @@
+"""Expressions as Gallina terms in `Z_scope`: an integer, a proposition or a boolean."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from gen.coq.names import variable
+from gen.syntax.expr import Binary, Expr, Num, Unary, Var, is_condition
+from gen.syntax.ops import Kind, Mode, Op
+
+Namer = Callable[[str], str]
+"""Prints a variable. Its result must bind as tightly as an application's argument."""
+
+ARGUMENT, APPLICATION, PRODUCT, SUM, COMPARISON, NEGATION, AND, OR, TOP = (
+    9,
+    10,
+    40,
+    50,
+    70,
+    75,
+    80,
+    85,
+    200,
+)
+"""Coq's notation levels. A printer adds parentheses when its term is above `level`."""
+
+_INFIX = {"+": ("+", SUM), "-": ("-", SUM), "*": ("*", PRODUCT)}
+_APPLIED = {"/": "div", "%": "modulo", "&": "land", "|": "lor", "^": "lxor"}
+_APPLIED |= {"<<": "shiftl", ">>": "shiftr"}
+_RELATIONS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤"}
+_MODES = {Mode.NA: "Na", Mode.RLX: "Rlx", Mode.ACQ: "Acq", Mode.REL: "Rel", Mode.ACQREL: "AcqRel"}
+_UPDATES = {Kind.FAA: "Add", Kind.XCHG: "Xchg", Kind.OR: "Or", Kind.AND: "And", Kind.XOR: "Xor"}
+
+
+def integer(e: Expr, level: int = TOP, name: Namer = variable) -> str:
+    match e:
+        case _ if is_condition(e):
+            text, own = f"Z.b2z {boolean(e, ARGUMENT, name)}", APPLICATION
+        case Num(value):
+            return str(value) if value >= 0 else f"({value})"
+        case Var(x):
+            return name(x)
+        case Unary(_, operand):
+            return f"(- {integer(operand, ARGUMENT, name)})"
+        case Binary(op, left, right) if op in _INFIX:
+            symbol, own = _INFIX[op]
+            text = f"{integer(left, own, name)} {symbol} {integer(right, own - 1, name)}"
+        case Binary(op, left, right):
+            operands = (integer(x, ARGUMENT, name) for x in (left, right))
+            text, own = " ".join([f"Z.{_APPLIED[op]}", *operands]), APPLICATION
+    return _wrap(text, own, level)
+
+
+def proposition(e: Expr, level: int = TOP, name: Namer = variable) -> str:
+    match e:
+        case Num(value):
+            return "True" if value else "False"
+        case Unary("not", operand):
+            text, own = f"¬ {proposition(operand, COMPARISON - 1, name)}", NEGATION
+        case Binary("and" | "or" as op, left, right):
+            symbol, own = ("∧", AND) if op == "and" else ("∨", OR)
+            text = f"{proposition(left, own - 1, name)} {symbol} {proposition(right, own, name)}"
+        case _:
+            op, left, right = _comparison(e)
+            text = f"{integer(left, SUM, name)} {_RELATIONS[op]} {integer(right, SUM, name)}"
+            own = COMPARISON
+    return _wrap(text, own, level)
+
+
+def boolean(e: Expr, level: int = TOP, name: Namer = variable) -> str:
+    match e:
+        case Num(value):
+            return "true" if value else "false"
+        case Unary("not", operand):
+            text, own = f"negb {boolean(operand, ARGUMENT, name)}", APPLICATION
+        case Binary("and" | "or" as op, left, right):
+            symbol = "&&" if op == "and" else "||"
+            sides = (boolean(x, APPLICATION, name) for x in (left, right))
+            text, own = f" {symbol} ".join(sides), SUM
+        case _:
+            op, left, right = _comparison(e)
+            symbol = {"<": "<?", "<=": "<=?"}.get(op, "=?")
+            text = f"{integer(left, SUM, name)} {symbol} {integer(right, SUM, name)}"
+            text, own = (f"negb ({text})", APPLICATION) if op == "!=" else (text, COMPARISON)
+    return _wrap(text, own, level)
+
+
+def mode(m: Mode) -> str:
+    return _MODES[m]
+
+
+def update(kind: Kind) -> str:
+    return _UPDATES[kind]
+
+
+def operation(op: Op, level: int = TOP, name: Namer = variable) -> str:
+    """A `Tied.model.operation.operation`."""
+    code = op.code
+    match code.kind:
+        case Kind.CAS:
+            assert code.failure is not None
+            head = f"Cas {mode(code.mode)} {mode(code.failure)}"
+        case Kind.READ | Kind.WRITE | Kind.FENCE:
+            head = f"{code.kind.name.capitalize()} {mode(code.mode)}"
+        case kind:
+            head = f"Rmw {mode(code.mode)} {update(kind)}"
+    text = " ".join([head, *(integer(x, ARGUMENT, name) for x in op.operands)])
+    return _wrap(text, APPLICATION, level)
+
+
+def _comparison(e: Expr) -> tuple[str, Expr, Expr]:
+    match e:
+        case Binary(">" | ">=" as op, left, right):
+            return op.replace(">", "<"), right, left
+        case Binary(op, left, right) if op in _RELATIONS:
+            return op, left, right
+    return "!=", e, Num(0)
+
+
+def _wrap(text: str, own: int, level: int) -> str:
+    return f"({text})" if own > level else text

@@ -1,0 +1,1 @@
+"""Atomic specifications: the YAML format and its typed model."""

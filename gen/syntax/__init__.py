@@ -1,0 +1,1 @@
+"""What all input formats share: sources, diagnostics, expressions, memory operations."""
