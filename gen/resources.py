@@ -1,7 +1,8 @@
-"""Where the templates and the Coq library are, in a checkout and in an installed wheel."""
+"""Where the templates, the Coq library and the cache are, in a checkout or an installed wheel."""
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -9,3 +10,11 @@ _ROOT = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 
 TEMPLATES = _ROOT / "templates"
 THEORIES = _ROOT / "coq" / "theories"
+
+
+def cache_dir() -> Path:
+    """Everything under it can be deleted at any time between runs."""
+    if own := os.environ.get("TIEDGEN_CACHE"):
+        return Path(own).absolute()
+    base = os.environ.get("XDG_CACHE_HOME", "")
+    return Path(base if os.path.isabs(base) else os.path.expanduser("~/.cache")) / "tiedgen"

@@ -29,6 +29,7 @@ class CoqFile:
     text: str
     origin: Span  # where an error is reported, unless `origins` knows better
     origins: Mapping[int, Span] = field(default_factory=dict)  # from this Coq line onwards
+    copied: bool = False  # a line-for-line copy of `origin.source`
 
 
 class Evidence(Protocol):

@@ -1,0 +1,82 @@
+"""The Coq files that a spec lists under `definitions` and `proofs`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from gen.coq import names, sentences
+from gen.coq.plan import CoqFile, Ref
+from gen.project import Project
+from gen.spec.model import FileRef
+from gen.syntax.diagnostics import Diagnostics, InputError
+from gen.syntax.reading import read_source
+from gen.syntax.source import Source, Span
+
+_PREFIX = "proof'"
+
+
+@dataclass(frozen=True)
+class HandProof:
+    term: Ref
+    span: Span
+
+
+@dataclass(frozen=True)
+class Handwritten:
+    sources: Mapping[FileRef, Source]
+    proofs: Mapping[str, HandProof]  # by the name of the obligation
+
+
+def proof_name(obligation: str) -> str:
+    return _PREFIX + obligation.replace(".", "'")
+
+
+def module_of(project: Project, file: FileRef) -> str:
+    stem = re.sub(r"[^A-Za-z0-9_]", "_", PurePath(file.path).stem)
+    return names.module(project, stem if stem[:1].isalpha() else f"file_{stem}")
+
+
+def read_handwritten(project: Project) -> Handwritten:
+    errors = Diagnostics()
+    sources: dict[FileRef, Source] = {}
+    proofs: dict[str, HandProof] = {}
+    for file in (*project.spec.definitions, *project.spec.proofs):
+        try:
+            source = sources[file] = read_source(file.path, file.span)
+        except InputError as error:
+            errors.items += error.diagnostics
+            continue
+        for name, offset in sentences.declarations(source.text):
+            if not name.startswith(_PREFIX):
+                continue
+            obligation = name.removeprefix(_PREFIX).replace("'", ".")
+            span = _span_at(source, offset, len(name))
+            if first := proofs.get(obligation):
+                errors.error(span, f"`{obligation}` already has a proof, at {first.span}")
+            proofs.setdefault(obligation, HandProof(Ref(module_of(project, file), name), span))
+    errors.raise_errors()
+    return Handwritten(sources, proofs)
+
+
+def copy(project: Project, file: FileRef, source: Source, modules: Collection[str]) -> CoqFile:
+    """The file as it is compiled, line for line.
+
+    `From Gen Require x` is pinned to this project's `x`, or else to an import's, so that the
+    file does not depend on the spec's name and stays unambiguous beside other specs.
+    """
+    text = source.text
+    for wanted in reversed(list(sentences.requirements(text))):
+        if wanted.root != "Gen":
+            continue
+        owners = (p for p in reversed(project.closure) if names.module(p, wanted.name) in modules)
+        if owner := next(owners, None):
+            text = f"{text[: wanted.offset]}{owner.ident}.{text[wanted.offset :]}"
+    return CoqFile(module_of(project, file), text, source.span(), copied=True)
+
+
+def _span_at(source: Source, offset: int, length: int) -> Span:
+    before = source.text[:offset]
+    return source.span(before.count("\n") + 1, offset - before.rfind("\n"), length)
