@@ -1,0 +1,53 @@
+(** What a checked trace shows: that a result is reached, or that a lemma or sufficiency is false.
+    Each premise of the form [_ = true] is for [vm_compute]. *)
+From Tied.checker Require Export schedule.
+From Tied.spec Require Export tokens.
+
+(** Some thread can take the step of [o] with the result [v], so that it does not always stutter. *)
+Definition reached (S : spec) (o : operation) (v : Z) : Prop :=
+  ∃ t ω, available t o ω ∧ tied_consistent S t v o ω.
+
+Section verdicts.
+  Context (S : spec) (minus : total S → total S → total S) (c : candidate) (v : Z).
+
+  Theorem reached_by o : bool_decide (is_Some (check_witness S minus c o v)) = true → reached S o v.
+  Proof.
+    intros [frame (pre & Hpre & Hwitness)%check_witness_sound]%bool_decide_eq_true.
+    exists (cand_event c).1, (tie (cand_event c).1 pre ⊕ frame). split; [by exists pre, frame|].
+    by exists (cand_trace c), (cand_event c), (cand_executed c).
+  Qed.
+
+  Theorem frame_lemma_refuted o P `{∀ frame, Decision (P v frame)} :
+    from_option (λ frame, bool_decide (¬ P v frame)) false (check_witness S minus c o v) = true →
+    ¬ frame_lemma S o P.
+  Proof.
+    destruct (check_witness _ _ _ _ _) as [frame|] eqn:Hcheck; [|done].
+    apply check_witness_sound in Hcheck as (pre & Hpre & Hwitness).
+    intros Hfalse%bool_decide_eq_true Hlemma. apply Hfalse, (Hlemma (cand_event c).1 v pre _ Hpre).
+    by exists (cand_trace c), (cand_event c), (cand_executed c).
+  Qed.
+
+  Theorem sufficient_op_refuted o :
+    bool_decide (is_Some (check_grounding_witness S minus c o v) ∧ ¬ is_Some (spec_post S o v))
+      = true →
+    ¬ sufficient_op S o.
+  Proof.
+    intros [[frame (pre & Hpre & Hwitness)%check_grounding_witness_sound] Hpost]%bool_decide_eq_true.
+    intros Hsufficient. apply Hpost.
+    apply (Hsufficient (cand_event c).1 v (tie (cand_event c).1 pre ⊕ frame)).
+    - by exists pre, frame.
+    - by exists (cand_trace c), (cand_event c), (cand_executed c).
+  Qed.
+End verdicts.
+
+Definition finsupp_minus `{Countable K} {M : monoid} (minus : M → M → M) (f g : finsupp K M)
+    : finsupp K M :=
+  fs_of (merge (λ x y, (λ x, from_option (minus x) x y) <$> x) (fs_map f) (fs_map g)).
+
+(** Subtraction of total resources, from that of global and of local ones. *)
+Definition total_minus (S : spec) (global : spec_global S → spec_global S → spec_global S)
+    (local : spec_local S → spec_local S → spec_local S) (ω ω' : total S) : total S :=
+  (global ω.1 ω'.1, finsupp_minus local ω.2 ω'.2).
+
+Definition tokens_minus : tokens → tokens → tokens := finsupp_minus (M:=nat_monoid) Nat.sub.
+Definition table_minus (T : table) := total_minus (table_spec T) tokens_minus tokens_minus.
