@@ -1,0 +1,16 @@
+"""z3, as a child process that speaks SMT-LIB. Nothing that it says is trusted."""
+
+from gen.solver.process import Process, SolverError, find_z3
+from gen.solver.session import Answer, Sat, Session, Unknown, Unsat, check
+
+__all__ = [
+    "Answer",
+    "Process",
+    "Sat",
+    "Session",
+    "SolverError",
+    "Unknown",
+    "Unsat",
+    "check",
+    "find_z3",
+]
