@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from gen.coq.names import variable
-from gen.syntax.expr import Binary, Expr, Num, Unary, Var, is_condition
+from gen.syntax.expr import CONNECTIVES, Binary, Expr, Num, Unary, Var, is_condition
 from gen.syntax.ops import Kind, Mode, Op
 
 Namer = Callable[[str], str]
@@ -57,7 +57,7 @@ def proposition(e: Expr, level: int = TOP, name: Namer = variable) -> str:
             return "True" if value else "False"
         case Unary("not", operand):
             text, own = f"¬ {proposition(operand, COMPARISON - 1, name)}", NEGATION
-        case Binary("and" | "or" as op, left, right):
+        case Binary(op, left, right) if op in CONNECTIVES:
             symbol, own = ("∧", AND) if op == "and" else ("∨", OR)
             text = f"{proposition(left, own - 1, name)} {symbol} {proposition(right, own, name)}"
         case _:
@@ -73,7 +73,7 @@ def boolean(e: Expr, level: int = TOP, name: Namer = variable) -> str:
             return "true" if value else "false"
         case Unary("not", operand):
             text, own = f"negb {boolean(operand, ARGUMENT, name)}", APPLICATION
-        case Binary("and" | "or" as op, left, right):
+        case Binary(op, left, right) if op in CONNECTIVES:
             symbol = "&&" if op == "and" else "||"
             sides = (boolean(x, APPLICATION, name) for x in (left, right))
             text, own = f" {symbol} ".join(sides), SUM
@@ -110,7 +110,7 @@ def operation(op: Op, level: int = TOP, name: Namer = variable) -> str:
 
 def _comparison(e: Expr) -> tuple[str, Expr, Expr]:
     match e:
-        case Binary(">" | ">=" as op, left, right):
+        case Binary(op, left, right) if op in (">", ">="):
             return op.replace(">", "<"), right, left
         case Binary(op, left, right) if op in _RELATIONS:
             return op, left, right
