@@ -51,3 +51,24 @@ Definition total_minus (S : spec) (global : spec_global S → spec_global S → 
 
 Definition tokens_minus : tokens → tokens → tokens := finsupp_minus (M:=nat_monoid) Nat.sub.
 Definition table_minus (T : table) := total_minus (table_spec T) tokens_minus tokens_minus.
+
+(** The kernel does the computation, once, at [Qed]. *)
+Local Ltac by_computation := vm_cast_no_check (eq_refl true).
+Local Ltac closed_fact := apply (bool_decide_eq_true_1 _); by_computation.
+
+(** Proves [reached (table_spec T) o v], and any closed conditions joined to it, by the trace [c]. *)
+Ltac reach T c :=
+  split_and?;
+  lazymatch goal with
+  | |- reached ?S ?o ?v => apply (reached_by S (table_minus T) c v o); by_computation
+  | |- _ => closed_fact
+  end.
+
+(** Contradicts the claim [H] about [table_spec T] by the trace [c], whose subject returns [v]. *)
+Ltac refute H T c v :=
+  lazymatch type of H with
+  | frame_lemma ?S ?o ?P =>
+      refine (frame_lemma_refuted S (table_minus T) c v o P _ H); by_computation
+  | sufficient_op ?S ?o => refine (sufficient_op_refuted S (table_minus T) c v o _ H); by_computation
+  | ?side → _ => specialize (H ltac:(closed_fact)); refute H T c v
+  end.

@@ -1,0 +1,272 @@
+"""Breadth-first search of traces, without a solver. It is exact where there are no parameters.
+
+Two facts keep it small. More happens-before leaves fewer orders to run, so the executed events
+may as well be ordered as far as the definitions allow. And fewer events in a thread synchronise
+less, so an event has a thread of its own unless it handles local tokens.
+
+The executed events then form two chains. A *main* event happens after all earlier main ones, and
+before the subject if that comes later. A *late* event happens after all earlier executed ones, but
+not before the subject, so it may acquire from an event that is left out; only the paper's form has
+them. What a trace's extensions depend on is then a `_State`, and equal states are merged.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from enum import Enum, IntEnum, auto
+from typing import NamedTuple
+
+from gen.lemmas.bounded.query import NotFound, Query
+from gen.lemmas.bounded.steps import (
+    Step,
+    Tokens,
+    covers,
+    local_part,
+    minus,
+    plus,
+    steps_at,
+    tokens,
+)
+from gen.lemmas.bounded.trace import Event, Role, Trace
+
+
+class _Lane(Enum):
+    MAIN = auto()
+    LATE = auto()
+    LEFT_OUT = auto()
+    SUBJECT = auto()
+
+
+class _Taint(IntEnum):
+    """Which executed events may synchronise with a release."""
+
+    ANY = 0
+    ONLY_LATE = 1
+    NONE = 2
+
+
+class _Thread(NamedTuple):
+    held: Tokens
+    seen: _Taint = _Taint.ANY  # what an acquire fence would take on
+    late: bool = False
+    fenced: bool = False  # it has had a late release fence
+
+
+class _Lag(NamedTuple):
+    """Main events may overtake any suffix of the late ones, or under `prefix` the subject."""
+
+    lowest: Tokens  # the least that the next main event may find
+    slack: Tokens  # the least that an overtaken event finds beyond its precondition
+
+
+class _Option(NamedTuple):
+    """A step, with what the search asks of it again and again."""
+
+    step: Step
+    gain: Tokens
+    local_pre: Tokens
+    local_gain: Tokens
+    as_subject: int | None  # an index of `_Search.subjects`, if the query admits it
+
+
+class _State(NamedTuple):
+    cell: int
+    taint: _Taint  # of the current release sequence
+    total: Tokens
+    holders: tuple[_Thread, ...]  # the threads that have local tokens, sorted
+    lag: _Lag | None
+    subject: int | None
+
+
+class _Move(NamedTuple):
+    source: _State
+    lane: _Lane
+    step: Step
+    thread_before: _Thread | None  # None for a new thread
+    thread_after: _Thread | None
+
+
+def enumerate_traces(
+    query: Query, *, max_events: int, max_states: int, deadline: float, sequential: bool = False
+) -> Trace | NotFound:
+    """The first of the shortest answers. With `sequential`, of those that one order explains.
+
+    A new length is begun only while at most `max_states` states have been seen.
+    """
+    search, atomic = _Search(query, sequential), query.atomic
+    start = _State(atomic.initial, _Taint.ANY, tokens(atomic, atomic.start, {}), (), None, None)
+    reached_by: dict[_State, _Move | None] = {start: None}
+    frontier = [start]
+    for length in range(max_events):
+        if len(reached_by) > max_states:
+            return NotFound(length)
+        sources, frontier = frontier, []
+        for source in sources:
+            if time.monotonic() > deadline:
+                return NotFound(length, trouble="it ran out of time")
+            for state, move in search.successors(source):
+                if state not in reached_by:
+                    reached_by[state] = move
+                    if search.is_answer(state):
+                        return _rebuild(reached_by, state)
+                    frontier.append(state)
+        if not frontier:
+            return NotFound(max_events, exhausted=True)
+    return NotFound(max_events)
+
+
+class _Search:
+    def __init__(self, query: Query, sequential: bool) -> None:
+        self.query = query
+        self.sequential = sequential
+        self.prefix = query.form == "prefix"
+        self.new_thread = _Thread((0,) * len(query.atomic.components))
+        self.subjects: list[Step] = []
+        self._options: dict[int, list[_Option]] = {}
+
+    def is_answer(self, state: _State) -> bool:
+        if state.subject is None:
+            return False
+        subject = self.subjects[state.subject]
+        return self.query.accepts(subject, minus(state.total, subject.pre))
+
+    def successors(self, state: _State) -> Iterator[tuple[_State, _Move]]:
+        """Executed events come first, so that the subject comes as late as it can."""
+        past = state.subject is not None
+        if past and self.sequential:
+            return
+        options = self._options_at(state.cell)
+        enabled = [option for option in options if option.step.post is not None]
+        for option in enabled:
+            if covers(state.total, option.step.pre):
+                for thread in self._threads(state, option):
+                    yield from self._executions(state, option, thread)
+        for step in () if self.sequential else (option.step for option in enabled):
+            if step.written is not None and not (self.query.grounding and step.mode.releases):
+                after = _access(state, step, _Taint.ONLY_LATE, fenced=False)
+                yield after, _Move(state, _Lane.LEFT_OUT, step, None, None)
+        for option in () if past else options:
+            if option.as_subject is not None:
+                yield from self._subjects(state, option)
+
+    def _options_at(self, cell: int) -> list[_Option]:
+        if cell not in self._options:
+            self._options[cell] = [self._option(step) for step in steps_at(self.query.atomic, cell)]
+        return self._options[cell]
+
+    def _option(self, step: Step) -> _Option:
+        atomic, index = self.query.atomic, None
+        if self.query.admits(step):
+            index = len(self.subjects)
+            self.subjects.append(step)
+        local_pre, local_gain = local_part(atomic, step.pre), local_part(atomic, step.gain)
+        return _Option(step, step.gain, local_pre, local_gain, index)
+
+    def _threads(self, state: _State, option: _Option) -> list[_Thread]:
+        if any(option.local_pre):
+            return [t for t in dict.fromkeys(state.holders) if covers(t.held, option.local_pre)]
+        return [self.new_thread, *(dict.fromkeys(state.holders) if any(option.local_gain) else ())]
+
+    def _executions(
+        self, state: _State, option: _Option, thread: _Thread
+    ) -> Iterator[tuple[_State, _Move]]:
+        step, lag = option.step, state.lag
+        incoming = _incoming(state, step, thread)
+        past = state.subject is not None
+        main = not thread.late and incoming is _Taint.ANY and (self.prefix or not past)
+        if main and lag is None:
+            # With no late event yet, nothing is gained by being the first.
+            yield self._execute(state, option, thread, _Lane.MAIN, None)
+            return
+        if main and lag is not None and covers(lag.lowest, step.pre):
+            shifted = _Lag(plus(lag.lowest, option.gain), plus(lag.slack, option.gain))
+            if min(shifted.slack, default=0) >= 0:
+                yield self._execute(state, option, thread, _Lane.MAIN, shifted)
+        if not self.prefix and incoming is not _Taint.NONE:
+            lag = None if past else _lagging(state, option)
+            yield self._execute(state, option, thread, _Lane.LATE, lag)
+
+    def _execute(
+        self, state: _State, option: _Option, thread: _Thread, lane: _Lane, lag: _Lag | None
+    ) -> tuple[_State, _Move]:
+        step, late = option.step, lane is _Lane.LATE
+        after = _Thread(
+            plus(thread.held, option.local_gain),
+            max(thread.seen, state.taint) if step.reads else thread.seen,
+            late,
+            thread.fenced or (late and step.fence and step.mode.releases),
+        )
+        holders = _without(state.holders, thread)
+        if any(after.held):
+            holders = tuple(sorted((*holders, after)))
+        cell, taint, *_ = _access(state, step, _Taint(late), thread.fenced)
+        result = _State(cell, taint, plus(state.total, option.gain), holders, lag, state.subject)
+        return result, _Move(state, lane, step, thread if any(thread.held) else None, after)
+
+    def _subjects(self, state: _State, option: _Option) -> Iterator[tuple[_State, _Move]]:
+        step = option.step
+        if self.prefix and not covers(state.total, step.pre):
+            return
+        for thread in self._threads(state, option) if any(option.local_pre) else [self.new_thread]:
+            if not thread.late and _incoming(state, step, thread) is _Taint.ANY:
+                after = _access(state, step, _Taint.NONE, fenced=False)._replace(
+                    holders=_without(state.holders, thread),
+                    lag=_lagging(state, option) if self.prefix else None,
+                    subject=option.as_subject,
+                )
+                before = thread if any(thread.held) else None
+                yield after, _Move(state, _Lane.SUBJECT, step, before, None)
+
+
+def _incoming(state: _State, step: Step, thread: _Thread) -> _Taint:
+    if not step.mode.acquires:
+        return _Taint.ANY
+    return thread.seen if step.fence else state.taint
+
+
+def _access(state: _State, step: Step, if_release: _Taint, fenced: bool) -> _State:
+    """An RMW continues the release sequence, and any other write starts one."""
+    if step.written is None:
+        return state
+    own = if_release if step.mode.releases or fenced else _Taint.ANY
+    return _State(step.written, max(own, state.taint) if step.reads else own, *state[2:])
+
+
+def _lagging(state: _State, option: _Option) -> _Lag:
+    spare = minus(state.total, option.step.pre)
+    lowest, slack = state.lag or (state.total, spare)
+    return _Lag(
+        tuple(map(min, lowest, plus(state.total, option.gain))), tuple(map(min, slack, spare))
+    )
+
+
+def _without(holders: tuple[_Thread, ...], thread: _Thread) -> tuple[_Thread, ...]:
+    if not any(thread.held):
+        return holders
+    index = holders.index(thread)
+    return holders[:index] + holders[index + 1 :]
+
+
+def _rebuild(reached_by: dict[_State, _Move | None], state: _State) -> Trace:
+    moves: list[_Move] = []
+    while (move := reached_by[state]) is not None:
+        moves.insert(0, move)
+        state = move.source
+    roles = {_Lane.LEFT_OUT: Role.LEFT_OUT, _Lane.SUBJECT: Role.SUBJECT}
+    threads: dict[int, _Thread | None] = {}
+    events = []
+    for index, move in enumerate(moves):
+        same = (t for t, thread in threads.items() if thread and thread == move.thread_before)
+        name = next(same, index)
+        threads[name] = move.thread_after
+        events.append(Event(move.step, name, roles.get(move.lane, Role.EXECUTED)))
+    ordered = {
+        (_Lane.MAIN, _Lane.MAIN),
+        (_Lane.MAIN, _Lane.SUBJECT),
+        (_Lane.MAIN, _Lane.LATE),
+        (_Lane.LATE, _Lane.LATE),
+    }
+    pairs = ((a, b) for b in range(len(moves)) for a in range(b))
+    outside = frozenset((a, b) for a, b in pairs if (moves[a].lane, moves[b].lane) in ordered)
+    return Trace(tuple(events), outside)

@@ -1,0 +1,72 @@
+"""Single orderings whose strengthening makes a refuted obligation hold."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from gen.lemmas.bounded.query import Query
+from gen.lemmas.bounded.search import quickly_found
+from gen.spec.model import Atomic, Operation
+from gen.syntax.expr import evaluate
+from gen.syntax.ops import Kind, Mode, Op, Opcode
+
+_EXTRA_EVENTS = 3
+"""How much longer than the counterexample a trace may be that spares the prover a candidate."""
+
+
+@dataclass(frozen=True)
+class Hint:
+    operation: str
+    weak: Op
+    strong: Op
+
+    def __str__(self) -> str:
+        return f"The obligation holds if `{self.operation}` is {self.strong}, not {self.weak}."
+
+
+def find_hints(query: Query, size: int, holds: Callable[[Atomic], bool]) -> tuple[Hint, ...]:
+    """For each ordering, the weakest replacements that `holds` confirms."""
+    atomic, hints = query.atomic, []
+    for operation in atomic.operations.values():
+        enough: list[Opcode] = []
+        for code in _strengthenings(operation.op.code):
+            if any(_at_least(code, other) for other in enough):
+                continue
+            changed = replace(operation, op=replace(operation.op, code=code))
+            if any(_may_clash(changed, other) for other in atomic.operations.values()):
+                continue
+            stronger = replace(atomic, operations={**atomic.operations, operation.name: changed})
+            if quickly_found(replace(query, atomic=stronger), size + _EXTRA_EVENTS):
+                continue
+            if holds(stronger):
+                enough.append(code)
+                hints.append(Hint(operation.name, operation.op, changed.op))
+    return tuple(hints)
+
+
+def _strengthenings(code: Opcode) -> Iterator[Opcode]:
+    """Weakest first."""
+    for mode in code.kind.modes:
+        if mode is not code.mode and _covers(mode, code.mode):
+            yield replace(code, mode=mode)
+    for mode in Kind.READ.modes:
+        if code.failure not in (None, mode) and _covers(mode, code.failure):
+            yield replace(code, failure=mode)
+
+
+def _covers(strong: Mode | None, weak: Mode | None) -> bool:
+    return weak in (strong, Mode.RLX) or strong is Mode.ACQREL
+
+
+def _at_least(strong: Opcode, weak: Opcode) -> bool:
+    return _covers(strong.mode, weak.mode) and _covers(strong.failure, weak.failure)
+
+
+def _may_clash(a: Operation, b: Operation) -> bool:
+    """A specification gives each memory operation one precondition."""
+    if a.op.code != b.op.code:
+        return False
+    if a.params or b.params:
+        return True
+    return [evaluate(e, {}) for e in a.op.operands] == [evaluate(e, {}) for e in b.op.operands]
