@@ -1,1 +1,3 @@
-"""Machine-checked proofs of relaxed-atomics code."""
+"""Machine-checked proofs of relaxed-atomics code. The Python interface is `gen.api`."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,85 @@
+"""tiedgen from Python: what the commands do, with typed results and no printing."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gen.driver.errors import ToolchainError, UsageError
+from gen.driver.memo import Memo
+from gen.driver.options import Options
+from gen.driver.results import Report, Result, SpecReport
+from gen.driver.toolchain import find_toolchain
+from gen.syntax.diagnostics import Diagnostic, InputError
+
+if TYPE_CHECKING:
+    from gen.driver.build import Progress
+
+__all__ = [
+    "Generated",
+    "InputError",
+    "Report",
+    "Result",
+    "SpecReport",
+    "ToolchainError",
+    "UsageError",
+    "check",
+    "generate",
+]
+
+AnyPath = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Generated:
+    folders: tuple[Path, ...]  # one for each spec
+    diagnostics: tuple[Diagnostic, ...]  # warnings about the input
+    warnings: tuple[str, ...]  # about the output folder
+
+
+def generate(*specs: AnyPath, output: AnyPath, timeout: float | None = None) -> Generated:
+    """Writes a self-contained Coq project. It does not need Coq."""
+    from gen.driver import run
+    from gen.driver.output import folder_name, write_project
+    from gen.driver.units import Library
+
+    library = Library()
+    targets = run.plan([os.fspath(spec) for spec in specs], Options(timeout=timeout), library)
+    warnings = write_project(Path(output), targets, library)
+    return Generated(
+        tuple(Path(output, folder_name(target.development.project)) for target in targets),
+        tuple(w for target in targets for w in target.development.part.warnings),
+        tuple(warnings),
+    )
+
+
+def check(
+    *specs: AnyPath,
+    output: AnyPath | None = None,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    coqchk: bool = False,
+    progress: Progress | None = None,
+) -> Report:
+    """Generates, compiles and audits. An obligation that is not proved raises nothing."""
+    paths = [os.fspath(spec) for spec in specs]
+    options = Options(None if output is None else Path(output), jobs, timeout, coqchk)
+    toolchain = find_toolchain()
+    memo = Memo.of(paths, options, toolchain)
+    if report := memo.recall():
+        return report
+
+    # Imported only now: loading the generator takes longer than all of the above.
+    from gen.driver import run
+    from gen.driver.units import Library
+
+    library = Library()
+    targets = run.plan(paths, options, library)
+    report = run.check(targets, library, options, toolchain, progress)
+    # A failure may be a time limit or a killed process, so it is always tried again.
+    failed = any(o.status == "failed" for spec in report.specs for o in spec.obligations)
+    if not failed and not any(spec.errors for spec in report.specs):
+        memo.keep(run.inputs(targets), replace(report, warnings=toolchain.warnings))
+    return report

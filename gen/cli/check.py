@@ -1,0 +1,48 @@
+"""`gen check SPEC...`."""
+
+from __future__ import annotations
+
+import argparse
+
+from gen import api
+from gen.cli import common
+from gen.driver.options import COQ_SECONDS, SOLVER_SECONDS
+from gen.report import terminal
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("specs", nargs="+", metavar="SPEC", help="an atomic specification (YAML)")
+    add("-o", "--output", metavar="DIR", help="also write the Coq project there, compiled")
+    common.add_report_options(parser)
+    add("-j", "--jobs", type=common.count, metavar="N", help="coqc processes (default: one a core)")
+    add(
+        "--timeout",
+        type=common.seconds,
+        metavar="S",
+        help=f"the time limit for Coq on each file (default: {COQ_SECONDS:g}) "
+        f"and for the solver on each obligation (default: {SOLVER_SECONDS:g})",
+    )
+    add("--coqchk", action="store_true", help="have coqchk check the compiled files again")
+    add("--watch", action="store_true", help="check again whenever an input file changes")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.watch:
+        from gen.cli.watch import watch
+
+        watch(_check, args)
+    return _check(args)
+
+
+def _check(args: argparse.Namespace) -> int:
+    with terminal.progress_bar() as progress:
+        report = api.check(
+            *args.specs,
+            output=args.output,
+            jobs=args.jobs,
+            timeout=args.timeout,
+            coqchk=args.coqchk,
+            progress=progress,
+        )
+    return common.emit(report, args)

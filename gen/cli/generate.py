@@ -1,0 +1,43 @@
+"""`gen SPEC... -o DIR`."""
+
+from __future__ import annotations
+
+import argparse
+import os
+
+from gen import api
+from gen.cli import COMMANDS
+from gen.cli.common import seconds
+from gen.driver.errors import UsageError
+from gen.driver.options import SOLVER_SECONDS
+from gen.report import terminal
+from gen.syntax.diagnostics import suggestion
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("specs", nargs="*", metavar="SPEC", help="an atomic specification (YAML)")
+    parser.add_argument("-o", "--output", metavar="DIR", help="where to write the Coq project")
+    parser.add_argument(
+        "--timeout",
+        type=seconds,
+        metavar="S",
+        help=f"the solver's time limit for each obligation (default: {SOLVER_SECONDS:g})",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if not args.specs:
+        raise UsageError("name a command or a spec; `gen --help` lists the commands")
+    first = args.specs[0]
+    if first.isalpha() and not os.path.exists(first):
+        tail = suggestion(first, COMMANDS) or "; `gen --help` lists the commands"
+        raise UsageError(f"`{first}` is neither a command nor a file{tail}")
+    if not args.output:
+        raise UsageError(f"name the output folder with `-o DIR`, or run `gen check {first}`")
+    generated = api.generate(*args.specs, output=args.output, timeout=args.timeout)
+    terminal.print_diagnostics(generated.diagnostics)
+    for warning in generated.warnings:
+        terminal.complain("warning", warning)
+    for folder in generated.folders:
+        print(f"generated {folder}")
+    return 0

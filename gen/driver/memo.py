@@ -1,0 +1,72 @@
+"""The report of the last run, given again when nothing that it depends on has changed."""
+
+from __future__ import annotations
+
+import os
+import pickle
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from gen import resources
+from gen.driver.options import Options
+from gen.driver.results import Report
+from gen.driver.toolchain import Toolchain
+from gen.storage import digest, file_digest, read_sealed, write_sealed
+from gen.syntax.diagnostics import InputError
+from gen.syntax.reading import read_source
+
+_TOOL_SUFFIXES = (".py", ".lark", ".json", ".j2", ".v")
+
+
+@dataclass(frozen=True)
+class Memo:
+    """Made before the run, so that a change to the tool during it is noticed by the next."""
+
+    path: Path
+    output: Path | None
+
+    @staticmethod
+    def of(specs: Sequence[str], options: Options, toolchain: Toolchain) -> Memo:
+        request = repr((os.getcwd(), list(specs), options.output, options.timeout, options.coqchk))
+        key = digest(request, toolchain.identity, *_tool_files())
+        return Memo(resources.cache_dir() / "runs" / key, options.output)
+
+    def recall(self) -> Report | None:
+        data = read_sealed(self.path)
+        if data is None:
+            return None
+        inputs, output, report = pickle.loads(data)
+        try:
+            if any(read_source(path).text != text for path, text in inputs.items()):
+                return None
+        except InputError:
+            return None
+        return report if isinstance(report, Report) and output == self._output_state() else None
+
+    def keep(self, inputs: Mapping[str, str], report: Report) -> None:
+        """`inputs` holds the text that the run read, which may no longer be what is on disk."""
+        with suppress(OSError):
+            write_sealed(self.path, pickle.dumps((inputs, self._output_state(), report)))
+
+    def _output_state(self) -> list[tuple[str, int, int]]:
+        if self.output is None:
+            return []
+        paths = _walk(self.output, (".v", ".vo", "_CoqProject", "manifest.json"))
+        return [(p, s.st_size, s.st_ctime_ns) for p in paths for s in [os.lstat(p)]]
+
+
+def _tool_files() -> Iterator[str]:
+    for root in (resources.PACKAGE, resources.TEMPLATES, resources.THEORIES):
+        for path in _walk(root, _TOOL_SUFFIXES):
+            yield f"{path} {file_digest(path)}"
+
+
+def _walk(root: Path, suffixes: tuple[str, ...]) -> list[str]:
+    return sorted(
+        os.path.join(folder, name)
+        for folder, _, names in os.walk(root)
+        for name in names
+        if name.endswith(suffixes)
+    )

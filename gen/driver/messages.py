@@ -1,0 +1,52 @@
+"""Coq's errors, taken back to the line of the input that they come from."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from gen.coq.plan import CoqFile
+from gen.syntax.diagnostics import Diagnostic
+
+_ERROR = re.compile(
+    r'^(?:File "[^\n]*", line (\d+), characters (-?\d+)-(-?\d+):\n)?Error:\s*', re.MULTILINE
+)
+_KEPT_LINES = 40
+
+
+@dataclass(frozen=True)
+class CoqError:
+    text: str
+    line: int | None = None
+    start: int = 0  # in UTF-8 bytes from the start of the line
+    end: int = 0
+
+    @staticmethod
+    def parse(output: str) -> CoqError:
+        found = list(_ERROR.finditer(output))
+        if not found:
+            return CoqError(output.strip())
+        last = found[-1]
+        text = output[last.end() :].strip()
+        return CoqError(text, *map(int, last.groups())) if last[1] else CoqError(text)
+
+    def located(self, file: CoqFile) -> Diagnostic:
+        lines = [line.rstrip() for line in self.text.splitlines() if line.strip()] or [""]
+        if len(lines) > _KEPT_LINES:
+            lines[_KEPT_LINES // 2 : -_KEPT_LINES // 2] = ["..."]
+        if file.copied:
+            span = file.origin
+            if self.line is not None and 0 < self.line <= len(span.source.lines):
+                encoded = span.source.lines[self.line - 1].encode()
+                start, end = (
+                    len(encoded[: max(n, 0)].decode(errors="ignore"))
+                    for n in (self.start, self.end)
+                )
+                span = span.source.span(self.line, start + 1, max(end - start, 1))
+            return Diagnostic(span, lines[0], notes=tuple(lines[1:]))
+        marks = [line for line in file.origins if line <= (self.line or 0)]
+        span = file.origins[max(marks)] if marks else file.origin
+        where = f"in the generated module {file.module}" + (
+            f", line {self.line}" if self.line else ""
+        )
+        return Diagnostic(span, f"Coq: {lines[0]}", notes=(*lines[1:], where))

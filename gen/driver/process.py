@@ -1,0 +1,97 @@
+"""Child processes with a time limit, which do not outlive this one."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import selectors
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+_KEPT_BYTES = 1 << 20
+_PR_SET_PDEATHSIG = 1
+
+
+class Child:
+    """Its standard output and error are collected together, and only their end is kept."""
+
+    def __init__(
+        self, command: Sequence[str], folder: Path, environment: Mapping[str, str], limit: float
+    ) -> None:
+        self.limit = limit
+        self.timed_out = False
+        self.seconds = 0.0
+        self._started = time.monotonic()
+        self._output = bytearray()
+        self._process = subprocess.Popen(
+            command,
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            start_new_session=True,
+            preexec_fn=_die_with_parent(),
+        )
+
+    @property
+    def code(self) -> int | None:
+        """None while it runs; the negated signal if one ended it."""
+        return self._process.returncode
+
+    @property
+    def output(self) -> str:
+        return self._output.decode("utf-8", "replace")
+
+    def fileno(self) -> int:
+        assert self._process.stdout is not None
+        return self._process.stdout.fileno()
+
+    def stop(self) -> None:
+        """Ends it and whatever it has started."""
+        if self.code is None:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.wait()
+        self.seconds = self.seconds or time.monotonic() - self._started
+        assert self._process.stdout is not None
+        self._process.stdout.close()
+
+    def advance(self, readable: bool) -> None:
+        left = self._started + self.limit - time.monotonic()
+        if readable:
+            chunk = os.read(self.fileno(), 1 << 16)
+            self._output += chunk
+            del self._output[:-_KEPT_BYTES]
+            if not chunk:
+                with suppress(subprocess.TimeoutExpired):
+                    self._process.wait(1)
+        if self.code is not None or left <= 0:
+            self.timed_out = self.code is None
+            self.stop()
+
+
+def wait(children: Collection[Child], seconds: float) -> None:
+    """Returns when one of them has made progress, or after `seconds`."""
+    if not children:
+        time.sleep(seconds)
+        return
+    with selectors.DefaultSelector() as selector:
+        for child in children:
+            selector.register(child.fileno(), selectors.EVENT_READ)
+        ready = {key.fd for key, _ in selector.select(seconds)}
+    for child in children:
+        child.advance(child.fileno() in ready)
+
+
+def _die_with_parent() -> Callable[[], object] | None:
+    """Covers the one case that no handler can: SIGKILL. Only Linux offers it."""
+    if sys.platform != "linux":
+        return None
+    prctl = ctypes.CDLL(None).prctl
+    return lambda: prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))

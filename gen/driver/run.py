@@ -1,0 +1,97 @@
+"""Generating and checking, from the paths of specs to a report."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from gen.driver import output
+from gen.driver.build import Builder, Progress
+from gen.driver.errors import ToolchainError, reason
+from gen.driver.options import Options
+from gen.driver.results import Exhibit, Exploration, Report, SpecReport
+from gen.driver.store import Store
+from gen.driver.targets import Target
+from gen.driver.toolchain import Toolchain
+from gen.driver.units import Library
+from gen.driver.verdicts import judge
+from gen.pipeline import develop
+from gen.project import Project
+from gen.resources import cache_dir
+from gen.syntax.diagnostics import Diagnostic, InputError
+
+
+def load(specs: Sequence[str]) -> list[Project]:
+    """Reports what is wrong with all of them at once."""
+    from gen.loading import load_project
+
+    projects: list[Project] = []
+    errors: list[Diagnostic] = []
+    for spec in dict.fromkeys(specs):
+        try:
+            projects.append(load_project(spec))
+        except InputError as error:
+            errors += error.diagnostics
+    if errors:
+        raise InputError(*{str(error): error for error in errors}.values())
+    return projects
+
+
+def plan(specs: Sequence[str], options: Options, library: Library) -> list[Target]:
+    return [Target.of(develop(p, options.solver_seconds), library) for p in load(specs)]
+
+
+def check(
+    targets: Sequence[Target],
+    library: Library,
+    options: Options,
+    toolchain: Toolchain,
+    progress: Progress | None = None,
+) -> Report:
+    warnings = output.write_project(options.output, targets, library) if options.output else []
+    store = Store(cache_dir())
+    builder = Builder(toolchain, store, options.workers, options.coq_seconds, progress)
+    try:
+        builder.build(unit for target in targets for unit in target.units)
+        reports = tuple(_report(target, builder, options) for target in targets)
+    except OSError as error:
+        raise ToolchainError(
+            f"cannot use the cache {store.root}: {reason(error)}\n"
+            "Set TIEDGEN_CACHE to use another folder."
+        ) from None
+    if options.output:
+        output.install_compiled(options.output, targets, builder)
+    store.prune()
+    return Report(reports, str(toolchain), (*toolchain.warnings, *warnings), tuple(inputs(targets)))
+
+
+def inputs(targets: Sequence[Target]) -> dict[str, str]:
+    """The text of every file that was read, by its path."""
+    developments = (d for target in targets for d in target.development.closure)
+    return {source.path: source.text for d in developments for source in d.sources}
+
+
+def _report(target: Target, builder: Builder, options: Options) -> SpecReport:
+    development = target.development
+    project, parts = development.project, [d.part for d in development.closure]
+    results, errors = judge(target, builder, options.coqchk)
+    own = {o.name for o in development.part.obligations}
+    unproved = [r for r in results if not r.ok]
+    return SpecReport(
+        project.spec,
+        (*(r for r in results if r.name in own), *(r for r in unproved if r.name not in own)),
+        tuple(dict.fromkeys(a for part in parts for a in part.assumptions)),
+        (*(w for part in parts for w in part.warnings), *errors),
+        _explore(project) if unproved else None,
+    )
+
+
+def _explore(project: Project) -> Exploration | None:
+    if project.program is None or "main" not in project.program.functions:
+        return None
+    try:
+        from gen.explore.diagnose import diagnose
+    except ModuleNotFoundError:
+        return None
+
+    summary, execution = diagnose(project)
+    return Exploration(summary, Exhibit.of(execution) if execution else None)

@@ -1,0 +1,125 @@
+"""Runs the generator's stages on a project and merges in its hand-written files."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from gen.coq import handwritten, names
+from gen.coq.plan import CoqFile, Obligation, Part, Proof, Refutation
+from gen.project import Project
+from gen.syntax.diagnostics import Diagnostics, suggestion
+from gen.syntax.source import Source, Span
+
+AUDIT = "audit"
+
+
+@dataclass(frozen=True, eq=False)
+class Development:
+    """All that is generated for one project, beside the developments of what it imports."""
+
+    project: Project
+    part: Part
+    imports: tuple[Development, ...]  # direct or not, each after its own imports
+    sources: tuple[Source, ...]  # the project's own input files
+    superseded: frozenset[str]  # the modules of attempts that hand-written proofs replace
+    proof_spans: Mapping[str, Span]  # where those proofs are, by key; the imports' too
+
+    @property
+    def closure(self) -> tuple[Development, ...]:
+        return (*self.imports, self)
+
+    @property
+    def files(self) -> dict[str, CoqFile]:
+        return {f.module: f for d in self.closure for f in d.part.files}
+
+    @property
+    def obligations(self) -> dict[str, Obligation]:
+        return {o.key: o for d in self.closure for o in d.part.obligations}
+
+
+def develop(project: Project, solver_timeout: float) -> Development:
+    done: dict[Project, Development] = {}
+    for member in project.closure:
+        # Read first, so that a missing file is reported before any search.
+        manual = handwritten.read_handwritten(member)
+        imports = tuple(done[p] for p in member.closure[:-1])
+        done[member] = assemble(member, _parts(member, solver_timeout), manual, imports)
+    return done[project]
+
+
+def _parts(project: Project, solver_timeout: float) -> Iterator[Part]:
+    for module, name, extra in [
+        ("gen.coq.atomic", "spec_part", ()),
+        ("gen.lemmas", "lemmas_part", (solver_timeout,)),
+        ("gen.prove", "program_part", ()),
+        ("gen.coq.soundness", "soundness_part", ()),
+    ]:
+        try:
+            stage = getattr(importlib.import_module(module), name, None)
+        except ModuleNotFoundError as error:
+            if error.name != module:
+                raise
+            continue
+        if stage:
+            yield stage(project, *extra)
+
+
+def assemble(
+    project: Project,
+    parts: Iterable[Part],
+    manual: handwritten.Handwritten,
+    imports: tuple[Development, ...] = (),
+) -> Development:
+    parts = list(parts)
+    found = Diagnostics([w for part in parts for w in part.warnings])
+    files = [f for part in parts for f in part.files]
+    files += _copies(project, manual, [*files, *(f for d in imports for f in d.part.files)], found)
+    generated = [o for part in parts for o in part.obligations]
+    known = [o.name for o in generated]
+    for name, proof in manual.proofs.items():
+        if name not in known:
+            found.warning(proof.span, f"there is no obligation `{name}`{suggestion(name, known)}")
+    found.raise_errors()
+    obligations = tuple(_override(o, manual.proofs) for o in generated)
+    assumptions = tuple(a for part in parts for a in part.assumptions)
+    program = [project.program.source] if project.program else []
+    spans = {key: span for d in imports for key, span in d.proof_spans.items()}
+    spans |= {o.key: manual.proofs[o.name].span for o in generated if o.name in manual.proofs}
+    return Development(
+        project,
+        Part(tuple(files), obligations, tuple(found.items), assumptions),
+        imports,
+        (project.spec.source, *program, *manual.sources.values()),
+        frozenset(_attempted(generated) - _attempted(obligations)),
+        spans,
+    )
+
+
+def _copies(
+    project: Project, manual: handwritten.Handwritten, others: list[CoqFile], found: Diagnostics
+) -> list[CoqFile]:
+    taken = {f.module for f in others} | {names.module(project, AUDIT)}
+    for file in manual.sources:
+        module = handwritten.module_of(project, file)
+        if module in taken:
+            found.error(file.span, f"another file is already the Coq module {module}; rename this")
+        taken.add(module)
+    return [handwritten.copy(project, f, source, taken) for f, source in manual.sources.items()]
+
+
+def _override(obligation: Obligation, proofs: Mapping[str, handwritten.HandProof]) -> Obligation:
+    proof = proofs.get(obligation.name)
+    # A counterexample says more than the failure of a proof that cannot exist.
+    if proof is None or isinstance(obligation.attempt, Refutation):
+        return obligation
+    if obligation.goal is None:
+        obligation = replace(
+            obligation, goal=obligation.statement, needs=(), link=None, link_modules=()
+        )
+    return replace(obligation, attempt=Proof(proof.term))
+
+
+def _attempted(obligations: Iterable[Obligation]) -> set[str]:
+    return {o.attempt.term.module for o in obligations if isinstance(o.attempt, Proof | Refutation)}

@@ -1,0 +1,41 @@
+"""The words that every form of report shares."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from gen.driver.results import Result, SpecReport
+from gen.syntax.diagnostics import Diagnostic
+
+_ORDER = ("proved", "holds", "refuted", "failed", "unknown", "open")
+
+
+def counts(results: Iterable[Result]) -> dict[str, int]:
+    found = Counter(result.status for result in results)
+    return {status: n for status in _ORDER for key, n in found.items() if key == status}
+
+
+def tally(results: Iterable[Result]) -> str:
+    """`7 proved, 1 open`."""
+    return ", ".join(f"{n} {status}" for status, n in counts(results).items()) or "no obligations"
+
+
+def setting(report: SpecReport) -> str:
+    return f"{report.spec.model}, {report.spec.consistency} consistency"
+
+
+def diagnostics(report: SpecReport) -> Iterator[Diagnostic]:
+    """The warnings and errors of a spec. Obligations that fail for one reason share an error."""
+    yield from report.diagnostics
+    groups: dict[tuple[Diagnostic, str, str], list[str]] = {}
+    for result in report.obligations:
+        if result.problem and result.status != "open":
+            table = result.counterexample.text if result.counterexample else ""
+            groups.setdefault((result.problem, result.status, table), []).append(result.name)
+    for (problem, status, table), names in groups.items():
+        who = names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"
+        first, *rest = problem.message.split("\n")
+        notes = (*rest, *problem.notes, *table.splitlines())
+        yield replace(problem, message=f"{who} {status}: {first}", severity="error", notes=notes)

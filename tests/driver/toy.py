@@ -1,0 +1,77 @@
+"""A tiny development that loads no library, so that Coq takes a moment over each file.
+
+`top` has no goal and follows from `fn.left` and `fn.right`; `alone` stands by itself.
+"""
+
+from dataclasses import replace
+
+from gen.coq.handwritten import read_handwritten
+from gen.coq.plan import CoqFile, Obligation, Part, Proof, Ref
+from gen.driver import run
+from gen.driver.options import Options
+from gen.driver.targets import Target
+from gen.driver.toolchain import find_toolchain
+from gen.driver.units import Library
+from gen.pipeline import assemble
+from gen.project import Project
+from gen.spec.model import FileRef, Spec
+from gen.syntax.source import Source
+
+STATEMENTS = """\
+Definition left : Prop := forall n, n + 0 = n.
+Definition right : Prop := 1 + 1 = 2.
+Definition alone : Prop := True.
+Definition top : Prop := left /\\ right.
+"""
+PROOFS = {"left": "intros n; now rewrite <- plus_n_O", "right": "reflexivity", "alone": "exact I"}
+
+
+def part(name, source, statements=STATEMENTS, tactics=PROOFS):
+    root = f"Gen.{name}"
+    files = [CoqFile(f"{root}.statements", statements, source.span())]
+    obligations = []
+    for line, (short, tactic) in enumerate(tactics.items(), 1):
+        text = f"Require Import {root}.statements.\nLemma it : {short}.\nProof. {tactic}. Qed.\n"
+        files.append(CoqFile(f"{root}.auto_{short}", text, source.span(), {3: source.span(line)}))
+        goal, proof = Ref(f"{root}.statements", short), Proof(Ref(f"{root}.auto_{short}", "it"))
+        full = short if short == "alone" else f"fn.{short}"
+        obligations.append(Obligation(name, full, source.span(line), goal, short, goal, proof))
+    top = Obligation(name, "top", source.span(4), Ref(f"{root}.statements", "top"), "", None, None)
+    link = f"exact (conj theorem'{name}'fn'left theorem'{name}'fn'right)"
+    top = replace(top, needs=(f"{name}/fn.left", f"{name}/fn.right"), link=link)
+    return Part(tuple(files), (top, *obligations))
+
+
+def target(folder, name="toy", by_hand=None, imports=(), edit=None, library=None, **contents):
+    """`by_hand` maps file names to texts; `edit` maps the generated part to another."""
+    source = Source(str(folder / f"{name}.yaml"), "left\nright\nalone\ntop\n")
+    for file, text in {f"{name}.yaml": source.text, **(by_hand or {})}.items():
+        (folder / file).write_text(text, "utf-8")
+    proofs = tuple(FileRef(str(folder / file), source.span()) for file in by_hand or {})
+    spec = Spec(source, "yc20", "prefix", {}, proofs=proofs)
+    below = tuple(imported.development for imported in imports)
+    project = Project(name, name, spec, None, tuple(d.project for d in below))
+    generated = part(name, source, **contents)
+    parts = [edit(generated) if edit else generated]
+    return Target.of(
+        assemble(project, parts, read_handwritten(project), below), library or Library()
+    )
+
+
+def with_obligation(name, **changes):
+    """An `edit` that changes one obligation."""
+
+    def edit(generated):
+        changed = (replace(o, **changes) if o.name == name else o for o in generated.obligations)
+        return replace(generated, obligations=tuple(changed))
+
+    return edit
+
+
+def check(checked, **options):
+    (report,) = run.check([checked], Library(), Options(**options), find_toolchain()).specs
+    return report
+
+
+def statuses(report):
+    return {result.name: result.status for result in report.obligations}
