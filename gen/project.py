@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from gen.program.model import Function, Predicate, Program, Protocol
+from gen.program.model import MAIN, Function, Predicate, Program, Protocol
 from gen.spec.model import Atomic, Spec
+from gen.syntax.diagnostics import Diagnostic
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Project:
     spec: Spec
     program: Program | None
     imports: tuple[Project, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()  # about its own program
 
     @cached_property
     def closure(self) -> tuple[Project, ...]:
@@ -39,7 +41,9 @@ class Project:
 
     @cached_property
     def functions(self) -> Mapping[str, Function]:
-        return {n: d for p in self._programs for n, d in p.functions.items()}
+        """A `main` belongs to its own project alone: it is never imported."""
+        everything = ((p, n, d) for p in self._programs for n, d in p.functions.items())
+        return {n: d for p, n, d in everything if n != MAIN or p is self.program}
 
     def owner(self, declaration: Atomic | Predicate | Protocol | Function) -> Project:
         """The project that declares it."""

@@ -11,6 +11,7 @@ from gen.syntax.expr import Expr
 from gen.syntax.source import Source, Span
 
 RESULT = "result"
+MAIN = "main"
 
 
 @dataclass(frozen=True)
@@ -77,3 +78,4 @@ class Program:
     predicates: Mapping[str, Predicate]
     protocols: Mapping[str, Protocol]
     functions: Mapping[str, Function]
+    definitions: tuple[Predicate | Protocol, ...] = ()  # each after all those that it uses

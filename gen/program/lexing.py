@@ -1,0 +1,89 @@
+"""From text to the tokens of each declaration."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import resources
+
+from lark import Lark, Token
+
+from gen.syntax.diagnostics import Diagnostics
+from gen.syntax.source import Source, Span
+
+DECLARATIONS = ("fn", "pred", "protocol", "const")
+SOFT_KEYWORDS = (*DECLARATIONS, "at", "of", "shares", "with", "given", "reads")
+"""Words that are ordinary names wherever the grammar has no use for them."""
+
+_STATEMENT_STARTS = {"let", "if", "while", "for", "fork", "assert", "have"}
+_STATEMENT_STARTS |= {"true", "false", "not", "!", "(", "["}
+
+
+@dataclass
+class Chunk:
+    """The tokens of one declaration, and the comment just above it."""
+
+    comment: str
+    tokens: list[Token] = field(default_factory=list)
+
+
+@cache
+def grammar() -> Lark:
+    text = resources.files(__package__).joinpath("grammar.lark").read_text("utf-8")
+    return Lark(text, parser="lalr", lexer="basic", propagate_positions=True)
+
+
+def span_of(source: Source, token: Token) -> Span:
+    line, column = token.line or 1, token.column or 1
+    return Span(source, line, column, token.end_line or line, token.end_column or column)
+
+
+def chunks(source: Source, diagnostics: Diagnostics) -> list[Chunk]:
+    """Splitting first lets a syntax error in one declaration leave the others readable."""
+    tokens = [t for t in grammar().lex(source.text, dont_ignore=True) if t.type != "SPACE"]
+    found: list[Chunk] = []
+    for index, token in enumerate(tokens):
+        if token.type == "COMMENT":
+            if token.startswith("/*") and not token[2:].endswith("*/"):
+                diagnostics.error(span_of(source, token), "this comment is never closed")
+            continue
+        if not found or _starts_declaration(tokens, index):
+            found.append(Chunk(_comment_above(tokens, index)))
+        chunk = found[-1]
+        if chunk.tokens and _separator_implied(chunk.tokens, token):
+            chunk.tokens.append(Token.new_borrow_pos("SEMICOLON", ";", token))
+        chunk.tokens.append(token)
+    return found
+
+
+def _starts_declaration(tokens: list[Token], index: int) -> bool:
+    if tokens[index] not in DECLARATIONS or index + 1 == len(tokens):
+        return False
+    after = tokens[index + 1]
+    return after.type == "NAME" or (after in SOFT_KEYWORDS and after != "of")
+
+
+def _separator_implied(before: list[Token], token: Token) -> bool:
+    """No `;` is needed after `}`, nor before a protocol's clause that opens with `(`."""
+    last = before[-1]
+    if before[0] == "protocol":
+        return token == "(" and last.type == "NAME" and last.line != token.line and len(before) > 2
+    if last != "}":
+        return False
+    starts_operand = token.type in ("NAME", "NUMBER") or token in SOFT_KEYWORDS
+    on_new_line = token in ("{", "-") and last.line != token.line
+    return starts_operand or on_new_line or token in _STATEMENT_STARTS
+
+
+def _comment_above(tokens: list[Token], index: int) -> str:
+    first = index
+    while first > 0 and tokens[first - 1].type == "COMMENT":
+        comment = tokens[first - 1]
+        trails_code = first > 1 and tokens[first - 2].end_line == comment.line
+        if trails_code or (comment.end_line or 0) + 1 < (tokens[first].line or 0):
+            break
+        first -= 1
+    lines = (line for comment in tokens[first:index] for line in comment.split("\n"))
+    bare = (re.sub(r"^\s*(//+|/\*+|\*(?!/))", "", line).removesuffix("*/") for line in lines)
+    return "\n".join(line.strip() for line in bare).strip()

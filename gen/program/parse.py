@@ -1,0 +1,96 @@
+"""Reading a `.tied` file into a `Program`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from gen.program import elaborate, headers
+from gen.program import surface as s
+from gen.program.checks import Checker
+from gen.program.limits import allow_deep_recursion
+from gen.program.model import MAIN, Predicate, Program, Protocol
+from gen.program.ordering import Definition, ordered
+from gen.program.parsing import parse_declarations
+from gen.program.properties import is_shareable, is_thread_bound
+from gen.spec.model import Atomic
+from gen.syntax.diagnostics import Diagnostics
+from gen.syntax.source import Source
+
+
+def parse_program(
+    source: Source,
+    atomics: Mapping[str, Atomic],
+    imports: Sequence[Program] = (),
+    diagnostics: Diagnostics | None = None,
+) -> Program:
+    """`atomics` and `imports` are all that is in sight, directly imported or not.
+
+    Raises `InputError` with all errors. Warnings are left in `diagnostics`.
+    """
+    diagnostics = diagnostics or Diagnostics()
+    program = _read(source, atomics, imports, diagnostics)
+    diagnostics.raise_errors()
+    return program
+
+
+def parse_closed(source: Source) -> Program:
+    """A program to run from its `main`, with no specification. Annotations are only parsed."""
+    diagnostics = Diagnostics()
+    program = _read(source, None, (), diagnostics)
+    diagnostics.raise_errors()
+    if MAIN not in program.functions:
+        diagnostics.error(source.span(), "there is no `fn main()` to run")
+        diagnostics.raise_errors()
+    return program
+
+
+def _read(
+    source: Source,
+    atomics: Mapping[str, Atomic] | None,
+    imports: Sequence[Program],
+    diagnostics: Diagnostics,
+) -> Program:
+    allow_deep_recursion()
+    env = headers.environment(source, atomics, imports, diagnostics)
+    declarations = headers.declare(parse_declarations(source, diagnostics), imports, env)
+    definitions: list[Definition] = []
+    functions = {}
+    for written in declarations:
+        if isinstance(written, s.Predicate):
+            definitions.append(elaborate.predicate(written, env))
+        elif isinstance(written, s.Protocol) and written.name.text in env.protocols:
+            definitions.append(elaborate.protocol(written, env))
+        elif isinstance(written, s.Function):
+            functions[written.name.text] = elaborate.function(written, env)
+
+    definitions = ordered(definitions, diagnostics)
+    visible = [*(d for program in imports for d in program.definitions), *definitions]
+    predicates = {d.name: d for d in visible if isinstance(d, Predicate)}
+    protocols = {d.name: d for d in visible if isinstance(d, Protocol)}
+    callable_ = {n: f for program in imports for n, f in program.functions.items()} | functions
+    checker = Checker(env.atomics, predicates, protocols, callable_, diagnostics)
+    for index, definition in enumerate(definitions):
+        if isinstance(definition, Protocol):
+            checker.protocol(definition)
+        else:
+            checker.predicate(definition)
+            definitions[index] = predicates[definition.name] = _classified(definition, checker)
+    for function in functions.values():
+        checker.function(function)
+
+    return Program(
+        source,
+        {d.name: d for d in definitions if isinstance(d, Predicate)},
+        {d.name: d for d in definitions if isinstance(d, Protocol)},
+        functions,
+        tuple(definitions),
+    )
+
+
+def _classified(predicate: Predicate, known: Checker) -> Predicate:
+    return replace(
+        predicate,
+        shareable=is_shareable(predicate.body, predicate.params, known),
+        thread_bound=is_thread_bound(predicate.body, known),
+    )

@@ -1,0 +1,76 @@
+"""What names mean: the declarations of a file, and the variables in scope at one place."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from gen.program.assertions import Argument, Param, Sort
+from gen.program.walk import argument_names
+from gen.spec.model import Atomic
+from gen.syntax.diagnostics import Diagnostics
+from gen.syntax.expr import Expr
+
+
+@dataclass(frozen=True)
+class ProtocolHeader:
+    name: str
+    params: tuple[Param, ...]
+    atomic: Atomic
+    address: Expr
+
+
+@dataclass(frozen=True)
+class FunctionHeader:
+    params: tuple[str, ...]
+    given: tuple[Param, ...]
+
+
+@dataclass
+class Environment:
+    """The headers of all declarations in sight, which is all that resolving a body needs."""
+
+    diagnostics: Diagnostics
+    atomics: Mapping[str, Atomic]
+    closed: bool  # there is no specification, and annotations are skipped
+    words: frozenset[str]  # every name that occurs in the file
+    constants: dict[str, int] = field(default_factory=dict)
+    predicates: dict[str, tuple[Param, ...]] = field(default_factory=dict)
+    protocols: dict[str, ProtocolHeader] = field(default_factory=dict)
+    functions: dict[str, FunctionHeader] = field(default_factory=dict)
+    unreadable: set[str] = field(default_factory=set)  # their errors have been reported
+
+    def fresh_names(self, stem: str) -> Iterator[str]:
+        """Names that the file does not use, and so cannot capture or be captured."""
+        number = 0
+        while True:
+            number += 1
+            if f"{stem}{number}" not in self.words:
+                yield f"{stem}{number}"
+
+
+@dataclass(frozen=True)
+class Instance:
+    """`rc(a, v)`, which lets a token beside it be written with its address alone."""
+
+    protocol: str
+    arguments: tuple[Argument, ...]
+
+
+@dataclass(frozen=True)
+class Scope:
+    sorts: Mapping[str, Sort] = field(default_factory=dict)
+    ghosts: frozenset[str] = frozenset()  # the `given` names, which code may not use
+    instances: tuple[Instance, ...] = ()
+
+    def bind(self, *params: Param, ghost: bool = False) -> Scope:
+        names = {p.name for p in params}
+        return Scope(
+            {**self.sorts, **{p.name: p.sort for p in params}},
+            self.ghosts | names if ghost else self.ghosts - names,
+            tuple(i for i in self.instances if names.isdisjoint(argument_names(i.arguments))),
+        )
+
+    def beside(self, instances: Iterable[Instance]) -> Scope:
+        """The nearest instances come first."""
+        return Scope(self.sorts, self.ghosts, (*instances, *self.instances))
