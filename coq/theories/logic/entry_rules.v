@@ -1,0 +1,81 @@
+(** The rule AtomicOp for one entry of a specification, as a Hoare triple with one disjunct
+    for each result row (Example 1). *)
+From Tied.logic Require Export primitive_laws.
+From Tied.prelude Require Import arith.
+From Tied.spec Require Import entries.
+
+(** The command's operands are values. *)
+Definition op_values (o : operation) : op_expr :=
+  match o with
+  | Read m => ERead m
+  | Write m k => EWrite m (Val k)
+  | Fence m => EFence m
+  | Rmw m u k => ERmw m u (Val k)
+  | Cas ms mf old new => ECas ms mf (Val old) (Val new)
+  end.
+
+Section entry_rules.
+  Context `{!tiedGS Σ} {R : Type}.
+  Implicit Types (F : R → iProp Σ) (Q : iProp Σ).
+
+  Fixpoint first_row (rows : list (bool * R)) : option R :=
+    match rows with
+    | [] => None
+    | (b, post) :: rows => if b then Some post else first_row rows
+    end.
+  Definition outcome F (rows : list (bool * R)) : iProp Σ := from_option F False%I (first_row rows).
+
+  Lemma outcome_none F : outcome F [] ⊢ False.
+  Proof. done. Qed.
+
+  Lemma outcome_last F b (P : Prop) post : (b = true → P) → outcome F [(b, post)] ⊢ ⌜P⌝ ∗ F post.
+  Proof. destruct b; [|by iIntros (_) "[]"]. iIntros (HP) "H". iSplit; auto. Qed.
+
+  Lemma outcome_row F b (P : Prop) post row rows Q :
+    (b = true → P) → (outcome F (row :: rows) ⊢ Q) →
+    outcome F ((b, post) :: row :: rows) ⊢ (⌜P⌝ ∗ F post) ∨ Q.
+  Proof.
+    destruct b; [|intros _ <-; apply bi.or_intro_r]. iIntros (HP _) "H". iLeft. iSplit; auto.
+  Qed.
+
+  (** [meaning] takes what an entry lists to the specification's two monoids. *)
+  Lemma wp_entry S (meaning : R → spec_global S * spec_local S) o pre (rows : Z → list (bool * R))
+      (Q : Z → iProp Σ) t E a frame :
+    spec_pre S o = Some (meaning pre) →
+    (∀ v, spec_post S o v = meaning <$> first_row (rows v)) →
+    (∀ v, outcome (λ r, a ↦at (S, tie t (meaning r) ⊕ frame)) (rows v) ⊢ Q v) →
+    {{{ a ↦at (S, tie t (meaning pre) ⊕ frame) }}}
+      AtomicOp (op_values o) (Val a) @ t; E
+    {{{ v, RET v; ⌜tied_consistent S t v o (tie t (meaning pre) ⊕ frame)⌝ ∗ Q v }}}.
+  Proof.
+    iIntros (Hpre Hpost HQ Φ) "Ha HΦ".
+    iApply (wp_atomic_op_owned _ _ _ _ o with "Ha"); [by destruct o|done..|].
+    iIntros "!>" (v r Hr Hconsistent) "Ha". iApply "HΦ". iSplit; [done|]. iApply HQ.
+    rewrite Hpost in Hr. unfold outcome. by apply fmap_Some in Hr as (? & -> & ->).
+  Qed.
+End entry_rules.
+
+Lemma wp_table_entry `{!tiedGS Σ} T (S:=table_spec T) o pre rows (Q : Z → iProp Σ) t E a frame :
+  op_atomic o = true → tb_pre T o = Some pre → (∀ v, tb_post T o v = first_row (rows v)) →
+  (∀ v, outcome (λ r, a ↦at (S, @tie S t (split_amounts T r) ⊕ frame)) (rows v) ⊢ Q v) →
+  {{{ a ↦at (S, @tie S t (split_amounts T pre) ⊕ frame) }}}
+    AtomicOp (op_values o) (Val a) @ t; E
+  {{{ v, RET v; ⌜tied_consistent S t v o (@tie S t (split_amounts T pre) ⊕ frame)⌝ ∗ Q v }}}.
+Proof.
+  intros Hatomic Hpre Hpost. apply (wp_entry S (split_amounts T)); [by apply table_spec_pre|].
+  intros v. by rewrite <-Hpost.
+Qed.
+
+Lemma wp_direct_entry `{!tiedGS Σ} S o pre rows (Q : Z → iProp Σ) t E a frame :
+  spec_pre S o = Some pre → (∀ v, spec_post S o v = first_row (rows v)) →
+  (∀ v, outcome (λ r, a ↦at (S, tie t r ⊕ frame)) (rows v) ⊢ Q v) →
+  {{{ a ↦at (S, tie t pre ⊕ frame) }}}
+    AtomicOp (op_values o) (Val a) @ t; E
+  {{{ v, RET v; ⌜tied_consistent S t v o (tie t pre ⊕ frame)⌝ ∗ Q v }}}.
+Proof. intros Hpre Hpost. apply (wp_entry S id); [done|]. intros v. by rewrite option_fmap_id. Qed.
+
+(** Proves the last premise of these rules. *)
+Ltac prove_rows :=
+  intros ?; cbv beta;
+  repeat (refine (outcome_row _ _ _ _ _ _ _ _ _); [arith|]);
+  first [refine (outcome_last _ _ _ _ _); arith | exact (outcome_none _)].

@@ -1,0 +1,124 @@
+"""The modules `spec_<atomic>` and `rules_<atomic>`, and the statements that they hold."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gen.coq import atomic_terms, names, terms
+from gen.coq.atomic_terms import Printer
+from gen.coq.handwritten import module_of, proof_name
+from gen.coq.plan import CoqFile, Part, Ref
+from gen.coq.render import render
+from gen.project import Project
+from gen.spec.model import Atomic, Lemma, Operation
+from gen.spec.parameters import OPERANDS, solve
+from gen.spec.triples import triples
+from gen.syntax.expr import TRUE, Num
+from gen.syntax.source import Span
+
+_DECLARATION = re.compile(r"\s*(?:Definition|Lemma) (\S+)")
+_OPERANDS = dict(zip(OPERANDS, ("(operand1 o)", "(operand2 o)"), strict=True))
+
+
+@dataclass(frozen=True)
+class Statement:
+    """What an obligation `<atomic>.*` states."""
+
+    name: str  # the obligation's
+    span: Span
+    ref: Ref
+    text: str
+    skeleton: str  # a whole file, for a hand-written proof
+
+
+def spec_part(project: Project) -> Part:
+    printers = [Printer(project, atomic) for atomic in project.spec.atomics.values()]
+    return Part(files=tuple(make(p) for p in printers for make in (_spec_file, _rules_file)))
+
+
+def lemma_statement(project: Project, atomic: Atomic, lemma: Lemma) -> Statement:
+    printer = Printer(project, atomic)
+    operation = atomic.operations[lemma.at]
+    intros = "t v pre frame Hpre Hconsistent Hwhen"
+    name = printer.name("lemma", lemma.name)
+    return _statement(
+        printer, lemma.name, lemma.span, name, printer.lemma(lemma), operation, intros
+    )
+
+
+def sufficiency_statement(project: Project, atomic: Atomic, operation: Operation) -> Statement:
+    printer = Printer(project, atomic)
+    intros = "t v ω Havailable Hconsistent"
+    name, text = printer.name("sufficient", operation.name), printer.sufficient(operation)
+    obligation = f"sufficient.{operation.name}"
+    return _statement(printer, obligation, operation.span, name, text, operation, intros)
+
+
+def _statement(
+    printer: Printer, local: str, span: Span, name: str, text: str, at: Operation, intros: str
+) -> Statement:
+    obligation = f"{printer.atomic.name}.{local}"
+    skeleton = render(
+        "atomic_skeleton.v.j2",
+        atomic=printer.atomic.name,
+        proof=proof_name(obligation),
+        statement=name,
+        intros=[*map(names.variable, at.params), *["Hwhere"] * (at.where != TRUE), intros],
+    )
+    module = names.spec_module(printer.project, printer.atomic.name)
+    return Statement(obligation, span, Ref(module, name), text, skeleton)
+
+
+def _spec_file(printer: Printer) -> CoqFile:
+    project, atomic = printer.project, printer.atomic
+    definitions = () if atomic.counted else project.spec.definitions
+    text = render(
+        "atomic_spec.v.j2",
+        **_common(printer),
+        form=project.spec.consistency.capitalize(),
+        initial=terms.integer(Num(atomic.initial), terms.ARGUMENT),
+        definitions=[module_of(project, file) for file in definitions],
+        locals=[names.string(component.name) for component in printer.side(local=True)],
+        parameters={o.name: _parameters(o) for o in atomic.operations.values()},
+        triples={o.name: triples(o) for o in atomic.operations.values()},
+    )
+    module = names.spec_module(project, atomic.name)
+    return CoqFile(module, text, atomic.span, _origins(printer, text))
+
+
+def _rules_file(printer: Printer) -> CoqFile:
+    project, atomic = printer.project, printer.atomic
+    spec_module = names.spec_module(project, atomic.name)
+    text = render("atomic_rules.v.j2", **_common(printer), spec_module=spec_module)
+    module = names.module(project, f"rules_{atomic.name}")
+    return CoqFile(module, text, atomic.span, _origins(printer, text))
+
+
+def _common(printer: Printer) -> dict[str, object]:
+    return {"p": printer, "atomic": printer.atomic, "terms": terms, "text": atomic_terms}
+
+
+def _parameters(operation: Operation) -> list[str]:
+    """The parameters as they follow from the operands of a memory operation `o`."""
+    solved = solve(operation.op)
+    return [
+        terms.integer(solved[x], terms.ARGUMENT, _OPERANDS.__getitem__) for x in operation.params
+    ]
+
+
+def _origins(printer: Printer, text: str) -> Mapping[int, Span]:
+    """Each declaration `kind'atomic'name` comes from the lemma, component or operation `name`."""
+    atomic = printer.atomic
+    spans = {
+        "lemma": {name: lemma.span for name, lemma in atomic.lemmas.items()},
+        "component": {name: component.span for name, component in atomic.components.items()},
+    }
+    operations = {name: operation.span for name, operation in atomic.operations.items()}
+    origins = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        if declared := _DECLARATION.match(line):
+            kind, _, rest = declared[1].partition("'")
+            origins[number] = spans.get(kind, operations).get(rest.partition("'")[2], atomic.span)
+    return origins

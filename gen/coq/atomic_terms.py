@@ -1,0 +1,164 @@
+"""The Coq text of an atomic specification's entries and statements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from gen.coq import names, terms
+from gen.coq.handwritten import module_of
+from gen.project import Project
+from gen.spec.model import (
+    NAT,
+    RESULT,
+    Amounts,
+    Atomic,
+    Component,
+    Defined,
+    Elements,
+    Lemma,
+    Measure,
+    Operation,
+    Row,
+)
+from gen.syntax.expr import TRUE, Expr
+
+
+def binders(operation: Operation) -> str:
+    """`(n m : Z)` after a space; nothing for an operation without parameters."""
+    return f" ({' '.join(map(names.variable, operation.params))} : Z)" if operation.params else ""
+
+
+def applied(name: str, operation: Operation) -> str:
+    """`name n m`, in parentheses if the operation has parameters."""
+    arguments = map(names.variable, operation.params)
+    return f"({name} {' '.join(arguments)})" if operation.params else name
+
+
+def premise(operation: Operation) -> str:
+    """The side condition with its arrow; nothing where there is none."""
+    return "" if operation.where == TRUE else f"{terms.proposition(operation.where)} → "
+
+
+def intro_where(operation: Operation) -> str:
+    return "" if operation.where == TRUE else "intros Hwhere. "
+
+
+def instance(lemma: str, operation: Operation, *more: str) -> str:
+    """A lemma about the operation at its parameters, after `intro_where`."""
+    where = ["Hwhere"] * (operation.where != TRUE)
+    arguments = [*map(names.variable, operation.params), *more, *where]
+    return f"({lemma} {' '.join(arguments)})" if arguments else lemma
+
+
+def for_all(operation: Operation, body: str) -> str:
+    """`body` for all parameters that meet the side condition."""
+    return (f"∀{binders(operation)}, " if operation.params else "") + premise(operation) + body
+
+
+@dataclass(frozen=True)
+class Printer:
+    project: Project
+    atomic: Atomic
+
+    def name(self, kind: str, *more: str) -> str:
+        return names.declared(kind, self.atomic.name, *more)
+
+    def side(self, local: bool) -> list[Component]:
+        return [c for c in self.atomic.components.values() if c.local == local]
+
+    def defined(self, constant: Defined) -> str:
+        """By its full name, so that the author's file need not be imported."""
+        return f"{module_of(self.project, constant.file)}.{constant.name}"
+
+    def monoid(self, component: Component) -> str:
+        monoid = component.monoid
+        return self.defined(monoid) if isinstance(monoid, Defined) else f"{monoid}_monoid"
+
+    def product(self, local: bool) -> str:
+        first, *rest = list(map(self.monoid, self.side(local))) or ["unit_monoid"]
+        for index, monoid in enumerate(rest):
+            first = f"prod_monoid {f'({first})' if index else first} {monoid}"
+        return first
+
+    def projection(self, component: Component) -> str:
+        """The component of a total tied resource `ω`; a local one is summed over all threads."""
+        side = self.side(component.local)
+        index = side.index(component)
+        whole = "(fs_sum ω.2)" if component.local else "ω.1"
+        return whole + ".1" * (len(side) - 1 - index) + ".2" * (index > 0)
+
+    def start(self) -> str:
+        atomic = self.atomic
+        if atomic.counted:
+            return self._resource(atomic.start, {})
+        return self._tuple(self.side(local=False), atomic.start, atomic.start_elements)
+
+    def pre(self, operation: Operation) -> str:
+        return self._resource(operation.pre, operation.pre_elements)
+
+    def post(self, row: Row) -> str:
+        return self._resource(row.post, row.post_elements)
+
+    def rows(self, operation: Operation) -> list[str]:
+        """The lines of the tied postcondition, a function of `v`."""
+        rows = operation.rows
+        lines = [f"if {terms.boolean(row.when)} then Some {self.post(row)} else" for row in rows]
+        return [*lines, "None"]
+
+    def row_list(self, operation: Operation) -> str:
+        return _list(f"({terms.boolean(row.when)}, {self.post(row)})" for row in operation.rows)
+
+    def sufficient(self, operation: Operation) -> str:
+        op = terms.operation(operation.op, terms.ARGUMENT)
+        return for_all(operation, f"sufficient_op {self.name('spec')} {op}")
+
+    def lemma(self, lemma: Lemma) -> str:
+        def observed(name: str) -> str:
+            if name in lemma.measures:
+                return f"({self._measure(lemma.measures[name])})"
+            if name not in self.atomic.components:
+                return names.variable(name)
+            if self.atomic.counted:
+                return f"(tally frame {names.string(name)})"
+            return f"(Z.of_nat ({self.name('component', name)} frame))"
+
+        operation = self.atomic.operations[lemma.at]
+        op = terms.operation(operation.op, terms.ARGUMENT)
+        fact = f"{terms.proposition(lemma.when)} → {terms.proposition(lemma.frame, name=observed)}"
+        body = f"frame_lemma {self.name('spec')} {op} (λ {RESULT} frame,\n  {fact})"
+        return for_all(operation, body)
+
+    def _measure(self, measure: Measure) -> str:
+        function = measure.function
+        head = self.defined(function) if isinstance(function, Defined) else f"bag_{function}"
+        subject = f"({self.name('component', measure.component)} frame)"
+        return _apply(f"{head} {subject}", measure.arguments)
+
+    def _resource(self, amounts: Amounts, elements: Elements) -> str:
+        if self.atomic.counted:
+            return _list(f"({names.string(k)}, {terms.integer(n)})" for k, n in amounts.items())
+        sides = (self._tuple(self.side(local), amounts, elements) for local in (False, True))
+        return f"({', '.join(sides)})"
+
+    def _tuple(self, side: Sequence[Component], amounts: Amounts, elements: Elements) -> str:
+        values = [self._value(component, amounts, elements) for component in side] or ["tt"]
+        return values[0] if len(values) == 1 else f"({', '.join(values)})"
+
+    def _value(self, component: Component, amounts: Amounts, elements: Elements) -> str:
+        if component.monoid == NAT:
+            amount = amounts.get(component.name)
+            return _apply("Z.to_nat", [amount]) if amount else "0%nat"
+        if (element := elements.get(component.name)) is None:
+            return f"@munit {self.monoid(component)}"
+        if element.function is None:
+            return f"bag {_list(map(terms.integer, element.arguments))}"
+        return _apply(self.defined(element.function), element.arguments)
+
+
+def _apply(head: str, arguments: Iterable[Expr]) -> str:
+    return " ".join([head, *(terms.integer(e, terms.ARGUMENT) for e in arguments)])
+
+
+def _list(items: Iterable[str]) -> str:
+    return f"[{'; '.join(items)}]"
