@@ -7,7 +7,8 @@ Inductive role := Executed | LeftOut | Subject.
 Global Instance role_eq_dec : EqDecision role.
 Proof. solve_decision. Defined.
 
-Record entry := Entry { en_role : role; en_thread : tid; en_op : operation; en_result : Z }.
+Record occurrence :=
+  Occurs { oc_role : role; oc_thread : tid; oc_op : operation; oc_result : Z }.
 
 (** Each read takes its value from the latest of the [writes] before it. *)
 Fixpoint coherence (writes : list event) (labels : list (event * label))
@@ -22,13 +23,13 @@ Fixpoint coherence (writes : list event) (labels : list (event * label))
 
 (** Events are numbered from 1, after the initial write. [order] lists pairs of events that are
     synchronised from outside the location. *)
-Definition schedule (S : spec) (entries : list entry) (order : list (nat * nat)) : candidate :=
+Definition schedule (S : spec) (items : list occurrence) (order : list (nat * nat)) : candidate :=
   let init := (0, 0) in
-  let named := imap (λ i x, ((en_thread x, 1 + i), x)) entries in
+  let named := imap (λ i x, ((oc_thread x, 1 + i), x)) items in
   let name i := default init ((init :: named.*1) !! i) in
-  let playing r := (filter (λ p, en_role p.2 = r) named).*1 in
+  let playing r := (filter (λ p, oc_role p.2 = r) named).*1 in
   let labels := (init, Label 0 (Write Na (spec_initial S)) 0) ::
-    (prod_map id (λ x, Label 0 (en_op x) (en_result x)) <$> named) in
+    (prod_map id (λ x, Label 0 (oc_op x) (oc_result x)) <$> named) in
   let '(rf, mo) := coherence [] labels in
   let asw := (pair init <$> named.*1) ++ (prod_map name name <$> order) in
   {| cand_trace := Trace (graph_of labels rf mo asw) 0 (list_to_set named.*1) init;

@@ -1,0 +1,121 @@
+"""The sizes of smallest counterexamples, and the agreement of the two searches."""
+
+import csv
+import math
+import random
+from pathlib import Path
+
+import pytest
+from random_atomics import goals, random_atomic
+
+from gen.lemmas.bounded import Counterexample, Goal, NotFound, refute
+from gen.lemmas.bounded.encoding import solve
+from gen.lemmas.bounded.enumeration import enumerate_traces
+from gen.lemmas.bounded.query import against
+from gen.lemmas.bounded.trace import Role, Trace, answers
+from gen.solver import Session, Unsat
+from gen.spec.load import load_spec
+
+SPECS = Path(__file__).parent / "specs"
+
+
+def search(path, obligation, form=None, **bounds):
+    spec = load_spec(path)
+    atomic_name, name = obligation.split(".", 1)
+    atomic = spec.atomics[atomic_name]
+    (goal,) = [goal for goal in goals(atomic) if goal.name == name]
+    return refute(atomic, form or spec.consistency, goal, **{"timeout": 120, **bounds})
+
+
+def test_the_cases_have_the_listed_sizes(shared):
+    with (shared / "cases" / "expected.tsv").open() as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    assert len(rows) == 67
+    for row in rows:
+        found = search(shared / "cases" / row["file"], row["obligation"], max_events=8)
+        size = str(found.size) if isinstance(found, Counterexample) else "-"
+        assert size == row["smallest_counterexample_events"], row
+
+
+@pytest.mark.parametrize(
+    ("file", "obligation", "size"),
+    [("spinlock.yaml", "lock.exclusive", 3), ("arc_unique.yaml", "counter.sole_owner", 2)],
+)
+def test_the_papers_consistency_is_too_weak(shared, file, obligation, size):
+    assert search(shared / "cases" / file, obligation, "paper").size == size
+
+
+# The later seeds need executed events that are concurrent with the subject, and come before it.
+@pytest.mark.parametrize("seed", [*range(12), 184, 349, 572, 770])
+def test_enumeration_finds_what_the_definitions_do(seed):
+    atomic = random_atomic(random.Random(seed))
+    with Session(120) as session:
+        for form in ("paper", "prefix"):
+            for goal in goals(atomic):
+                query = against(atomic, form, goal)
+                found = enumerate_traces(query, max_events=4, max_states=10**6, deadline=math.inf)
+                size = len(found.events) if isinstance(found, Trace) else 5
+                for shorter in range(1, size):
+                    assert solve(query, shorter, session) == Unsat(), (form, goal.name)
+                if isinstance(found, Trace):
+                    assert answers(found, query), (form, goal.name)
+                    assert isinstance(solve(query, size, session), Trace), (form, goal.name)
+
+
+def test_a_long_counterexample():
+    found = search(SPECS / "crowd.yaml", "pending.all_arrived")
+    assert found.size == 21
+    assert len(found.trace.playing(Role.LEFT_OUT)) == 1
+
+
+def test_a_parameter_that_no_sample_guesses():
+    found = search(SPECS / "batch.yaml", "counter.never_many")
+    assert [event.step.arguments for event in found.trace.events] == [(("n", 994),)]
+
+
+def test_parameters_obey_their_side_condition():
+    found = search(SPECS / "batch.yaml", "counter.too_early")
+    amounts = [dict(event.step.arguments)["n"] for event in found.trace.events]
+    assert len(amounts) == 2 and min(amounts) >= 1 and sum(amounts) == 7
+    assert search(SPECS / "batch.yaml", "counter.none_left", max_events=4) == NotFound(4)
+
+
+def test_bitwise_operations():
+    found = search(SPECS / "bits.yaml", "word.exclusive")
+    assert [event.step.written for event in found.trace.events] == [1, 5, 4, 5]
+    query = against(found.atomic, found.form, found.goal)
+    with Session(120) as session:
+        assert solve(query, 3, session) == Unsat()
+        assert isinstance(solve(query, 4, session), Trace)
+
+
+def test_amounts_that_depend_on_the_result():
+    found = search(SPECS / "bits.yaml", "tickets.small")
+    assert (found.size, found.json()["frame"]) == (4, {"worth": 3})
+
+
+def test_the_same_counterexample_on_every_run():
+    runs = [search(SPECS / "batch.yaml", "counter.never_many").json() for _ in range(2)]
+    assert runs[0] == runs[1]
+
+
+def test_a_finite_search_says_that_it_is_complete(shared):
+    found = search(shared / "cases" / "once.yaml", "state.after_publish")
+    assert str(found) == "a search found no counterexample of any length"
+
+
+def test_running_out_of_time_is_said():
+    found = search(SPECS / "crowd.yaml", "pending.all_arrived", timeout=-1)
+    assert found == NotFound(0, trouble="it ran out of time")
+
+
+def test_a_broken_solver_loses_only_what_needs_it(tmp_path, monkeypatch):
+    atomic = load_spec(SPECS / "batch.yaml").atomics["counter"]
+    broken = tmp_path / "z3"
+    broken.write_text("#!/bin/sh\nexit 1\n")
+    broken.chmod(0o755)
+    monkeypatch.setenv("TIEDGEN_Z3", str(broken))
+    sampled = refute(atomic, "prefix", Goal("drop", atomic.lemmas["too_early"]), timeout=60)
+    missed = refute(atomic, "prefix", Goal("add", atomic.lemmas["never_many"]), timeout=60)
+    assert sampled.size == 2
+    assert missed.events == 0 and "z3" in missed.trouble
