@@ -155,3 +155,10 @@ def test_the_checkers_agree_on_random_traces(coq, form):
     outcome = coq("\n".join(lines), spec_part(project).files)
     assert re.findall(r"= (.*)", outcome.output.replace("%Z", "")) == expected
     assert 20 < expected.count("None") < len(expected) - 20
+
+
+def test_the_trace_in_the_manual(shared, repository, coq):
+    manual = (repository / "docs" / "counterexamples.md").read_text()
+    example = re.findall(r"```coq\n(.*?)```", manual, re.DOTALL)[-1]
+    files = spec_part(project_of(shared / "cases" / "arc.yaml")).files
+    assert coq(example.replace("From Gen ", "From Gen.arc "), files).ok

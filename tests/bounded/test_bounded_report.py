@@ -35,20 +35,9 @@ def relaxed(shared):
     return counterexample(shared / "cases" / "arc_relaxed_decrement.yaml", "no_references_left")
 
 
-def test_the_table(relaxed):
-    assert with_hints(relaxed, lambda atomic: True).text().splitlines() == [
-        "Counterexample of 4 events; hb lists the events just before:",
-        "  event  thread  operation               reads  writes  rf    mo  hb       executed  tokens",
-        "  init                                          1             0                      1 ref",
-        "  e1     T1      increment: FAA_rlx(1)   1      2       init  1            yes       +1 ref",
-        "  e2     T2      decrement: FAA_rlx(-1)  2      1       e1    2            no",
-        "  e3     T1      decrement: FAA_rlx(-1)  1      0       e2    3   e1 (po)  yes       -1 ref, +1 last",
-        "  e4     T1      fence: fence_acq                                 e3 (po)  next      needs 1 last",
-        "Tokens at the end: ref = 1, last = 1 (1 in T1).",
-        "The frame, beyond the precondition of e4: ref = 1, last = 0.",
-        "The obligation holds if `decrement` is FAA_rel(-1), not FAA_rlx(-1).",
-        "This refutes the specification; it is not by itself a bug in a program.",
-    ]
+def test_the_table_is_the_one_in_the_manual(relaxed, repository):
+    manual = (repository / "docs" / "counterexamples.md").read_text()
+    assert f"```text\n{with_hints(relaxed, lambda atomic: True).text()}\n```" in manual
 
 
 def test_the_sentence(relaxed, shared):

@@ -68,6 +68,15 @@ def test_a_long_counterexample():
     assert len(found.trace.playing(Role.LEFT_OUT)) == 1
 
 
+def test_the_solver_takes_over_where_there_are_too_many_states(shared, monkeypatch):
+    monkeypatch.setattr("gen.lemmas.bounded.search.MAX_STATES", 2)
+    path = shared / "cases" / "arc_release_fence.yaml"
+    found = search(path, "counter.no_references_left")
+    assert found.size == 5
+    assert [event.thread for event in found.trace.events].count(1) == 4
+    assert search(path, "counter.one_last_decrement") == NotFound(6)
+
+
 def test_a_parameter_that_no_sample_guesses():
     found = search(SPECS / "batch.yaml", "counter.never_many")
     assert [event.step.arguments for event in found.trace.events] == [(("n", 994),)]

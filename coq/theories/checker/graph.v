@@ -75,7 +75,8 @@ Section checker.
     split.
     - intros [[[[[[[Hresult Hvalue] Hunique] Hmo] Hirrefl] Htrans] Htotal] Hasw]. split; try done.
       + intros w r (lw & ? & lr & ?)%Hvalue. eauto.
-      + intros w w' r Hw%Hunique Hw'%elem_of_rf_pairs. by apply (proj1 (Forall_forall _ _) Hw (w', r)).
+      + intros w w' r Hw%Hunique Hw'%elem_of_rf_pairs.
+        by apply (proj1 (Forall_forall _ _) Hw (w', r)).
       + intros a Ha. by apply (Hirrefl a a).
       + intros a b c Hab Hbc%linked_mo. by apply linked_mo, (Htrans a b).
       + intros a b ???. rewrite <-!linked_mo. by apply Htotal.

@@ -3,7 +3,8 @@
 From Tied.checker Require Export graph orders.
 
 (** A trace, one of its events, and the events that count as executed. *)
-Record candidate := Candidate { cand_trace : trace; cand_event : event; cand_executed : gset event }.
+Record candidate :=
+  Candidate { cand_trace : trace; cand_event : event; cand_executed : gset event }.
 
 Fixpoint subsets (l : list event) : list (gset event) :=
   match l with

@@ -32,8 +32,8 @@ Section verdicts.
       = true →
     ¬ sufficient_op S o.
   Proof.
-    intros [[frame (pre & Hpre & Hwitness)%check_grounding_witness_sound] Hpost]%bool_decide_eq_true.
-    intros Hsufficient. apply Hpost.
+    intros [[frame Hcheck] Hpost]%bool_decide_eq_true Hsufficient. apply Hpost.
+    apply check_grounding_witness_sound in Hcheck as (pre & Hpre & Hwitness).
     apply (Hsufficient (cand_event c).1 v (tie (cand_event c).1 pre ⊕ frame)).
     - by exists pre, frame.
     - by exists (cand_trace c), (cand_event c), (cand_executed c).
@@ -56,7 +56,7 @@ Definition table_minus (T : table) := total_minus (table_spec T) tokens_minus to
 Local Ltac by_computation := vm_cast_no_check (eq_refl true).
 Local Ltac closed_fact := apply (bool_decide_eq_true_1 _); by_computation.
 
-(** Proves [reached (table_spec T) o v], and any closed conditions joined to it, by the trace [c]. *)
+(** Proves [reached (table_spec T) o v], and closed conditions joined to it, by the trace [c]. *)
 Ltac reach T c :=
   split_and?;
   lazymatch goal with
@@ -69,6 +69,7 @@ Ltac refute H T c v :=
   lazymatch type of H with
   | frame_lemma ?S ?o ?P =>
       refine (frame_lemma_refuted S (table_minus T) c v o P _ H); by_computation
-  | sufficient_op ?S ?o => refine (sufficient_op_refuted S (table_minus T) c v o _ H); by_computation
+  | sufficient_op ?S ?o =>
+      refine (sufficient_op_refuted S (table_minus T) c v o _ H); by_computation
   | ?side → _ => specialize (H ltac:(closed_fact)); refute H T c v
   end.

@@ -17,7 +17,7 @@ from collections.abc import Iterator
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
-from gen.lemmas.bounded.query import NotFound, Query
+from gen.lemmas.bounded.query import OUT_OF_TIME, NotFound, Query
 from gen.lemmas.bounded.steps import (
     Step,
     Tokens,
@@ -104,7 +104,7 @@ def enumerate_traces(
         sources, frontier = frontier, []
         for source in sources:
             if time.monotonic() > deadline:
-                return NotFound(length, trouble="it ran out of time")
+                return NotFound(length, trouble=OUT_OF_TIME)
             for state, move in search.successors(source):
                 if state not in reached_by:
                     reached_by[state] = move

@@ -11,6 +11,8 @@ from gen.syntax.expr import TRUE, Expr, evaluate, negate
 
 Form = Literal["prefix", "paper"]
 
+OUT_OF_TIME = "it ran out of time"
+
 
 @dataclass(frozen=True)
 class Goal:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import time
+from dataclasses import replace
+from functools import partial
 
 from gen.lemmas.bounded.encoding import solve
 from gen.lemmas.bounded.enumeration import enumerate_traces
-from gen.lemmas.bounded.query import NotFound, Query
+from gen.lemmas.bounded.query import OUT_OF_TIME, NotFound, Query
 from gen.lemmas.bounded.steps import has_parameters
 from gen.lemmas.bounded.tidy import tidy
 from gen.lemmas.bounded.trace import Trace
 from gen.solver import Session, Unknown
 
 MAX_EVENTS = 40
-"""Coq checks a trace of this length in about a second."""
+"""Coq checks a trace of this length in a few seconds, and the cost is cubic."""
 
 SOLVER_EVENTS = 6
 """The SMT problem doubles with each event."""
@@ -26,32 +28,28 @@ def smallest(query: Query, *, timeout: float, max_events: int = MAX_EVENTS) -> T
     """With parameters, a trace of more than `SOLVER_EVENTS + 1` events may not be the smallest."""
     if not query.atomic.counted:
         return NotFound(0, trouble="it handles only tokens, the monoid `nat`")
-    deadline, sampled = time.monotonic() + timeout, has_parameters(query.atomic)
-    states = QUICK_STATES if sampled else MAX_STATES
+    deadline = time.monotonic() + timeout
+    states = QUICK_STATES if has_parameters(query.atomic) else MAX_STATES
     found = enumerate_traces(query, max_events=max_events, max_states=states, deadline=deadline)
-    if sampled:
-        bound = len(found.events) - 1 if isinstance(found, Trace) else max_events
-        solved = _solve_up_to(query, bound, deadline)
-        if isinstance(solved, Trace) or not isinstance(found, Trace):
-            found = solved
+    if isinstance(found, NotFound):
+        found = _complete(query, found, max_events, deadline)
+    elif has_parameters(query.atomic):
+        shorter = _solve(query, NotFound(0), len(found.events) - 1, deadline)
+        found = shorter if isinstance(shorter, Trace) else found
     return tidy(found, query) if isinstance(found, Trace) else found
 
 
 def any_trace(query: Query, *, timeout: float) -> Trace | NotFound:
     """Tries the sequential traces first, which are few, and quickest for Coq to check."""
     deadline = time.monotonic() + timeout
-    for sequential in (True, False):
-        found = enumerate_traces(
-            query,
-            max_events=MAX_EVENTS,
-            max_states=QUICK_STATES,
-            deadline=deadline,
-            sequential=sequential,
-        )
-        if isinstance(found, Trace):
-            break
-    if not isinstance(found, Trace) and has_parameters(query.atomic):
-        found = _solve_up_to(query, SOLVER_EVENTS, deadline)
+    attempt = partial(
+        enumerate_traces, query, max_events=MAX_EVENTS, max_states=QUICK_STATES, deadline=deadline
+    )
+    found = attempt(sequential=True)
+    if isinstance(found, NotFound):
+        found = attempt()
+    if isinstance(found, NotFound):
+        found = _complete(query, found, MAX_EVENTS, deadline)
     return tidy(found, query) if isinstance(found, Trace) else found
 
 
@@ -63,16 +61,22 @@ def quickly_found(query: Query, max_events: int) -> bool:
     return isinstance(found, Trace)
 
 
-def _solve_up_to(query: Query, max_events: int, deadline: float) -> Trace | NotFound:
-    bound = min(max_events, SOLVER_EVENTS)
+def _complete(query: Query, tried: NotFound, max_events: int, deadline: float) -> Trace | NotFound:
+    """Asks z3 about the short traces that the enumeration only sampled, or did not get to."""
+    covered = NotFound(0) if has_parameters(query.atomic) else tried
+    return _solve(query, covered, max_events, deadline)
+
+
+def _solve(query: Query, covered: NotFound, max_events: int, deadline: float) -> Trace | NotFound:
     with Session() as session:
-        for length in range(1, bound + 1):
+        for length in range(covered.events + 1, min(max_events, SOLVER_EVENTS) + 1):
             session.timeout = deadline - time.monotonic()
             if session.timeout <= 0:
-                return NotFound(length - 1, trouble="it ran out of time")
+                return replace(covered, trouble=OUT_OF_TIME)
             match solve(query, length, session):
                 case Trace() as trace:
                     return trace
                 case Unknown(reason):
-                    return NotFound(length - 1, trouble=reason)
-    return NotFound(bound)
+                    return replace(covered, trouble=reason)
+            covered = NotFound(length)
+    return covered
