@@ -54,7 +54,9 @@ def test_each_result_row_of_arc_has_a_consistent_trace(shared, coq):
     assert outcome.ok and "Closed under the global context" in outcome.output
 
 
-@pytest.mark.parametrize(("stem", "refuted"), [("batch", 2), ("bits", 2), ("crowd", 1)])
+@pytest.mark.parametrize(
+    ("stem", "refuted"), [("batch", 2), ("bits", 2), ("corners", 2), ("crowd", 1)]
+)
 def test_parameters_bits_and_long_traces(build_coq, stem, refuted):
     project = project_of(SPECS / f"{stem}.yaml")
     bound = 21 if stem == "crowd" else 4
