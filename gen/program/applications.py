@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from gen.program import assertions as a
 from gen.program import surface as s
 from gen.program.arithmetic import linear_form
-from gen.program.expressions import PLACEHOLDER, integer, share
+from gen.program.expressions import PLACEHOLDER, integer, named, share
 from gen.program.scope import Environment, Instance, ProtocolHeader, Scope
+from gen.spec.model import Atomic
 from gen.syntax.diagnostics import suggestion
-from gen.syntax.expr import TRUE, Expr, Num, show, substitute
+from gen.syntax.expr import TRUE, Expr, Num, Var, show, substitute
 from gen.syntax.source import Span
 
 
@@ -19,8 +20,8 @@ def is_wildcard(term: s.Term) -> bool:
 
 
 def names_assertion(name: str, scope: Scope, env: Environment) -> bool:
-    if name in scope.sorts:
-        return scope.sorts[name] in (a.Sort.PROP, a.Sort.SHARED)
+    if name in scope.variables:
+        return scope.sort(name) in (a.Sort.PROP, a.Sort.SHARED)
     return name in env.predicates and name not in env.constants
 
 
@@ -57,7 +58,7 @@ def family(term: s.Term, scope: Scope, env: Environment) -> a.Family | None:
     match term:
         case s.Group(_, (inner,)):
             return family(inner, scope, env)
-        case s.Name(_, text) if text in scope.sorts and names_assertion(text, scope, env):
+        case s.Name(_, text) if text in scope.variables and names_assertion(text, scope, env):
             return a.Family(text, None)
         case s.Name(span, text) if names_assertion(text, scope, env):
             return family(s.Application(span, term, ()), scope, env)
@@ -66,12 +67,12 @@ def family(term: s.Term, scope: Scope, env: Environment) -> a.Family | None:
             return None if resolved is None else a.Family(name.text, resolved)
         case s.Name(_, text) | s.Application(name=s.Name(_, text)) if text in env.unreadable:
             return None
-        case s.Name(span, text) if text in scope.sorts:
+        case s.Name(span, text) if text in scope.variables:
             message = f"`{text}` is not an assertion; declare it as `{text}: prop` or `: shared`"
             env.diagnostics.error(span, message)
             return None
     head = term.name if isinstance(term, s.Application) else term
-    known = [*env.predicates, *scope.sorts]
+    known = [*env.predicates, *scope.variables]
     hint = suggestion(head.text, known) if isinstance(head, s.Name) else ""
     env.diagnostics.error(
         term.span,
@@ -81,10 +82,19 @@ def family(term: s.Term, scope: Scope, env: Environment) -> a.Family | None:
     return None
 
 
-def argument(term: s.Term, sort: a.Sort, scope: Scope, env: Environment) -> a.Argument | None:
-    if sort is a.Sort.INT:
-        return integer(term, scope, env)
-    return share(term, scope, env) if sort is a.Sort.FRAC else family(term, scope, env)
+def argument(term: s.Term, param: a.Param, scope: Scope, env: Environment) -> a.Argument | None:
+    match param.sort:
+        case a.Sort.INT:
+            return integer(term, scope, env)
+        case a.Sort.FRAC:
+            return share(term, scope, env)
+        case a.Sort.PROP | a.Sort.SHARED:
+            return family(term, scope, env)
+    found = named(term, scope, env, param.sort)
+    if found is not None and found.atomic != param.atomic:
+        message = f"`{found.name}` is a tied resource of `{found.atomic}`, not of `{param.atomic}`"
+        env.diagnostics.error(term.span, message)
+    return Var(found.name) if found else None
 
 
 def arity_message(name: str, params: Sequence[str], found: int) -> str:
@@ -99,9 +109,7 @@ def _arguments(
         message = arity_message(term.name.text, [p.name for p in params], len(term.arguments))
         env.diagnostics.error(term.span, message)
         return None
-    resolved = [
-        argument(t, p.sort, scope, env) for t, p in zip(term.arguments, params, strict=True)
-    ]
+    resolved = [argument(t, p, scope, env) for t, p in zip(term.arguments, params, strict=True)]
     return None if None in resolved else tuple(r for r in resolved if r is not None)
 
 
@@ -122,6 +130,17 @@ def _sole(term: s.Application, scope: Scope, env: Environment) -> a.Sole | None:
         message = f"an atomic takes an address and token counts, as in `{atomic.name}({example})`"
         env.diagnostics.error(term.span, message)
         return None
+    counts = token_counts(term, atomic, scope, env)
+    return a.Sole(atomic.name, integer(addresses[0], scope, env), counts, span=term.span)
+
+
+def token_counts(
+    term: s.Application, atomic: Atomic, scope: Scope, env: Environment
+) -> dict[str, Expr | None]:
+    """Of every token: 0 where the term does not list it, and None for `_`."""
+    if not atomic.counted:
+        message = f"`{atomic.name}` has a component that is not `nat`, so it has no token counts"
+        env.diagnostics.error(term.span, message)
     counts: dict[str, Expr | None] = {}
     for item in (t for t in term.arguments if isinstance(t, s.Labelled)):
         token = item.label.text
@@ -131,8 +150,7 @@ def _sole(term: s.Application, scope: Scope, env: Environment) -> a.Sole | None:
             hint = suggestion(token, atomic.components)
             env.diagnostics.error(item.span, f"`{atomic.name}` has no token `{token}`{hint}")
         counts[token] = None if is_wildcard(item.value) else integer(item.value, scope, env)
-    counts = {token: counts.get(token, Num(0)) for token in atomic.components}
-    return a.Sole(atomic.name, integer(addresses[0], scope, env), counts, span=term.span)
+    return {token: counts.get(token, Num(0)) for token in atomic.components}
 
 
 def _protocols_with(token: str, env: Environment) -> list[ProtocolHeader]:

@@ -16,12 +16,16 @@ class Sort(Enum):
     FRAC = "frac"
     PROP = "prop"  # any assertion that is not tied to a thread
     SHARED = "shared"  # an assertion that can be split into fractions
+    GHOST = "ghost"  # this and the next two occur in low-level assertions only
+    BAG = "bag"  # of fractions
+    TIED = "tied"  # a total tied resource; written as the name of its atomic
 
 
 @dataclass(frozen=True)
 class Param:
     name: str
     sort: Sort = Sort.INT
+    atomic: str | None = None  # for the sort TIED
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Family:
 
 
 Argument = Expr | Share | Family
-"""In the order of the sorts: INT, FRAC, and PROP or SHARED."""
+"""In the order of the sorts: INT, FRAC, and PROP or SHARED. Any other takes a `Var`."""
 
 
 @dataclass(frozen=True)
@@ -134,4 +138,22 @@ class Sole(Node):
     counts: Mapping[str, Expr | None]  # every token of the atomic; None for `_`, any count
 
 
-Assertion = Pure | PointsTo | Star | Exists | Choice | Or | Scaled | Apply | Tokens | Handle | Sole
+@dataclass(frozen=True)
+class LowLevel(Node):
+    """One of the forms of `gen.program.low_level`, which only hand-written proofs handle."""
+
+
+Assertion = (
+    LowLevel
+    | Pure
+    | PointsTo
+    | Star
+    | Exists
+    | Choice
+    | Or
+    | Scaled
+    | Apply
+    | Tokens
+    | Handle
+    | Sole
+)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from gen.program import assertions as a
 from gen.program import commands as c
 from gen.program import walk
+from gen.program.low_level import Invariant
 from gen.program.model import Function, Predicate, Protocol
 from gen.program.properties import thread_bound_part, unshareable_part
 from gen.program.show import show
@@ -38,7 +39,11 @@ class Checker:
 
     def protocol(self, protocol: Protocol) -> None:
         atomic = self.atomics[protocol.atomic]
-        self._require_tokens(atomic, protocol.span)
+        if not atomic.counted:
+            message = (
+                f"a protocol counts tokens, but `{atomic.name}` has a component that is not `nat`"
+            )
+            self.diagnostics.error(protocol.span, message)
         for clause in protocol.clauses:
             self._assertion(clause.resource, protocol.params)
             self._require_portable(clause.resource, "a protocol cannot keep it")
@@ -71,8 +76,10 @@ class Checker:
                     self._require_shareable(body, params)
                 case a.Apply(family):
                     self._family(family, params, part.span)
-                case a.Sole(atomic):
-                    self._require_tokens(self.atomics[atomic], part.span)
+                case Invariant(_, content):
+                    self._family(content, params, part.span)
+                    kept = a.Apply(content, span=part.span)
+                    self._require_portable(kept, "an invariant cannot keep it")
                 case a.Tokens(protocol=name, arguments=arguments) | a.Handle(name, arguments):
                     self._arguments(arguments, self.protocols[name].params, params, part.span)
             if isinstance(part, a.Tokens):
@@ -127,12 +134,3 @@ class Checker:
                 f"no thread holds `{tokens.token}`: no operation needs it, and it shares nothing",
                 f"`{protocol.name}` keeps count of it; use it in the `while` of a clause",
             )
-
-    def _require_tokens(self, atomic: Atomic, span: Span) -> None:
-        for component in atomic.components.values():
-            if component.monoid != "nat":
-                self.diagnostics.error(
-                    span,
-                    f"this needs every component of `{atomic.name}` to be `nat`, "
-                    f"but `{component.name}` is not",
-                )

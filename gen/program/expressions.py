@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from gen.program import surface as s
 from gen.program.arithmetic import constant_value, negative
-from gen.program.assertions import Share, Sort
+from gen.program.assertions import Param, Share, Sort
 from gen.program.model import RESULT
 from gen.program.operators import shape
 from gen.program.scope import Environment, Scope
@@ -19,6 +19,7 @@ PLACEHOLDER = Var("_")
 
 SORT_NAMES = {Sort.INT: "an integer", Sort.FRAC: "a fraction"}
 SORT_NAMES |= {Sort.PROP: "an assertion", Sort.SHARED: "an assertion"}
+SORT_NAMES |= {Sort.GHOST: "a ghost name", Sort.BAG: "a bag", Sort.TIED: "a tied resource"}
 
 _DIRECTIONS = ({"<", "<="}, {">", ">="})
 
@@ -52,7 +53,7 @@ def integer(term: s.Term, scope: Scope, env: Environment) -> Expr:
 
 def variable(name: s.Name, scope: Scope, env: Environment) -> Expr:
     """A variable of sort int, or the value of a constant."""
-    text, sort = name.text, scope.sorts.get(name.text)
+    text, sort = name.text, scope.sort(name.text)
     if sort is Sort.INT:
         return Var(text)
     if sort is not None:
@@ -64,6 +65,18 @@ def variable(name: s.Name, scope: Scope, env: Environment) -> Expr:
     return PLACEHOLDER
 
 
+def named(term: s.Term, scope: Scope, env: Environment, *sorts: Sort) -> Param | None:
+    """A variable of one of the sorts that have no other expressions."""
+    if isinstance(term, s.Name) and scope.sort(term.text) in sorts:
+        return scope.variables[term.text]
+    if isinstance(term, s.Name) and term.text not in scope.variables:
+        env.diagnostics.error(term.span, _unknown(term.text, scope, env))
+    else:
+        wanted = " or ".join(SORT_NAMES[sort] for sort in sorts)
+        env.diagnostics.error(term.span, f"expected a variable that is {wanted}")
+    return None
+
+
 def _unknown(text: str, scope: Scope, env: Environment) -> str:
     if text == "_":
         return "`_` stands for any value only after `|->`, in `[_]` and as a token's count"
@@ -73,7 +86,7 @@ def _unknown(text: str, scope: Scope, env: Environment) -> str:
         return f"`{text}` is a function; call it as `{text}(...)`"
     if text in env.predicates:
         return f"`{text}` is a predicate, not an integer"
-    known = [*scope.sorts, *env.constants]
+    known = [*scope.variables, *env.constants]
     return UNSUPPORTED.get(text, f"unknown name `{text}`{suggestion(text, known)}")
 
 
@@ -105,7 +118,7 @@ def share(term: s.Term, scope: Scope, env: Environment) -> Share:
             return share(inner, scope, env)
         case s.Chain():
             return share(shape(term), scope, env)
-        case s.Name(_, text) if scope.sorts.get(text) is Sort.FRAC:
+        case s.Name(_, text) if scope.sort(text) is Sort.FRAC:
             return Share(names=(text,))
         case s.Infix(_, s.Operator(text="*"), left, right):
             first, second = share(left, scope, env), share(right, scope, env)
@@ -117,7 +130,7 @@ def share(term: s.Term, scope: Scope, env: Environment) -> Share:
 
 
 def _positive(term: s.Term, scope: Scope, env: Environment) -> int:
-    if isinstance(term, s.Name) and scope.sorts.get(term.text) is Sort.INT:
+    if isinstance(term, s.Name) and scope.sort(term.text) is Sort.INT:
         message = f"`{term.text}` is an integer; declare a fraction as `{term.text}: frac`"
         env.diagnostics.error(term.span, message)
         return 1

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from gen.program import applications, conjunctions, walk
+from gen.program import applications, conjunctions, low_level_forms, walk
 from gen.program import assertions as a
 from gen.program import surface as s
 from gen.program.arithmetic import offset
 from gen.program.expressions import PLACEHOLDER, integer, share
+from gen.program.low_level import Cancellation, Measure, Measured, Remainder
 from gen.program.operators import chain, is_infix, split
 from gen.program.parameters import parameters
 from gen.program.scope import Environment, Instance, Scope
@@ -99,7 +100,9 @@ class Formulas:
                 return applications.names_assertion(text, scope, self.env)
             case s.Group(_, items) | s.Chain(_, items):
                 return any(self._is_spatial(item, scope) for item in items)
-        return is_infix(term, "|->") or isinstance(term, s.Application | s.Exists | s.Branch)
+            case s.Application():
+                return not low_level_forms.is_measure(term, self.env)
+        return is_infix(term, "|->") or isinstance(term, s.Exists | s.Branch)
 
     def _conjunct(self, term: s.Term, found: Instance | None, scope: Scope) -> a.Assertion:
         span = term.span
@@ -108,7 +111,9 @@ class Formulas:
                 if is_guarded(self.env.protocols[found.protocol].atomic):
                     return a.Pure(TRUE, span=span)
                 return a.Handle(found.protocol, found.arguments, span=span)
-            case s.Application():
+            case s.Application() if low_level_forms.is_form(term, self.env):
+                return low_level_forms.form(term, scope, self.env) or a.Pure(TRUE, span=span)
+            case s.Application() if self._is_spatial(term, scope):
                 return applications.application(term, scope, self.env)
             case s.Name() if self._is_spatial(term, scope):
                 applied = applications.family(term, scope, self.env)
@@ -130,14 +135,21 @@ class Formulas:
         if len(alternatives := split(links, "or")) > 1:
             return self._disjunction([chain(run) for run in alternatives], scope, span)
         if isinstance(links[0], s.Portion):
-            unknown = applications.is_wildcard(links[0].share)
-            part = None if unknown else share(links[0].share, scope, self.env)
-            return a.Scaled(part, self.assertion([chain(links[1:])], scope, span), span=span)
+            body = self.assertion([chain(links[1:])], scope, span)
+            return self._portion(links[0].share, body, scope, span)
         if len(sides := split(links, "|->")) == 2:
             return self._points_to(chain(sides[0]), chain(sides[1]), scope, span)
         if len(sides := split(links, "of")) == 2:
             return self._counted(chain(sides[0]), chain(sides[1]), scope, span)
         return self._pure(chain(links), scope)
+
+    def _portion(self, term: s.Term, body: a.Assertion, scope: Scope, span: Span) -> a.Assertion:
+        if applications.is_wildcard(term):
+            return a.Scaled(None, body, span=span)
+        if (found := low_level_forms.remainder(term, scope, self.env)) is None:
+            return _scaled(share(term, scope, self.env), body, span)
+        (bag, factor), rest = found, next(self.env.fresh_names("r"))
+        return Remainder(bag, rest, _scaled(a.Share(factor, (rest,)), body, span), span=span)
 
     def _disjunction(self, terms: Sequence[s.Term], scope: Scope, span: Span) -> a.Assertion:
         whole, *others = (self.assertion([term], scope, span) for term in terms)
@@ -171,7 +183,7 @@ class Formulas:
         params = parameters(term.binders, self.env)
         for binder, param in zip(term.binders, params, strict=True):
             if param.sort in (a.Sort.PROP, a.Sort.SHARED):
-                message = "`exists` ranges over `int` or `frac`, not over assertions"
+                message = "`exists` cannot range over assertions"
                 self.env.diagnostics.error(binder.name.span, message)
         body = self.assertion([term.body], scope.bind(*params), term.span)
         for param in reversed(params):
@@ -180,13 +192,17 @@ class Formulas:
 
     def _pure(self, term: s.Term, scope: Scope) -> a.Assertion:
         errors = len(self.env.diagnostics.items)
-        condition = integer(term, scope, self.env)
+        measures: dict[str, Measure] = {}
+        plain = low_level_forms.without_measures(term, scope, self.env, measures)
+        condition = integer(plain, scope.bind(*map(a.Param, measures)), self.env)
         resolved = len(self.env.diagnostics.items) == errors and condition != PLACEHOLDER
         if resolved and not self._asserts(term, scope):
             text = show(condition)
-            notes = [f"for an assertion, declare `{text}: prop`"] if text in scope.sorts else []
+            notes = [f"for an assertion, declare `{text}: prop`"] if text in scope.variables else []
             message = f"`{text}` is an integer, not an assertion; compare it, as in `{text} != 0`"
             self.env.diagnostics.error(term.span, message, *notes)
+        if measures:
+            return Measured(condition, measures, span=term.span)
         return a.Pure(condition, span=term.span)
 
     def _require_tokens(
@@ -206,6 +222,12 @@ class Formulas:
                     f"`{found.protocol}(...)` owns nothing by itself; put a token beside it",
                     "every operation of its atomic needs a token, so tokens alone give access",
                 )
+
+
+def _scaled(part: a.Share, body: a.Assertion, span: Span) -> a.Assertion:
+    if isinstance(body, Cancellation) and body.share == a.Share():
+        return Cancellation(body.tag, part, span=span)
+    return a.Scaled(part, body, span=span)
 
 
 def _as_condition(assertion: a.Assertion) -> Expr | None:

@@ -154,16 +154,16 @@ class _Lowering:
     def _instances(
         self, call: s.Call, header: FunctionHeader, scope: Scope
     ) -> dict[str, a.Argument]:
-        sorts = {param.name: param.sort for param in header.given}
+        given = {param.name: param for param in header.given}
         found: dict[str, a.Argument] = {}
         for item in call.instances:
             name = item.label.text
             if name in found:
                 self.env.diagnostics.error(item.span, f"`{name}` is given twice")
-            elif name not in sorts:
-                message = f"`{call.name.text}` has no `given {name}`{suggestion(name, sorts)}"
+            elif name not in given:
+                message = f"`{call.name.text}` has no `given {name}`{suggestion(name, given)}"
                 self.env.diagnostics.error(item.span, message)
-            elif (value := argument(item.value, sorts[name], scope, self.env)) is not None:
+            elif (value := argument(item.value, given[name], scope, self.env)) is not None:
                 found[name] = value
         return found
 
@@ -192,7 +192,7 @@ class _Lowering:
         text = name.text
         if text in scope.ghosts:
             message = f"`{text}` is `given`: it exists in annotations only, not in code"
-        elif text not in scope.sorts and text not in self.env.constants and is_primitive(text):
+        elif text not in scope.variables and text not in self.env.constants and is_primitive(text):
             message = f"`{text}` takes its location first, as in `{text}(a)`"
         else:
             return variable(name, scope, self.env)

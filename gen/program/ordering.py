@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from gen.program import assertions as a
 from gen.program import walk
 from gen.program.limits import MAX_DEFINITION_DEPTH
 from gen.program.model import Predicate, Protocol
@@ -40,11 +39,4 @@ def ordered(definitions: Sequence[Definition], diagnostics: Diagnostics) -> list
 
 
 def _uses(definition: Definition) -> Iterator[str]:
-    if isinstance(definition, Predicate):
-        bodies = [definition.body]
-    else:
-        bodies = [clause.resource for clause in definition.clauses]
-    for part in (part for body in bodies for part in walk.subassertions(body)):
-        if isinstance(part, a.Tokens | a.Handle):
-            yield part.protocol
-        yield from (f.name for f in walk.families(walk.arguments(part)) if f.arguments is not None)
+    return (name for body in walk.bodies(definition) for name in walk.definitions_used(body))

@@ -9,7 +9,7 @@ from gen.program.assertions import Param, Sort
 from gen.program.scope import Environment
 from gen.syntax.diagnostics import suggestion
 
-_SORTS = {sort.value: sort for sort in Sort}
+_SORTS = {sort.value: sort for sort in Sort if sort is not Sort.TIED}
 
 
 def parameters(written: Sequence[s.Parameter], env: Environment) -> tuple[Param, ...]:
@@ -20,12 +20,18 @@ def parameters(written: Sequence[s.Parameter], env: Environment) -> tuple[Param,
             env.diagnostics.error(name.span, f"`{name.text}` is already a parameter here")
         elif name.text == "_":
             env.diagnostics.error(name.span, "a parameter needs a name, such as `_unused`")
-        found[name.text] = Param(name.text, _sort(parameter.sort, env))
+        found[name.text] = _sorted(name.text, parameter.sort, env)
     return tuple(found[parameter.name.text] for parameter in written)
 
 
-def _sort(name: s.Name | None, env: Environment) -> Sort:
-    if name is not None and name.text not in _SORTS:
-        hint = suggestion(name.text.lower(), _SORTS) or "; use `int`, `frac`, `prop` or `shared`"
-        env.diagnostics.error(name.span, f"unknown sort `{name.text}`{hint}")
-    return _SORTS.get(name.text.lower(), Sort.INT) if name else Sort.INT
+def _sorted(name: str, sort: s.Name | None, env: Environment) -> Param:
+    if sort is None:
+        return Param(name)
+    if sort.text in _SORTS:
+        return Param(name, _SORTS[sort.text])
+    if sort.text in env.atomics:
+        return Param(name, Sort.TIED, sort.text)
+    hint = suggestion(sort.text.lower(), [*_SORTS, *env.atomics])
+    hint = hint or "; use `int`, `frac`, `prop` or `shared`"
+    env.diagnostics.error(sort.span, f"unknown sort `{sort.text}`{hint}")
+    return Param(name, _SORTS.get(sort.text.lower(), Sort.INT))

@@ -7,6 +7,7 @@ from typing import Protocol as Interface
 
 from gen.program import assertions as a
 from gen.program import walk
+from gen.program.low_level import TiedFragment
 from gen.program.model import Predicate, Protocol
 from gen.spec.model import Atomic
 from gen.syntax.expr import Num, Var, variables
@@ -30,6 +31,19 @@ def is_shareable(assertion: a.Assertion, params: Iterable[a.Param], known: Decla
 
 def is_thread_bound(assertion: a.Assertion, known: Declarations) -> bool:
     return thread_bound_part(assertion, known) is not None
+
+
+def is_low_level(assertion: a.Assertion, known: Declarations) -> bool:
+    """Whether it, or a definition that it rests on, uses what only a hand-written proof can."""
+    pending, seen = [assertion], set[str]()
+    while pending:
+        current = pending.pop()
+        if any(isinstance(part, a.LowLevel) for part in walk.subassertions(current)):
+            return True
+        for name in set(walk.definitions_used(current)) - seen:
+            seen.add(name)
+            pending += walk.bodies(known.predicates.get(name) or known.protocols[name])
+    return False
 
 
 def unshareable_part(
@@ -72,6 +86,8 @@ def _holds_local(part: a.Assertion, known: Declarations) -> bool:
         case a.Sole(atomic, _, counts):
             local = (c.name for c in known.atomics[atomic].components.values() if c.local)
             return any(counts[token] not in (None, Num(0)) for token in local)
+        case TiedFragment(thread_bound=bound):
+            return bound
         case a.Apply(a.Family(name, arguments)):
             return arguments is not None and known.predicates[name].thread_bound
     return False

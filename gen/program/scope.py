@@ -40,6 +40,16 @@ class Environment:
     functions: dict[str, FunctionHeader] = field(default_factory=dict)
     unreadable: set[str] = field(default_factory=set)  # their errors have been reported
 
+    def declares(self, name: str) -> bool:
+        """Whether `name(...)` means something of the user's in an assertion."""
+        is_token = any(name in header.atomic.components for header in self.protocols.values())
+        return is_token or name in {
+            *self.predicates,
+            *self.protocols,
+            *self.atomics,
+            *self.unreadable,
+        }
+
     def fresh_names(self, stem: str) -> Iterator[str]:
         """Names that the file does not use, and so cannot capture or be captured."""
         number = 0
@@ -59,18 +69,21 @@ class Instance:
 
 @dataclass(frozen=True)
 class Scope:
-    sorts: Mapping[str, Sort] = field(default_factory=dict)
+    variables: Mapping[str, Param] = field(default_factory=dict)
     ghosts: frozenset[str] = frozenset()  # the `given` names, which code may not use
     instances: tuple[Instance, ...] = ()
+
+    def sort(self, name: str) -> Sort | None:
+        return self.variables[name].sort if name in self.variables else None
 
     def bind(self, *params: Param, ghost: bool = False) -> Scope:
         names = {p.name for p in params}
         return Scope(
-            {**self.sorts, **{p.name: p.sort for p in params}},
+            {**self.variables, **{p.name: p for p in params}},
             self.ghosts | names if ghost else self.ghosts - names,
             tuple(i for i in self.instances if names.isdisjoint(argument_names(i.arguments))),
         )
 
     def beside(self, instances: Iterable[Instance]) -> Scope:
         """The nearest instances come first."""
-        return Scope(self.sorts, self.ghosts, (*instances, *self.instances))
+        return Scope(self.variables, self.ghosts, (*instances, *self.instances))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from gen.program import assertions as a
+from gen.program import low_level as low
 from gen.syntax import expr
 from gen.syntax.expr import PRECEDENCE, Expr, Num
 
@@ -36,7 +37,8 @@ def show_argument(argument: a.Argument) -> str:
 
 
 def show_param(param: a.Param) -> str:
-    return param.name if param.sort is a.Sort.INT else f"{param.name}: {param.sort.value}"
+    sort = param.atomic or param.sort.value
+    return param.name if param.sort is a.Sort.INT else f"{param.name}: {sort}"
 
 
 def _show(assertion: a.Assertion) -> tuple[str, int]:
@@ -66,6 +68,31 @@ def _show(assertion: a.Assertion) -> tuple[str, int]:
             listed = {token: n for token, n in counts.items() if n != Num(0)} or counts
             items = (f"{token}: {_operand(n)}" for token, n in listed.items())
             return f"{atomic}({', '.join([expr.show(address), *items])})", CONJUNCT
+        case low.Measured(condition):
+            return _condition(condition)
+    return _low_level(assertion), CONJUNCT
+
+
+def _low_level(assertion: a.LowLevel) -> str:
+    match assertion:
+        case low.AtomicPointsTo(address, _, resource):
+            return f"atomic({expr.show(address)}, {resource})"
+        case low.Invariant(tag, content):
+            return f"cinv({tag}, {show_argument(content)})"
+        case low.Cancellation(tag, share):
+            return ("" if share == a.Share() else f"[{show_share(share)}] ") + f"cinv_own({tag})"
+        case low.Authority(cell, whole):
+            return f"auth({cell}, {whole})"
+        case low.TiedFragment(cell, atomic, counts):
+            listed = ", ".join(f"{token}: {expr.show(n)}" for token, n in counts.items())
+            return f"frag({cell}, {atomic}({listed}))"
+        case low.BagFragment(cell, element):
+            return f"frag({cell}, {show_share(element)})"
+    assert isinstance(assertion, low.Remainder)
+    scaled, _, body = show(assertion.body).partition("] ")
+    _, slash, divisor = scaled.partition("/")
+    rest = f"1 - sum({assertion.bag})"
+    return f"[({rest})/{divisor}] {body}" if slash else f"[{rest}] {body}"
 
 
 def _condition(condition: Expr) -> tuple[str, int]:

@@ -7,6 +7,8 @@ from typing import TypeVar
 
 from gen.program import assertions as a
 from gen.program import commands as c
+from gen.program.low_level import Invariant, Remainder
+from gen.program.model import Predicate, Protocol
 from gen.syntax.expr import variables
 
 T = TypeVar("T")
@@ -37,7 +39,7 @@ def conjuncts(assertion: a.Assertion) -> tuple[a.Assertion, ...]:
 
 def arguments(assertion: a.Assertion) -> tuple[a.Argument, ...]:
     match assertion:
-        case a.Apply(family):
+        case a.Apply(family) | Invariant(_, family):
             return (family,)
         case a.Tokens(arguments=found) | a.Handle(arguments=found):
             return found
@@ -50,6 +52,20 @@ def families(arguments: Iterable[a.Argument]) -> Iterator[a.Family]:
         if isinstance(argument, a.Family):
             yield argument
             yield from families(argument.arguments or ())
+
+
+def bodies(definition: Predicate | Protocol) -> list[a.Assertion]:
+    if isinstance(definition, Predicate):
+        return [definition.body]
+    return [clause.resource for clause in definition.clauses]
+
+
+def definitions_used(assertion: a.Assertion) -> Iterator[str]:
+    """The predicates and protocols that it names."""
+    for part in subassertions(assertion):
+        if isinstance(part, a.Tokens | a.Handle):
+            yield part.protocol
+        yield from (f.name for f in families(arguments(part)) if f.arguments is not None)
 
 
 def argument_names(arguments: Iterable[a.Argument]) -> Iterator[str]:
@@ -86,7 +102,7 @@ def _inner_assertions(assertion: a.Assertion) -> tuple[a.Assertion, ...]:
     match assertion:
         case a.Star(parts):
             return parts
-        case a.Exists(_, body) | a.Scaled(_, body):
+        case a.Exists(_, body) | a.Scaled(_, body) | Remainder(_, _, body):
             return (body,)
         case a.Choice(_, left, right) | a.Or(left, right):
             return left, right
