@@ -111,7 +111,7 @@ def _binary(offset: int, op: str, left: Expr, right: Expr) -> Expr:
         return Binary("*" if op == "<<" else "/", left, Num(1 << constant.value))
     result = Binary(op, left, right)
     if op in _BITWISE and _linear_size(result) > MAX_SIZE:
-        raise TermError(offset, "as linear arithmetic, this bit operation passes the size limit")
+        raise TermError(offset, "written as sums, this bit operation passes the limit on size")
     return result
 
 

@@ -8,10 +8,15 @@ from gen.solver import Answer, Sat, Session, Unsat
 from gen.spec.linear import Linear, linear
 from gen.syntax.expr import COMPARISONS, Binary, Expr, Unary, evaluate, variables
 
+_MAX_COMPARISONS = 32
+"""Beyond this, the solver is quicker than trying every root."""
+
 
 def satisfy(solver: Session, condition: Expr) -> Answer:
     names = variables(condition)
     differences = list(_differences(condition))
+    if len(differences) > _MAX_COMPARISONS:
+        return solver.check([condition])
     # With one variable, a linear comparison changes its truth only at its root.
     candidates = {0, 1, -1}
     for form in filter(None, differences):

@@ -16,6 +16,7 @@ from gen.syntax.diagnostics import Diagnostic, Diagnostics, InputError
 from gen.syntax.source import Source, Span
 
 MAX_DEPTH = 32
+MAX_ERRORS = 200
 MAX_NODES = 50_000
 MAX_CHARACTERS = 1 << 21
 
@@ -25,6 +26,7 @@ _CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\uf
 _BLANKS = re.compile("[\x0c\x85\xa0\u2028\u2029\u202f\ufeff]")
 _INDENT = re.compile(r"[ \t]*(?=[^ \t#])")
 _STANDARD_TAG = re.compile(r"tag:yaml\.org,2002:(str|int|bool|null|map|seq|merge)")
+_TOO_DEEP = f"this is nested deeper than the limit of {MAX_DEPTH}"
 _QUOTE_IT = "put a text in quotes if it starts with one of ! & * | > % @ or holds `: `"
 
 
@@ -71,6 +73,16 @@ class Table:
 Node = Scalar | Sequence | Table
 
 
+class Errors(Diagnostics):
+    """Gives up on a file that is nothing like a specification."""
+
+    def error(self, span: Span, message: str, *notes: str) -> None:
+        super().error(span, message, *notes)
+        if len(self.items) >= MAX_ERRORS:
+            super().error(span, f"stopping at the limit of {MAX_ERRORS} errors")
+            self.raise_errors()
+
+
 def read_document(source: Source, diagnostics: Diagnostics) -> Node:
     """Raises `InputError` for what stops the reading, and collects the rest."""
     try:
@@ -108,6 +120,9 @@ def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> Diagnostic:
         span = source.span(len(source.lines), len(source.lines[-1]) + 1)
     if re.match(r" *\t", span.text):
         return Diagnostic(span, "YAML does not allow a tab as indentation; use spaces")
+    if "nesting depth" in str(error.problem):
+        # libyaml looks ahead, and may reach its own limit before the composer reaches ours.
+        return Diagnostic(span, _TOO_DEEP)
     notes = []
     if error.context and error.context_mark:
         notes.append(f"{error.context} that starts on line {error.context_mark.line + 1}")
@@ -153,7 +168,7 @@ class _Composer:
     def node(self, event: yaml.NodeEvent, depth: int) -> Node:
         span = self.span(event)
         if depth > MAX_DEPTH:
-            raise InputError(Diagnostic(span, f"nested deeper than the limit of {MAX_DEPTH}"))
+            raise InputError(Diagnostic(span, _TOO_DEEP))
         if isinstance(event, yaml.AliasEvent):
             return self.alias(str(event.anchor), span)
         tag = getattr(event, "tag", None)

@@ -9,10 +9,10 @@ from gen.solver import Session
 from gen.spec import keys
 from gen.spec.atomics import read_atomic
 from gen.spec.definitions import read_definitions
-from gen.spec.document import Node, Scalar, read_document
+from gen.spec.document import Errors, Node, Scalar, read_document
 from gen.spec.model import FileRef, Spec
 from gen.spec.reader import Reader
-from gen.syntax.diagnostics import Diagnostic, Diagnostics, InputError
+from gen.syntax.diagnostics import Diagnostic, InputError
 from gen.syntax.reading import read_source
 from gen.syntax.source import Source, Span
 
@@ -28,7 +28,7 @@ def load_spec(path: str | os.PathLike[str], named_at: Span | None = None) -> Spe
 
 def parse_spec(source: Source) -> Spec:
     with Session() as solver:
-        return _read(Reader(Diagnostics(), solver), source)
+        return _read(Reader(Errors(), solver), source)
 
 
 def _read(reader: Reader, source: Source) -> Spec:
@@ -67,6 +67,9 @@ def _read(reader: Reader, source: Source) -> Spec:
 def _file(reader: Reader, node: Node | None) -> FileRef | None:
     scalar = reader.scalar(node, "the path of a file")
     if scalar is None:
+        return None
+    if scalar.is_null:
+        reader.error(scalar.span, "expected the path of a file")
         return None
     folder = os.path.dirname(scalar.span.source.path)
     return FileRef(os.path.join(folder, scalar.text.removeprefix("./")), scalar.span)

@@ -122,7 +122,7 @@ class Reader:
         """The first choice is the default."""
         if scalar := self.scalar(node, f"one of {listing(choices)}"):
             for choice in choices:
-                if scalar.text.lower() == choice:
+                if scalar.text == choice:
                     return choice
             self.error(scalar.span, unknown(what, scalar.text, choices))
         return choices[0]

@@ -1,7 +1,6 @@
 (** The rule AtomicOp for one entry of a specification, as a Hoare triple with one disjunct
     for each result row (Example 1). *)
 From Tied.logic Require Export primitive_laws.
-From Tied.prelude Require Import arith.
 From Tied.spec Require Import entries.
 
 (** The command's operands are values. *)
@@ -28,14 +27,14 @@ Section entry_rules.
   Lemma outcome_none F : outcome F [] ⊢ False.
   Proof. done. Qed.
 
-  Lemma outcome_last F b (P : Prop) post : (b = true → P) → outcome F [(b, post)] ⊢ ⌜P⌝ ∗ F post.
-  Proof. destruct b; [|by iIntros (_) "[]"]. iIntros (HP) "H". iSplit; auto. Qed.
+  Lemma outcome_last F b (P : Prop) post : decides b P → outcome F [(b, post)] ⊢ ⌜P⌝ ∗ F post.
+  Proof. destruct b; [|by iIntros (_) "[]"]. iIntros ([HP _]) "H". iSplit; auto. Qed.
 
   Lemma outcome_row F b (P : Prop) post row rows Q :
-    (b = true → P) → (outcome F (row :: rows) ⊢ Q) →
+    decides b P → (outcome F (row :: rows) ⊢ Q) →
     outcome F ((b, post) :: row :: rows) ⊢ (⌜P⌝ ∗ F post) ∨ Q.
   Proof.
-    destruct b; [|intros _ <-; apply bi.or_intro_r]. iIntros (HP _) "H". iLeft. iSplit; auto.
+    destruct b; [|intros _ <-; apply bi.or_intro_r]. iIntros ([HP _] _) "H". iLeft. iSplit; auto.
   Qed.
 
   (** [meaning] takes what an entry lists to the specification's two monoids. *)
@@ -77,5 +76,5 @@ Proof. intros Hpre Hpost. apply (wp_entry S id); [done|]. intros v. by rewrite o
 (** Proves the last premise of these rules. *)
 Ltac prove_rows :=
   intros ?; cbv beta;
-  repeat (refine (outcome_row _ _ _ _ _ _ _ _ _); [arith|]);
-  first [refine (outcome_last _ _ _ _ _); arith | exact (outcome_none _)].
+  repeat (refine (outcome_row _ _ _ _ _ _ _ _ _); [prove_decides|]);
+  first [refine (outcome_last _ _ _ _ _); prove_decides | exact (outcome_none _)].

@@ -45,7 +45,8 @@ Section entries.
   Lemma listed_post es e v : listed es e → entries_post es (en_op e) v = en_post e v.
   Proof. unfold entries_post. by intros ->. Qed.
 
-  Lemma find_entry_here e' e l : e' = e → en_where e = true → find_entry (e' :: l) (en_op e) = Some e.
+  Lemma find_entry_here e' e l :
+    e' = e → en_where e = true → find_entry (e' :: l) (en_op e) = Some e.
   Proof. intros -> Hwhere; simpl. by rewrite bool_decide_true, Hwhere. Qed.
 
   Lemma find_entry_later e l o found :
@@ -99,22 +100,69 @@ Proof. simpl. destruct (op_atomic o); [apply fmap_is_Some|by intros []]. Qed.
 
 (** Nothing is asked of an operation that is not enabled. *)
 Lemma sufficient_enabled S : (∀ o, is_Some (spec_pre S o) → sufficient_op S o) → sufficient S.
-Proof. intros Henabled o t v ω Hpre. apply Henabled; [|done]. by destruct Hpre as (? & ? & -> & _). Qed.
+Proof.
+  intros Henabled o t v ω Hpre. apply Henabled; [|done]. by destruct Hpre as (? & ? & -> & _).
+Qed.
+
+(** * Tactics for generated specifications *)
+
+Definition decides (b : bool) (P : Prop) : Prop := b = true ↔ P.
+
+Local Lemma decides_true : decides true True.
+Proof. done. Qed.
+Local Lemma decides_false : decides false False.
+Proof. done. Qed.
+Local Lemma decides_not b P : decides b P → decides (negb b) (¬ P).
+Proof. unfold decides. intros <-. by destruct b. Qed.
+Local Lemma decides_and b c P Q : decides b P → decides c Q → decides (b && c) (P ∧ Q).
+Proof. unfold decides. intros <- <-. apply andb_true_iff. Qed.
+Local Lemma decides_or b c P Q : decides b P → decides c Q → decides (b || c) (P ∨ Q).
+Proof. unfold decides. intros <- <-. apply orb_true_iff. Qed.
+
+(** A condition is printed as a boolean and as a proposition of the same shape. Following that
+    shape costs nothing, however hard the arithmetic is. *)
+Ltac prove_decides :=
+  repeat lazymatch goal with
+  | |- decides true _ => exact decides_true
+  | |- decides false _ => exact decides_false
+  | |- decides (negb _) _ => apply decides_not
+  | |- decides (_ && _) _ => apply decides_and
+  | |- decides (_ || _) _ => apply decides_or
+  | |- decides (?x =? ?y) _ => exact (Z.eqb_eq x y)
+  | |- decides (?x <=? ?y) _ => exact (Z.leb_le x y)
+  | |- decides (?x <? ?y) _ => exact (Z.ltb_lt x y)
+  end.
+
+Local Ltac open_entry R e :=
+  let body := eval hnf in e in
+  progress (change (@en_op R e) with (@en_op R body);
+            change (@en_where R e) with (@en_where R body)).
 
 (** Opens each entry that a field is taken of, and leaves the arithmetic as it is written. *)
-Ltac open_entries :=
+Local Ltac open_entries :=
   repeat match goal with
-  | |- context [@en_op ?R ?e] =>
-      let body := eval hnf in e in progress change (@en_op R e) with (@en_op R body)
-  | |- context [@en_where ?R ?e] =>
-      let body := eval hnf in e in progress change (@en_where R e) with (@en_where R body)
+  | |- context [@en_op ?R ?e] => open_entry R e
+  | |- context [@en_where ?R ?e] => open_entry R e
   end;
   cbn [en_op en_where operand1 operand2].
 
-Ltac entry_arith := open_entries; first [reflexivity | arith].
-
 Local Lemma same_parameter {A} (f g : Z → A) x y : f = g → x = y → f x = g y.
 Proof. by intros -> ->. Qed.
+
+Local Ltac skip_entry :=
+  apply find_entry_later;
+    [intros Hsame; first [discriminate Hsame|clear Hsame; open_entries; arith]|].
+
+Local Ltac meet_side_condition :=
+  open_entries;
+  lazymatch goal with
+  | |- true = true => reflexivity
+  | Hwhere : ?P |- ?b = true => refine (proj2 (_ : decides b P) Hwhere); prove_decides
+  end.
+
+Local Ltac recover_parameters :=
+  repeat match goal with H : ?P |- _ => lazymatch type of P with Prop => clear H end end;
+  repeat (simple apply same_parameter; [|open_entries; arith]); reflexivity.
 
 (** Proves [listed es e], where [e] comes after [n] other entries. *)
 Tactic Notation "prove_listed" int_or_var(n) :=
@@ -122,9 +170,11 @@ Tactic Notation "prove_listed" int_or_var(n) :=
   lazymatch goal with |- find_entry ?l ?o = ?found =>
     let items := eval hnf in l in change (find_entry items o = found)
   end;
-  do n (apply find_entry_later; [intros Hsame; first [discriminate Hsame|clear Hsame; entry_arith]|]);
-  apply find_entry_here; [|entry_arith];
-  repeat (simple apply same_parameter; [|entry_arith]); reflexivity.
+  do n skip_entry; apply find_entry_here; [recover_parameters|meet_side_condition].
 
 (** Proves the first entry's part of the premise of [entries_cases] by the hypothesis [H]. *)
-Ltac prove_case H := apply List.Forall_cons; [open_entries; intros ?; apply H; arith|].
+Ltac prove_case H :=
+  apply List.Forall_cons;
+    [ open_entries; intros Hwhere; apply H;
+      refine (proj1 (_ : decides _ _) Hwhere); prove_decides
+    | ].

@@ -53,7 +53,9 @@ Section tally.
   Lemma local_count_nonneg ω k : 0 ≤ local_count ω k.
   Proof. rewrite local_count_sum. apply count_nonneg. Qed.
   Lemma tally_nonneg ω k : 0 ≤ tally ω k.
-  Proof. unfold tally. destruct (tb_local T k); auto using local_count_nonneg, global_count_nonneg. Qed.
+  Proof.
+    unfold tally. destruct (tb_local T k); auto using local_count_nonneg, global_count_nonneg.
+  Qed.
 
   Lemma global_count_op ω ω' k : global_count (ω ⊕ ω') k = global_count ω k + global_count ω' k.
   Proof. apply count_op. Qed.
@@ -75,9 +77,12 @@ Section tally.
   Proof. unfold tally. destruct (tb_local T k); auto using local_count_unit, global_count_unit. Qed.
 
   Lemma global_count_tie t l k : global_count (@tie S t (split_amounts T l)) k = global_amount l k.
-  Proof. unfold global_count, global_amount; simpl. rewrite count_tokens_of. by destruct (tb_local T k). Qed.
+  Proof.
+    unfold global_count, global_amount; simpl. rewrite count_tokens_of. by destruct (tb_local T k).
+  Qed.
   Lemma thread_count_tie t u l k :
-    thread_count (@tie S t (split_amounts T l)) u k = if decide (t = u) then local_amount l k else 0.
+    thread_count (@tie S t (split_amounts T l)) u k =
+      if decide (t = u) then local_amount l k else 0.
   Proof.
     unfold thread_count; simpl. rewrite fs_get_single.
     case_decide; [apply count_tokens_of|apply count_unit].
