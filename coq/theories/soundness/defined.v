@@ -1,0 +1,111 @@
+(** A grounded execution of a safe program has no undefined behaviour. *)
+From Tied.soundness Require Export replay.
+
+Section prefix.
+  Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).
+  Context (X : gset event) (HX : grounded_prefix E X).
+  Local Set Default Proof Using "All".
+  Let Hcon := setting_consistent _ _ _ Hset.
+
+  Lemma grounded_past e : e ∈ X → grounded_prefix E (past E e).
+  Proof.
+    intros He. destruct HX as [? Hgrounded]. split; [by apply prefix_past|].
+    intros d ?%elem_of_past; [|done]. by eapply Hgrounded, prefix_down.
+  Qed.
+
+  Lemma cell_before e a k :
+    e ∈ X → does E e (At a k) →
+    (∃ v, k = Allocated v ∧ ∀ u, u ∈ past E e → ¬ touches E u a) ∨
+    ∃ b x, holds E (past E e) a b x ∧ ready e.1 k x ∧ hb E b e.
+  Proof.
+    intros ?%grounded_past. apply (next_holds Hset);
+      auto using prefix_past, next_past, grounded_valid_below.
+  Qed.
+
+  Lemma operation_governed e a o v :
+    e ∈ X → does E e (At a (Operated o v)) → ∃ b S, governs E b a S e ∧ enabled_at E S e.
+  Proof.
+    intros He Hdoes. destruct (next_operation Hset (past E e) e a o v) as (b & S & _ & _ & _ & Hgov);
+      auto using prefix_past, next_past, grounded_valid_below, grounded_past.
+    exists b, S. split; [done|].
+    destruct (grounded_atomic E e (proj2 HX e He) a o v b S e) as [->|]; [done..|apply rtc_refl| |done].
+    destruct Hgov as (_ & []%hb_irrefl & _). done.
+  Qed.
+
+  Lemma plain_origin e a k w :
+    e ∈ X → does E e (At a k) → inspects k → rf E w e → ∃ v, holds E (past E e) a w (Plain v).
+  Proof.
+    intros He Hdoes Hk Hrf.
+    destruct (cell_before e a k) as [(? & -> & _)|(b & x & ? & ? & ?)]; try done.
+    assert (∃ v, x = Plain v) as [v ->] by (destruct k, x; try done; eauto).
+    exists v. replace w with b; [done|]. symmetry. eapply plain_source; try done.
+    apply elem_of_past; [done|]. eapply grounded_plain; [by apply HX|done..].
+  Qed.
+
+  Lemma nothing_after_free d a e : does E d (At a Deallocated) → e ∈ X → touches E e a → ¬ hb E d e.
+  Proof.
+    intros Hd. induction e as [e IH] using (well_founded_induction (hb_wf E Hcon)).
+    intros He [k Hk] Hde%(elem_of_past E Hcon).
+    destruct (cell_before e a k) as [(_ & _ & Hfresh)|(b & x & Hholds & ? & ?)]; [done..| |].
+    { apply (Hfresh d Hde). by eexists. }
+    destruct (holds_left _ _ _ _ _ Hholds) as (kb & Hb & ?).
+    destruct (holds_others _ _ _ _ _ Hholds d _ Hde Hd) as [->|[?|[_ []]]].
+    - same_does. by destruct x, k.
+    - apply (IH b); try done; [eapply prefix_down; [apply HX|done..]|by eexists].
+  Qed.
+End prefix.
+
+Section defined.
+  Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).
+  Context (Hall : grounded_prefix E (x_events E)).
+  Local Set Default Proof Using "All".
+  Let Hcon := setting_consistent _ _ _ Hset.
+
+  Local Lemma does_event e f : does E e f → e ∈ x_events E.
+  Proof. rewrite elem_of_x_events. eauto. Qed.
+
+  Local Lemma all_ordered a e k e' k' :
+    does E e (At a k) → does E e' (At a k') → e = e' ∨ hb E e e' ∨ hb E e' e ∨ compatible k k'.
+  Proof.
+    intros He He'. apply (ordered Hset (x_events E) a); auto using grounded_valid_below;
+      apply Hall; by eapply does_event.
+  Qed.
+
+  Lemma grounded_race_free : race_free E.
+  Proof.
+    intros e e' ((Hne & Hloc & Hfence & Hfence' & Hwrite & Hplain) & ? & ?).
+    destruct Hloc as (l & l' & (f & He & ->)%label_does & (f' & He' & ->)%label_does & Hloc).
+    rewrite (does_has E is_fence _ _ He) in Hfence. rewrite (does_has E is_fence _ _ He') in Hfence'.
+    rewrite (does_has E is_write _ _ He), (does_has E is_write _ _ He') in Hwrite.
+    destruct f as [| |a k]; [done..|]. destruct f' as [| |a' k']; [done..|].
+    assert (a' = a) as -> by (by destruct k, k').
+    destruct (all_ordered a e k e' k') as [|[|[|]]]; try done.
+    destruct k; try done; destruct k'; try done; [by destruct Hwrite|].
+    edestruct (operation_governed Hset _ Hall e) as (_ & ? & _ & ?%enabled_atomic); eauto using does_event.
+    edestruct (operation_governed Hset _ Hall e') as (_ & ? & _ & ?%enabled_atomic); eauto using does_event.
+  Qed.
+
+  Lemma grounded_memory_safe : memory_safe E.
+  Proof.
+    intros e a k He. pose proof (does_event _ _ He). split.
+    - destruct (cell_before Hset _ Hall e a k) as [(v & -> & _)|(b & x & Hholds & _)]; eauto.
+      destruct (holds_allocated _ _ _ _ _ Hholds) as (d & v & ?%elem_of_past & ?); eauto.
+    - intros d Hd. destruct (all_ordered a d _ e k Hd He) as [|[Hhb|[|[]]]]; auto.
+      eapply nothing_after_free in Hhb; try done. by eexists.
+  Qed.
+
+  Lemma grounded_never_fails : never_fails P E.
+  Proof.
+    intros e c He. pose proof He as [f Hf]%elem_of_x_events. pose proof Hset as [Hsafe Hgen _].
+    destruct (grounded_valid_below Hset _ Hall ({[e]} ∪ past E e)) as (h & Hrun & _).
+    { intros d [->|?%elem_of_past]%elem_of_add; [done| |done]. eapply prefix_down; [apply Hall|done..]. }
+    { apply prefix_add; eauto using prefix_past, next_past, does_in_graph. }
+    eapply executed_progress; [done..|]. split.
+    - intros [Heq|Hhb%elem_of_past]%elem_of_add; [apply (f_equal snd) in Heq; simpl in Heq; lia| |done].
+      apply (hb_asym E Hcon _ _ Hhb), (follows_hb Hgen); [exists f; auto|apply (hb_in_graph E Hcon _ _ Hhb)].
+    - right. exists e. rewrite elem_of_add. split; [by left|exists f; auto].
+  Qed.
+
+  Theorem grounded_well_defined : well_defined P E.
+  Proof. split_and!; auto using grounded_race_free, grounded_memory_safe, grounded_never_fails. Qed.
+End defined.

@@ -1,0 +1,132 @@
+(** The machine runs the events of an execution prefix: its threads are then at the frontier. *)
+From Tied.soundness Require Export events machine.
+
+Section frontier.
+  Context (P : program) (main : cmd) (E : execution).
+  Implicit Types (X : gset event) (h : heap).
+
+  (** The position at which a thread stands after [X]. It may hold no event. *)
+  Definition frontier X (e : event) : Prop := e ∉ X ∧ (e = (0, 0) ∨ ∃ d, d ∈ X ∧ follows E d e).
+
+  Definition executed X h : Prop :=
+    ∃ T, simulated P main T h ∧ (∀ e, frontier X e → T !! e.1 = Some (x_state E e)) ∧
+      ∀ t, is_Some (T !! t) → t = 0 ∨ ∃ d c, d ∈ X ∧ does E d (Forked t c).
+
+  Context (Hgen : generated P main E).
+
+  Lemma executed_empty : executed ∅ ∅.
+  Proof using Hgen.
+    eexists. split_and!; [apply simulated_start| |].
+    - intros e [_ [->|(d & []%not_elem_of_empty & _)]].
+      by rewrite (gen_main _ _ _ Hgen), lookup_singleton.
+    - intros t [s [<- _]%lookup_singleton_Some]. by left.
+  Qed.
+
+  Lemma next_frontier X e f : does E e f → is_next E X e → frontier X e.
+  Proof using Hgen.
+    intros Hf [? Hpast]. split; [done|].
+    destruct (gen_follows _ _ _ Hgen _ _ Hf) as [|[d Hd]]; [by left|right].
+    exists d. eauto using follows_hb, does_in_graph.
+  Qed.
+
+  Lemma frontier_unique X e e' : is_prefix E X → frontier X e → frontier X e' → e.1 = e'.1 → e = e'.
+  Proof using Hgen.
+    intros HX. assert (∀ x y, frontier X x → frontier X y → x.1 = y.1 → ¬ x.2 < y.2) as Hle.
+    { intros x y [Hx _] [_ [->|(d & Hd & f & Hf & [->|[? _]])]] ??; simpl in *; try lia.
+      destruct Hx. destruct (decide (x.2 = d.2)); [by rewrite (injective_projections x d)|].
+      apply does_in_graph in Hf. eapply prefix_down, po_hb; [done..|].
+      split_and!; [eapply earlier_in_graph|..]; eauto with lia. }
+    intros He He' ?. apply injective_projections; [done|].
+    pose proof (Hle e e' He He'). pose proof (Hle e' e He' He). lia.
+  Qed.
+
+  Local Lemma frontier_add X e f e' :
+    is_prefix E X → does E e f → is_next E X e → frontier ({[e]} ∪ X) e' →
+    frontier X e' ∧ e.1 ≠ e'.1 ∨ e' = next e ∨ e'.2 = 0 ∧ ∃ c, f = Forked e'.1 c.
+  Proof using Hgen.
+    intros HX Hf Hnext [Hout Hfrom]. rewrite elem_of_add in Hout.
+    assert (frontier X e' → frontier X e' ∧ e.1 ≠ e'.1) as Hold.
+    { intros ?. split; [done|]. intros ?. destruct Hout. left.
+      symmetry. eapply frontier_unique; eauto using next_frontier. }
+    destruct Hfrom as [?|(d & [->|?]%elem_of_add & Hd)]; [left; apply Hold; split; tauto| |].
+    - destruct Hd as (g & ? & ?). same_does. by right.
+    - left. apply Hold. split; [tauto|eauto].
+  Qed.
+
+  Local Lemma executed_add X h h' e f :
+    is_prefix E X → executed X h → does E e f → is_next E X e → (∀ t c, f ≠ Forked t c) →
+    (∀ T, simulated P main T h → T !! e.1 = Some (x_state E e) →
+      simulated P main (<[e.1 := x_state E (next e)]> T) h') →
+    executed ({[e]} ∪ X) h'.
+  Proof using Hgen.
+    intros HX (T & Hsim & Hfront & Hids) Hf Hnext Hplain Hstep.
+    pose proof (Hfront e (next_frontier _ _ _ Hf Hnext)) as He.
+    eexists. split_and!; [by apply Hstep| |].
+    - intros e' He'.
+      destruct (frontier_add _ _ _ _ HX Hf Hnext He') as [[??]|[->|[_ [c []%Hplain]]]].
+      + rewrite lookup_insert_ne; auto.
+      + apply lookup_insert.
+    - intros t Ht. destruct (Hids t) as [|(d & c & ? & ?)]; [|by left|].
+      + by apply lookup_insert_is_Some' in Ht as [<-|].
+      + right. exists d, c. rewrite elem_of_add. auto.
+  Qed.
+
+  Lemma executed_started X h e :
+    is_prefix E X → executed X h → does E e Started → is_next E X e → executed ({[e]} ∪ X) h.
+  Proof using Hgen.
+    intros. eapply executed_add; [done..|]. intros. eapply simulated_started; eauto using gen_step.
+  Qed.
+
+  Lemma executed_forked X h e t c :
+    is_prefix E X → executed X h → does E e (Forked t c) → is_next E X e → executed ({[e]} ∪ X) h.
+  Proof using Hgen.
+    intros HX (T & Hsim & Hfront & Hids) Hf Hnext.
+    pose proof (Hfront e (next_frontier _ _ _ Hf Hnext)) as He.
+    destruct (gen_child _ _ _ Hgen _ _ _ Hf) as [? Hchild].
+    assert (T !! t = None) as Hfresh.
+    { apply eq_None_not_Some. intros [|(d & c' & ? & Hd)]%Hids; [done|].
+      apply Hnext. by rewrite (gen_fresh_thread _ _ _ Hgen _ _ _ _ _ Hf Hd). }
+    eexists. split_and!; [eapply simulated_forked; eauto using gen_step| |].
+    - intros e' He'.
+      destruct (frontier_add _ _ _ _ HX Hf Hnext He') as [[?%Hfront ?]|[->|[? [c' [= ? _]]]]].
+      + rewrite !lookup_insert_ne; congruence.
+      + simpl. rewrite lookup_insert_ne, lookup_insert; congruence.
+      + destruct e'; simplify_eq/=. by rewrite lookup_insert, Hchild.
+    - intros u [<-|Hu]%lookup_insert_is_Some'; [right; exists e, c; rewrite elem_of_add; auto|].
+      destruct (Hids u) as [|(d & c' & ? & ?)]; [|by left|].
+      + by apply lookup_insert_is_Some' in Hu as [<-|].
+      + right. exists d, c'. rewrite elem_of_add. auto.
+  Qed.
+
+  Context (Hsafe : safe P main).
+
+  Lemma executed_access X h e a k y :
+    is_prefix E X → executed X h → does E e (At a k) → is_next E X e →
+    cell_step e.1 k (h !! a) y → executed ({[e]} ∪ X) (<[a := y]> h).
+  Proof using Hgen Hsafe.
+    intros. eapply executed_add; [done..|]. intros. eapply simulated_access; eauto using gen_step.
+  Qed.
+
+  Lemma executed_ready X h e a k :
+    executed X h → does E e (At a k) → is_next E X e →
+    (∃ v, k = Allocated v) ∨ ∃ x, h !! a = Some x ∧ ready e.1 k x.
+  Proof using Hgen Hsafe.
+    intros (T & ? & ? & _) ??. eapply simulated_ready; eauto using gen_step, next_frontier.
+  Qed.
+
+  Lemma executed_compatible X h a e k e' k' :
+    is_prefix E X → executed X h → e ≠ e' → does E e (At a k) → does E e' (At a k') →
+    is_next E X e → is_next E X e' →
+    (∃ v, k = Allocated v) ∨ (∃ v, k' = Allocated v) ∨ compatible k k'.
+  Proof using Hgen Hsafe.
+    intros HX (T & ? & ? & _) Hne ????.
+    eapply (simulated_compatible P main Hsafe T h a e.1 _ _ _ e'.1);
+      eauto using gen_step, next_frontier.
+    intros ?. eapply Hne, frontier_unique; eauto using next_frontier.
+  Qed.
+
+  Lemma executed_progress X h e c :
+    executed X h → frontier X e → rtc (idles P) (x_state E e) (Running c) →
+    is_Some (to_value c) ∨ ∃ α c', thread_step P c α c'.
+  Proof using Hsafe. intros (T & ? & ? & _) ??. eapply simulated_progress; eauto. Qed.
+End frontier.

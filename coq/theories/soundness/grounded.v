@@ -1,0 +1,56 @@
+(** Grounded executions (Appendix A.3.1), and the hypotheses of the two theorems. *)
+From Tied.soundness Require Export ymm.
+
+(** [r] takes its value from [w] through atomic reads only. *)
+Definition atomic_rf (G : graph) (w r : event) : Prop := rf G w r ∧ has G is_atomic r.
+Definition feeds (G : graph) : relation event := rtc (atomic_rf G).
+
+Definition enabled_at (G : graph) (S : spec) (e : event) : Prop :=
+  ∃ l, g_lab G !! e = Some l ∧ enabled S (lab_op l) (lab_result l).
+
+(** The accesses that count as non-atomic writes. *)
+Definition overwrites (k : access) : Prop :=
+  match k with Loaded _ | Operated _ _ => False | _ => True end.
+(** The accesses that read a non-atomic cell. *)
+Definition inspects (k : access) : Prop :=
+  match k with Loaded _ | Began _ _ => True | _ => False end.
+
+Section grounded.
+  Context (E : execution).
+
+  (** [b] begins the atomic phase, under [S], in which the cell [a] is at [e]. *)
+  Definition governs (b : event) (a : loc) (S : spec) (e : event) : Prop :=
+    (∃ v, does E b (At a (Began S v))) ∧ hb E b e ∧
+    ∀ w k, does E w (At a k) → overwrites k → hb E w e → w = b ∨ hb E w b.
+
+  (** An atomic operation is enabled, and so is each write that feeds it, back to the
+      [begin_atomic]. A read of a non-atomic cell takes a write that happens before it. *)
+  Record grounded (e : event) : Prop := {
+    grounded_atomic a o v b S w : does E e (At a (Operated o v)) → governs b a S e →
+      feeds E w e → w = b ∨ enabled_at E S w;
+    grounded_plain a k w : does E e (At a k) → inspects k → rf E w e → hb E w e;
+  }.
+
+  (** Theorem 1 assumes the first field, as the paper does (Section 3.1.1). The second is a rule
+      of the C standard that the paper's C20 leaves out. *)
+  Record c20_assumptions : Prop := {
+    assume_enabled b a S v e k : does E b (At a (Began S v)) → does E e (At a k) →
+      e = b ∨ hb E e b ∨ hb E b e ∧ enabled_at E S e;
+    assume_visible e a k w : does E e (At a k) → inspects k → rf E w e → hb E w e;
+  }.
+End grounded.
+
+(** The side condition of Theorem 2, on a committed event [e] that joins the events [X] of [E'].
+    Its value does not stem from a non-atomic write that is yet to be added, and its location
+    keeps its atomic specification. *)
+Record anchored (E E' : execution) (X : gset event) (e : event) : Prop := {
+  anchored_writes w a k : tc (rf E) w e → does E w (At a k) → overwrites k → w ∈ X;
+  anchored_spec a o v b S b' S' : does E e (At a (Operated o v)) →
+    governs E b a S e → governs E' b' a S' e → S = S';
+}.
+
+Definition anchored_re_execute (E E' : execution) : Prop :=
+  ∃ C D, commits E E' C D ∧ (∀ e, e ∈ D → anchored E E' D e) ∧
+    grows (λ X e, guided_step E' C X e ∧ (e ∈ C → anchored E E' X e)) D (x_events E').
+
+Definition anchored_execution : program → cmd → execution → Prop := constructed anchored_re_execute.

@@ -1,0 +1,113 @@
+(** In a write-once program every value stems from an allocation, and an address is allocated
+    only once. So no re-execution can let a read run ahead of the write at its root. *)
+From Tied.soundness Require Export grounding write_once.
+
+Section sealed.
+  Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).
+  Context (Honce : write_once P main).
+  Local Set Default Proof Using "All".
+  Let Hgen := setting_generated _ _ _ Hset.
+  Let Hcon := setting_consistent _ _ _ Hset.
+
+  (** [x] is a non-atomic write, after which its thread goes on to free [a]. *)
+  Local Definition closing (a : loc) (x : event) : Prop :=
+    ∃ a' k c, does E x (At a' k) ∧ overwrites k ∧ x_state E (next x) = Running c ∧ doomed a c.
+
+  Local Lemma write_once_access e a k :
+    does E e (At a k) → match k with Stored _ => False | Ended _ => closing a e | _ => True end.
+  Proof.
+    intros He. destruct (write_once_invariant P main Honce) as [Hinvariant Hmain].
+    destruct (access_invariant _ Hgen Hcon Hinvariant Hmain _ _ _ He)
+      as [[v ->]|(c & c' & Hc & Hk & ?)]; [done|].
+    destruct Hk as [|??? Hstep| | |?? Hstep|]; try done; apply write_once_step in Hstep; try done.
+    by eexists _, _, _.
+  Qed.
+
+  Local Lemma closing_edge a x y : closing a x → po E x y ∨ sw E x y ∨ asw E x y → po E x y.
+  Proof.
+    intros (a' & k & _ & Hx & ? & _) [?|[(? & ? & [Hrel _] & _)|(_ & _ & ? & ?)%(gen_asw _ _ _ Hgen)]];
+      [done| |same_does].
+    apply (does_has _ _ _ _ Hx) in Hrel. by destruct k.
+  Qed.
+
+  Local Lemma after_closing a e r :
+    closing a e → hb E e r →
+    (∃ d, does E d (At a Deallocated) ∧ (d = r ∨ hb E d r)) ∨
+    closing a r ∧ ∃ a', does E r (At a' Deallocated).
+  Proof.
+    intros He. induction r as [r IH] using (well_founded_induction (hb_wf E Hcon)).
+    assert (∀ x, e = x ∨ hb E e x → hb E x r →
+      closing a x ∨ ∃ d, does E d (At a Deallocated) ∧ (d = r ∨ hb E d r)) as Hbetween.
+    { intros x [<-|Hex] Hxr; [by left|].
+      destruct (IH x Hxr Hex) as [(d & ? & [->|?])|[? _]]; eauto 6 using hb_trans. }
+    intros (x & Hex & Hedge)%tc_last.
+    destruct (Hbetween x Hex (tc_once _ _ _ Hedge)) as [Hx|]; [|by left].
+    destruct (closing_edge a x r Hx Hedge) as (? & Hr & ? & ?).
+    destruct r as [t [|i]]; simpl in *; [lia|].
+    assert (in_graph E (t, i)) by (apply (earlier_in_graph Hgen _ _ Hr); simpl; auto).
+    destruct (Hbetween (t, i)) as [(_ & _ & c & _ & _ & Hstate & Hdoomed)|]; [..|by left].
+    { destruct (decide (x.2 = i)); [by rewrite <-(injective_projections x (t, i))|right].
+      assert (hb E x (t, i)) by (apply po_hb; split_and!; simpl; auto with lia).
+      destruct Hex as [->|]; eauto using hb_trans. }
+    { apply po_hb. split_and!; simpl; auto. }
+    apply in_graph_does in Hr as [f Hf]. pose proof (gen_step _ _ _ Hgen _ _ Hf) as Hstep.
+    change (t, S i) with (next (t, i)) in Hstep at 1. rewrite Hstate in Hstep.
+    destruct (doomed_local_step _ _ _ _ _ Hstep Hdoomed) as (a' & c' & -> & ? & [->|?]); [by eauto|].
+    right. split; [by eexists _, _, _|eauto].
+  Qed.
+
+  Lemma source_allocated X e a k w :
+    grounded_prefix E X → e ∈ X → does E e (At a k) → inspects k → rf E w e →
+    ∃ v, does E w (At a (Allocated v)).
+  Proof.
+    intros HX Hin He Hk Hrf.
+    destruct (plain_origin Hset X HX e a k w) as [v [Hwe (kw & Hw & Hleft) _ _ _]]; [done..|].
+    pose proof (write_once_access _ _ _ Hw) as Hclosing. destruct kw; try done; [by eauto|].
+    apply elem_of_past in Hwe; [|done].
+    destruct (after_closing a w e) as [(d & Hd & [->|Hde])|[_ [??]]]; [done..| | |]; try by same_does.
+    eapply (nothing_after_free Hset) in Hde; try done. by eexists.
+  Qed.
+
+  Lemma begin_source X b a S v :
+    grounded_prefix E X → b ∈ X → does E b (At a (Began S v)) →
+    ∃ w v0, rf E w b ∧ does E w (At a (Allocated v0)).
+  Proof.
+    intros ?? Hb. destruct (con_rf_complete E Hcon b) as [w ?]; [by apply (does_has _ _ _ _ Hb)|].
+    edestruct (source_allocated X b) as [v0 ?]; [done..|eauto].
+  Qed.
+End sealed.
+
+Lemma write_once_rooted P main S0 E E' C D X e :
+  setting P main E → setting P main E' → grounded_prefix E (x_events E) → commits E E' C D →
+  write_once P main → Forall (eq S0) (program_specs P main) →
+  grounded_prefix E' X → is_next E' X e → e ∈ C → rooted E E' X e.
+Proof.
+  intros Hset Hset' Hold Hcommits Honce Hspecs HX Hnext He.
+  pose proof Hset as [_ Hgen Hcon]. pose proof Hset' as [_ Hgen' Hcon'].
+  pose proof (commits_shared E E' C D Hcon Hcon' Hcommits) as Hshared.
+  pose proof (committed_event Hset Hset' Hold Hcommits) as Hevent.
+  pose proof (grounded_valid_below Hset' X HX). pose proof (proj1 HX). split.
+  - intros a k w Hdoes Hk Hrf.
+    destruct (source_allocated Hset Honce _ e a k w Hold) as [v Hw]; [by auto..|].
+    apply (shared_does Hshared) in Hw as (? & Hw & ->); [|by eapply shared_source].
+    apply (shared_does Hshared) in Hdoes as (f & Hdoes & Hsame); [|done].
+    assert (∃ k', f = At a k' ∧ inspects k') as (k' & -> & ?).
+    { destruct k; try done; [|destruct Hsame as [? Hsame]]; by eexists. }
+    destruct (next_holds Hset' X e a k') as [(? & -> & _)|(b & x & Hholds & _)]; try done.
+    destruct (holds_allocated _ _ _ _ _ Hholds) as (d & ? & ? & Hd).
+    by rewrite (gen_fresh_cell _ _ _ Hgen' _ _ _ _ _ Hw Hd).
+  - intros a o v b S Hdoes ([v0 Hb] & _) [HbC _]%(shared_feeds Hshared); [|done].
+    destruct (begin_source Hset Honce _ b a S v0 Hold) as (w & ? & Hrf & Hw); [by auto..|].
+    apply (shared_does Hshared) in Hw as (? & Hw & ->); [|by eapply shared_source].
+    apply (shared_does Hshared) in Hb as (? & Hb & ? & ->); [|done].
+    apply (shared_does Hshared) in Hdoes as (? & Hdoes & ->); [|done].
+    apply (shared_rf _ _ _ Hshared) in Hrf; [|done].
+    destruct (next_operation Hset' X e a o v) as (b' & S' & ω & Hin%holds_in & _ & [v' Hb'] & _);
+      [done..|].
+    destruct (begin_source Hset' Honce X b' a S' v') as (w' & ? & ? & Hw'); [done..|].
+    rewrite (gen_fresh_cell _ _ _ Hgen' _ _ _ _ _ Hw Hw') in Hrf.
+    rewrite (rmw_unique E' Hcon' w' b b' a); eauto using does_located; by eapply overwrites_write.
+  - intros a o v b S b' S' _ ([? Hb] & _) ([? Hb'] & _).
+    by rewrite <-(began_spec _ _ _ _ _ _ _ _ Hgen Hcon Hspecs Hb),
+      <-(began_spec _ _ _ _ _ _ _ _ Hgen' Hcon' Hspecs Hb').
+Qed.

@@ -1,0 +1,125 @@
+(** Valid execution prefixes, and what safety says about the events that may come next. *)
+From Tied.soundness Require Export cells.
+
+(** What all lemmas about one execution of a safe program assume. *)
+Record setting (P : program) (main : cmd) (E : execution) : Prop := {
+  setting_safe : safe P main;
+  setting_generated : generated P main E;
+  setting_consistent : consistent E;
+}.
+
+Definition valid (P : program) (main : cmd) (E : execution) (X : gset event) : Prop :=
+  ∃ h, executed P main E X h ∧ describes E X h.
+
+Definition valid_below (P : program) (main : cmd) (E : execution) (X : gset event) : Prop :=
+  ∀ Y, Y ⊆ X → is_prefix E Y → valid P main E Y.
+
+Section valid.
+  Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).
+  Implicit Types (X : gset event).
+  Let Hsafe := setting_safe _ _ _ Hset.
+  Let Hgen := setting_generated _ _ _ Hset.
+  Let Hcon := setting_consistent _ _ _ Hset.
+
+  (** The next access allocates a fresh cell, or finds its cell ready. *)
+  Lemma next_cell X h e a k :
+    executed P main E X h → describes E X h → does E e (At a k) → is_next E X e →
+    (∃ v, k = Allocated v ∧ h !! a = None ∧ ∀ u, u ∈ X → ¬ touches E u a) ∨
+    ∃ b x, h !! a = Some x ∧ holds E X a b x ∧ ready e.1 k x.
+  Proof using Hset.
+    intros Hrun Hh He Hnext. specialize (Hh a).
+    destruct (executed_ready P main E Hgen Hsafe X h e a k) as [[v ->]|(x & Hx & ?)]; [done..| |].
+    - left. exists v. destruct (h !! a); [exfalso|done].
+      destruct Hh as [b (d & w & ? & Hd)%holds_allocated]. apply Hnext.
+      by rewrite (gen_fresh_cell _ _ _ Hgen _ _ _ _ _ He Hd).
+    - right. rewrite Hx in Hh. destruct Hh as [b ?]. eauto.
+  Qed.
+
+  (** Were two accesses not ordered, both would be next after the events before either. *)
+  Lemma ordered X a e k e' k' :
+    valid_below P main E X → (∀ d, hb E d e → d ∈ X) → (∀ d, hb E d e' → d ∈ X) →
+    does E e (At a k) → does E e' (At a k') → e = e' ∨ hb E e e' ∨ hb E e' e ∨ compatible k k'.
+  Proof using Hset.
+    intros HX Hpast Hpast' He He'.
+    destruct (decide (e = e')), (decide (hb E e e')), (decide (hb E e' e)); auto. right; right; right.
+    pose (W := past E e ∪ past E e').
+    assert (∀ d, d ∈ W ↔ hb E d e ∨ hb E d e') as HW.
+    { intros d. unfold W. by rewrite elem_of_union, !elem_of_past. }
+    assert (is_prefix E W) by (apply prefix_union; by apply prefix_past).
+    destruct (HX W) as (h & Hrun & Hh); [intros d [?|?]%HW; auto|done|].
+    pose proof (hb_irrefl E Hcon e). pose proof (hb_irrefl E Hcon e').
+    assert (is_next E W e) by (split; [|intros d]; rewrite HW; tauto).
+    assert (is_next E W e') by (split; [|intros d]; rewrite HW; tauto).
+    destruct (next_cell W h e a k) as [(v & -> & ? & _)|(b & x & ? & _ & Hready)],
+      (next_cell W h e' a k') as [(v' & -> & ? & _)|(b' & x' & ? & _ & Hready')];
+      try done; try congruence.
+    - by pose proof (gen_fresh_cell _ _ _ Hgen _ _ _ _ _ He He').
+    - destruct (executed_compatible P main E Hgen Hsafe W h a e k e' k') as [[? ->]|[[? ->]|]]; done.
+  Qed.
+
+  Lemma before_next X a u ku e k :
+    is_prefix E X → valid_below P main E X → is_next E X e → u ∈ X →
+    does E u (At a ku) → does E e (At a k) → overwrites ku ∨ overwrites k → hb E u e.
+  Proof using Hset.
+    intros HX Hvalid [Hout Hpast] Hin Hu He Hover.
+    destruct (ordered X a u ku e k) as [->|[|[|]]]; try done; [by apply HX|..].
+    - destruct Hout. by eapply prefix_down.
+    - destruct ku; try done; destruct k; try done; by destruct Hover.
+  Qed.
+
+  Lemma holds_before X a b x e k :
+    is_prefix E X → valid_below P main E X → is_next E X e → does E e (At a k) →
+    holds E X a b x → hb E b e.
+  Proof using Hset.
+    intros ???? [? (kb & ? & ?%leaves_overwrites) _ _ _]. eapply before_next; eauto.
+  Qed.
+
+  Lemma next_holds X e a k :
+    is_prefix E X → valid_below P main E X → is_next E X e → does E e (At a k) →
+    (∃ v, k = Allocated v ∧ ∀ u, u ∈ X → ¬ touches E u a) ∨
+    ∃ b x, holds E X a b x ∧ ready e.1 k x ∧ hb E b e.
+  Proof using Hset.
+    intros HX Hvalid ??. destruct (Hvalid X) as (h & ? & ?); [done..|].
+    destruct (next_cell X h e a k) as [(v & ? & _ & ?)|(b & x & _ & ? & ?)]; eauto 8 using holds_before.
+  Qed.
+
+  Lemma next_operation X e a o v :
+    is_prefix E X → valid_below P main E X → is_next E X e → does E e (At a (Operated o v)) →
+    ∃ b S ω, holds E X a b (AtomicCell S ω) ∧ available e.1 o ω ∧ governs E b a S e.
+  Proof using Hset.
+    intros ?? Hnext ?.
+    destruct (next_holds X e a (Operated o v)) as [(? & [=] & _)|(b & [| |S ω|] & ? & ? & ?)]; try done.
+    exists b, S, ω. split_and!; [done..|]. eapply holds_governs; [done..|apply Hnext].
+  Qed.
+
+  Lemma valid_below_past X e : is_prefix E X → valid_below P main E X → e ∈ X →
+    valid_below P main E (past E e).
+  Proof using Hset.
+    intros ? HX ? Y HY. apply HX. intros d ?%HY%elem_of_past; [by eapply prefix_down|done].
+  Qed.
+
+  (** A read of a non-atomic cell takes the last non-atomic write. *)
+  Lemma plain_source X a b v e k w :
+    holds E X a b (Plain v) → hb E b e → does E e (At a k) → rf E w e → w ∈ X → w = b.
+  Proof using Hset.
+    intros [_ (kb & Hb & Hkb%leaves_overwrites) _ Hothers _] ? He Hrf Hin.
+    destruct (rf_after E Hcon w e b a) as [|Hmo]; eauto using overwrites_write, does_located.
+    destruct (rf_source E Hcon w e a) as [Hwrite ?]; eauto using does_located.
+    destruct (write_touches E w a) as [kw Hw]; [done..|].
+    destruct (Hothers w kw) as [|[[]%(mo_not_hb E Hcon _ _ Hmo)|[_ ?]]]; try done.
+    apply (does_has _ _ _ _ Hw) in Hwrite. by destruct kw.
+  Qed.
+
+  Lemma plain_value X a b v e k :
+    holds E X a b (Plain v) → hb E b e → is_next E X e → does E e (At a k) → inspects k →
+    grounded E e → lab_result (access_label a k) = v.
+  Proof using Hset.
+    intros Hholds ? [_ Hpast] He Hk Hgrounded.
+    destruct (con_rf_complete E Hcon e) as [w Hrf]; [apply (does_has _ _ _ _ He); by destruct k|].
+    assert (w = b) as -> by (eapply plain_source; eauto using grounded_plain).
+    destruct (holds_left _ _ _ _ _ Hholds) as (kb & Hb & Hleft).
+    destruct (wf_rf E (con_wf E Hcon) _ _ Hrf) as (lw & lr & Hlw & Hlr & _ & _ & Hvalue).
+    rewrite (does_label _ _ _ Hb) in Hlw. rewrite (does_label _ _ _ He) in Hlr. simplify_eq.
+    destruct kb; try done; simpl in Hleft; injection Hvalue; simpl; lia.
+  Qed.
+End valid.

@@ -1,0 +1,67 @@
+(** YC20: the executions that Execute and Re-Execute steps construct (Section 4). *)
+From Tied.soundness Require Export execution.
+
+Definition rpo_edge (G : graph) (a b : event) : Prop :=
+  po G a b ∧
+  (has G is_read a ∧ has G is_atomic a ∧ has G is_fence b ∧ has G is_acq b ∨
+   has G is_acq a ∨
+   has G is_rel b ∨
+   has G is_fence a ∧ has G is_rel a ∧ has G is_write b ∧ has G is_atomic b).
+Definition rpo (G : graph) : relation event := tc (rpo_edge G).
+
+(** The memory sees neither an atomic specification nor the code of a new thread. *)
+Definition same_effect (f f' : effect) : Prop :=
+  match f with
+  | At a (Began _ v) => ∃ S, f' = At a (Began S v)
+  | Forked t _ => ∃ c, f' = Forked t c
+  | _ => f' = f
+  end.
+
+(** The paper's [G|C = G'|C]. Program order is that of the positions. *)
+Record agree_on (C : gset event) (E E' : execution) : Prop := {
+  agree_effect e : e ∈ C → ∃ f f', does E e f ∧ does E' e f' ∧ same_effect f f';
+  agree_rf a b : a ∈ C → b ∈ C → rf E a b ↔ rf E' a b;
+  agree_mo a b : a ∈ C → b ∈ C → mo E a b ↔ mo E' a b;
+}.
+
+(** [E'] is [E] with one more event [e], from which no edge of po or rf leaves. *)
+Record execute (E : execution) (e : event) (E' : execution) : Prop := {
+  execute_new : e ∉ x_events E;
+  execute_effects : ∃ f, x_effects E' = <[e := f]> (x_effects E);
+  execute_agree : agree_on (x_events E) E E';
+  execute_maximal b : follows E' e b → b ∉ x_events E';
+  execute_unread b : ¬ rf E' e b;
+}.
+
+(** [C] and [D] may be the committed and the determined set of a re-execution. *)
+Record commits (E E' : execution) (C D : gset event) : Prop := {
+  commit_agree : agree_on C E E';
+  commit_reads w r : rf E w r → r ∈ C → w ∈ C;
+  determined_committed : D ⊆ C;
+  determined_prefix d e : follows E d e → e ∈ D → d ∈ D;
+  determined_maximal e : e ∈ D → next e ∈ C → next e ∈ D;
+  determined_rpo d e : rpo E' d e → e ∉ D → d ∈ D;
+}.
+
+(** A Guided Step may add the event [e] of [E'] to the events [X] that are there already. *)
+Record guided_step (E' : execution) (C X : gset event) (e : event) : Prop := {
+  guided_new : e ∈ x_events E' ∧ e ∉ X;
+  guided_follows d : follows E' d e → d ∈ X;
+  guided_reads w : rf E' w e → w ∈ X ∨ e ∈ C;
+}.
+
+(** The sets that grow from [D], one event at a time, by the steps that [step] allows. *)
+Inductive grows (step : gset event → event → Prop) (D : gset event) : gset event → Prop :=
+  | grows_start : grows step D D
+  | grows_add X e : grows step D X → step X e → grows step D ({[e]} ∪ X).
+
+Definition re_execute (E E' : execution) : Prop :=
+  ∃ C D, commits E E' C D ∧ grows (guided_step E' C) D (x_events E').
+
+(** Every graph on the way is a consistent execution of the program. *)
+Inductive constructed (redo : relation execution) (P : program) (main : cmd) : execution → Prop :=
+  | constructed_empty E : c20_execution P main E → x_effects E = ∅ → constructed redo P main E
+  | constructed_step E E' : constructed redo P main E → c20_execution P main E' →
+      (∃ e, execute E e E') ∨ redo E E' → constructed redo P main E'.
+
+Definition yc20_execution : program → cmd → execution → Prop := constructed re_execute.
