@@ -120,6 +120,8 @@ def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> Diagnostic:
         span = source.span(len(source.lines), len(source.lines[-1]) + 1)
     if re.match(r" *\t", span.text):
         return Diagnostic(span, "YAML does not allow a tab as indentation; use spaces")
+    if span.text.startswith("```"):
+        return Diagnostic(span, "this is a Markdown code fence, not YAML; remove the line")
     if "nesting depth" in str(error.problem):
         # libyaml looks ahead, and may reach its own limit before the composer reaches ours.
         return Diagnostic(span, _TOO_DEEP)

@@ -82,10 +82,12 @@ class Reader:
                 self.error(entry.key.span, "inside `{...}`, a text with a comma needs quotes")
                 return {}
             message = unknown("key", key, keys.all)
-            self.error(entry.key.span, message)
-            for meant in keys.all:
-                if message.endswith(f"`{meant}`?"):
-                    found.setdefault(meant, entry.value)
+            if meant := next((k for k in keys.all if message.endswith(f"`{k}`?")), None):
+                self.error(entry.key.span, message)
+                found.setdefault(meant, entry.value)
+            else:
+                note = f"a key of your own, to hold an anchor say, starts with `{EXTENSION}`"
+                self.error(entry.key.span, message, note)
         for key in keys.required:
             if key not in found:
                 self.error(owner, f"{keys.what} needs the key `{key}`")

@@ -96,6 +96,7 @@ def test_one_mistake_gives_one_located_error(old, new, expected):
     [
         ("", "1:1: the file is empty"),
         ("# nothing\n", "1:1: the file is empty"),
+        (f"```yaml\n{COUNTER}```\n", "1:1: this is a Markdown code fence"),
         ("- 1\n", "1:1: expected a specification"),
         ("format: 1\n", "1:1: there is nothing to verify"),
         (with_operations(), "7:16: an atomic needs at least one operation"),
