@@ -32,6 +32,10 @@ Section derived_laws.
     rewrite (pointsto_fractional a v p q). iFrame.
   Qed.
 
+  Lemma wp_begin_atomic_at t E e a v S Φ : eval e = Some a → v = spec_initial S →
+    ▷ a ↦ v -∗ ▷ (a ↦at (S, total_start S) -∗ Φ 0) -∗ WP BeginAtomic e S @ t; E {{ Φ }}.
+  Proof. intros ? ->. by apply wp_begin_atomic. Qed.
+
   Lemma wp_branch t E e v c1 c2 Φ : eval e = Some v →
     (⌜v ≠ 0⌝ → ▷ WP c1 @ t; E {{ Φ }}) ∧ (⌜v = 0⌝ → ▷ WP c2 @ t; E {{ Φ }})
     ⊢ WP If (Ret e) c1 c2 @ t; E {{ Φ }}.

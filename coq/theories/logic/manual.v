@@ -13,22 +13,22 @@ Section manual.
   Proof. iIntros "Hp Hq". rewrite fractional. iFrame. Qed.
 
   (** The invariant [I] holds the location, the authority on its tokens, and [J] about them.
-      Once the operation has a result, the thread either restores [J] or cancels [I] and keeps
-      the location. A stutter leaves everything as it was. *)
-  Lemma wp_tied_op {T} (J : total (table_spec T) → iProp Σ) o pre I N τ q γ t E eo e a Φ :
-    eval_op eo = Some o → eval e = Some a → op_atomic o = true → tb_pre T o = Some pre → ↑N ⊆ E →
-    (I ⊣⊢ ∃ ω, a ↦at (table_spec T, ω) ∗ tied_auth γ ω ∗ J ω) →
+      Once the operation has a result, its lemmas hold of the frame, and the thread either
+      restores [J] or cancels [I] and keeps the location. A stutter leaves everything as it was. *)
+  Lemma wp_tied_op {T} {J : total (table_spec T) → iProp Σ} {I a γ o pre N τ q t E eo e Φ} :
+    (I ⊣⊢ ∃ ω, a ↦at (table_spec T, ω) ∗ tied_auth γ ω ∗ J ω) → tb_pre T o = Some pre →
+    eval_op eo = Some o → eval e = Some a → op_atomic o = true → ↑N ⊆ E →
     cinv N τ I -∗ cinv_own τ q -∗ tied_frag γ (thread_tokens T t pre) -∗
     (∀ v post frame,
       ⌜tb_post T o v = Some post⌝ -∗
-      ⌜tied_consistent (table_spec T) t v o (thread_tokens T t pre ⊕ frame)⌝ -∗
+      ⌜∀ fact, frame_lemma (table_spec T) o fact → fact v frame⌝ -∗
       J (thread_tokens T t pre ⊕ frame) -∗ cinv_own τ q -∗
       tied_frag γ (thread_tokens T t post) ==∗
         (J (thread_tokens T t post ⊕ frame) ∗ Φ v) ∨
         (cinv_own τ 1 ∗ (a ↦at (table_spec T, thread_tokens T t post ⊕ frame) -∗ Φ v))) -∗
     WP AtomicOp eo e @ t; E {{ Φ }}.
   Proof.
-    iIntros (?? Hatomic Hpre HN HI) "#Hinv Hτ Hpre HΦ". iCombine "Hτ Hpre HΦ" as "H". iRevert "H".
+    iIntros (HI Hpre ?? Hatomic HN) "#Hinv Hτ Hpre HΦ". iCombine "Hτ Hpre HΦ" as "H". iRevert "H".
     assert (spec_pre (table_spec T) o = Some (split_amounts T pre)) as Hspec.
     { by rewrite /= Hatomic Hpre. }
     iApply (wp_atomic_op_retry _ _ _ _ _ _ _ (table_spec T)); [done..|].
@@ -46,7 +46,8 @@ Section manual.
       assert (pre' = split_amounts T pre) as -> by congruence. apply mop_cancel in Hframe as <-.
       apply fmap_Some in Hpost as (post & Hpost & ->). iMod "Hmask".
       iMod (tied_update (thread_tokens T t post) with "Hω Hpre") as "[Hω Hpost]".
-      iMod ("HΦ" with "[//] [//] HJ Hτ Hpost") as "[[HJ $]|[Hτ HΦ]]".
+      iMod ("HΦ" with "[//] [%] HJ Hτ Hpost") as "[[HJ $]|[Hτ HΦ]]".
+      + intros fact Hlemma. by eapply Hlemma.
       + iApply "Hrestore". iLeft. iNext. rewrite HI /atomic_pointsto. iExists _. iFrame.
       + iMod ("Hrestore" with "[$Hτ]"). iApply "HΦ". rewrite /atomic_pointsto. by iFrame.
   Qed.

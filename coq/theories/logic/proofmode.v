@@ -39,7 +39,7 @@ Local Ltac with_command tac :=
   | _ => fail "the goal is not a weakest precondition"
   end.
 
-Local Ltac strip_later := try lazymatch goal with |- envs_entails _ (▷ _) => iNext end.
+Local Ltac strip_later := repeat lazymatch goal with |- envs_entails _ (▷ _) => iNext end.
 
 (** Moves all that comes after the next command into the postcondition. *)
 Ltac wp_focus :=
@@ -101,7 +101,8 @@ Ltac wp_free :=
 (** The hypothesis keeps its name, and becomes the atomic points-to. *)
 Ltac wp_begin_atomic :=
   expect ltac:(fun c => lazymatch c with BeginAtomic _ _ => idtac end) "a begin_atomic";
-  with_cell ltac:(fun H => iApply (wp_begin_atomic with H); [wp_eval|take_back H]).
+  with_cell ltac:(fun H =>
+    iApply (wp_begin_atomic_at with H); [wp_eval|cbn; first [reflexivity|arith]|take_back H]).
 
 Tactic Notation "wp_end_atomic" constr(H) "as" "(" ident(v) ")" :=
   expect ltac:(fun c => lazymatch c with EndAtomic _ => idtac end) "an end_atomic";
