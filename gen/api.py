@@ -42,14 +42,14 @@ class Generated:
 def generate(*specs: AnyPath, output: AnyPath, timeout: float | None = None) -> Generated:
     """Writes a self-contained Coq project. It does not need Coq."""
     from gen.driver import run
-    from gen.driver.output import folder_name, write_project
+    from gen.driver.output import write_project
     from gen.driver.units import Library
 
     library = Library()
     targets = run.plan([os.fspath(spec) for spec in specs], Options(timeout=timeout), library)
     warnings = write_project(Path(output), targets, library)
     return Generated(
-        tuple(Path(output, folder_name(target.development.project)) for target in targets),
+        tuple(Path(output, target.development.project.stem) for target in targets),
         tuple(w for target in targets for w in target.development.part.warnings),
         tuple(warnings),
     )
@@ -81,5 +81,5 @@ def check(
     # A failure may be a time limit or a killed process, so it is always tried again.
     failed = any(o.status == "failed" for spec in report.specs for o in spec.obligations)
     if not failed and not any(spec.errors for spec in report.specs):
-        memo.keep(run.inputs(targets), replace(report, warnings=toolchain.warnings))
+        memo.keep(replace(report, warnings=toolchain.warnings))
     return report

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from gen.coq import handwritten, names
@@ -39,17 +39,18 @@ class Development:
         return {o.key: o for d in self.closure for o in d.part.obligations}
 
 
-def develop(project: Project, solver_timeout: float) -> Development:
+def develop(projects: Sequence[Project], solver_timeout: float) -> list[Development]:
+    # Read first, so that a missing file is reported before any search.
+    members = dict.fromkeys(member for project in projects for member in project.closure)
+    manuals = {member: handwritten.read_handwritten(member) for member in members}
     done: dict[Project, Development] = {}
-    for member in project.closure:
-        # Read first, so that a missing file is reported before any search.
-        manual = handwritten.read_handwritten(member)
+    for member, manual in manuals.items():
         imports = tuple(done[p] for p in member.closure[:-1])
-        done[member] = assemble(member, _parts(member, solver_timeout), manual, imports)
-    return done[project]
+        done[member] = assemble(member, parts(member, solver_timeout), manual, imports)
+    return [done[project] for project in projects]
 
 
-def _parts(project: Project, solver_timeout: float) -> Iterator[Part]:
+def parts(project: Project, solver_timeout: float) -> Iterator[Part]:
     for module, name, extra in [
         ("gen.coq.atomic", "spec_part", ()),
         ("gen.lemmas", "lemmas_part", (solver_timeout,)),
@@ -68,28 +69,28 @@ def _parts(project: Project, solver_timeout: float) -> Iterator[Part]:
 
 def assemble(
     project: Project,
-    parts: Iterable[Part],
+    staged: Iterable[Part],
     manual: handwritten.Handwritten,
     imports: tuple[Development, ...] = (),
 ) -> Development:
-    parts = list(parts)
-    found = Diagnostics([w for part in parts for w in part.warnings])
-    files = [f for part in parts for f in part.files]
+    staged = list(staged)
+    found = Diagnostics([*project.warnings, *(w for part in staged for w in part.warnings)])
+    files = [f for part in staged for f in part.files]
     files += _copies(project, manual, [*files, *(f for d in imports for f in d.part.files)], found)
-    generated = [o for part in parts for o in part.obligations]
+    generated = [o for part in staged for o in part.obligations]
     known = [o.name for o in generated]
     for name, proof in manual.proofs.items():
         if name not in known:
             found.warning(proof.span, f"there is no obligation `{name}`{suggestion(name, known)}")
     found.raise_errors()
     obligations = tuple(_override(o, manual.proofs) for o in generated)
-    assumptions = tuple(a for part in parts for a in part.assumptions)
+    assumptions = tuple(a for part in staged for a in part.assumptions)
     program = [project.program.source] if project.program else []
     spans = {key: span for d in imports for key, span in d.proof_spans.items()}
     spans |= {o.key: manual.proofs[o.name].span for o in generated if o.name in manual.proofs}
     return Development(
         project,
-        Part(tuple(files), obligations, tuple(found.items), assumptions),
+        Part(tuple(files), obligations, tuple(dict.fromkeys(found.items)), assumptions),
         imports,
         (project.spec.source, *program, *manual.sources.values()),
         frozenset(_attempted(generated) - _attempted(obligations)),

@@ -42,10 +42,10 @@ def shared():
 def start_gen():
     """Starts the command. `env` adds to the environment; other keywords go to `Popen`."""
 
-    def start(*args, cwd=ROOT, env=None, **keywords):
+    def start(*args, cwd=ROOT, env=None, entry=("-m", "gen"), **keywords):
         environment = {**os.environ, "PYTHONPATH": str(ROOT), "GITHUB_ACTIONS": "", **(env or {})}
         keywords = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **keywords}
-        command = [sys.executable, "-m", "gen", *map(str, args)]
+        command = [sys.executable, *entry, *map(str, args)]
         return subprocess.Popen(command, cwd=cwd, env=environment, encoding="utf-8", **keywords)
 
     return start

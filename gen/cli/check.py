@@ -32,12 +32,12 @@ def run(args: argparse.Namespace) -> int:
         from gen.cli.watch import watch
 
         watch(_check, args)
-    return _check(args)
+    return common.emit(_check(args), args)
 
 
-def _check(args: argparse.Namespace) -> int:
+def _check(args: argparse.Namespace) -> api.Report:
     with terminal.progress_bar() as progress:
-        report = api.check(
+        return api.check(
             *args.specs,
             output=args.output,
             jobs=args.jobs,
@@ -45,4 +45,3 @@ def _check(args: argparse.Namespace) -> int:
             coqchk=args.coqchk,
             progress=progress,
         )
-    return common.emit(report, args)

@@ -32,7 +32,9 @@ _POLL_SECONDS = 0.1
 _TRANSIENT = re.compile(
     r"Out of memory|Stack overflow|Timeout!|User interrupt|Anomaly|System error"
 )
-_DISK_FULL = re.compile(r"No space left on device|Disk quota exceeded|File too large")
+_DISK_FULL = re.compile(
+    r"No space left on device|Disk quota exceeded|File too large|File size limit"
+)
 
 
 @dataclass(frozen=True)
@@ -169,7 +171,7 @@ class Builder:
         source.parent.mkdir(parents=True, exist_ok=True)
         source.write_text(unit.file.text, "utf-8")
         limit = max(self._timeout, LIBRARY_SECONDS) if unit.in_library else self._timeout
-        command = [self._toolchain.coqc, *_FLAGS, unit.path(".v")]
+        command = [self._toolchain.coq.coqc, *_FLAGS, unit.path(".v")]
         return process.Child(command, folder, self._environment, limit)
 
     def _lay_out(self, folder: Path, units: Iterable[Unit]) -> None:
@@ -188,16 +190,16 @@ class Builder:
     def _finish(self, unit: Unit, job: _Job) -> Outcome:
         child, compiled = job.child, job.claim.folder / unit.path(".vo")
         if child.code == 0 and not compiled.is_file():
-            raise ToolchainError(f"{self._toolchain.coqc} is unusable: it compiles nothing")
+            raise ToolchainError(f"{self._toolchain.coq.coqc} is unusable: it compiles nothing")
         if child.code == 0:
             entry = self._store.put(job.key, child.output, child.seconds, compiled)
             return self._outcome(unit, job.key, entry)
         error = CoqError.parse(child.output)
         if interruption := _interruption("coqc", child):
-            return Outcome(child.output, child.seconds, culprit=unit, error=CoqError(interruption))
+            error = CoqError(interruption, from_coq=False)
         if full := _DISK_FULL.search(error.text):
             raise ToolchainError(f"cannot write to the cache {self._store.root}: {full[0]}")
-        if unit.in_library and self._toolchain.warnings:
+        if unit.in_library and error.from_coq and self._toolchain.warnings:
             raise ToolchainError(
                 f"the library does not build: {'; '.join(self._toolchain.warnings)}\n"
                 f"{error.located(unit.file)}\n{INSTALL}"

@@ -12,11 +12,19 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from gen.driver.errors import UsageError, reason
-from gen.storage import digest, file_digest
+from gen.storage import digest
 
 MANIFEST = ".tiedgen-manifest.json"
 _STAGING = ".tiedgen-staging"
 _BUILD_PRODUCTS = (".vo", ".vos", ".vok", ".glob")
+
+
+@dataclass(frozen=True)
+class Link:
+    target: str
+
+
+Content = bytes | Link
 
 
 @dataclass(frozen=True)
@@ -55,17 +63,17 @@ def locked(root: Path) -> Iterator[Manifest]:
 
 
 def update(
-    root: Path, old: Manifest, wanted: Mapping[str, bytes | None], projects: Mapping[str, str]
+    root: Path, old: Manifest, wanted: Mapping[str, Content | None], projects: Mapping[str, str]
 ) -> list[str]:
     """Writes the files that differ and removes those mapped to None. Gives warnings.
 
     A file that no run wrote is never touched. One that was edited since is kept under
     another name.
     """
-    present = {name: file_digest(root / name) for name in wanted}
-    digests = {name: None if data is None else digest(data) for name, data in wanted.items()}
+    present = {name: _mark(_read(root / name)) for name in wanted}
+    digests = {name: _mark(content) for name, content in wanted.items()}
     changed = [name for name in wanted if present[name] != digests[name]]
-    _refuse_foreign(root, old, changed)
+    _refuse_foreign(root, old, changed, present)
     edited = [n for n in changed if present[n] and present[n] not in old.files[n]]
     during = {n: [*old.files.get(n, []), new] for n in changed if (new := digests[n])}
     after = {name: marks for name, marks in old.files.items() if name not in wanted}
@@ -102,9 +110,12 @@ def discard_compiled(source: Path) -> None:
 class Stage:
     folder: Path
 
-    def put(self, data: bytes) -> Path:
+    def put(self, content: Content) -> Path:
         path = self.folder / os.urandom(8).hex()
-        path.write_bytes(data)
+        if isinstance(content, Link):
+            path.symlink_to(content.target)
+        else:
+            path.write_bytes(content)
         return path
 
 
@@ -117,6 +128,18 @@ def staging(root: Path) -> Iterator[Stage]:
         yield Stage(folder)
     finally:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def _read(path: Path) -> Content | None:
+    if path.is_symlink():
+        return Link(os.readlink(path))
+    return path.read_bytes() if path.is_file() else None
+
+
+def _mark(content: Content | None) -> str | None:
+    if content is None:
+        return None
+    return digest("link", content.target) if isinstance(content, Link) else digest(content)
 
 
 def _read_manifest(root: Path) -> Manifest:
@@ -135,11 +158,13 @@ def _inside(name: str) -> bool:
     return not path.is_absolute() and ".." not in path.parts
 
 
-def _refuse_foreign(root: Path, old: Manifest, changed: list[str]) -> None:
+def _refuse_foreign(
+    root: Path, old: Manifest, changed: list[str], present: Mapping[str, str | None]
+) -> None:
     foreign = {
         root / name
         for name in changed
-        if os.path.lexists(root / name) and (name not in old.files or (root / name).is_dir())
+        if os.path.lexists(root / name) and (name not in old.files or not present[name])
     }
     parents = {root / parent for name in changed for parent in PurePosixPath(name).parents}
     foreign |= {path for path in parents if os.path.lexists(path) and not path.is_dir()}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import pickle
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +16,7 @@ from gen.driver.toolchain import Toolchain
 from gen.storage import digest, file_digest, read_sealed, write_sealed
 from gen.syntax.diagnostics import InputError
 from gen.syntax.reading import read_source
+from gen.syntax.source import Source
 
 _TOOL_SUFFIXES = (".py", ".lark", ".json", ".j2", ".v")
 
@@ -37,24 +38,27 @@ class Memo:
         data = read_sealed(self.path)
         if data is None:
             return None
-        inputs, output, report = pickle.loads(data)
-        try:
-            if any(read_source(path).text != text for path, text in inputs.items()):
-                return None
-        except InputError:
-            return None
-        return report if isinstance(report, Report) and output == self._output_state() else None
+        report: Report
+        output, report = pickle.loads(data)
+        return report if unchanged(report.inputs) and output == self._output_state() else None
 
-    def keep(self, inputs: Mapping[str, str], report: Report) -> None:
-        """`inputs` holds the text that the run read, which may no longer be what is on disk."""
+    def keep(self, report: Report) -> None:
         with suppress(OSError):
-            write_sealed(self.path, pickle.dumps((inputs, self._output_state(), report)))
+            write_sealed(self.path, pickle.dumps((self._output_state(), report)))
 
     def _output_state(self) -> list[tuple[str, int, int]]:
         if self.output is None:
             return []
         paths = _walk(self.output, (".v", ".vo", "_CoqProject", "manifest.json"))
         return [(p, s.st_size, s.st_ctime_ns) for p in paths for s in [os.lstat(p)]]
+
+
+def unchanged(sources: Iterable[Source]) -> bool:
+    """Compares with the text that was read, so an edit made during a run counts."""
+    try:
+        return all(read_source(source.path) == source for source in sources)
+    except InputError:
+        return False
 
 
 def _tool_files() -> Iterator[str]:

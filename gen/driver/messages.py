@@ -20,6 +20,7 @@ class CoqError:
     line: int | None = None
     start: int = 0  # in UTF-8 bytes from the start of the line
     end: int = 0
+    from_coq: bool = True  # False when the driver had to say why coqc ended
 
     @staticmethod
     def parse(output: str) -> CoqError:
@@ -28,7 +29,9 @@ class CoqError:
             return CoqError(output.strip())
         last = found[-1]
         text = output[last.end() :].strip()
-        return CoqError(text, *map(int, last.groups())) if last[1] else CoqError(text)
+        return (
+            CoqError(text, int(last[1]), int(last[2]), int(last[3])) if last[1] else CoqError(text)
+        )
 
     def located(self, file: CoqFile) -> Diagnostic:
         lines = [line.rstrip() for line in self.text.splitlines() if line.strip()] or [""]
@@ -49,4 +52,4 @@ class CoqError:
         where = f"in the generated module {file.module}" + (
             f", line {self.line}" if self.line else ""
         )
-        return Diagnostic(span, f"Coq: {lines[0]}", notes=(*lines[1:], where))
+        return Diagnostic(span, "Coq: " * self.from_coq + lines[0], notes=(*lines[1:], where))

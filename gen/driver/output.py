@@ -14,17 +14,10 @@ from gen.driver.build import Builder
 from gen.driver.errors import UsageError
 from gen.driver.targets import Target
 from gen.driver.units import LIBRARY, Library, Resolver, Unit, closure
-from gen.project import Project
 from gen.storage import file_digest
 
 THEORIES = "theories"
 _SAFE_FOR_MAKE = re.compile(r"\w[\w.+-]*")
-
-
-def folder_name(project: Project) -> str:
-    """The spec's stem, unless `make` cannot spell it or the library has it."""
-    name = project.stem if _SAFE_FOR_MAKE.fullmatch(project.stem) else project.ident
-    return f"{name}_spec" if name.lower() == THEORIES else name
 
 
 def write_project(root: Path, targets: Sequence[Target], library: Library) -> list[str]:
@@ -42,12 +35,18 @@ def write_project(root: Path, targets: Sequence[Target], library: Library) -> li
         earlier = [n for n in old.files if n.partition("/")[0] in kept and (root / n).is_file()]
         texts = {name: (root / name).read_text("utf-8", "replace") for name in earlier} | files
         projects = dict(sorted({**kept, **projects}.items()))
-        listed = [*_library_paths(texts.values(), library), *sorted(texts)]
-        files["_CoqProject"] = render("_CoqProject.j2", projects=projects, files=listed)
+        spelt = {name: _spelling(name, logical) for name, logical in projects.items()}
+        listed = [spelt[name] + "/" + rest for name, rest in sorted(t.split("/", 1) for t in texts)]
+        files["_CoqProject"] = render(
+            "_CoqProject.j2",
+            projects={spelt[name]: logical for name, logical in projects.items()},
+            files=[*_library_paths(texts.values(), library), *listed],
+        )
         if not _is_library(root, library):
             files |= {_path(file, projects): file.text for file in library.files.values()}
-        stale: dict[str, bytes | None] = {n: None for n in old.files if n not in earlier}
-        wanted = stale | {name: text.encode() for name, text in files.items()}
+        wanted: dict[str, folder.Content | None] = {n: None for n in old.files if n not in earlier}
+        wanted |= {name: text.encode() for name, text in files.items()}
+        wanted |= {link: folder.Link(name) for name, link in spelt.items() if link != name}
         return folder.update(root, old, wanted, projects)
 
 
@@ -72,22 +71,17 @@ def _generated(
     targets: Sequence[Target], library: Library
 ) -> tuple[dict[str, str], dict[str, str]]:
     """The logical name of each folder, and the text of each file."""
-    owners: dict[str, Project] = {}
-    projects: dict[str, str] = {}
-    files: dict[str, str] = {}
     # An import is written as if it had been named too, so its folder depends on it alone.
-    imported = [Target.of(d, library) for t in targets for d in t.development.imports]
-    for target in (*imported, *targets):
-        project = target.development.project
-        for name in (folder_name(project), project.ident):
-            first, second = (
-                p.spec.source.path for p in (owners.setdefault(name, project), project)
-            )
-            if not Path(first).samefile(second):
-                raise UsageError(f"{first} and {second} would both be written as `{name}`")
-        projects[folder_name(project)] = f"Gen.{project.ident}"
-        files |= {_path(u.file, projects): u.file.text for u in target.units if not u.in_library}
-    return projects, files
+    imports = dict.fromkeys(d for target in targets for d in target.development.imports)
+    targets = [*targets, *(Target.of(development, library) for development in imports)]
+    projects = {p.stem: f"Gen.{p.ident}" for t in targets for p in [t.development.project]}
+    units = (unit for target in targets for unit in target.units if not unit.in_library)
+    return projects, {_path(unit.file, projects): unit.file.text for unit in units}
+
+
+def _spelling(name: str, logical: str) -> str:
+    """`make` cannot spell a folder with a space or a colon, so it gets a hidden link to it."""
+    return name if _SAFE_FOR_MAKE.fullmatch(name) else logical.removeprefix("Gen")
 
 
 def _library_paths(texts: Iterable[str], library: Library) -> list[str]:

@@ -9,12 +9,13 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 _KEPT_BYTES = 1 << 20
 _PR_SET_PDEATHSIG = 1
+_STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Child:
@@ -28,16 +29,25 @@ class Child:
         self.seconds = 0.0
         self._started = time.monotonic()
         self._output = bytearray()
-        self._process = subprocess.Popen(
-            command,
-            cwd=folder,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            start_new_session=True,
-            preexec_fn=_die_with_parent(),
-        )
+        # Python swallows an exception that a signal handler raises in the hooks around a fork.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPPING)
+        try:
+            self._process = subprocess.Popen(
+                command,
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                start_new_session=True,
+                preexec_fn=_preparation(mask),
+            )
+        finally:
+            try:
+                signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            except BaseException:
+                self.stop()
+                raise
 
     @property
     def code(self) -> int | None:
@@ -89,9 +99,13 @@ def wait(children: Collection[Child], seconds: float) -> None:
         child.advance(child.fileno() in ready)
 
 
-def _die_with_parent() -> Callable[[], object] | None:
-    """Covers the one case that no handler can: SIGKILL. Only Linux offers it."""
-    if sys.platform != "linux":
-        return None
-    prctl = ctypes.CDLL(None).prctl
-    return lambda: prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+def _preparation(mask: Iterable[int]) -> Callable[[], None]:
+    """Linux can end the child with its parent, even when SIGKILL leaves no time to."""
+    prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+
+    def prepare() -> None:
+        if prctl:
+            prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+    return prepare

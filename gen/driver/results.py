@@ -9,7 +9,7 @@ from typing import Literal
 from gen.coq.plan import Evidence
 from gen.spec.model import Spec
 from gen.syntax.diagnostics import Diagnostic
-from gen.syntax.source import Span
+from gen.syntax.source import Source, Span
 
 Status = Literal["proved", "refuted", "failed", "open", "holds", "unknown"]
 """`holds` and `unknown` are the solver's word alone, and only `gen lint` gives them."""
@@ -88,7 +88,7 @@ class Report:
     specs: tuple[SpecReport, ...]
     toolchain: str = ""  # the versions of Coq and Iris; empty when Coq was not run
     warnings: tuple[str, ...] = ()  # about the toolchain or the output folder
-    inputs: tuple[str, ...] = ()  # every file that was read
+    inputs: tuple[Source, ...] = ()  # every file that was read
 
     @property
     def ok(self) -> bool:

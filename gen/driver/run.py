@@ -14,30 +14,15 @@ from gen.driver.targets import Target
 from gen.driver.toolchain import Toolchain
 from gen.driver.units import Library
 from gen.driver.verdicts import judge
+from gen.loading import load_projects
 from gen.pipeline import develop
 from gen.project import Project
 from gen.resources import cache_dir
-from gen.syntax.diagnostics import Diagnostic, InputError
-
-
-def load(specs: Sequence[str]) -> list[Project]:
-    """Reports what is wrong with all of them at once."""
-    from gen.loading import load_project
-
-    projects: list[Project] = []
-    errors: list[Diagnostic] = []
-    for spec in dict.fromkeys(specs):
-        try:
-            projects.append(load_project(spec))
-        except InputError as error:
-            errors += error.diagnostics
-    if errors:
-        raise InputError(*{str(error): error for error in errors}.values())
-    return projects
 
 
 def plan(specs: Sequence[str], options: Options, library: Library) -> list[Target]:
-    return [Target.of(develop(p, options.solver_seconds), library) for p in load(specs)]
+    projects = list(dict.fromkeys(load_projects(specs)))
+    return [Target.of(d, library) for d in develop(projects, options.solver_seconds)]
 
 
 def check(
@@ -61,13 +46,8 @@ def check(
     if options.output:
         output.install_compiled(options.output, targets, builder)
     store.prune()
-    return Report(reports, str(toolchain), (*toolchain.warnings, *warnings), tuple(inputs(targets)))
-
-
-def inputs(targets: Sequence[Target]) -> dict[str, str]:
-    """The text of every file that was read, by its path."""
-    developments = (d for target in targets for d in target.development.closure)
-    return {source.path: source.text for d in developments for source in d.sources}
+    inputs = (s for target in targets for d in target.development.closure for s in d.sources)
+    return Report(reports, str(toolchain), (*toolchain.warnings, *warnings), tuple(inputs))
 
 
 def _report(target: Target, builder: Builder, options: Options) -> SpecReport:

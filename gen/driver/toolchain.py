@@ -24,19 +24,26 @@ _PROOF_MODE = "proofmode/proofmode.vo"
 
 
 @dataclass(frozen=True)
-class Toolchain:
+class Coq:
     coqc: str
-    coq_version: str
+    version: str
+    banner: str  # also names the OCaml that built it
+    library: Path
+
+
+@dataclass(frozen=True)
+class Toolchain:
+    coq: Coq
     iris: Path
     iris_version: str | None  # Iris does not record it, so only a package manager can tell
     identity: str  # changes with any compiled file of Iris or std++
 
     def __str__(self) -> str:
-        return f"Coq {self.coq_version}, Iris {self.iris_version or 'of unknown version'}"
+        return f"Coq {self.coq.version}, Iris {self.iris_version or 'of unknown version'}"
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = [("Coq", self.coq_version, TESTED_COQ), ("Iris", self.iris_version, TESTED_IRIS)]
+        found = [("Coq", self.coq.version, TESTED_COQ), ("Iris", self.iris_version, TESTED_IRIS)]
         return tuple(
             f"{name} {version} is untested; tiedgen is tested with {name} {tested}"
             for name, version, tested in found
@@ -45,26 +52,32 @@ class Toolchain:
 
     def program(self, name: str) -> str:
         """Another program of the same Coq installation."""
-        found = shutil.which(name, path=os.path.dirname(self.coqc)) or shutil.which(name)
+        found = shutil.which(name, path=os.path.dirname(self.coq.coqc)) or shutil.which(name)
         if found is None:
             raise ToolchainError(f"Coq's `{name}` is missing\n{INSTALL}")
         return os.path.abspath(found)
 
 
 def find_toolchain() -> Toolchain:
+    return with_iris(find_coq())
+
+
+def find_coq() -> Coq:
     coqc = shutil.which("coqc")
     if coqc is None:
         raise ToolchainError(f"Coq is missing: there is no `coqc` on the PATH\n{INSTALL}")
-    banner = _ask(coqc, "--version")
+    banner = ask(coqc, "--version")
     version = re.search(r"version (\d\S*)", banner)
     if version is None:
         raise ToolchainError(f"{coqc} is unusable: it does not print Coq's version\n{INSTALL}")
-    coqlib = Path(_ask(coqc, "-where"))
-    iris = _library(coqlib, "iris", _PROOF_MODE, "Iris", version[1])
-    stdpp = _library(coqlib, "stdpp", "base.vo", "std++", version[1])
+    return Coq(os.path.abspath(coqc), version[1], banner, Path(ask(coqc, "-where")))
+
+
+def with_iris(coq: Coq) -> Toolchain:
+    iris = _library(coq, "iris", _PROOF_MODE, "Iris")
+    stdpp = _library(coq, "stdpp", "base.vo", "std++")
     stamps = [f"{path} {stamp}" for root in (iris, stdpp) for path, stamp in _compiled(root)]
-    identity = digest(banner, *stamps)
-    return Toolchain(os.path.abspath(coqc), version[1], iris, _iris_version(iris), identity)
+    return Toolchain(coq, iris, _iris_version(iris), digest(coq.banner, *stamps))
 
 
 def search_path() -> list[str]:
@@ -72,7 +85,7 @@ def search_path() -> list[str]:
     return [os.path.abspath(p) for p in os.environ.get("COQPATH", "").split(os.pathsep) if p]
 
 
-def _ask(coqc: str, option: str) -> str:
+def ask(coqc: str, option: str) -> str:
     try:
         done = subprocess.run(
             [coqc, option],
@@ -92,14 +105,14 @@ def _ask(coqc: str, option: str) -> str:
     return done.stdout.strip()
 
 
-def _library(coqlib: Path, folder: str, witness: str, name: str, coq_version: str) -> Path:
+def _library(coq: Coq, folder: str, witness: str, name: str) -> Path:
     data_home = os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share")
-    for root in [*map(Path, search_path()), Path(data_home, "coq"), coqlib / "user-contrib"]:
+    for root in [*map(Path, search_path()), Path(data_home, "coq"), coq.library / "user-contrib"]:
         if (root / folder / witness).is_file():
             return root / folder
-    untested = "" if coq_version == TESTED_COQ else ", an untested version,"
+    untested = "" if coq.version == TESTED_COQ else ", an untested version,"
     raise ToolchainError(
-        f"{name} is missing: Coq {coq_version}{untested} has no `{folder}` library\n{INSTALL}"
+        f"{name} is missing: Coq {coq.version}{untested} has no `{folder}` library\n{INSTALL}"
     )
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from gen.driver.results import Result, SpecReport
+from gen.driver.results import Report, Result, SpecReport
 from gen.syntax.diagnostics import Diagnostic
 
 _ORDER = ("proved", "holds", "refuted", "failed", "unknown", "open")
@@ -20,6 +20,18 @@ def counts(results: Iterable[Result]) -> dict[str, int]:
 def tally(results: Iterable[Result]) -> str:
     """`7 proved, 1 open`."""
     return ", ".join(f"{n} {status}" for status, n in counts(results).items()) or "no obligations"
+
+
+def headline(report: Report) -> str:
+    results = [result for spec in report.specs for result in spec.obligations]
+    wanting = sum(not result.ok for result in results)
+    if not results or (not wanting and not report.ok):
+        return "There is nothing to prove" if report.ok else "Some files do not compile"
+    if not wanting:
+        return "Every obligation is proved" if report.toolchain else "Every obligation holds"
+    verb = "is" if wanting == 1 else "are"
+    aim = "proved" if report.toolchain else "known to hold"
+    return f"{wanting} of {len(results)} obligations {verb} not {aim}"
 
 
 def setting(report: SpecReport) -> str:

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 Line = Sequence[tuple[str, str]]
 """Pieces of text, each with its style."""
 
-_STYLES = {
+STYLES = {
+    "ok": "green",
     "proved": "green",
     "holds": "green",
     "refuted": "bold red",
@@ -37,7 +38,7 @@ _CONTROLS = {code: "\ufffd" for code in (*range(32), *range(127, 160)) if chr(co
 
 def write(stream: TextIO, lines: Iterable[Line]) -> None:
     clean = [[(text.translate(_CONTROLS), style) for text, style in line] for line in lines]
-    if clean and _is_terminal(stream) and not os.environ.get("NO_COLOR"):
+    if clean and _is_styled(stream):
         from rich.console import Console
         from rich.text import Text
 
@@ -50,7 +51,7 @@ def write(stream: TextIO, lines: Iterable[Line]) -> None:
 
 def complain(severity: str, message: str) -> None:
     """For what has no place in an input file."""
-    write(sys.stderr, [[("gen: ", "bold"), (f"{severity}: ", _STYLES[severity]), (message, "")]])
+    write(sys.stderr, [[("gen: ", "bold"), (f"{severity}: ", STYLES[severity]), (message, "")]])
 
 
 def print_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
@@ -78,20 +79,19 @@ def print_summary(report: Report) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Progress | None]:
     """Appears with the first file that must be compiled, and leaves no trace."""
-    if not _is_terminal(sys.stderr):
-        yield None
+    if not _is_styled(sys.stderr):
+        yield _plain_progress() if sys.stderr.isatty() else None
         return
     from rich import progress
     from rich.console import Console
 
-    console = Console(stderr=True, color_system=None if os.environ.get("NO_COLOR") else "auto")
     bar = progress.Progress(
         progress.SpinnerColumn(),
         progress.BarColumn(bar_width=24),
         progress.MofNCompleteColumn(),
         progress.TimeElapsedColumn(),
         progress.TextColumn("{task.description}", markup=False),
-        console=console,
+        console=Console(stderr=True),
         transient=True,
         auto_refresh=False,
         redirect_stdout=False,
@@ -109,21 +109,32 @@ def progress_bar() -> Iterator[Progress | None]:
         bar.live.stop()
 
 
-def _is_terminal(stream: TextIO) -> bool:
-    return stream.isatty() and os.environ.get("TERM") != "dumb"
+def _plain_progress() -> Progress:
+    """A line for each file, for a terminal that is to get no escape codes."""
+    seen: set[str] = set()
+
+    def show(done: int, total: int, running: Sequence[str]) -> None:
+        write(sys.stderr, [[(f"[{done}/{total}] {m}", "")] for m in running if m not in seen])
+        seen.update(running)
+
+    return show
+
+
+def _is_styled(stream: TextIO) -> bool:
+    return stream.isatty() and os.environ.get("TERM") != "dumb" and not os.environ.get("NO_COLOR")
 
 
 def _diagnostic(diagnostic: Diagnostic) -> Line:
     place, severity = f"{diagnostic.span}: ", f"{diagnostic.severity}: "
     rest = str(diagnostic).removeprefix(place + severity)
-    return [(place, "bold"), (severity, _STYLES[diagnostic.severity]), (rest, "")]
+    return [(place, "bold"), (severity, STYLES[diagnostic.severity]), (rest, "")]
 
 
 def _spec(report: SpecReport) -> Iterator[Line]:
     yield [(report.file, "bold"), (f" ({summary.setting(report)})", "dim")]
     width = max((len(result.name) for result in report.obligations), default=0)
     for result in report.obligations:
-        status = (f"  {result.status:<8} ", _STYLES[result.status])
+        status = (f"  {result.status:<8} ", STYLES[result.status])
         if result.problem is None:
             yield [status, (result.name, "")]
         else:

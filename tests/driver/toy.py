@@ -5,6 +5,8 @@
 
 from dataclasses import replace
 
+from gen import pipeline
+from gen.cli import main
 from gen.coq.handwritten import read_handwritten
 from gen.coq.plan import CoqFile, Obligation, Part, Proof, Ref
 from gen.driver import run
@@ -12,6 +14,7 @@ from gen.driver.options import Options
 from gen.driver.targets import Target
 from gen.driver.toolchain import find_toolchain
 from gen.driver.units import Library
+from gen.loading import identifier
 from gen.pipeline import assemble
 from gen.project import Project
 from gen.spec.model import FileRef, Spec
@@ -42,16 +45,16 @@ def part(name, source, statements=STATEMENTS, tactics=PROOFS):
     return Part(tuple(files), (top, *obligations))
 
 
-def target(folder, name="toy", by_hand=None, imports=(), edit=None, library=None, **contents):
+def target(folder, stem="toy", by_hand=None, imports=(), edit=None, library=None, **contents):
     """`by_hand` maps file names to texts; `edit` maps the generated part to another."""
-    source = Source(str(folder / f"{name}.yaml"), "left\nright\nalone\ntop\n")
-    for file, text in {f"{name}.yaml": source.text, **(by_hand or {})}.items():
+    source = Source(str(folder / f"{stem}.yaml"), "left\nright\nalone\ntop\n")
+    for file, text in {f"{stem}.yaml": source.text, **(by_hand or {})}.items():
         (folder / file).write_text(text, "utf-8")
     proofs = tuple(FileRef(str(folder / file), source.span()) for file in by_hand or {})
     spec = Spec(source, "yc20", "prefix", {}, proofs=proofs)
     below = tuple(imported.development for imported in imports)
-    project = Project(name, name, spec, None, tuple(d.project for d in below))
-    generated = part(name, source, **contents)
+    project = Project(stem, identifier(stem), spec, None, tuple(d.project for d in below))
+    generated = part(project.ident, source, **contents)
     parts = [edit(generated) if edit else generated]
     return Target.of(
         assemble(project, parts, read_handwritten(project), below), library or Library()
@@ -68,10 +71,23 @@ def with_obligation(name, **changes):
     return edit
 
 
-def check(checked, **options):
-    (report,) = run.check([checked], Library(), Options(**options), find_toolchain()).specs
+def check(checked, library=None, **options):
+    (report,) = run.check(
+        [checked], library or Library(), Options(**options), find_toolchain()
+    ).specs
     return report
 
 
 def statuses(report):
     return {result.name: result.status for result in report.obligations}
+
+
+if __name__ == "__main__":
+    # `gen`, with every stage of the generator replaced by the toy. A spec's description is
+    # the tactic for `fn.left`.
+    def toy_parts(project, solver_timeout):
+        tactics = PROOFS | {"left": project.spec.description or PROOFS["left"]}
+        return [part(project.ident, project.spec.source, tactics=tactics)]
+
+    pipeline.parts = toy_parts
+    raise SystemExit(main())

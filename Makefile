@@ -1,0 +1,46 @@
+# `make verify` checks Core ARC, and `make test` runs every check of the project.
+# Each installs what it needs first.
+
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: verify test lint bench coq browser clean
+
+verify: .venv/.installed coq
+	$(BIN)/gen check specs/arc.yaml
+
+test: lint coq browser
+	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST_FLAGS)
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/.installed coq
+	$(BIN)/python -m bench $(BENCH_FLAGS)
+
+coq:
+	@.ci/need "Coq 8.16 and Iris 4.0" \
+	  'test -d "$$(coqc -where)/user-contrib/iris" || $(BIN)/gen doctor' coq libcoq-iris
+
+# Without a browser only the test of the rendered report is skipped, so this may fail.
+browser:
+	-@.ci/need Chromium 'command -v chromium || command -v chromium-browser' \
+	  chromium fonts-dejavu-core
+
+$(BIN)/pip:
+	@.ci/need "Python 3.11 or later with venv" \
+	  '$(PYTHON) -c "import ensurepip, sys; sys.exit(sys.version_info < (3, 11))"' python3-venv
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/.installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ .venv/.installed
+
+clean:
+	rm -rf .venv build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache

@@ -1,0 +1,1 @@
+"""The benchmark: `python -m bench`. Its method is in docs/benchmarks.md."""

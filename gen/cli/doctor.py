@@ -1,0 +1,100 @@
+"""`gen doctor`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import platform
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Literal
+
+from gen import __version__
+from gen.cli.common import NO_TOOLCHAIN
+from gen.driver import toolchain
+from gen.driver.errors import ToolchainError, reason
+from gen.report import terminal
+from gen.resources import THEORIES, cache_dir
+from gen.solver import find_z3
+
+_PROBE = "From iris.proofmode Require Import proofmode.\n"
+
+
+@dataclass(frozen=True)
+class Finding:
+    name: str
+    state: Literal["ok", "warning", "error"]
+    detail: str
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON document")
+
+
+def run(args: argparse.Namespace) -> int:
+    own = f"{__version__} on Python {platform.python_version()}, library in {THEORIES}"
+    findings = [Finding("tiedgen", "ok", own), *_coq(), _z3(), _cache()]
+    if args.json:
+        print(json.dumps({"toolchain": [asdict(finding) for finding in findings]}, indent=2))
+    else:
+        terminal.write(sys.stdout, map(_line, findings))
+    return NO_TOOLCHAIN if any(finding.state == "error" for finding in findings) else 0
+
+
+def _line(finding: Finding) -> terminal.Line:
+    head = f"{finding.state:<8} ", f"{finding.name:<8} "
+    detail = finding.detail.replace("\n", "\n" + " " * len("".join(head)))
+    return [(head[0], terminal.STYLES[finding.state]), (head[1], "bold"), (detail, "")]
+
+
+def _coq() -> Iterator[Finding]:
+    try:
+        coq = toolchain.find_coq()
+    except ToolchainError as error:
+        yield Finding("Coq", "error", str(error))
+        yield Finding("Iris", "error", "cannot be found without Coq")
+        return
+    yield _versioned("Coq", coq.version, toolchain.TESTED_COQ, coq.coqc)
+    try:
+        found = toolchain.with_iris(coq)
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "probe.v").write_text(_PROBE)
+            toolchain.ask(coq.coqc, str(Path(folder, "probe.v")))
+        yield _versioned("Iris", found.iris_version, toolchain.TESTED_IRIS, str(found.iris))
+    except ToolchainError as error:
+        yield Finding("Iris", "error", str(error))
+
+
+def _versioned(name: str, version: str | None, tested: str, place: str) -> Finding:
+    if version == tested:
+        return Finding(name, "ok", f"{version} at {place}")
+    what = f"{version} at {place} is untested" if version else f"at {place} is of unknown version"
+    return Finding(name, "warning", f"{what}; tiedgen is tested with {tested}\n{toolchain.INSTALL}")
+
+
+def _z3() -> Finding:
+    advice = "It comes with tiedgen: pip install --force-reinstall z3-solver"
+    z3 = find_z3()
+    if z3 is None:
+        return Finding("z3", "error", f"z3 is missing\n{advice}")
+    try:
+        done = subprocess.run([z3, "--version"], capture_output=True, timeout=30, check=True)
+    except (OSError, subprocess.SubprocessError) as error:
+        return Finding("z3", "error", f"{z3} is unusable: {error}\n{advice}")
+    version = done.stdout.decode(errors="replace").removeprefix("Z3 version ").partition(" ")[0]
+    return Finding("z3", "ok", f"{version.strip()} at {z3}")
+
+
+def _cache() -> Finding:
+    folder = cache_dir()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        return Finding("cache", "error", f"{folder}: {reason(error)}\nTIEDGEN_CACHE moves it")
+    size = sum(path.stat().st_size for path in (folder / "coq").glob("*.vo"))
+    return Finding("cache", "ok", f"{folder}, {size / 1e6:.0f} MB of compiled Coq; safe to delete")

@@ -1,0 +1,67 @@
+"""`gen skeleton SPEC OBLIGATION`."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+
+from gen.coq.handwritten import proof_name
+from gen.coq.plan import Obligation
+from gen.coq.render import render
+from gen.driver.errors import UsageError, reason
+from gen.driver.options import SOLVER_SECONDS
+from gen.loading import load_project
+from gen.pipeline import develop
+from gen.syntax.diagnostics import suggestion
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("spec", metavar="SPEC", help="an atomic specification (YAML)")
+    add("obligation", metavar="OBLIGATION", help="its name in `gen check`, such as fn.drop")
+    add("-o", "--output", metavar="FILE", help="the new file (default: one beside the spec)")
+
+
+def run(args: argparse.Namespace) -> int:
+    project = load_project(args.spec)
+    (development,) = develop([project], SOLVER_SECONDS)
+    obligations = {o.name: o for o in development.part.obligations}
+    obligation = obligations.get(args.obligation)
+    if obligation is None:
+        tail = suggestion(args.obligation, obligations) or f"; it has {', '.join(obligations)}"
+        raise UsageError(f"{args.spec} has no obligation `{args.obligation}`{tail}")
+    if span := development.proof_spans.get(obligation.key):
+        raise UsageError(f"`{obligation.name}` already has a hand-written proof, at {span}")
+    beside = Path(args.spec).parent
+    path = Path(args.output or beside / f"{project.ident}_{obligation.name.replace('.', '_')}.v")
+    _create(path, obligation.skeleton or _plain(obligation))
+    print(f"wrote {path}")
+    print(f"To use it, add to {args.spec}:  proofs: [{os.path.relpath(path, beside)}]")
+    return 0
+
+
+def _plain(obligation: Obligation) -> str:
+    goal = obligation.goal or obligation.statement
+    return render(
+        "skeleton.v.j2",
+        file=goal.module.rpartition(".")[2],
+        proof=proof_name(obligation.name),
+        goal=goal.name,
+    )
+
+
+def _create(path: Path, text: str) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        stream = path.open("x", encoding="utf-8")
+    except FileExistsError as error:
+        raise UsageError(f"{error.filename} exists, and is left as it is") from None
+    except OSError as error:
+        raise UsageError(f"cannot write {path}: {reason(error)}") from None
+    try:
+        with stream:
+            stream.write(text)
+    except BaseException:
+        path.unlink()
+        raise
