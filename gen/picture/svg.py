@@ -113,7 +113,7 @@ def _label(parent: Element, relations: list[Relation], box: Box) -> None:
     _rectangle(parent, box, fill="#ffffff", fill_opacity=0.9)
     text = _text(parent, "", box.centre, 10, "#1f2328")
     for index, relation in enumerate(relations):
-        _add(text, "tspan", fill=EDGE_COLOURS[relation]).text = " " * bool(index) + relation
+        _add(text, "tspan", fill=EDGE_COLOURS[relation]).text = "," * bool(index) + relation
 
 
 def _points(points: list[complex]) -> str:

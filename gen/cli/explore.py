@@ -1,0 +1,132 @@
+"""`gen explore`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator, Mapping
+
+from gen.cli.common import BAD_INPUT, NOT_PROVED, seconds, write_report
+from gen.explore.files import explore_file
+from gen.explore.results import Exploration
+from gen.explore.search import LITMUS_BOUND, Options
+from gen.explore.subject import MODELS
+from gen.report import document, github, terminal
+from gen.syntax.diagnostics import Diagnostic, InputError
+
+Outcome = Exploration | InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="a .litmus test, a closed .tied program, or a spec whose program has a main",
+    )
+    parser.add_argument(
+        "--model", choices=MODELS, default="yc20", type=str.lower, help="(default: %(default)s)"
+    )
+    parser.add_argument(
+        "--states", action="store_true", help="count and list the final states, even after a race"
+    )
+    parser.add_argument(
+        "--unroll",
+        type=_iterations,
+        metavar="N",
+        help=f"iterations of each loop (default: {LITMUS_BOUND} in a litmus test, 4 or more in a "
+        "program)",
+    )
+    parser.add_argument(
+        "--timeout",
+        type=seconds,
+        default=Options.timeout,
+        metavar="S",
+        help="seconds of processor time for each file (default: %(default)g)",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON document")
+    parser.add_argument("--html", metavar="FILE", help="write a self-contained page")
+    parser.add_argument("--svg", metavar="FILE", help="draw the first execution reported")
+    parser.add_argument("--dot", metavar="FILE", help="write that picture for Graphviz")
+
+
+def run(args: argparse.Namespace) -> int:
+    outcomes = [(file, _explore(file, args)) for file in args.files]
+    found = [outcome for _, outcome in outcomes if isinstance(outcome, Exploration)]
+    if args.html:
+        from gen.report.html import render
+
+        write_report(args.html, render("explore.html.j2", outcomes=outcomes, model=args.model))
+    if args.svg or args.dot:
+        _draw(found, args)
+    if args.json:
+        results = [_entry(file, outcome, args.model) for file, outcome in outcomes]
+        print(json.dumps({"results": results}, indent=2), flush=True)
+    if len(found) < len(outcomes):
+        return BAD_INPUT
+    return 0 if all(exploration.ok for exploration in found) else NOT_PROVED
+
+
+def _iterations(text: str) -> int:
+    if not (text.isascii() and text.isdecimal() and len(text) < 10):
+        raise argparse.ArgumentTypeError(f"`{text}` is not a number of iterations")
+    return int(text)
+
+
+def _explore(file: str, args: argparse.Namespace) -> Outcome:
+    try:
+        found = explore_file(
+            file, args.model, unroll=args.unroll, timeout=args.timeout, states=args.states
+        )
+    except InputError as error:
+        terminal.print_diagnostics(error.diagnostics)
+        github.annotate(error.diagnostics)
+        return error
+    terminal.print_diagnostics(found.warnings)
+    github.annotate([*found.warnings, *(Diagnostic(f.span, f.message) for f in found.findings)])
+    if not args.json:
+        terminal.write(sys.stdout, _lines(found, args.states))
+    return found
+
+
+def _lines(found: Exploration, states: bool) -> Iterator[terminal.Line]:
+    yield [(found.file, "bold"), (f" ({found.model})", "dim")]
+    for heading, text, tone in found.summary():
+        yield [(f"  {heading:<10} ", "dim"), (text, terminal.STYLES.get(tone, ""))]
+        for state in (found.final_states or ()) if states and heading == "states" else ():
+            yield [(" " * 13 + " ".join(f"{name}={value}" for name, value in state.items()), "")]
+    shown = [(f"{f.span}: ", f.message, f.execution) for f in found.findings]
+    if found.witness:
+        shown.append(("", "An execution in which the condition holds:", found.witness))
+    for place, message, execution in shown:
+        yield []
+        yield [(place, "bold"), (message, terminal.STYLES["error"] if place else "")]
+        for line in execution.text().split("\n"):
+            yield [(f"  {line}".rstrip(), "red" if line.startswith("!") else "")]
+    if shown:
+        yield []
+
+
+def _draw(found: list[Exploration], args: argparse.Namespace) -> None:
+    executions = [execution for exploration in found for execution in exploration.executions]
+    if not executions:
+        terminal.complain("warning", "no picture was written, as there is no execution to show")
+        return
+    if args.svg:
+        write_report(args.svg, executions[0].svg() + "\n")
+    if args.dot:
+        write_report(args.dot, executions[0].dot())
+
+
+def _entry(file: str, outcome: Outcome, model: str) -> Mapping[str, object]:
+    if isinstance(outcome, Exploration):
+        return outcome.json() | {"warnings": [document.diagnostic(d) for d in outcome.warnings]}
+    first = outcome.diagnostics[0]
+    return {
+        "file": file,
+        "model": model,
+        "complete": False,
+        "error": f"{first.span}: {first.message}",
+        "errors": [document.diagnostic(d) for d in outcome.diagnostics],
+    }

@@ -1,0 +1,37 @@
+"""The limits of a search."""
+
+from __future__ import annotations
+
+import time
+
+MAX_EVENTS = 2000  # in one execution
+MAX_REMEMBERED = 2_000_000  # states; a graph counts as `GRAPH_WEIGHT` of them
+GRAPH_WEIGHT = 20
+
+
+class Exhausted(Exception):
+    """The search must stop. The message says what it ran into."""
+
+
+class Budget:
+    """Counts processor time, so that a busy machine does not change a verdict."""
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds
+        self.steps = 0
+        self.remembered = 0
+        self._start = time.thread_time()
+
+    @property
+    def spent(self) -> float:
+        return time.thread_time() - self._start
+
+    def step(self) -> None:
+        self.steps += 1
+        if self.steps % 16 == 0 and self.spent > self.seconds:
+            raise Exhausted(f"the time limit of {self.seconds:g} s")
+
+    def remember(self, weight: int = 1) -> None:
+        self.remembered += weight
+        if self.remembered > MAX_REMEMBERED:
+            raise Exhausted("the limit on the states kept in memory")

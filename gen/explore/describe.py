@@ -1,0 +1,192 @@
+"""Puts what a search found into words, names and source positions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from gen.explore import axioms
+from gen.explore.code import Access, Action
+from gen.explore.execution import INIT, Execution, Stage, Step
+from gen.explore.graph import Event, EventId, Graph, members
+from gen.explore.reexecution import ReExecution
+from gen.explore.results import Exploration, Finding
+from gen.explore.search import Search
+from gen.explore.state import Stuck
+from gen.explore.tally import Cut, Fault, Sighting
+from gen.picture.model import Edge
+
+_NOUNS = {Action.ALLOC: "allocation", Action.READ: "read", Action.WRITE: "write"}
+
+
+def describe(file: str, search: Search) -> Exploration:
+    subject, tally, teller = search.subject, search.tally, _Teller(search)
+    limits = [cut.value.format(bound=search.bound) for cut in Cut if cut in tally.cuts]
+    if search.exhausted:
+        limits.append(f"the search ran into {search.exhausted}")
+    show = search.steps.heap.show
+    states = tuple(
+        {variable.name: show(value) for variable, value in zip(subject.shown, values, strict=True)}
+        for values in sorted(tally.outcomes)
+    )
+    title = f"{subject.name}: an execution in which the condition holds"
+    return Exploration(
+        file=file,
+        model=search.options.model,
+        condition=subject.condition.text if subject.condition else None,
+        observable=subject.condition is None or tally.witness is not None,
+        final_states=None if search.stopped or search.exhausted else states,
+        findings=tuple(teller.finding(f, tally.faults[f]) for f in Fault if f in tally.faults),
+        witness=teller.constructed(title, tally.witness, {}) if tally.witness else None,
+        limits=tuple(limits),
+        warnings=subject.warnings,
+    )
+
+
+@dataclass(frozen=True)
+class _Teller:
+    search: Search
+
+    def finding(self, fault: Fault, sighting: Sighting) -> Finding:
+        graph, stuck, subject = sighting.graph, sighting.stuck, self.search.subject
+        events = [graph.events[index] for index in sighting.marked]
+        last = stuck or events[0 if fault is Fault.LEAK else -1]
+        message = self._stuck(stuck) if stuck else self._message(fault, events)
+        if fault is not Fault.LEAK:
+            causes = list(sighting.marked)
+            if stuck:
+                causes += [index for index, e in enumerate(graph.events) if _leads_to(e, stuck)]
+            graph = graph.restrict(graph.prefix(sum(1 << index for index in causes)) | graph.core)
+        roles = dict.fromkeys((event.id for event in events), "faulty")
+        execution = self.constructed(f"{subject.name}: {message}", graph, roles)
+        if fault is Fault.RACE:
+            race = Edge(self._name(events[0].id), self._name(events[1].id), "race")
+            execution = replace(execution, edges=(*execution.edges, race))
+        if stuck:
+            execution = self._with_stuck(execution, graph, stuck)
+        return Finding(fault.value, message, subject.span(last.thread, last.pc), execution)
+
+    def constructed(self, title: str, graph: Graph, roles: Mapping[EventId, str]) -> Execution:
+        construction = self.search.construction
+        steps = construction.steps_to(graph) if construction else ()
+        return replace(self._execution(title, graph, roles), construction=(*self._stages(steps),))
+
+    def _stages(self, steps: tuple[ReExecution, ...]) -> Iterator[Stage]:
+        halves = " An RMW counts as two events." * (self.search.options.model == "xc20")
+        for number, step in enumerate(steps):
+            roles = dict.fromkeys(step.committed, "committed")
+            roles |= dict.fromkeys(step.determined, "determined")
+            start = "extend that to" if number else "lead from the empty graph to"
+            yield Stage(
+                f"Execute steps {start} this graph.{halves}",
+                self._execution("Before re-execution", step.before, roles),
+            )
+            yield Stage(
+                f"A Re-Execute step keeps the determined events D = {self._names(step.determined)}, "
+                f"also commits C = {self._names(step.committed - step.determined)}, and runs the rest again.",
+                self._execution("After re-execution", step.after, roles),
+            )
+        if steps:
+            yield Stage("Execute steps add any events that remain.", None)
+
+    def _names(self, events: frozenset[EventId]) -> str:
+        names = [self._name(event) for event in sorted(events) if event[0]]
+        return "{" + ", ".join(names) + "}"
+
+    def _name(self, event: EventId) -> str:
+        thread, position = event
+        return f"{self.search.subject.thread_name(thread)}:{position}" if thread else INIT
+
+    def _execution(self, title: str, graph: Graph, roles: Mapping[EventId, str]) -> Execution:
+        subject, show = self.search.subject, self.search.steps.heap.show
+        steps = tuple(
+            Step(
+                subject.thread_name(event.thread),
+                event.position,
+                self._label(event),
+                subject.span(event.thread, event.pc),
+                roles.get(event.id, ""),
+            )
+            for event in sorted(graph.events, key=lambda event: event.id)
+            if event.thread
+        )
+        initial = ", ".join(f"{show(a)} = {show(value)}" for a, value in subject.memory.items())
+        return Execution(title, initial, steps, tuple(dict.fromkeys(self._edges(graph))))
+
+    def _edges(self, graph: Graph) -> Iterator[Edge]:
+        events, names = graph.events, [self._name(event.id) for event in graph.events]
+        sw = axioms.synchronises(graph, self.search.steps.wide)
+        for index, event in enumerate(events):
+            distant = 0
+            for earlier in members(event.po):
+                distant |= events[earlier].po
+            for earlier in members(event.po & ~distant):
+                forks = events[earlier].thread not in ((), event.thread)
+                yield Edge(names[earlier], names[index], "fork" if forks else "po")
+            if event.source is not None:
+                yield Edge(names[event.source], names[index], "rf")
+            for head in members(sw[index] & ~event.po):
+                yield Edge(names[head], names[index], "sw")
+        for writes in graph.mo.values():
+            yield from (Edge(names[a], names[b], "mo") for a, b in pairwise(writes))
+
+    def _label(self, event: Event) -> str:
+        show, action = self.search.steps.heap.show, event.action
+        if event.address is None:
+            return f"fence_{event.mode.value}" if action is Action.FENCE else action.value
+        if action in (Action.FREE, Action.BEGIN, Action.END):
+            return f"{action.value}({show(event.address)})"
+        if event.read is None:
+            assert event.written is not None
+            name = "alloc" if action is Action.ALLOC else f"W_{event.mode.value}"
+            return f"{name}({show(event.address)}, {show(event.written)})"
+        arguments = ", ".join(map(show, (event.address, *event.operands)))
+        return f"{action.value}_{event.mode.value}({arguments}) = {show(event.read)}"
+
+    def _message(self, fault: Fault, events: list[Event]) -> str:
+        show = self.search.steps.heap.show
+        cells = list(dict.fromkeys(show(event.address or 0) for event in events))
+        if fault is Fault.LEAK:
+            listed = ", ".join(cells[:8]) + f" and {len(cells) - 8} more" * (len(cells) > 8)
+            return f"leak: {listed} {'is' if len(cells) == 1 else 'are'} never freed"
+        first, second = map(self._mention, events)
+        if fault is Fault.RACE:
+            return f"data race on {cells[0]}: nothing orders {first} and {second}"
+        return f"{fault.value} of {cells[0]}: {second} comes after {first}"
+
+    def _mention(self, event: Event) -> str:
+        noun = _NOUNS.get(event.action, event.action.value)
+        kind = "atomic " * (event.atomic and event.action in _NOUNS)
+        subject = self.search.subject
+        line = subject.span(event.thread, event.pc).line
+        return f"the {kind}{noun} by {subject.thread_name(event.thread)} (line {line})"
+
+    def _stuck(self, stuck: Stuck) -> str:
+        thread = self.search.subject.thread_name(stuck.thread)
+        if stuck.address is None:
+            return f"failed assertion in {thread}"
+        address = self.search.steps.heap.show(stuck.address)
+        return f"invalid address: {thread} accesses {address}, which is not a cell"
+
+    def _with_stuck(self, execution: Execution, graph: Graph, stuck: Stuck) -> Execution:
+        """Shows the step that cannot be taken, although it is no event."""
+        subject, label = self.search.subject, "assert fails"
+        instruction = subject.roots[stuck.thread[0]].code.instructions[stuck.pc]
+        if isinstance(instruction, Access) and stuck.address is not None:
+            label = f"{instruction.action.value}({self.search.steps.heap.show(stuck.address)})"
+        before = [event for event in graph.events if _leads_to(event, stuck)]
+        own = [event for event in before if event.thread == stuck.thread]
+        span = subject.span(stuck.thread, stuck.pc)
+        step = Step(subject.thread_name(stuck.thread), len(own), label, span, "faulty")
+        edges = [Edge(self._name(e.id), step.id, "po" if own else "fork") for e in before[-1:]]
+        return replace(
+            execution, events=(*execution.events, step), edges=(*execution.edges, *edges)
+        )
+
+
+def _leads_to(event: Event, stuck: Stuck) -> bool:
+    """Whether it is the stuck thread's, or the fork that started it."""
+    return event.thread == stuck.thread or (
+        event.action is Action.FORK and (*event.thread, *event.operands) == stuck.thread
+    )

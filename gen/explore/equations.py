@@ -1,0 +1,89 @@
+"""What an execution assumes about the values that it reads from future writes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+
+from gen.explore.values import Bindings, Term, Unknown, Value, apply, resolve, unknowns
+
+_Linear = dict[Unknown | None, int]  # None stands for the constant
+
+
+@dataclass(frozen=True)
+class Equations:
+    """No bound unknown occurs in a binding or in a condition. Each condition is not 0."""
+
+    bindings: Bindings = field(default_factory=dict)
+    conditions: tuple[Value, ...] = ()
+
+    def resolve(self, value: Value) -> Value:
+        return value if isinstance(value, int) else resolve(value, self.bindings)
+
+    def assume(self, condition: Value) -> Equations | None:
+        """None when it is plain that the condition cannot hold."""
+        match condition := self.resolve(condition):
+            case int():
+                return self if condition else None
+            case Term("==", Term("!=", left, right), 0):
+                return self.assume(Term("==", left, right))
+            case Term("==", left, right):
+                solved, result = self._solve(left, right)
+                if solved:
+                    return result
+        if any(
+            Term("==", condition, 0) == c or Term("==", c, 0) == condition for c in self.conditions
+        ):
+            return None
+        return Equations(self.bindings, (*self.conditions, condition))
+
+    def cases(self, condition: Value) -> Iterator[tuple[Equations, bool]]:
+        for holds, assumed in ((True, condition), (False, apply("==", condition, 0))):
+            if equations := self.assume(assumed):
+                yield equations, holds
+
+    def samples(self, free: Sequence[Unknown], domain: Sequence[int]) -> Iterator[Equations | None]:
+        """Each way to give the free unknowns values in `domain`; None where it is no solution."""
+        for values in product(domain, repeat=len(free)):
+            yield self._bind(dict(zip(free, values, strict=True)))
+
+    def _solve(self, left: Value, right: Value) -> tuple[bool, Equations | None]:
+        form = _linear(Term("-", left, right))
+        if form is not None:
+            constant = form.pop(None, 0)
+            terms = [(unknown, factor) for unknown, factor in form.items() if unknown and factor]
+            if not terms:
+                return True, None if constant else self
+            if len(terms) == 1:
+                ((unknown, factor),) = terms
+                value, remainder = divmod(-constant, factor)
+                return True, None if remainder else self._bind({unknown: value})
+        for one, other in ((left, right), (right, left)):
+            if isinstance(one, Unknown) and one not in unknowns(other):
+                return True, self._bind({one: other})
+        return False, None
+
+    def _bind(self, new: Bindings) -> Equations | None:
+        bindings = {name: resolve(value, new) for name, value in self.bindings.items()}
+        result: Equations | None = Equations({**bindings, **new})
+        for condition in self.conditions:
+            result = result and result.assume(condition)
+        return result
+
+
+def _linear(value: Value) -> _Linear | None:
+    match value:
+        case int():
+            return {None: value}
+        case Unknown():
+            return {value: 1}
+        case Term("*", int(factor), other) | Term("*", other, int(factor)):
+            form = _linear(other)
+            return form and {name: factor * k for name, k in form.items()}
+        case Term("+" | "-" as op, left, right):
+            first, second = _linear(left), _linear(right)
+            if first is not None and second is not None:
+                sign = 1 if op == "+" else -1
+                return {n: first.get(n, 0) + sign * second.get(n, 0) for n in first | second}
+    return None

@@ -1,0 +1,151 @@
+"""An execution as the user sees it: as text, as JSON and as a picture."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from gen import picture
+from gen.picture.model import Edge, Node, Picture, Style
+from gen.syntax.source import Span
+
+INIT = "init"
+MAX_DRAWN = 120
+
+
+@dataclass(frozen=True)
+class Step:
+    """An event. `role` is what a finding or a Re-Execute step makes of it."""
+
+    thread: str
+    position: int
+    label: str
+    span: Span
+    role: str = ""  # "faulty", "committed" or "determined"
+
+    @property
+    def id(self) -> str:
+        return f"{self.thread}:{self.position}"
+
+    @property
+    def place(self) -> str:
+        return f"{PurePath(self.span.source.path).name}:{self.span.line}"
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Part of a construction: the steps that it takes, and the graph that they give."""
+
+    description: str
+    execution: Execution | None
+
+
+@dataclass(frozen=True)
+class Execution:
+    title: str
+    initial: str  # the initial memory, if there is one
+    events: tuple[Step, ...]  # each thread's in program order
+    edges: tuple[Edge, ...]  # of po and mo, only those between neighbours
+    construction: tuple[Stage, ...] = ()  # for a cyclic execution of XC20 or YC20
+
+    def text(self) -> str:
+        lines = list(self.table())
+        if self.construction:
+            lines += ["", "Its construction:"]
+        for number, stage in enumerate(self.construction, 1):
+            lines.append(f"{number}. {stage.description}")
+            lines += [f"   {line}" for line in stage.execution.table()] if stage.execution else []
+        return "\n".join(lines)
+
+    def table(self) -> Iterator[str]:
+        incoming: dict[str, list[str]] = {}
+        for edge in self.edges:
+            if edge.relation in ("rf", "sw", "fork") or (
+                edge.relation == "mo" and self._news(edge)
+            ):
+                incoming.setdefault(edge.target, []).append(f"{edge.relation} {edge.source}")
+        rows = [
+            (
+                _MARKS[step.role] + step.id,
+                step.label,
+                ", ".join(incoming.get(step.id, ())),
+                step.place,
+                step.span.source.lines[step.span.line - 1].strip()[:72],
+            )
+            for step in self.events
+        ]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        if self.initial:
+            yield f"  {INIT:<{widths[0] - 2 if rows else 0}}  {self.initial}"
+        for row in rows:
+            cells = (cell.ljust(width) for cell, width in zip(row, widths, strict=True) if width)
+            yield "  ".join(cells).rstrip()
+
+    def json(self) -> Mapping[str, object]:
+        events = [
+            {"id": s.id, "thread": s.thread, "position": s.position, "label": s.label}
+            | {"location": str(s.span)}
+            | ({"role": s.role} if s.role else {})
+            for s in self.events
+        ]
+        found: dict[str, object] = {"initial": self.initial, "events": events}
+        for relation in ("po", "fork", "rf", "mo", "sw", "race"):
+            found[relation] = [[e.source, e.target] for e in self.edges if e.relation == relation]
+        if self.construction:
+            found["construction"] = [
+                {"description": s.description, "execution": (s.execution or self).graph_json()}
+                for s in self.construction
+            ]
+        return found
+
+    def graph_json(self) -> Mapping[str, object]:
+        return Execution(self.title, self.initial, self.events, self.edges).json()
+
+    def svg(self) -> str:
+        return picture.svg(self.picture())
+
+    def dot(self) -> str:
+        return picture.dot(self.picture())
+
+    def picture(self) -> Picture:
+        """Of a long execution it keeps each thread's last events, and the faulty ones."""
+        lengths = {step.thread: step.position + 1 for step in self.events}
+        drawn = sorted(
+            self.events, key=lambda s: (s.role != "faulty", lengths[s.thread] - s.position)
+        )
+        kept = {step.id for step in drawn[:MAX_DRAWN]}
+        steps = [step for step in self.events if step.id in kept]
+        threads = list(dict.fromkeys(step.thread for step in steps))
+        shortened = {step.thread for step in drawn[MAX_DRAWN:]}
+        nodes = [
+            Node(s.id, s.label, threads.index(s.thread), f"{s.id} at {s.place}", _STYLES[s.role])
+            for s in steps
+        ]
+        if self.initial:
+            kept.add(INIT)
+            label = self.initial if len(self.initial) < 60 else self.initial[:58] + "…"
+            nodes.append(Node(INIT, label, None, INIT))
+        edges = (
+            edge
+            for edge in self.edges
+            if {edge.source, edge.target} <= kept and (edge.relation, edge.source) != ("mo", INIT)
+        )
+        headings = tuple(name + " (in part)" * (name in shortened) for name in threads)
+        return Picture(self.title, headings, tuple(nodes), tuple(edges))
+
+    def _news(self, mo: Edge) -> bool:
+        """Whether an mo edge says more than po, rf and the initial state do."""
+        same_thread = mo.source.partition(":")[0] == mo.target.partition(":")[0]
+        return not (
+            same_thread or mo.source == INIT or Edge(mo.source, mo.target, "rf") in self.edges
+        )
+
+
+_MARKS = {"": "  ", "faulty": "! ", "committed": "C ", "determined": "D "}
+_STYLES: Mapping[str, Style] = {
+    "": "plain",
+    "faulty": "marked",
+    "committed": "focus",
+    "determined": "focus",
+}

@@ -1,0 +1,170 @@
+"""What a thread may yet do, whatever its reads return."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from gen.explore.code import Access, Action, Allocate, Branch, Choose, Fence, Spawn
+from gen.explore.threads import Local, Machine, Status
+from gen.explore.values import ANY, Arbitrary, Value
+from gen.syntax.ops import Mode
+
+# The ways to use a cell, as bits. An UPDATE is an atomic RMW; a REWRITE is a non-atomic one.
+PLAIN_LOAD, PLAIN_STORE, LOAD, STORE, UPDATE, REWRITE, DISPOSE = (1 << i for i in range(7))
+EVERY_USE = (1 << 7) - 1
+LOADS = PLAIN_LOAD | LOAD
+READS = LOADS | UPDATE | REWRITE
+WRITES = PLAIN_STORE | STORE | UPDATE | REWRITE
+
+_MAX_STATES = 3000
+
+
+class Write(NamedTuple):
+    """A write on some path, and how it is ordered after a read that precedes the path."""
+
+    address: int | None  # None when it is not known
+    fenced: bool  # an acquire fence comes first
+    released: bool  # it is a release, or follows a release fence that no acquire fence follows
+    fenceable: bool  # it is atomic and by the same thread
+
+
+@dataclass(frozen=True)
+class Future:
+    """Covers the threads that it forks as well."""
+
+    uses: Mapping[int | None, int] = field(default_factory=dict)
+    writes: frozenset[Write] = frozenset()
+    acquires: bool = False  # has an acquire fence
+    allocates: bool = False
+
+    def at(self, address: int) -> int:
+        return self.uses.get(address, 0) | self.uses.get(None, 0)
+
+
+_ANYTHING = Future({None: EVERY_USE}, frozenset({Write(None, False, False, False)}), True, True)
+
+
+class Futures:
+    """No bound on loops applies here, so that what a future lacks cannot happen at all."""
+
+    def __init__(self) -> None:
+        self._machine = Machine(None)
+        self._known: dict[Local, Future] = {}
+
+    def __getitem__(self, local: Local) -> Future:
+        future = self._known.get(local)
+        if future is None:
+            future = self._compute(self._machine.adopt(local)) if local.running else Future()
+            self._known[local] = future
+        return future
+
+    def after_read(self, local: Local) -> list[tuple[Mode, Local]]:
+        """The ordering and the next state, for each way in which a read can go."""
+        local = self._machine.adopt(local)
+        access, resume = local.instruction, self._machine.resume
+        assert isinstance(access, Access)
+        if access.action is not Action.CAS:
+            return [(access.mode, resume(local, ANY, access.action is not Action.READ))]
+        expected = local.operands[1]
+        other = Arbitrary(expected) if isinstance(expected, int) else ANY
+        return [
+            (access.mode, resume(local, expected, True)),
+            (access.failure, resume(local, other)),
+        ]
+
+    def _compute(self, root: Local) -> Future:
+        """The least fixed point over the states that it can reach, if they are not too many."""
+        known, successors, stack = self._known, dict[Local, list[Local]](), [root]
+        while stack:
+            local = stack.pop()
+            if local in known or local in successors:
+                continue
+            if len(successors) > _MAX_STATES or local.status is Status.ENDLESS:
+                known[local] = _ANYTHING
+            else:
+                successors[local] = self._successors(local)
+                stack += successors[local]
+        known.update(dict.fromkeys(successors, Future()))
+        changed = True
+        while changed:
+            changed = False
+            for local, after in reversed(successors.items()):
+                future = _prepend(local, [known[successor] for successor in after])
+                changed |= future != known[local]
+                known[local] = future
+        return known[root]
+
+    def _successors(self, local: Local) -> list[Local]:
+        machine = self._machine
+        if not local.running:
+            return []
+        if local.reading:
+            return [successor for _, successor in self.after_read(local)]
+        match local.instruction:
+            case Spawn():
+                return list(machine.fork(local))
+            case Branch() | Choose():
+                return [machine.resume(local), machine.jump(local)]
+        return [machine.resume(local, ANY, isinstance(local.instruction, Access | Allocate))]
+
+
+def _use(access: Access) -> int:
+    plain = access.mode is Mode.NA
+    match access.action:
+        case Action.READ:
+            return PLAIN_LOAD if plain else LOAD
+        case Action.WRITE:
+            return PLAIN_STORE if plain else STORE
+        case Action.FREE:
+            return DISPOSE
+        case Action.CAS:
+            return LOAD | UPDATE
+    return REWRITE if plain else UPDATE
+
+
+def _prepend(local: Local, after: list[Future]) -> Future:
+    if not local.running:
+        return Future()
+    match local.instruction:
+        case Access(mode=mode) as access:
+            address, kind = _address(local.operands[0]), _use(access)
+            write = Write(address, False, mode.releases, mode is not Mode.NA)
+            return _join(
+                [*after, Future({address: kind}, frozenset([write] * bool(kind & WRITES)))]
+            )
+        case Fence(mode=mode):
+            (rest,) = after
+            writes = frozenset(
+                write._replace(
+                    fenced=write.fenced or mode.acquires,
+                    released=write.released
+                    or (mode.releases and write.fenceable and not write.fenced),
+                )
+                for write in rest.writes
+            )
+            return Future(rest.uses, writes, rest.acquires or mode.acquires, rest.allocates)
+        case Allocate():
+            return _join([*after, Future(allocates=True)])
+        case Spawn():
+            parent, child = after
+            writes = frozenset(write._replace(fenceable=False) for write in child.writes)
+            return _join([parent, Future(child.uses, writes, False, child.allocates)])
+    return _join(after)
+
+
+def _address(value: Value) -> int | None:
+    return value if isinstance(value, int) else None
+
+
+def _join(futures: Iterable[Future]) -> Future:
+    uses: dict[int | None, int] = {}
+    writes, acquires, allocates = frozenset[Write](), False, False
+    for future in futures:
+        for address, kind in future.uses.items():
+            uses[address] = uses.get(address, 0) | kind
+        writes |= future.writes
+        acquires |= future.acquires
+        allocates |= future.allocates
+    return Future(uses, writes, acquires, allocates)

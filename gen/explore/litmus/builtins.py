@@ -1,0 +1,77 @@
+"""C's atomic functions and orderings."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gen.explore.code import Action
+from gen.explore.litmus import syntax as c
+from gen.syntax.diagnostics import Diagnostics, suggestion
+from gen.syntax.ops import Mode
+
+
+@dataclass(frozen=True)
+class Builtin:
+    action: Action
+    arguments: int  # before the orderings
+    orderings: int = 1
+    implied: tuple[int, ...] = ()  # operands that its name gives
+    negates: bool = False
+    weak: bool = False
+
+
+BUILTINS: Mapping[str, Builtin] = {
+    "atomic_load_explicit": Builtin(Action.READ, 1),
+    "atomic_store_explicit": Builtin(Action.WRITE, 2),
+    "atomic_exchange_explicit": Builtin(Action.XCHG, 2),
+    "atomic_fetch_add_explicit": Builtin(Action.FAA, 2),
+    "atomic_fetch_sub_explicit": Builtin(Action.FAA, 2, negates=True),
+    "atomic_fetch_or_explicit": Builtin(Action.OR, 2),
+    "atomic_fetch_and_explicit": Builtin(Action.AND, 2),
+    "atomic_fetch_xor_explicit": Builtin(Action.XOR, 2),
+    "atomic_compare_exchange_strong_explicit": Builtin(Action.CAS, 3, 2),
+    "atomic_compare_exchange_weak_explicit": Builtin(Action.CAS, 3, 2, weak=True),
+    "atomic_flag_test_and_set_explicit": Builtin(Action.XCHG, 1, implied=(1,)),
+    "atomic_flag_clear_explicit": Builtin(Action.WRITE, 1, implied=(0,)),
+    "atomic_thread_fence": Builtin(Action.FENCE, 0),
+}
+
+_ORDERINGS = {
+    "relaxed": Mode.RLX,
+    "acquire": Mode.ACQ,
+    "release": Mode.REL,
+    "acq_rel": Mode.ACQREL,
+    **{mode.value: mode for mode in Mode if mode is not Mode.NA},
+}
+_FOREIGN = ("READ_ONCE", "WRITE_ONCE", "smp_", "rcu_", "spin_", "synchronize_", "xchg", "cmpxchg")
+
+
+def unknown_function(name: str) -> str:
+    if f"{name}_explicit" in BUILTINS or name in ("SCAS", "WCAS"):
+        return f"unsupported: `{name}` is seq_cst, which is outside C20's core"
+    if name in ("lock", "unlock", "mtx_lock", "mtx_unlock"):
+        return f"unsupported: `{name}` needs mutexes, which are outside C20's core"
+    if name.startswith(_FOREIGN):
+        return f"unsupported: `{name}` belongs to the Linux kernel's model"
+    return f"unknown function `{name}`{suggestion(name, [*BUILTINS, 'assert'])}"
+
+
+def ordering(argument: c.Expression, diagnostics: Diagnostics) -> Mode:
+    text = argument.text if isinstance(argument, c.Name) else ""
+    word = text.lower().removeprefix("memory_order_").removeprefix("__atomic_")
+    if word in ("seq_cst", "seqcst", "consume"):
+        diagnostics.error(argument.span, f"unsupported: `{text}` is outside C20's core")
+    elif word not in _ORDERINGS:
+        hint = suggestion(text, [f"memory_order_{name}" for name in list(_ORDERINGS)[:4]])
+        diagnostics.error(argument.span, f"expected a memory order{hint}")
+    return _ORDERINGS.get(word, Mode.RLX)
+
+
+def effective(action: Action, mode: Mode) -> Mode:
+    """As in herd7, a load may be given an ordering that releases, to no effect; and so on."""
+    if action is Action.READ:
+        return Mode.ACQ if mode.acquires else Mode.RLX
+    if action is Action.WRITE:
+        return Mode.REL if mode.releases else Mode.RLX
+    return mode

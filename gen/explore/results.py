@@ -1,0 +1,92 @@
+"""What exploring a file gives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gen.explore.execution import Execution
+from gen.explore.subject import Model
+from gen.explore.tally import Fault
+from gen.syntax.diagnostics import Diagnostic
+from gen.syntax.source import Span
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: str  # the value of a `Fault`, such as "data race"
+    message: str
+    span: Span
+    execution: Execution
+
+
+@dataclass(frozen=True)
+class Exploration:
+    file: str
+    model: Model
+    condition: str | None
+    observable: bool  # the condition's proposition holds in some execution, or there is none
+    final_states: tuple[Mapping[str, str], ...] | None  # None if the search stopped early
+    findings: tuple[Finding, ...]  # at most one of each kind
+    witness: Execution | None  # of the condition
+    limits: tuple[str, ...]  # what cut the search short
+    warnings: tuple[Diagnostic, ...] = ()
+
+    @property
+    def race(self) -> bool:
+        return any(finding.kind == Fault.RACE.value for finding in self.findings)
+
+    @property
+    def states(self) -> int | None:
+        return None if self.final_states is None else len(self.final_states)
+
+    @property
+    def complete(self) -> bool:
+        return not self.limits
+
+    @property
+    def ok(self) -> bool:
+        return self.complete and not self.findings
+
+    @property
+    def executions(self) -> list[Execution]:
+        """The faulty ones, then the witness."""
+        return [f.execution for f in self.findings] + ([self.witness] if self.witness else [])
+
+    def json(self) -> dict[str, object]:
+        findings = [
+            {"kind": f.kind, "message": f.message, "location": str(f.span)}
+            | {"execution": f.execution.json()}
+            for f in self.findings
+        ]
+        return {
+            "file": self.file,
+            "model": self.model,
+            "observable": self.observable,
+            "race": self.race,
+            "states": self.states,
+            "complete": self.complete,
+            "limits": list(self.limits),
+            "condition": self.condition,
+            "final_states": self.final_states and list(self.final_states),
+            "findings": findings,
+            "witness": self.witness and self.witness.json(),
+        }
+
+    def summary(self) -> list[tuple[str, str, str]]:
+        """Rows of a heading, a text, and whether that is "ok", an "error" or a "warning"."""
+        rows = []
+        if self.condition:
+            verdict = "not observable" if self.complete else "not observed"
+            verdict = "observable" if self.observable else verdict
+            rows.append(("condition", f"{self.condition}: {verdict}", ""))
+        if self.states is not None:
+            rows.append(("states", f"{self.states}" if self.states else "0: no execution ends", ""))
+        if self.findings:
+            rows.append(("faults", ", ".join(finding.kind for finding in self.findings), "error"))
+        else:
+            rows.append(("faults", "none", "ok") if self.complete else ("faults", "none found", ""))
+        if self.limits:
+            return [*rows, ("search", f"incomplete: {'; '.join(self.limits)}", "warning")]
+        stopped = self.states is None
+        return [*rows, ("search", "stopped at the first race" if stopped else "complete", "")]

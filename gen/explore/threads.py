@@ -1,0 +1,200 @@
+"""Runs one thread up to its next step that concerns the memory or the search."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import NamedTuple, cast
+
+from gen.explore.code import (
+    Access,
+    Assign,
+    Branch,
+    Call,
+    Check,
+    Code,
+    Head,
+    Instruction,
+    Iterate,
+    Jump,
+    Return,
+)
+from gen.explore.values import Unknown, Value, rewrite
+
+MAX_SILENT_STEPS = 100_000
+MAX_CALLS = 300
+
+Registers = tuple[tuple[int, Value], ...]
+
+
+class Status(Enum):
+    RUNNING = auto()
+    FINISHED = auto()
+    SPINNING = auto()  # it went round a loop and changed nothing
+    BOUNDED = auto()  # it would go round a loop once more than the bound allows
+    ENDLESS = auto()  # it computes too long or too deep without an event
+    OVERFLOWED = auto()
+    HALTED = auto()  # by the search
+
+
+class Frame(NamedTuple):
+    pc: int
+    registers: Registers
+    depth: int  # the recursive calls under way
+
+
+class Control(NamedTuple):
+    frame: Frame
+    callers: tuple[Frame, ...] = ()
+    quiet: frozenset[Hashable] = frozenset()  # the loop heads passed since it last changed memory
+
+
+@dataclass(eq=False, slots=True)
+class Local:
+    """A thread's own state. Equal states are one object, which remembers its successors."""
+
+    number: int
+    code: Code
+    control: Control
+    status: Status
+    instruction: Instruction
+    operands: tuple[Value, ...]
+    running: bool
+    reading: bool
+    successors: dict[tuple[Value, bool], Local] = field(default_factory=dict)
+
+    @property
+    def pc(self) -> int:
+        return self.control.frame.pc
+
+
+class Machine:
+    """`bound` limits the iterations of each loop, and the depth of recursion."""
+
+    def __init__(self, bound: int | None) -> None:
+        self._bound = bound
+        self._locals: dict[tuple[Code, Control, Status], Local] = {}
+
+    def start(self, code: Code, pc: int) -> Local:
+        return self._run(code, Control(Frame(pc, (), 0)))
+
+    def resume(self, local: Local, result: Value = 0, changed: bool = False) -> Local:
+        """Goes past the instruction; `changed` says whether it changed the memory."""
+        successor = local.successors.get((result, changed))
+        if successor is None:
+            (pc, registers, depth), callers, quiet = local.control
+            if local.instruction.result is not None:
+                registers = (*registers, (local.instruction.result, result))
+            control = Control(Frame(pc + 1, registers, depth), callers, quiet)
+            successor = self._run(local.code, Control(*control[:2]) if changed else control)
+            local.successors[result, changed] = successor
+        return successor
+
+    def jump(self, local: Local) -> Local:
+        assert local.instruction.target is not None
+        frame = local.control.frame._replace(pc=local.instruction.target)
+        return self._run(local.code, local.control._replace(frame=frame))
+
+    def fork(self, local: Local) -> tuple[Local, Local]:
+        """The parent and the child."""
+        assert local.instruction.target is not None
+        frame, callers, _ = local.control
+        parent = Control(frame._replace(pc=local.instruction.target), callers)
+        child = Control(frame._replace(pc=frame.pc + 1))
+        return self._run(local.code, parent), self._run(local.code, child)
+
+    def halt(self, local: Local) -> Local:
+        return self._intern(local.code, local.control, Status.HALTED, ())
+
+    def adopt(self, local: Local) -> Local:
+        """The same state of another machine, as one of this."""
+        return self._intern(local.code, local.control, local.status, local.operands)
+
+    def _exceeds(self, count: int) -> bool:
+        return self._bound is not None and count >= self._bound
+
+    def _run(self, code: Code, control: Control) -> Local:
+        (pc, saved, depth), callers, quiet = control
+        registers = dict(saved)
+        status, counting = Status.ENDLESS, self._bound is not None
+        operands: tuple[Value, ...] = ()
+
+        def read(register: Unknown) -> Value:
+            return registers.get(cast(int, register.name), 0)
+
+        for _ in range(MAX_SILENT_STEPS):
+            instruction = code.instructions[pc]
+            try:
+                operands = tuple(rewrite(operand, read) for operand in instruction.operands)
+            except OverflowError:
+                status = Status.OVERFLOWED
+                break
+            place: Hashable = None
+            match instruction:
+                case Assign(result=int(result)):
+                    registers[result] = operands[0]
+                    pc += 1
+                case Jump(target=int(target)):
+                    pc = target
+                case Branch(target=int(target)) if isinstance(operands[0], int):
+                    pc = pc + 1 if operands[0] else target
+                case Check() if isinstance(operands[0], int) and operands[0]:
+                    pc += 1
+                case Head(counter=counter):
+                    place = pc, _live(code, pc, registers | {counter: 0}), callers
+                    pc += 1
+                case Iterate(result=int(result)):
+                    registers[result] = cast(int, operands[0]) + counting
+                    if self._exceeds(cast(int, operands[0])):
+                        status = Status.BOUNDED
+                        break
+                    pc += 1
+                case Call(function=function, recursive=recursive, tail=tail):
+                    if recursive:
+                        place = pc, operands, callers
+                        if place not in quiet and self._exceeds(depth):
+                            status = Status.BOUNDED
+                            break
+                    if len(callers) >= MAX_CALLS:
+                        break
+                    if not tail:
+                        registers.pop(cast(int, instruction.result), None)
+                        callers += (Frame(pc, _live(code, pc + 1, registers), depth),)
+                    pc, registers = code.entries[function], dict(enumerate(operands))
+                    depth += recursive and counting
+                case Return() if callers:
+                    (pc, saved, depth), callers = callers[-1], callers[:-1]
+                    registers = dict(saved)
+                    registers[cast(int, code.instructions[pc].result)] = operands[0]
+                    pc += 1
+                case _:
+                    status = Status.FINISHED if isinstance(instruction, Return) else Status.RUNNING
+                    break
+            if place is not None:
+                # Taking such an iteration out of an execution leaves a consistent one, with
+                # the same results and no more synchronisation. So nothing new can follow it.
+                if place in quiet:
+                    status = Status.SPINNING
+                    break
+                quiet = quiet | {place} if len(quiet) < 64 else frozenset({place})
+        frame = Frame(pc, _live(code, pc, registers), depth)
+        control = Control(frame, callers, quiet) if status is Status.RUNNING else Control(frame)
+        return self._intern(code, control, status, operands)
+
+    def _intern(
+        self, code: Code, control: Control, status: Status, operands: tuple[Value, ...]
+    ) -> Local:
+        local = self._locals.get((code, control, status))
+        if local is None:
+            instruction = code.instructions[control.frame.pc]
+            running = status is Status.RUNNING
+            reading = running and isinstance(instruction, Access) and instruction.reads
+            number = len(self._locals)
+            local = Local(number, code, control, status, instruction, operands, running, reading)
+            self._locals[code, control, status] = local
+        return local
+
+
+def _live(code: Code, pc: int, registers: Mapping[int, Value]) -> Registers:
+    return tuple((name, registers.get(name, 0)) for name in sorted(code.live[pc]))

@@ -1,0 +1,163 @@
+"""Compiles a closed `.tied` program, from its `main`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from gen.explore import code
+from gen.explore.code import Access, Action, Assembler, Assign, Branch, Jump, Return
+from gen.explore.subject import Observed, Root, Subject
+from gen.explore.values import Term, Unknown, Value
+from gen.program import commands as c
+from gen.program.model import MAIN, Function
+from gen.program.walk import subcommands
+from gen.project import Project
+from gen.syntax import expr
+from gen.syntax.diagnostics import Diagnostic, InputError
+from gen.syntax.ops import Kind, Mode
+
+Scope = Mapping[str, Value]
+
+
+def project_subject(project: Project) -> Subject:
+    if MAIN not in project.functions:
+        where = project.program.source if project.program else project.spec.source
+        raise InputError(Diagnostic(where.span(), "there is no `fn main()` to run"))
+    return program_subject(project.functions, keeps_atomics=project.spec.model == "c20")
+
+
+def program_subject(functions: Mapping[str, Function], keeps_atomics: bool = False) -> Subject:
+    main = functions[MAIN]
+    if main.params:
+        raise InputError(Diagnostic(main.span, "`main` has parameters, so it cannot be run"))
+    compiler = _Compiler(functions)
+    program = compiler.out.code()
+    return Subject(
+        MAIN,
+        main.span.source,
+        (Root(MAIN, program, program.entries[MAIN], tuple(compiler.out.spans)),),
+        litmus=False,
+        shown=(Observed("result", 0, 0),),
+        constants=frozenset(compiler.constants),
+        keeps_atomics=keeps_atomics,
+    )
+
+
+class _Compiler:
+    def __init__(self, functions: Mapping[str, Function]) -> None:
+        self.out = Assembler()
+        self.constants: set[int] = set()
+        self._callees = {
+            name: {k.function for k in subcommands(function.body) if isinstance(k, c.Call)}
+            for name, function in functions.items()
+        }
+        for self._current, function in functions.items():
+            self.out.entries[self._current], self.out.registers = self.out.here, 0
+            scope = {name: Unknown(self.out.register()) for name in function.params}
+            self.out.emit(Return((self._command(function.body, scope, tail=True),)), function.span)
+
+    def _command(
+        self, command: c.Command, scope: Scope, tail: bool = False, name: str | None = None
+    ) -> Value:
+        """`name` is the variable that gets the result; it names a block in reports."""
+        while isinstance(command, c.Let):
+            value = self._command(command.first, scope, name=command.name)
+            if command.name is not None:
+                if isinstance(value, Term):
+                    value = self.out.compute(Assign((value,)), command.span)
+                scope = {**scope, command.name: value}
+            command = command.body
+        out, span = self.out, command.span
+
+        def values(*expressions: expr.Expr) -> tuple[Value, ...]:
+            return tuple(self._value(expression, scope) for expression in expressions)
+
+        match command:
+            case c.Ret(result):
+                return self._value(result, scope)
+            case c.Cons(contents):
+                label = name if name and name.isidentifier() else self._current
+                return out.compute(code.Allocate(values(*contents), label), span)
+            case c.Load(address):
+                return out.compute(Access(values(address)), span)
+            case c.Store(address, stored):
+                out.emit(Access(values(address, stored), Action.WRITE), span)
+            case c.Free(address):
+                out.emit(Access(values(address), Action.FREE), span)
+            case c.BeginAtomic(address):
+                out.emit(Access(values(address), Action.BEGIN), span)
+            case c.EndAtomic(address):
+                out.emit(Access(values(address), Action.END), span)
+            case c.AtomicOp(_, op) if op.code.kind is Kind.FENCE:
+                out.emit(code.Fence(mode=op.code.mode), span)
+            case c.AtomicOp(address, op):
+                action, failure = Action(op.code.kind.value), op.code.failure or Mode.RLX
+                access = Access(values(address, *op.operands), action, op.code.mode, failure)
+                return out.compute(access, span)
+            case c.Assert(condition):
+                out.emit(code.Check(values(condition)), span)
+            case c.If():
+                return self._if(command, scope, tail)
+            case c.While():
+                self._while(command, scope)
+            case c.For():
+                self._for(command, scope)
+            case c.Fork(body):
+                spawn = out.emit(code.Spawn(), span)
+                self._command(body, scope)
+                out.emit(Return(), span)
+                out.land(spawn)
+            case c.Call(function, arguments):
+                call = code.Call(values(*arguments), function, self._recurs(function), tail)
+                return out.compute(call, span)
+        return 0
+
+    def _if(self, command: c.If, scope: Scope, tail: bool) -> Value:
+        out, span, result = self.out, command.span, self.out.register()
+        branch = out.emit(Branch((self._command(command.condition, scope),)), span)
+        out.emit(Assign((self._command(command.then, scope, tail),), result=result), span)
+        jump = out.emit(Jump(), span)
+        out.land(branch)
+        out.emit(Assign((self._command(command.otherwise, scope, tail),), result=result), span)
+        out.land(jump)
+        return Unknown(result)
+
+    def _while(self, command: c.While, scope: Scope) -> None:
+        out, span = self.out, command.span
+        head, iterate = out.open_loop(span)
+        leave = out.emit(Branch((self._command(command.condition, scope),)), span)
+        out.emit(iterate, span)
+        self._command(command.body, scope)
+        out.emit(Jump(target=head), span)
+        out.land(leave)
+
+    def _for(self, command: c.For, scope: Scope) -> None:
+        """It ends by itself, so the bound on loops does not apply."""
+        out, span, counter = self.out, command.span, self.out.register()
+        out.emit(Assign((self._value(command.low, scope),), result=counter), span)
+        more = Term("<", Unknown(counter), self._value(command.high, scope))
+        head = out.emit(Branch((more,)), span)
+        self._command(command.body, {**scope, command.name: Unknown(counter)})
+        out.emit(Assign((Term("+", Unknown(counter), 1),), result=counter), span)
+        out.emit(Jump(target=head), span)
+        out.land(head)
+
+    def _value(self, expression: expr.Expr, scope: Scope) -> Value:
+        match expression:
+            case expr.Num(number):
+                self.constants.add(number)
+                return number
+            case expr.Var(name):
+                return scope[name]
+            case expr.Unary(op, operand):
+                return Term("-" if op == "-" else "==", 0, self._value(operand, scope))
+            case expr.Binary(op, left, right):
+                return Term(op, self._value(left, scope), self._value(right, scope))
+
+    def _recurs(self, callee: str) -> bool:
+        reached, pending = {callee}, [callee]
+        while pending:
+            new = self._callees[pending.pop()] - reached
+            reached |= new
+            pending += new
+        return self._current in reached

@@ -1,0 +1,67 @@
+"""Whether threads that all stand at reads could each read what another has yet to write.
+
+Such a cycle of po and rf passes through some cells. It *synchronises* at a cell if it enters by
+a release and leaves by an acquire, within one release sequence. If it does so at all cells but
+one, it contradicts coherence at that one. So a consistent cycle has two cells where it may not.
+"""
+
+from __future__ import annotations
+
+from gen.explore import futures as uses
+from gen.explore.code import Access
+from gen.explore.graph import closure
+from gen.explore.state import State
+from gen.explore.steps import Steps
+from gen.syntax.ops import Mode
+
+
+def cycle_possible(steps: Steps, state: State) -> bool:
+    readers = [
+        (thread, address)
+        for index, thread in enumerate(state.threads)
+        if thread.local.running and (address := steps.address(state, index)) is not None
+    ]
+    cells = {address: index for index, address in enumerate({a: None for _, a in readers})}
+    if len(cells) < 2:
+        return False
+    before = [0] * len(cells)
+    loose: set[int] = set()
+    relayed: set[int] = set()  # a thread may read it and write it again, without synchronising
+    for thread, address in readers:
+        access = thread.local.instruction
+        assert isinstance(access, Access)
+        if access.mode is Mode.NA:
+            loose.add(address)
+        for mode, after in steps.futures.after_read(thread.local):
+            for write in steps.futures[after].writes:
+                acquired = mode.acquires or write.fenced
+                for target in (
+                    cells.keys() if write.address is None else cells.keys() & {write.address}
+                ):
+                    if target == address:
+                        if not (acquired and write.released):
+                            relayed.add(address)
+                        continue
+                    before[cells[target]] |= 1 << cells[address]
+                    if not acquired:
+                        loose.add(address)
+                    if not write.released:
+                        loose.add(target)
+    loose |= {address for address in relayed if not _one_sequence(steps, state, address)}
+    reach = closure(before)
+    nodes = [cells[address] for address in loose]
+    return any(reach[a] >> b & 1 and reach[b] >> a & 1 for a in nodes for b in nodes if a < b)
+
+
+def _one_sequence(steps: Steps, state: State, address: int) -> bool:
+    """Whether all writes to come will be atomic RMWs in a single release sequence."""
+    cell = state.cells[address]
+    views = [
+        (thread.view, kinds)
+        for thread in state.threads
+        if (kinds := steps.futures[thread.local].at(address) & uses.WRITES)
+    ]
+    floor = min(cell.floor(view) for view, _ in views)
+    return all(kinds == uses.UPDATE for _, kinds in views) and all(
+        message.glued for message in cell.messages[floor + 1 :]
+    )
