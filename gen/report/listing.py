@@ -29,7 +29,10 @@ class Line:
 
 
 class _TiedLexer(RegexLexer):
-    _KEYWORDS = "fn pred protocol given requires reads ensures invariant let in if then else while"
+    _KEYWORDS = (
+        "and at const do else ensures exists fn for given have if in invariant let not of or "
+        "pred protocol reads requires shares then while with"
+    )
     tokens = {
         "root": [
             (r"//.*", token.Comment),

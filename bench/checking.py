@@ -1,0 +1,86 @@
+"""The sections that time `gen`, `gen lint` and `gen check`."""
+
+from __future__ import annotations
+
+import itertools
+import statistics
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from bench import workloads
+from bench.harness import ROOT, SHARED, Bench, Figure, Run
+from bench.library import CORES, cache_with_library
+
+_JOBS = ("-j", str(CORES))
+
+
+def edit_loop(bench: Bench) -> Iterator[Figure]:
+    spec, cache = workloads.arc(bench.folder()), cache_with_library(bench)
+    run = bench.median(lambda: bench.gen(spec, "-o", bench.folder()))
+    yield _in_floors(bench, "generate ARC from nothing", run, 1)
+    check = partial(bench.gen, "check", spec, *_JOBS, cache=cache)
+    check()
+    yield _in_floors(bench, "check ARC with nothing changed", bench.median(check), 0.3)
+    numbers = itertools.count()
+
+    def edit_and_check(function: str) -> Run:
+        workloads.edit(spec, function, next(numbers))
+        return check()
+
+    for function in ("get", "drop"):
+        run = bench.median(partial(edit_and_check, function))
+        yield _in_floors(bench, f"check ARC after editing `{function}`", run, 4)
+
+
+def arc(bench: Bench) -> Iterator[Figure]:
+    yardstick = bench.ticket_lock
+    # Alternated, so that a change in the machine's speed falls on both alike.
+    pairs = [
+        (_probe(bench, "whole"), _probe(bench, "no-soundness")) for _ in range(bench.options.repeat)
+    ]
+    seconds, without = (statistics.median(p[side].seconds for p in pairs) for side in (0, 1))
+    detail = f"{seconds:.1f} s; T = {yardstick:.1f} s"
+    yield Figure("check ARC, with the library built", seconds / yardstick, "T", 2, detail=detail)
+    detail = f"{without:.1f} s without it"
+    yield Figure(
+        "the same, to the time without soundness", seconds / without, "x", 1.2, detail=detail
+    )
+    python, coqc = (int(peak) / 1024 for peak in pairs[-1][0].output.split()[-2:])
+    yield Figure("memory of the Python process", python, "MB", 200)
+    yield Figure("memory of the largest coqc", coqc, "MB", 1500)
+
+
+def lint(bench: Bench) -> Iterator[Figure]:
+    cases = sorted((SHARED / "cases").glob("*.yaml"))
+    if not cases:
+        yield Figure("lint each case", None, detail=f"there are no cases in {SHARED}")
+    for case in cases:
+        run = bench.median(partial(bench.gen, "lint", case, codes=(0, 1)))
+        yield _in_floors(bench, f"lint {case.name}", run, 2)
+
+
+def scale(bench: Bench) -> Iterator[Figure]:
+    once = bench.median(lambda: _first_check(bench, workloads.ARC))
+    tenfold = _first_check(bench, workloads.copies(bench.folder(), 10))
+    ratio, detail = tenfold.seconds / once.seconds, f"{tenfold.seconds:.1f} s"
+    yield Figure("check ten ARCs in one spec", ratio, "ARC", 12, detail=detail)
+    long = _first_check(bench, workloads.long_function(bench.folder(), 200))
+    ratio, detail = long.seconds / once.seconds, f"{long.seconds:.1f} s"
+    yield Figure("check ARC and a function of 200 statements", ratio, "ARC", detail=detail)
+    peak = max(tenfold.megabytes, long.megabytes)
+    yield Figure("memory of the largest process in these", peak, "MB", 1500)
+
+
+def _first_check(bench: Bench, spec: Path) -> Run:
+    return bench.gen("check", spec, *_JOBS, cache=cache_with_library(bench))
+
+
+def _probe(bench: Bench, mode: str) -> Run:
+    command = (sys.executable, "-m", "bench.probe", mode, "check", str(workloads.ARC), *_JOBS)
+    return bench.run(*command, cwd=ROOT, env={"TIEDGEN_CACHE": str(cache_with_library(bench))})
+
+
+def _in_floors(bench: Bench, name: str, run: Run, target: float) -> Figure:
+    return Figure(name, run.seconds / bench.floor, "F", target, detail=f"{run.seconds:.2f} s")

@@ -1,0 +1,66 @@
+"""The inputs of the benchmark, all made from specs/arc.yaml and its program."""
+
+from __future__ import annotations
+
+import re
+import shutil
+from pathlib import Path
+
+import yaml
+
+from bench.harness import ROOT
+from gen.loading import load_project
+
+ARC = ROOT / "specs" / "arc.yaml"
+
+
+def arc(folder: Path) -> Path:
+    shutil.copy(ARC.with_suffix(".tied"), folder)
+    return Path(shutil.copy(ARC, folder))
+
+
+def edit(spec: Path, function: str, number: int) -> None:
+    """Puts a statement at the start of the function's body."""
+    program = spec.with_suffix(".tied")
+    opening = re.compile(rf"^fn {function}\(.*?\{{", re.MULTILINE | re.DOTALL)
+    text, edits = opening.subn(rf"\g<0>\n  let spare{number} = {number} in", program.read_text())
+    assert edits == 1, f"{program} has no function {function}"
+    program.write_text(text)
+
+
+def copies(folder: Path, count: int) -> Path:
+    """ARC many times over in one spec, each copy with names of its own."""
+    project = load_project(ARC)
+    assert project.program is not None
+    names = [*project.atomics, *project.functions, *project.predicates, *project.protocols]
+    names += [name for atomic in project.atomics.values() for name in atomic.components]
+    declared = re.compile(rf"\b({'|'.join(names)})\b")
+
+    def copy(text: str, number: int) -> str:
+        return declared.sub(rf"\g<0>{number}", text) if number else text
+
+    document = yaml.safe_load(project.spec.source.text)
+    atomics = yaml.safe_dump(document["atomics"], sort_keys=False)
+    document["atomics"] = yaml.safe_load("".join(copy(atomics, n) for n in range(count)))
+    spec = arc(folder)
+    spec.write_text(yaml.safe_dump(document, sort_keys=False))
+    programs = (copy(project.program.source.text, n) for n in range(count))
+    spec.with_suffix(".tied").write_text("\n".join(programs))
+    return spec
+
+
+def long_function(folder: Path, statements: int) -> Path:
+    """ARC with one more function, which mixes calls, reads, writes and assertions."""
+    block = [
+        "clone(a);",
+        "assert get(a) == 7;",
+        "[cell] :=_na [cell]_na + 1;",
+        "drop(a);",
+    ]
+    rounds = -(-statements // len(block))
+    body = ["let a = alloc(7) in", "let cell = cons(0) in", *block * rounds]
+    body += [f"assert [cell]_na == {rounds};", "free(cell);", "drop(a)"]
+    spec = arc(folder)
+    with spec.with_suffix(".tied").open("a") as program:
+        program.write("\nfn long() {\n" + "".join(f"  {line}\n" for line in body) + "}\n")
+    return spec
