@@ -13,6 +13,9 @@ Fixpoint cmd_specs (c : cmd) : list spec :=
 Definition program_specs (P : program) (main : cmd) : list spec :=
   cmd_specs main ++ flat_map (λ d, cmd_specs (fn_body d.2)) P.
 
+Definition one_spec (P : program) (main : cmd) : Prop :=
+  ∀ S S', In S (program_specs P main) → In S' (program_specs P main) → S = S'.
+
 (** Every step keeps [Q], and hands it to the thread that it forks. *)
 Definition invariant (P : program) (Q : cmd → Prop) : Prop :=
   ∀ c α c', thread_step P c α c' → Q c → Q c' ∧ ∀ child, α = AFork child → Q child.
@@ -82,11 +85,11 @@ Proof.
   apply Forall_flat_map in HP. rewrite List.Forall_forall in HP. by apply (HP (f, d)), find_name_in.
 Qed.
 
-Lemma began_spec (R : spec → Prop) P main E e a S v :
-  generated P main E → consistent E → Forall R (program_specs P main) →
-  does E e (At a (Began S v)) → R S.
+Lemma began_spec P main E e a S v :
+  generated P main E → consistent E → does E e (At a (Began S v)) → In S (program_specs P main).
 Proof.
-  intros Hgen Hcon [Hmain HP%specs_invariant]%Forall_app He.
+  intros Hgen Hcon He. assert (Forall (λ S, In S (program_specs P main)) (program_specs P main))
+    as [Hmain HP%specs_invariant]%Forall_app by (by apply List.Forall_forall).
   destruct (access_invariant _ Hgen Hcon HP Hmain _ _ _ He) as [[? [=]]|(c & c' & Hc & Hk & _)].
   inversion Hk as [| | |??? Hstep| |]; subst. clear -Hc Hstep.
   remember (ABegin a S) as α eqn:Hα.

@@ -32,7 +32,8 @@ Section next.
     { intros w'. by eapply (fed_by_present Hset X e b). }
     destruct (Hfed w Hw) as [->|]; [right|done].
     eexists. split; [by apply does_label|]. split; [by destruct Havailable as (?&?&?&_)|].
-    assert (sufficient S) as HS by (destruct Hgov as ([??] & _); by eapply began_spec).
+    assert (sufficient S) as HS.
+    { destruct Hgov as ([??] & _). by eapply (proj1 (List.Forall_forall _ _) Hsufficient), began_spec. }
     eapply HS; [done|]. by eapply (next_grounding_consistent Hset X e b).
   Qed.
 End next.

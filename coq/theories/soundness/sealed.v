@@ -77,9 +77,9 @@ Section sealed.
   Qed.
 End sealed.
 
-Lemma write_once_rooted P main S0 E E' C D X e :
+Lemma write_once_rooted P main E E' C D X e :
   setting P main E → setting P main E' → grounded_prefix E (x_events E) → commits E E' C D →
-  write_once P main → Forall (eq S0) (program_specs P main) →
+  write_once P main → one_spec P main →
   grounded_prefix E' X → is_next E' X e → e ∈ C → rooted E E' X e.
 Proof.
   intros Hset Hset' Hold Hcommits Honce Hspecs HX Hnext He.
@@ -108,6 +108,5 @@ Proof.
     rewrite (gen_fresh_cell _ _ _ Hgen' _ _ _ _ _ Hw Hw') in Hrf.
     rewrite (rmw_unique E' Hcon' w' b b' a); eauto using does_located; by eapply overwrites_write.
   - intros a o v b S b' S' _ ([? Hb] & _) ([? Hb'] & _).
-    by rewrite <-(began_spec _ _ _ _ _ _ _ _ Hgen Hcon Hspecs Hb),
-      <-(began_spec _ _ _ _ _ _ _ _ Hgen' Hcon' Hspecs Hb').
+    apply Hspecs; eauto using began_spec.
 Qed.

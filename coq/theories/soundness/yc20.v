@@ -78,8 +78,8 @@ Section steps.
   Lemma execute_grounded e : execute E e E' → grounded_prefix E' (x_events E').
   Proof. eauto using anchored_step_grounded, execute_anchored. Qed.
 
-  Lemma write_once_step_grounded S :
-    write_once P main → Forall (eq S) (program_specs P main) → re_execute E E' →
+  Lemma write_once_step_grounded :
+    write_once P main → one_spec P main → re_execute E E' →
     grounded_prefix E' (x_events E').
   Proof.
     intros ?? (C & D & Hcommits & Hgrows).
@@ -120,10 +120,10 @@ Proof.
   intros E1 E2 ???. by eapply (anchored_step_grounded (E:=E1)).
 Qed.
 
-(** For a write-once program with one atomic specification [S], with no side condition. *)
-Theorem yc20_soundness P main S :
+(** For a write-once program with one atomic specification, with no side condition. *)
+Theorem yc20_soundness P main :
   safe P main → Forall sufficient (program_specs P main) →
-  write_once P main = true → Forall (eq S) (program_specs P main) → yc20_sound P main.
+  write_once P main = true → one_spec P main → yc20_sound P main.
 Proof.
   intros ?? ?%Is_true_eq_left ? E. apply constructed_well_defined; [done..|].
   intros E1 E2 ???. by eapply (write_once_step_grounded (E:=E1)).
