@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import PurePath
 
+from gen.program.c20 import inference
 from gen.program.headers import exported, namespace
 from gen.program.parse import parse_program
 from gen.project import Project
@@ -94,8 +95,13 @@ class Loader:
             return bare
         source = read_source(spec.program.path, spec.program.span)
         programs = [p.program for p in bare.closure if p.program]
-        program = parse_program(source, bare.atomics, programs, diagnostics)
-        return Project(stem, ident, spec, program, bare.imports, tuple(diagnostics.items))
+        warnings: list[Diagnostic] = []
+        program = parse_program(source, bare.atomics, programs, warnings)
+        project = Project(stem, ident, spec, program, bare.imports, tuple(warnings))
+        if spec.model == "c20":
+            inference.check(project.functions, program.functions, project.atomics, diagnostics)
+            diagnostics.raise_errors()
+        return project
 
     def _names(self, stem: str) -> tuple[str, str]:
         """Distinct even on a file system that ignores case."""

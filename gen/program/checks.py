@@ -15,6 +15,7 @@ from gen.program.show import show
 from gen.program.tokens import held_tokens, required_tokens
 from gen.spec.model import Atomic
 from gen.syntax.diagnostics import Diagnostics
+from gen.syntax.expr import Num, is_condition
 from gen.syntax.source import Span
 
 _WHY_UNSHAREABLE: Mapping[type, str] = {
@@ -64,10 +65,17 @@ class Checker:
                 self._assertion(annotation, function.given)
                 if isinstance(command, c.Fork):
                     self._require_portable(annotation, "`fork` cannot pass it to another")
+            elif isinstance(command, c.Let) and command.name is None:
+                self._warn_if_idle(command.first)
             elif isinstance(command, c.Call) and command.instances:
                 given = {p.name: p for p in self.functions[command.function].given}
                 callee = [given[name] for name in command.instances]
                 self._arguments(command.instances.values(), callee, function.given, command.span)
+
+    def _warn_if_idle(self, statement: c.Command) -> None:
+        if isinstance(statement, c.Ret) and not isinstance(statement.value, Num):
+            notes = ["to check it, write `assert` before it"] * is_condition(statement.value)
+            self.diagnostics.warning(statement.span, "this value is not used", *notes)
 
     def _assertion(self, assertion: a.Assertion, params: Sequence[a.Param]) -> None:
         for part in walk.subassertions(assertion):

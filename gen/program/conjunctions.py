@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from gen.program import surface as s
-from gen.program.operators import chain, is_infix
+from gen.program.operators import chain, is_infix, split
 from gen.syntax.diagnostics import Diagnostics
 from gen.syntax.expr import COMPARISONS
 
@@ -42,10 +42,11 @@ def conjuncts(links: Sequence[s.Term], asserts: Asserts, diagnostics: Diagnostic
 
 
 def states_something(links: Sequence[s.Term], asserts: Asserts) -> bool:
-    return any(
-        is_infix(link, *_RELATIONS, "and", "or") or _opens_assertion(link) or asserts(link)
-        for link in links
-    )
+    if any(is_infix(link, *_RELATIONS, "and", "or") or _opens_assertion(link) for link in links):
+        return True
+    # In `x - (y < 0)` the condition is only a number.
+    pieces = split(links, "*")
+    return any(len(piece) == 1 and asserts(piece[0]) for piece in pieces)
 
 
 def _opens_assertion(link: s.Term) -> bool:
@@ -61,7 +62,7 @@ def _is_integer(operand: s.Term, asserts: Asserts) -> bool:
 
 
 def _takes_factors(piece: Sequence[s.Term], factors: Sequence[s.Term], asserts: Asserts) -> bool:
-    if _opens_assertion(piece[0]) or asserts(piece[0]):
+    if _opens_assertion(piece[0]) or len(piece) == 1:
         return False
     # An address comes from `cons`, so it is never a bare product: `v * a |-> w` is no reading.
     is_product = all(is_infix(link, "*") for link in factors if isinstance(link, s.Operator))

@@ -6,10 +6,12 @@ import re
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import resources
+from itertools import islice
 
 from lark import Lark, Token
 
-from gen.syntax.diagnostics import Diagnostics
+from gen.program.limits import MAX_TOKENS
+from gen.syntax.diagnostics import Diagnostic, Diagnostics, InputError
 from gen.syntax.source import Source, Span
 
 DECLARATIONS = ("fn", "pred", "protocol", "const")
@@ -41,7 +43,11 @@ def span_of(source: Source, token: Token) -> Span:
 
 def chunks(source: Source, diagnostics: Diagnostics) -> list[Chunk]:
     """Splitting first lets a syntax error in one declaration leave the others readable."""
-    tokens = [t for t in grammar().lex(source.text, dont_ignore=True) if t.type != "SPACE"]
+    stream = (t for t in grammar().lex(source.text, dont_ignore=True) if t.type != "SPACE")
+    tokens = list(islice(stream, MAX_TOKENS))
+    if excess := next(stream, None):
+        message = f"the file is longer than the limit of {MAX_TOKENS} words and signs; split it"
+        raise InputError(Diagnostic(span_of(source, excess), message))
     found: list[Chunk] = []
     for index, token in enumerate(tokens):
         if token.type == "COMMENT":

@@ -8,13 +8,13 @@ from dataclasses import replace
 from gen.program import elaborate, headers
 from gen.program import surface as s
 from gen.program.checks import Checker
-from gen.program.limits import allow_deep_recursion
+from gen.program.limits import CappedDiagnostics, allow_deep_recursion
 from gen.program.model import MAIN, Predicate, Program, Protocol
 from gen.program.ordering import Definition, ordered
 from gen.program.parsing import parse_declarations
 from gen.program.properties import is_shareable, is_thread_bound
 from gen.spec.model import Atomic
-from gen.syntax.diagnostics import Diagnostics
+from gen.syntax.diagnostics import Diagnostic, Diagnostics, InputError
 from gen.syntax.source import Source
 
 
@@ -22,26 +22,24 @@ def parse_program(
     source: Source,
     atomics: Mapping[str, Atomic],
     imports: Sequence[Program] = (),
-    diagnostics: Diagnostics | None = None,
+    warnings: list[Diagnostic] | None = None,
 ) -> Program:
     """`atomics` and `imports` are all that is in sight, directly imported or not.
 
-    Raises `InputError` with all errors. Warnings are left in `diagnostics`.
+    Raises `InputError` with all errors, or else adds any warnings to `warnings`.
     """
-    diagnostics = diagnostics or Diagnostics()
+    diagnostics = CappedDiagnostics()
     program = _read(source, atomics, imports, diagnostics)
-    diagnostics.raise_errors()
+    if warnings is not None:
+        warnings += diagnostics.items
     return program
 
 
 def parse_closed(source: Source) -> Program:
     """A program to run from its `main`, with no specification. Annotations are only parsed."""
-    diagnostics = Diagnostics()
-    program = _read(source, None, (), diagnostics)
-    diagnostics.raise_errors()
+    program = _read(source, None, (), CappedDiagnostics())
     if MAIN not in program.functions:
-        diagnostics.error(source.span(), "there is no `fn main()` to run")
-        diagnostics.raise_errors()
+        raise InputError(Diagnostic(source.span(), "there is no `fn main()` to run"))
     return program
 
 
@@ -78,6 +76,7 @@ def _read(
             definitions[index] = predicates[definition.name] = _classified(definition, checker)
     for function in functions.values():
         checker.function(function)
+    diagnostics.raise_errors()
 
     return Program(
         source,

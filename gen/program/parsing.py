@@ -9,7 +9,7 @@ from lark import Token, Tree, UnexpectedToken
 from gen.program import surface as s
 from gen.program.building import build
 from gen.program.lexing import DECLARATIONS, SOFT_KEYWORDS, Chunk, chunks, grammar, span_of
-from gen.program.limits import MAX_NESTING, MAX_OPERATORS, MAX_SYNTAX_ERRORS
+from gen.program.limits import MAX_NESTING, MAX_OPERATORS, MAX_TOKENS
 from gen.program.syntax_errors import BRACKETS, explain
 from gen.syntax.diagnostics import Diagnostics
 from gen.syntax.source import Source
@@ -26,9 +26,6 @@ class _Stuck:
 def parse_declarations(source: Source, diagnostics: Diagnostics) -> list[s.Declaration]:
     found = []
     for chunk in chunks(source, diagnostics):
-        if len(diagnostics.items) >= MAX_SYNTAX_ERRORS:
-            diagnostics.error(span_of(source, chunk.tokens[0]), "too many errors; stopping here")
-            diagnostics.raise_errors()
         if declaration := _declaration(chunk, source, diagnostics):
             found.append(declaration)
     return found
@@ -53,13 +50,14 @@ def _parse_recovering(
     """After an error, blanks out the statement around it and reads the declaration again."""
     blank = -2
     # Each attempt starts over, so a huge declaration gets few of them.
-    for _ in range(max(1, min(MAX_SYNTAX_ERRORS, 200_000 // len(tokens)))):
+    for _ in range(max(1, MAX_TOKENS // len(tokens))):
         outcome = _parse(tokens)
         if not isinstance(outcome, _Stuck):
             return outcome
         if outcome.index <= blank + 1:
             break
-        diagnostics.items.append(explain(source, tokens, outcome.index, outcome.expected))
+        fault = explain(source, tokens, outcome.index, outcome.expected)
+        diagnostics.error(fault.span, fault.message)
         extent = _statement_around(tokens, outcome.index)
         if extent is None:
             break

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from gen.program import assertions as a
 from gen.program import low_level as low
 from gen.syntax import expr
-from gen.syntax.expr import PRECEDENCE, Expr, Num
+from gen.syntax.expr import PRECEDENCE, Binary, Expr, Num, Unary, Var
 
 OPEN, OR, STAR, CONJUNCT = range(4)
 """How tightly an assertion binds; `exists` and `if` reach as far to the right as they can."""
@@ -99,10 +99,28 @@ def _condition(condition: Expr) -> tuple[str, int]:
     if isinstance(condition, Num):
         return ("true" if condition.value else "false"), CONJUNCT
     if not expr.is_condition(condition):
-        condition = expr.Binary("!=", condition, Num(0))
-    text = expr.show(condition)
+        condition = Binary("!=", condition, Num(0))
+    text = expr.show(_enclosed(condition))
     is_plain = not any(sign in text for sign in (" * ", " and ", " or "))
     return text, CONJUNCT if is_plain else OPEN
+
+
+def _enclosed(e: Expr) -> Expr:
+    """Brackets each product that has a condition as a factor, which would read as a conjunct."""
+    match e:
+        case Binary("*", left, right) if _is_test(left) or _is_test(right):
+            return Var(f"({expr.show(e)})")
+        case Binary(op, left, right):
+            return Binary(op, _enclosed(left), _enclosed(right))
+        case Unary(op, operand):
+            return Unary(op, _enclosed(operand))
+    return e
+
+
+def _is_test(factor: Expr) -> bool:
+    if isinstance(factor, Binary) and factor.op == "*":
+        return _is_test(factor.left) or _is_test(factor.right)
+    return expr.is_condition(factor)
 
 
 def _operand(e: Expr | None) -> str:
