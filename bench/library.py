@@ -21,12 +21,10 @@ CORES = 2
 
 
 def from_nothing(bench: Bench) -> Iterator[Figure]:
-    yardstick, empty = bench.ticket_lock, bench.folder()
+    yardstick, empty = bench.ticket_lock, bench.scratch / "library"
     started = time.perf_counter()
     files = _build(empty)
     seconds = time.perf_counter() - started
-    # The other sections start from the user's cache, which need not build it all again.
-    shutil.copytree(empty / "coq", cache_dir() / "coq", dirs_exist_ok=True, copy_function=_add)
     detail = f"{seconds:.0f} s for {len(files)} files; T = {yardstick:.1f} s"
     yield Figure("build the library on two cores", seconds / yardstick, "T", 40, detail=detail)
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
@@ -43,15 +41,16 @@ def cache_with_library(bench: Bench) -> Path:
     """A new cache that holds the library, and nothing of any spec."""
     folder = bench.folder()
     (folder / "coq").mkdir()
-    for compiled in _shared_library():
+    for compiled in _built(bench.scratch / "library"):
         for file in (compiled, compiled.with_suffix(".json")):
             shutil.copy(file, folder / "coq")
     return folder
 
 
 @cache
-def _shared_library() -> list[Path]:
-    return _build(cache_dir())
+def _built(own: Path) -> list[Path]:
+    """From the section `library` if it has run, and otherwise from the user's cache."""
+    return _build(own if own.is_dir() else cache_dir())
 
 
 def _build(folder: Path) -> list[Path]:
@@ -63,8 +62,3 @@ def _build(folder: Path) -> list[Path]:
     if broken := [unit.module for unit in units if not builder[unit].ok]:
         raise Failed(f"these do not build: {', '.join(broken)}")
     return [compiled for unit in units if (compiled := builder[unit].compiled)]
-
-
-def _add(source: str, target: str) -> None:
-    if not Path(target).exists():
-        shutil.copy(source, target)

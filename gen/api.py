@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gen.coq.plan import Proof
 from gen.driver.errors import ToolchainError, UsageError
 from gen.driver.memo import Memo
 from gen.driver.options import Options
@@ -16,6 +17,8 @@ from gen.syntax.diagnostics import Diagnostic, InputError
 
 if TYPE_CHECKING:
     from gen.driver.build import Progress
+    from gen.explore.results import Exploration
+    from gen.explore.subject import Model
 
 __all__ = [
     "Generated",
@@ -26,6 +29,7 @@ __all__ = [
     "ToolchainError",
     "UsageError",
     "check",
+    "explore",
     "generate",
 ]
 
@@ -35,6 +39,7 @@ AnyPath = str | os.PathLike[str]
 @dataclass(frozen=True)
 class Generated:
     folders: tuple[Path, ...]  # one for each spec
+    unproved: tuple[str, ...]  # the obligations for which no proof was written
     diagnostics: tuple[Diagnostic, ...]  # warnings about the input
     warnings: tuple[str, ...]  # about the output folder
 
@@ -48,8 +53,10 @@ def generate(*specs: AnyPath, output: AnyPath, timeout: float | None = None) -> 
     library = Library()
     targets = run.plan([os.fspath(spec) for spec in specs], Options(timeout=timeout), library)
     warnings = write_project(Path(output), targets, library)
+    obligations = [o for target in targets for o in target.development.part.obligations]
     return Generated(
         tuple(Path(output, target.development.project.stem) for target in targets),
+        tuple(o.name for o in obligations if not isinstance(o.attempt, Proof | None)),
         tuple(w for target in targets for w in target.development.part.warnings),
         tuple(warnings),
     )
@@ -80,6 +87,21 @@ def check(
     report = run.check(targets, library, options, toolchain, progress)
     # A failure may be a time limit or a killed process, so it is always tried again.
     failed = any(o.status == "failed" for spec in report.specs for o in spec.obligations)
-    if not failed and not any(spec.errors for spec in report.specs):
+    settled = not failed and not any(spec.errors for spec in report.specs)
+    if settled and memo == Memo.of(paths, options, toolchain):
         memo.keep(replace(report, warnings=toolchain.warnings))
     return report
+
+
+def explore(
+    file: AnyPath,
+    model: Model = "yc20",
+    *,
+    unroll: int | None = None,
+    timeout: float = 60.0,
+    states: bool = False,
+) -> Exploration:
+    """Searches the executions of a litmus test, a closed program, or a spec's `main`."""
+    from gen.explore.files import explore_file
+
+    return explore_file(os.fspath(file), model, unroll=unroll, timeout=timeout, states=states)

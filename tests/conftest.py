@@ -43,7 +43,8 @@ def start_gen():
     """Starts the command. `env` adds to the environment; other keywords go to `Popen`."""
 
     def start(*args, cwd=ROOT, env=None, entry=("-m", "gen"), **keywords):
-        environment = {**os.environ, "PYTHONPATH": str(ROOT), "GITHUB_ACTIONS": "", **(env or {})}
+        own = {"PYTHONPATH": str(ROOT), "GITHUB_ACTIONS": "", "TIEDGEN_DEBUG": "1"}
+        environment = {**os.environ, **own, **(env or {})}
         keywords = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **keywords}
         command = [sys.executable, *entry, *map(str, args)]
         return subprocess.Popen(command, cwd=cwd, env=environment, encoding="utf-8", **keywords)

@@ -74,7 +74,7 @@ def write_report(name: str, text: str) -> None:
 
 
 def guarded(run: Callable[[argparse.Namespace], int], args: argparse.Namespace) -> int:
-    """Runs a command, turning each expected fault into its message and its exit code."""
+    """Runs a command, turning each fault into its message and its exit code."""
     errors: list[dict[str, object]]
     try:
         return run(args)
@@ -93,6 +93,13 @@ def guarded(run: Callable[[argparse.Namespace], int], args: argparse.Namespace) 
         terminal.complain("error", where + reason(error))
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return NO_TOOLCHAIN
+    except Exception as error:
+        if os.environ.get("TIEDGEN_DEBUG"):
+            raise
+        # Python's own exit code, 1, would pass for a verdict.
+        message = f"internal error, a bug in tiedgen: {error!r}\nTIEDGEN_DEBUG=1 shows where."
+        terminal.complain("error", message)
+        code, errors = NO_TOOLCHAIN, [{"message": message}]
     if getattr(args, "json", False):
         print(json.dumps({"errors": errors}, indent=2), flush=True)
     return code

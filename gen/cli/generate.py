@@ -38,6 +38,9 @@ def run(args: argparse.Namespace) -> int:
     terminal.print_diagnostics(generated.diagnostics)
     for warning in generated.warnings:
         terminal.complain("warning", warning)
+    if generated.unproved:
+        listed = ", ".join(generated.unproved)
+        terminal.complain("warning", f"there is no proof of {listed}; `gen check` says why")
     for folder in generated.folders:
         print(f"generated {folder}")
     return 0

@@ -23,7 +23,7 @@ _TOOL_SUFFIXES = (".py", ".lark", ".json", ".j2", ".v")
 
 @dataclass(frozen=True)
 class Memo:
-    """Made before the run, so that a change to the tool during it is noticed by the next."""
+    """Its path depends on the request, the toolchain and every file of tiedgen."""
 
     path: Path
     output: Path | None

@@ -52,7 +52,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Exploration:
+class Diagnosis:
     """The short search of `main` that follows a failed check."""
 
     summary: str
@@ -65,7 +65,7 @@ class SpecReport:
     obligations: tuple[Result, ...]
     assumptions: tuple[str, ...] = ()
     diagnostics: tuple[Diagnostic, ...] = ()  # those that belong to no obligation
-    exploration: Exploration | None = None
+    exploration: Diagnosis | None = None
 
     @property
     def file(self) -> str:

@@ -8,7 +8,7 @@ from gen.driver import output
 from gen.driver.build import Builder, Progress
 from gen.driver.errors import ToolchainError, reason
 from gen.driver.options import Options
-from gen.driver.results import Exhibit, Exploration, Report, SpecReport
+from gen.driver.results import Diagnosis, Exhibit, Report, SpecReport
 from gen.driver.store import Store
 from gen.driver.targets import Target
 from gen.driver.toolchain import Toolchain
@@ -65,13 +65,11 @@ def _report(target: Target, builder: Builder, options: Options) -> SpecReport:
     )
 
 
-def _explore(project: Project) -> Exploration | None:
+def _explore(project: Project) -> Diagnosis | None:
     if project.program is None or "main" not in project.program.functions:
         return None
-    try:
-        from gen.explore.diagnose import diagnose
-    except ModuleNotFoundError:
-        return None
+    # Imported here, so that a check that succeeds does not load the explorer.
+    from gen.explore.diagnose import diagnose
 
     summary, execution = diagnose(project)
-    return Exploration(summary, Exhibit.of(execution) if execution else None)
+    return Diagnosis(summary, Exhibit.of(execution) if execution else None)

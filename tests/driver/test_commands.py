@@ -1,5 +1,6 @@
 """The command line: usage, exit codes, the edit loop and the toolchain."""
 
+import argparse
 import json
 import os
 import pty
@@ -10,6 +11,7 @@ from contextlib import suppress
 import pytest
 
 import gen.cli
+from gen.cli.common import guarded
 
 MINE = "From Gen Require Import statements.\nLemma proof'fn'right : right. "
 
@@ -177,3 +179,10 @@ def test_doctor_finds_the_toolchain(shop):
     assert (
         list(found) == ["tiedgen", "Coq", "Iris", "z3", "cache"] and "error" not in found.values()
     )
+
+
+def test_a_bug_is_not_taken_for_a_verdict(monkeypatch, capsys):
+    monkeypatch.delenv("TIEDGEN_DEBUG", raising=False)
+    assert guarded(lambda args: 1 // 0, argparse.Namespace(json=True)) == 3
+    printed = capsys.readouterr()
+    assert "internal error" in printed.err and "specs" not in json.loads(printed.out)
