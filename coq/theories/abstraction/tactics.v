@@ -9,7 +9,7 @@ Local Open Scope Z_scope.
 Definition arrives (P : Prop) : Prop := P.
 
 Local Ltac reduce t :=
-  eval cbv -[arrives tally not Z.add Z.sub Z.mul Z.opp Z.div Z.modulo Z.le Z.lt Z.max
+  eval cbv -[arrives not Z.add Z.sub Z.mul Z.opp Z.div Z.modulo Z.le Z.lt Z.max
              Z.land Z.lor Z.lxor Z.b2z Z.eqb Z.leb Z.ltb] in t.
 Local Ltac reduce_goal := lazymatch goal with |- ?P => let Q := reduce P in change_no_check Q end.
 
@@ -46,6 +46,7 @@ Ltac list_moves Hpre Hpost :=
 
 Local Ltac check_steps :=
   lazymatch goal with
+  | |- arrives True => exact Logic.I
   | |- arrives ?P => change_no_check P; linear
   | |- True => exact Logic.I
   | |- _ ∧ _ => split; check_steps
@@ -60,12 +61,26 @@ Ltac check_invariant :=
   split; [|intros [?cell ?dirty ?seen ?past [?sum ?mine ?stale]]]; reduce_goal;
   [|intros ?Hsane ?Hinvariant; unfold arrives in Hinvariant]; check_steps.
 
-(** Closes the goal for one move of the subject, given a proof that an invariant is inductive. *)
-Ltac by_invariant Hinductive :=
-  let Hpossible := fresh "Hpossible" in
+(** * Concluding *)
+
+Local Ltac conjuncts :=
+  lazymatch goal with
+  | |- _ ∧ _ => split; [|conjuncts]
+  | |- True => exact Logic.I
+  end.
+
+(** One goal for each move of the subject, in which the frame is only a count of tokens. *)
+Ltac each_move :=
+  hnf; cbv beta;
+  try match goal with |- context [@tally ?T ?frame] => generalize (@tally T frame); intros ?count end;
+  conjuncts.
+
+Ltac by_invariant Hpossible Hinductive :=
   let Hfinishes := fresh "Hfinishes" in
-  intros Hpossible; intros;
   destruct (Hpossible _ _ Hinductive) as [[?cell ?dirty ?seen ?past [?sum ?mine ?stale]] Hfinishes];
   clear Hpossible;
   let P := type of Hfinishes in let Q := reduce P in change Q in Hfinishes;
   linear.
+
+(** For a move whose conditions alone settle the matter. *)
+Ltac by_arithmetic Hpossible := clear Hpossible; linear.

@@ -1,0 +1,149 @@
+"""Asking Spacer, z3's solver of Horn clauses, for an inductive invariant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+
+from gen.lemmas.formulas import conjuncts, mentioned
+from gen.lemmas.machine import FLAGS, System, Values, raised
+from gen.solver import Process, SolverError, Unknown, smtlib
+from gen.solver.session import why_unknown
+from gen.solver.smtlib import SExpr
+from gen.syntax.expr import (
+    FALSE,
+    TRUE,
+    Binary,
+    Expr,
+    Num,
+    Unary,
+    Var,
+    conjoin,
+    disjoin,
+    is_condition,
+    negate,
+)
+
+# Without global guidance Spacer counts upwards for ever; the transformations that are turned off
+# would give the invariant back with quantifiers.
+_OPTIONS = """\
+(reset)
+(set-option :fp.engine spacer)
+(set-option :fp.spacer.global true)
+(set-option :fp.xform.slice false)
+(set-option :fp.xform.inline_eager false)
+(set-option :fp.xform.inline_linear false)
+"""
+
+_OPERATORS = {"=": "==", "distinct": "!=", "div": "/", "mod": "%"}
+_OPERATORS |= {op: op for op in ("<", "<=", ">", ">=", "+", "-", "*")}
+
+
+@dataclass(frozen=True)
+class Reachable:
+    """The abstraction has a run to a bad state, so it has no invariant that proves the case."""
+
+
+@dataclass(frozen=True)
+class OutOfSteps:
+    """Spacer used up its allowance of work."""
+
+
+def solve(
+    process: Process, system: System, *, steps: int, seed: int, timeout: float, extra: str = ""
+) -> tuple[Expr, ...] | Reachable | OutOfSteps | Unknown:
+    """`steps` is z3's own count of work, which unlike time is the same on every run."""
+    limits = f"(set-option :fp.spacer.random_seed {seed})\n(set-option :rlimit {steps})\n"
+    try:
+        match process.ask(f"{_OPTIONS}{extra}{limits}{script(system)}(check-sat)", timeout):
+            case ["sat"]:
+                return _invariant(process.ask("(get-model)", timeout), system)
+            case ["unsat"]:
+                return Reachable()
+            case ["unknown"]:
+                reason = why_unknown(process)
+                return OutOfSteps() if "resource limit" in reason else Unknown(reason)
+            case other:
+                raise ValueError(other)
+    except SolverError as error:
+        return OutOfSteps() if "resource limit" in str(error) else Unknown(str(error))
+    except (ValueError, KeyError) as error:
+        return Unknown(f"z3 gave an answer that cannot be used: {str(error)[:80]}")
+
+
+def script(system: System) -> str:
+    """Flags are booleans, which Spacer generalises over better than over integers."""
+    sorts = " ".join("Bool" if x in FLAGS else "Int" for x in system.state)
+    now = _holds(system, {})
+    start = {x: Num(value) for x, value in system.start.items()}
+    clauses = [_clause(system, "true", (), {}, _holds(system, start))]
+    for rule in system.rules:
+        guard = (*system.known, *rule.guard)
+        clauses.append(_clause(system, now, guard, rule.updates, _holds(system, rule.updates)))
+    clauses.append(_clause(system, now, (*system.known, *system.bad), {}, "false"))
+    return f"(set-logic HORN)\n(declare-fun invariant ({sorts}) Bool)\n{''.join(clauses)}"
+
+
+def _holds(system: System, values: Values) -> str:
+    arguments = (
+        (smtlib.formula if x in FLAGS else smtlib.integer)(values.get(x, Var(x)))
+        for x in system.state
+    )
+    return f"(invariant {' '.join(arguments)})"
+
+
+def _clause(system: System, now: str, guard: Iterable[Expr], updates: Values, then: str) -> str:
+    guard = list(guard)
+    names = sorted(mentioned([*guard, *updates.values()]).union(system.state))
+    binders = " ".join(f"({smtlib.symbol(x)} {'Bool' if x in FLAGS else 'Int'})" for x in names)
+    body = f"(=> (and {now} {smtlib.formula(conjoin(guard))}) {then})"
+    for flag in (smtlib.symbol(x) for x in names if x in FLAGS):
+        body = f"(let (({flag} (ite {flag} 1 0))) {body})"
+    return f"(assert (forall ({binders}) {body}))\n"
+
+
+def _invariant(answers: list[SExpr], system: System) -> tuple[Expr, ...]:
+    match answers:
+        case [[["define-fun", "invariant", list(binders), "Bool", body]]]:
+            values = [raised(x) if x in FLAGS else Var(x) for x in system.state]
+            names = [str(binder[0]) for binder in binders if isinstance(binder, list)]
+            return conjuncts([_read(body, dict(zip(names, values, strict=True)))])
+    raise ValueError(answers)
+
+
+def _read(term: SExpr, scope: Mapping[str, Expr]) -> Expr:
+    match term:
+        case int():
+            return Num(term)
+        case "true" | "false":
+            return TRUE if term == "true" else FALSE
+        case str():
+            return scope[term]
+        case ["let", list(bindings), body]:
+            pairs = (binding for binding in bindings if isinstance(binding, list))
+            return _read(body, {**scope, **{str(x): _read(e, scope) for x, e in pairs}})
+        case ["!", body, *_]:
+            return _read(body, scope)
+        case [str(head), *arguments] if head not in ("exists", "forall"):
+            return _apply(head, [_read(argument, scope) for argument in arguments])
+    raise ValueError(term)
+
+
+def _apply(head: str, arguments: list[Expr]) -> Expr:
+    match head, arguments:
+        case "and", _:
+            return conjoin(arguments)
+        case "or", _:
+            return disjoin(arguments)
+        case "not", [a]:
+            return negate(a)
+        case "=>", [a, b]:
+            return disjoin([negate(a), b])
+        case "=", [a, b] if is_condition(a) or is_condition(b):
+            return _apply("ite", [a, b, negate(b)])
+        case "ite", [test, a, b] if is_condition(a) or is_condition(b):
+            return conjoin([disjoin([negate(test), a]), disjoin([test, b])])
+        case "-", [a]:
+            return Num(-a.value) if isinstance(a, Num) else Unary("-", a)
+    return reduce(lambda a, b: Binary(_OPERATORS[head], a, b), arguments)

@@ -1,0 +1,68 @@
+"""The obligations `<atomic>.*` of a project, with the Coq files that prove or refute them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from gen.coq.atomic import lemma_statement, sufficiency_statement
+from gen.coq.handwritten import read_handwritten
+from gen.coq.plan import Attempt, CoqFile, Obligation, Part, Proof, Ref
+from gen.lemmas.bounded import Counterexample, counterexample_file, refutation, witness_part
+from gen.lemmas.proofs import proof_files
+from gen.lemmas.prover import Proved
+from gen.lemmas.verdicts import Task, Verdict, settling, tasks
+from gen.project import Project
+
+
+def lemmas_part(project: Project, timeout: float) -> Part:
+    """`timeout` is in seconds, for the searches of each obligation."""
+    spec = project.spec
+    with settling(spec, timeout, read_handwritten(project).proofs) as futures:
+        witnesses = witness_part(project, timeout)
+        verdicts = {name: future.result() for name, future in futures.items()}
+    files, obligations = list(witnesses.files), []
+    for atomic in spec.atomics.values():
+        own = [task for task in tasks(spec) if task.atomic is atomic]
+        more, proofs = _files(project, own, verdicts)
+        files += more
+        obligations += [_obligation(project, task, verdicts[task.name], proofs) for task in own]
+    return Part(tuple(files), tuple(obligations), witnesses.warnings)
+
+
+def _files(
+    project: Project, own: Sequence[Task], verdicts: Mapping[str, Verdict]
+) -> tuple[list[CoqFile], dict[str, Ref]]:
+    found = [(task.goal, verdicts[task.name]) for task in own]
+    proved = [(goal, verdict) for goal, verdict in found if isinstance(verdict, Proved)]
+    files, proofs = proof_files(project, own[0].atomic, proved) if proved else ([], {})
+    if refuted := [verdict for _, verdict in found if isinstance(verdict, Counterexample)]:
+        files.append(counterexample_file(project, refuted))
+    return files, proofs
+
+
+def _obligation(
+    project: Project, task: Task, verdict: Verdict, proofs: Mapping[str, Ref]
+) -> Obligation:
+    atomic, goal = task.atomic, task.goal
+    if goal.lemma is None:
+        statement = sufficiency_statement(project, atomic, atomic.operations[goal.operation])
+    else:
+        statement = lemma_statement(project, atomic, goal.lemma)
+    attempt: Attempt
+    match verdict:
+        case Proved():
+            attempt = Proof(proofs[goal.name])
+        case Counterexample():
+            attempt = refutation(project, verdict)
+        case _:
+            attempt = verdict
+    return Obligation(
+        project.ident,
+        statement.name,
+        statement.span,
+        statement.ref,
+        statement.text,
+        goal=statement.ref,
+        attempt=attempt,
+        skeleton=statement.skeleton,
+    )

@@ -1,0 +1,120 @@
+"""Settling each obligation of a spec by the two searches: for a proof, for a counterexample."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Collection, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from gen.coq.plan import Failure, Unattempted
+from gen.lemmas.bounded import Counterexample, Goal, NotFound, refute, with_hints
+from gen.lemmas.horn import OutOfSteps, Reachable
+from gen.lemmas.moves import span_of
+from gen.lemmas.prover import Proved, Prover
+from gen.solver import Unknown, cores
+from gen.spec.model import Atomic, Spec
+from gen.syntax.diagnostics import Diagnostic
+from gen.syntax.source import Span
+
+Verdict = Proved | Counterexample | Failure | Unattempted
+
+_SHORT_TRACE = 6
+"""Without parameters, the search up to this length costs less than starting z3."""
+
+
+@dataclass(frozen=True)
+class Task:
+    atomic: Atomic
+    goal: Goal
+
+    @property
+    def name(self) -> str:
+        return f"{self.atomic.name}.{self.goal.name}"
+
+    @property
+    def span(self) -> Span:
+        return span_of(self.atomic, self.goal)
+
+
+def tasks(spec: Spec) -> list[Task]:
+    """Sufficiency is only needed under YC20."""
+    found = []
+    for atomic in spec.atomics.values():
+        goals = [Goal(lemma.at, lemma) for lemma in atomic.lemmas.values()]
+        goals += map(Goal, atomic.operations if spec.model == "yc20" else ())
+        found += [Task(atomic, goal) for goal in goals]
+    return found
+
+
+@contextmanager
+def settling(
+    spec: Spec, timeout: float, by_hand: Collection[str] = ()
+) -> Iterator[Mapping[str, Future[Verdict]]]:
+    """The verdicts by name, sought in the background; leaving the block ends the searches.
+
+    `timeout` is for each obligation. For those in `by_hand` no proof is sought.
+    """
+    provers: list[Prover] = []
+    stopped = threading.Event()
+
+    def run(task: Task) -> Verdict:
+        with Prover(spec.consistency == "prefix", timeout) as prover:
+            provers.append(prover)
+            if stopped.is_set():
+                prover.cancel()
+            return _settle(spec, task, prover, task.name in by_hand)
+
+    pool = ThreadPoolExecutor(cores())
+    try:
+        yield {task.name: pool.submit(run, task) for task in tasks(spec)}
+    finally:
+        stopped.set()
+        for prover in provers:
+            prover.cancel()
+        pool.shutdown(cancel_futures=True)
+
+
+def _settle(spec: Spec, task: Task, prover: Prover, by_hand: bool) -> Verdict:
+    """The cheap half of each search goes before the dear half of the other."""
+    atomic, goal, form = task.atomic, task.goal, spec.consistency
+    if not atomic.counted:
+        return Unattempted("proofs are automatic only where every component is `nat`")
+
+    def explained(found: Counterexample) -> Counterexample:
+        return with_hints(found, lambda other: isinstance(prover.try_briefly(other, goal), Proved))
+
+    if not any(operation.params for operation in atomic.operations.values()):
+        found = refute(atomic, form, goal, timeout=prover.timeout, max_events=_SHORT_TRACE)
+        if isinstance(found, Counterexample):
+            return explained(found)
+    if by_hand:
+        return Unattempted("it has a hand-written proof")
+    answer = prover.try_briefly(atomic, goal)
+    if isinstance(answer, Proved):
+        return answer
+    found = refute(atomic, form, goal, timeout=prover.timeout)
+    if isinstance(found, Counterexample):
+        return explained(found)
+    if isinstance(answer, OutOfSteps):
+        answer = prover.try_hard(atomic, goal)
+    if isinstance(answer, Proved):
+        return answer
+    return Failure(_why_not(task, answer, found, prover.timeout))
+
+
+def _why_not(
+    task: Task, answer: Reachable | Unknown, found: NotFound, timeout: float
+) -> Diagnostic:
+    by_hand = "prove it by hand in a file under `proofs`"
+    if isinstance(answer, Reachable):
+        reason = "it does not hold in the one-cell abstraction"
+        advice = f"a longer counterexample is likely, so try smaller constants; or {by_hand}"
+    elif answer.reason.endswith("out of time"):
+        reason = f"{answer.reason} (the timeout is {timeout:g} s)"
+        advice = f"try a larger --timeout, suggest an invariant under `hints`, or {by_hand}"
+    else:
+        reason = answer.reason
+        advice = f"try `gen doctor` to check z3, suggest an invariant under `hints`, or {by_hand}"
+    return Diagnostic(task.span, f"no proof was found: {reason}", notes=(str(found), advice))
