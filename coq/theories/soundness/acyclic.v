@@ -33,8 +33,10 @@ Section restrict.
 
   Local Lemma restrict_hb a b : hb R a b → hb E a b.
   Proof.
-    assert (∀ x y, po R x y → po E x y) by (intros x y; unfold po; rewrite !restrict_in_graph; tauto).
-    apply (tc_congruence id). intros x y [?|[(w & r & Hhead & Hrf & Htail)|[_ ?]%elem_of_edges]]; auto.
+    assert (∀ x y, po R x y → po E x y)
+      by (intros x y; unfold po; rewrite !restrict_in_graph; tauto).
+    apply (tc_congruence id). intros x y [?|[(w & r & Hhead & Hrf & Htail)|[_ ?]%elem_of_edges]];
+      auto.
     right; left. exists w, r. unfold sw_head, sw_tail in *. rewrite !restrict_has in Hhead.
     rewrite !restrict_has in Htail. split_and!; try naive_solver.
     revert Hrf. apply (tc_congruence id). by intros ?? [_ ?]%elem_of_edges.
@@ -63,12 +65,14 @@ Section restrict.
   Proof.
     intros Hclosed Hcon. split.
     - apply restrict_well_formed, Hcon.
-    - intros r [[w ?]%(con_rf_complete E Hcon) ?]%restrict_has. exists w. apply elem_of_edges. eauto.
+    - intros r [[w ?]%(con_rf_complete E Hcon) ?]%restrict_has. exists w. apply elem_of_edges.
+      eauto.
     - intros a ?%restrict_hb. by eapply hb_irrefl.
     - intros a b ?%restrict_hb Heco. apply (con_coherence E Hcon a b); [done|].
       revert Heco. apply (tc_congruence id).
       intros x y [[_ ?]%elem_of_edges|[[_ ?]%elem_of_edges|?%restrict_fr]]; auto.
-    - intros w u [??]%elem_of_edges [? _]%restrict_has. apply elem_of_edges. split; [done|by apply Hcon].
+    - intros w u [??]%elem_of_edges [? _]%restrict_has. apply elem_of_edges.
+      split; [done|by apply Hcon].
     - intros u b ?%restrict_fr [_ ?]%elem_of_edges. by eapply (con_atomicity E).
   Qed.
 
@@ -95,7 +99,8 @@ Local Lemma restrict_all (E : execution) : consistent E → restrict E (x_events
 Proof.
   intros Hcon. assert (∀ R, (∀ a b, (a, b) ∈ R → in_graph E a ∧ in_graph E b) →
     edges_within (x_events E) R = R) as Hedges.
-  { intros R HR. apply set_eq. intros [a b]. rewrite elem_of_edges, <-!in_graph_events. naive_solver. }
+  { intros R HR. apply set_eq. intros [a b]. rewrite elem_of_edges, <-!in_graph_events.
+    naive_solver. }
   unfold restrict. rewrite !Hedges, map_filter_id; [by destruct E|..].
   - intros e f ?. apply elem_of_x_events. by exists f.
   - apply Hcon.
@@ -132,7 +137,8 @@ Theorem acyclic_constructed redo P main E :
   c20_execution P main E → porf_acyclic E → constructed redo P main E.
 Proof.
   intros [Hgen Hcon] Hgrows. rewrite <-(restrict_all E Hcon). unfold porf_acyclic in Hgrows.
-  assert (∀ X, (∀ d e, follows E d e ∨ rf E d e → e ∈ X → d ∈ X) → c20_execution P main (restrict E X))
+  assert (∀ X, (∀ d e, follows E d e ∨ rf E d e → e ∈ X → d ∈ X) →
+    c20_execution P main (restrict E X))
     as Hrestrict by (split; [apply restrict_generated|apply restrict_consistent]; eauto).
   enough (∀ X, grows (guided_step E ∅) ∅ X → constructed redo P main (restrict E X) ∧
     X ⊆ x_events E ∧ ∀ d e, follows E d e ∨ rf E d e → e ∈ X → d ∈ X) as Hall by (by apply Hall).

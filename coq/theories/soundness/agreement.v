@@ -45,7 +45,8 @@ Section shared.
 
   Lemma shared_label e : e ∈ C → g_lab E' !! e = g_lab E !! e.
   Proof.
-    intros (f & f' & ->%does_label & ->%does_label & ->%same_effect_label)%(shared_effect _ _ _ Hshared).
+    intros (f & f' & ->%does_label & ->%does_label & ->%same_effect_label)%(shared_effect _ _ _
+      Hshared).
     done.
   Qed.
 

@@ -39,9 +39,12 @@ Section balance.
   Proof.
     unfold balanced. intros Hω He Hl (pre & post & frame & Hpre & Hpost & -> & ->).
     rewrite !sum_over_add, <-(mop_assoc (produced e)), <-Hω by done.
-    assert (consumed e = tie e.1 pre) as -> by (unfold consumed; rewrite Hl; simpl; by rewrite Hpre).
-    assert (produced e = tie e.1 post) as -> by (unfold produced; rewrite Hl; simpl; by rewrite Hpost).
-    rewrite (mop_assoc _ (tie e.1 post)), (mop_comm _ (tie e.1 post)), (mop_comm (tie e.1 pre) (sum_over _ _)).
+    assert (consumed e = tie e.1 pre) as ->
+      by (unfold consumed; rewrite Hl; simpl; by rewrite Hpre).
+    assert (produced e = tie e.1 post) as ->
+      by (unfold produced; rewrite Hl; simpl; by rewrite Hpost).
+    rewrite (mop_assoc _ (tie e.1 post)), (mop_comm _ (tie e.1 post)),
+      (mop_comm (tie e.1 pre) (sum_over _ _)).
     by rewrite !mop_assoc.
   Qed.
 

@@ -93,5 +93,6 @@ Proof.
   destruct (access_invariant _ Hgen Hcon HP Hmain _ _ _ He) as [[? [=]]|(c & c' & Hc & Hk & _)].
   inversion Hk as [| | |??? Hstep| |]; subst. clear -Hc Hstep.
   remember (ABegin a S) as α eqn:Hα.
-  induction Hstep as [??? []| |]; simplify_eq/=; rewrite ?Forall_app, ?Forall_singleton in Hc; tauto.
+  induction Hstep as [??? []| |]; simplify_eq/=; rewrite ?Forall_app, ?Forall_singleton in Hc;
+    tauto.
 Qed.

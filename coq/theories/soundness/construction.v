@@ -24,7 +24,8 @@ Section checkers.
   Lemma check_guided_sound C X e : check_guided C X e = true → guided_step E C X e.
   Proof.
     unfold check_guided. rewrite !andb_true_iff, bool_decide_eq_true.
-    rewrite (all_pairs_spec _ _ _ elem_of_follows_pairs), (all_pairs_spec _ _ _ (elem_of_rf_pairs E)).
+    rewrite (all_pairs_spec _ _ _ elem_of_follows_pairs),
+      (all_pairs_spec _ _ _ (elem_of_rf_pairs E)).
     intros [[??] ?]. split; eauto.
   Qed.
 
@@ -40,7 +41,8 @@ Section checkers.
     check_steps check D added && bool_decide (list_to_set added ∪ D = x_events E).
 
   Lemma check_growth_sound (step : gset event → event → Prop) check D order :
-    (∀ X e, check X e = true → step X e) → check_growth check D order = true → grows step D (x_events E).
+    (∀ X e, check X e = true → step X e) → check_growth check D order = true →
+    grows step D (x_events E).
   Proof.
     intros Hstep [Hcheck <-%bool_decide_eq_true]%andb_true_iff.
     induction (filter _ order) as [|e added IH]; simpl in *.
@@ -61,7 +63,8 @@ Definition outline (E : execution) (e : event) : option (nat * tid * label) :=
   (λ f, (effect_kind f, label_of f)) <$> x_effects E !! e.
 
 Local Lemma outline_same E E' e :
-  is_Some (outline E e) → outline E e = outline E' e → ∃ f f', does E e f ∧ does E' e f' ∧ same_effect f f'.
+  is_Some (outline E e) → outline E e = outline E' e → ∃ f f', does E e f ∧ does E' e f' ∧
+  same_effect f f'.
 Proof.
   unfold outline, does. destruct (x_effects E !! e) as [f|], (x_effects E' !! e) as [f'|];
     intros [? [=]] [= Hkind Hlabel]. exists f, f'. split_and!; [done..|]. clear -Hkind Hlabel.
@@ -87,11 +90,13 @@ Section re_execution.
   Lemma check_commits_sound : check_commits = true → commits E E' C D.
   Proof.
     unfold check_commits. rewrite !andb_true_iff, !bool_decide_eq_true.
-    rewrite (all_pairs_spec _ _ _ (elem_of_follows_pairs E)), (all_pairs_spec _ _ _ (elem_of_rf_pairs E)).
+    rewrite (all_pairs_spec _ _ _ (elem_of_follows_pairs E)),
+      (all_pairs_spec _ _ _ (elem_of_rf_pairs E)).
     rewrite (all_linked_spec _ (rpo E')).
     2: { intros a b. apply linked_closure. intros x y. apply elem_of_pairs_where.
          rewrite !elem_of_events. by intros [(? & ? & _) _]. }
-    assert (∀ R R' a b, edges_within C R = edges_within C R' → a ∈ C → b ∈ C → (a, b) ∈ R ↔ (a, b) ∈ R')
+    assert (∀ R R' a b, edges_within C R = edges_within C R' → a ∈ C → b ∈ C →
+      (a, b) ∈ R ↔ (a, b) ∈ R')
       as Hedges.
     { intros R R' a b Heq ??. pose proof (elem_of_edges C R a b) as HR.
       rewrite Heq, elem_of_edges in HR. tauto. }
@@ -134,7 +139,8 @@ Section scripts.
 
   (** Execute steps follow the script [old]; one Re-Execute step then follows [new]. Each
       committed event must pass [extra] as it is added. *)
-  Definition check_redone (extra : gset event → event → bool) (old new : list cue) (C D : gset event) :=
+  Definition check_redone (extra : gset event → event →
+    bool) (old new : list cue) (C D : gset event) :=
     let E' := run new in
     check_executed old && check_script P main new && check_commits (run old) E' C D &&
     bool_decide (set_Forall (extra D) D) &&
@@ -161,7 +167,8 @@ Section scripts.
     apply andb_true_iff in Hold as [?%check_script_sound _]. split_and!; [done|..].
     - intros e ?%HD%Is_true_eq_true. by eapply check_anchored_sound.
     - eapply check_growth_sound, Hgrowth.
-      intros X e [?%check_guided_sound [?%bool_decide_eq_true|?]%orb_true_iff]%andb_true_iff; [done|].
+      intros X e [?%check_guided_sound [?%bool_decide_eq_true|?]%orb_true_iff]%andb_true_iff;
+        [done|].
       eauto using check_anchored_sound.
   Qed.
 End scripts.
@@ -173,7 +180,8 @@ Definition complete (P : program) (E : execution) : Prop :=
 Definition finished (s : local) : bool := match s with Running (Done _) => true | _ => false end.
 
 Definition check_complete (P : program) (E : execution) : bool :=
-  all_pairs (λ _ e, e ∈ x_events E ∨ finished (run_idle P 0 idle_fuel (x_state E e))) (follows_pairs E).
+  all_pairs (λ _ e, e ∈ x_events E ∨
+    finished (run_idle P 0 idle_fuel (x_state E e))) (follows_pairs E).
 
 Lemma check_complete_sound P E : check_complete P E = true → complete P E.
 Proof.

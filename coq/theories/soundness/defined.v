@@ -25,10 +25,12 @@ Section prefix.
   Lemma operation_governed e a o v :
     e ∈ X → does E e (At a (Operated o v)) → ∃ b S, governs E b a S e ∧ enabled_at E S e.
   Proof.
-    intros He Hdoes. destruct (next_operation Hset (past E e) e a o v) as (b & S & _ & _ & _ & Hgov);
+    intros He Hdoes. destruct (next_operation Hset (past E e) e a o v)
+      as (b & S & _ & _ & _ & Hgov);
       auto using prefix_past, next_past, grounded_valid_below, grounded_past.
     exists b, S. split; [done|].
-    destruct (grounded_atomic E e (proj2 HX e He) a o v b S e) as [->|]; [done..|apply rtc_refl| |done].
+    destruct (grounded_atomic E e (proj2 HX e He) a o v b S e) as [->|];
+      [done..|apply rtc_refl| |done].
     destruct Hgov as (_ & []%hb_irrefl & _). done.
   Qed.
 
@@ -75,14 +77,17 @@ Section defined.
   Proof.
     intros e e' ((Hne & Hloc & Hfence & Hfence' & Hwrite & Hplain) & ? & ?).
     destruct Hloc as (l & l' & (f & He & ->)%label_does & (f' & He' & ->)%label_does & Hloc).
-    rewrite (does_has E is_fence _ _ He) in Hfence. rewrite (does_has E is_fence _ _ He') in Hfence'.
+    rewrite (does_has E is_fence _ _ He) in Hfence.
+    rewrite (does_has E is_fence _ _ He') in Hfence'.
     rewrite (does_has E is_write _ _ He), (does_has E is_write _ _ He') in Hwrite.
     destruct f as [| |a k]; [done..|]. destruct f' as [| |a' k']; [done..|].
     assert (a' = a) as -> by (by destruct k, k').
     destruct (all_ordered a e k e' k') as [|[|[|]]]; try done.
     destruct k; try done; destruct k'; try done; [by destruct Hwrite|].
-    edestruct (operation_governed Hset _ Hall e) as (_ & ? & _ & ?%enabled_atomic); eauto using does_event.
-    edestruct (operation_governed Hset _ Hall e') as (_ & ? & _ & ?%enabled_atomic); eauto using does_event.
+    edestruct (operation_governed Hset _ Hall e) as (_ & ? & _ & ?%enabled_atomic);
+      eauto using does_event.
+    edestruct (operation_governed Hset _ Hall e') as (_ & ? & _ & ?%enabled_atomic);
+      eauto using does_event.
   Qed.
 
   Lemma grounded_memory_safe : memory_safe E.
@@ -98,11 +103,14 @@ Section defined.
   Proof.
     intros e c He. pose proof He as [f Hf]%elem_of_x_events. pose proof Hset as [Hsafe Hgen _].
     destruct (grounded_valid_below Hset _ Hall ({[e]} ∪ past E e)) as (h & Hrun & _).
-    { intros d [->|?%elem_of_past]%elem_of_add; [done| |done]. eapply prefix_down; [apply Hall|done..]. }
+    { intros d [->|?%elem_of_past]%elem_of_add; [done| |done].
+      eapply prefix_down; [apply Hall|done..]. }
     { apply prefix_add; eauto using prefix_past, next_past, does_in_graph. }
     eapply executed_progress; [done..|]. split.
-    - intros [Heq|Hhb%elem_of_past]%elem_of_add; [apply (f_equal snd) in Heq; simpl in Heq; lia| |done].
-      apply (hb_asym E Hcon _ _ Hhb), (follows_hb Hgen); [exists f; auto|apply (hb_in_graph E Hcon _ _ Hhb)].
+    - intros [Heq|Hhb%elem_of_past]%elem_of_add;
+        [apply (f_equal snd) in Heq; simpl in Heq; lia| |done].
+      apply (hb_asym E Hcon _ _ Hhb), (follows_hb Hgen);
+        [exists f; auto|apply (hb_in_graph E Hcon _ _ Hhb)].
     - right. exists e. rewrite elem_of_add. split; [by left|exists f; auto].
   Qed.
 

@@ -16,7 +16,8 @@ Section effects.
   Definition touches (e : event) (a : loc) : Prop := ∃ k, does E e (At a k).
   Global Instance touches_dec e a : Decision (touches e a).
   Proof.
-    unfold touches, does. destruct (x_effects E !! e) as [[| |a' k]|]; try (right; by intros [? [=]]).
+    unfold touches, does. destruct (x_effects E !! e) as [[| |a' k]|];
+      try (right; by intros [? [=]]).
     destruct (decide (a' = a)) as [->|]; [left; by eauto|right; by intros [? [=]]].
   Qed.
 
@@ -109,7 +110,9 @@ Section generated.
   Proof using Hgen. intros (_ & ? & c & ?)%(gen_asw _ _ _ Hgen). eexists; eauto. Qed.
 
   Lemma follows_main d : ¬ follows E d (0, 0).
-  Proof using Hgen. intros (f & Hf & [[=]|[_ [c ->]]]). by apply (gen_child _ _ _ Hgen) in Hf as []. Qed.
+  Proof using Hgen.
+    intros (f & Hf & [[=]|[_ [c ->]]]). by apply (gen_child _ _ _ Hgen) in Hf as [].
+  Qed.
 
   Lemma follows_unique d d' e : follows E d e → follows E d' e → d = d'.
   Proof using Hgen.

@@ -58,7 +58,8 @@ Section thread.
     | StartE c : emits (Starting c) Started (Running c)
     | ForkE c t child c' : thread_step P c (AFork child) c' →
         emits (Running c) (Forked t child) (Running c')
-    | AllocE a v vs c : emits (Allocating a (v :: vs) c) (At a (Allocated v)) (Allocating (a + 1) vs c)
+    | AllocE a v vs c :
+        emits (Allocating a (v :: vs) c) (At a (Allocated v)) (Allocating (a + 1) vs c)
     | AccessE c a k c' : accesses c a k c' → emits (Running c) (At a k) (Running c').
 
   Definition local_step (s : local) (f : effect) (s' : local) : Prop :=

@@ -33,7 +33,8 @@ Section next.
     destruct (Hfed w Hw) as [->|]; [right|done].
     eexists. split; [by apply does_label|]. split; [by destruct Havailable as (?&?&?&_)|].
     assert (sufficient S) as HS.
-    { destruct Hgov as ([??] & _). by eapply (proj1 (List.Forall_forall _ _) Hsufficient), began_spec. }
+    { destruct Hgov as ([??] & _).
+      by eapply (proj1 (List.Forall_forall _ _) Hsufficient), began_spec. }
     eapply HS; [done|]. by eapply (next_grounding_consistent Hset X e b).
   Qed.
 End next.
@@ -73,7 +74,8 @@ Section re_execution.
       assert (S = S') as <- by eauto.
       destruct (grounded_atomic E e (proj2 Hold e Hin) a o v b S w) as [->|]; [done..|left|right].
       2: { unfold enabled_at. by rewrite (shared_label Hshared). }
-      pose proof Hgov as ([v0 Hb0] & _). destruct (shared_does Hshared b _ HwC Hb0) as (? & Hb & ? & ->).
+      pose proof Hgov as ([v0 Hb0] & _).
+      destruct (shared_does Hshared b _ HwC Hb0) as (? & Hb & ? & ->).
       assert (hb E' b e) as Hbe.
       { eapply (before_next Hset' X); eauto using grounded_valid_below; [apply HX|by left]. }
       destruct Hgov' as ([? Hb'] & ? & Hlast). destruct (Hlast b _ Hb I Hbe) as [|?]; [done|].
@@ -85,7 +87,8 @@ Section re_execution.
     - intros a k w Hdoes' Hk Hrf. eapply (present_source_before Hset' X); try done.
       apply (shared_rf _ _ _ Hshared) in Hrf; [|done].
       destruct (shared_does Hshared' e _ He Hdoes') as (f & Hdoes & Hsame).
-      destruct k; try done; [|destruct Hsame as [? Hsame]]; simpl in Hsame; subst f; by eapply Hplain.
+      destruct k; try done; [|destruct Hsame as [? Hsame]]; simpl in Hsame; subst f;
+        by eapply Hplain.
   Qed.
 
   (** The determined events are grounded in the order of the old happens-before. *)
@@ -104,7 +107,8 @@ Section re_execution.
       intros d Hdx. destruct (determined_hb Hexec Hexec' Hcommits d x Hdx Hx).
       apply HX. eauto using hb_trans. }
     assert (is_next E' (D ∩ past E e) e).
-    { split; [by intros [_ ?%hb_irrefl]%HX|]. intros d ?. by eapply HX, (determined_hb Hexec Hexec'). }
+    { split; [by intros [_ ?%hb_irrefl]%HX|]. intros d ?.
+      by eapply HX, (determined_hb Hexec Hexec'). }
     eapply committed_grounded; [done..|by apply Hcommits|].
     apply Hrooted; [done..|]. intros. by apply HX.
   Qed.
@@ -123,7 +127,8 @@ Section re_execution.
     { split_and!; [by eapply (determined_settled Hexec Hexec')|done..]. }
     pose proof (guided_settled Hexec Hexec' Hcommits X e HX HDX Hguided) as Hsettled.
     pose proof (guided_next Hexec Hexec' Hcommits X e HX HDX Hguided) as Hnext.
-    split_and!; [done|by apply union_subseteq_r'|]. split; [by eapply settled_prefix; [apply Hexec'|]|].
+    split_and!; [done|by apply union_subseteq_r'|].
+    split; [by eapply settled_prefix; [apply Hexec'|]|].
     intros x [->|?]%elem_of_add; [|by apply Hgrounded].
     destruct (decide (e ∈ C)); [eapply committed_grounded; eauto|].
     assert (∀ w, rf E' w e → w ∈ X) by (by intros w [|]%(guided_reads _ _ _ _ Hguided)).

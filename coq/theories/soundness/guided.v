@@ -1,5 +1,5 @@
 (** The order in which a re-execution adds its events respects happens-before, and every
-    release that an event reads from is added before that event (Lemmas 10 to 12). *)
+    release that an event reads from is added before that event (Lemmas 9 to 11). *)
 From Tied.soundness Require Export agreement.
 
 (** [X] is closed under program order and forks, and holds each release that it reads from. *)
@@ -35,9 +35,11 @@ Section guided.
   Local Lemma determined_follows d e : follows E' d e → e ∈ D → d ∈ D.
   Proof.
     intros Hde He. destruct (shared_effect _ _ _ Hshared e (HD e He)) as (f & _ & Hf & _).
-    destruct (gen_follows _ _ _ Hgen _ _ Hf) as [->|[d0 Hd0]]; [by apply (follows_main Hgen') in Hde|].
+    destruct (gen_follows _ _ _ Hgen _ _ Hf) as [->|[d0 Hd0]];
+      [by apply (follows_main Hgen') in Hde|].
     pose proof (determined_prefix _ _ _ _ Hcommits _ _ Hd0 He) as Hin.
-    rewrite (follows_unique Hgen' d d0 e); [done..|]. by apply (shared_follows Hshared); [apply HD|].
+    rewrite (follows_unique Hgen' d d0 e); [done..|].
+    by apply (shared_follows Hshared); [apply HD|].
   Qed.
 
   (** A committed release is determined: it has an [rpo] edge from the event before it. *)

@@ -31,8 +31,8 @@ Section interpreter.
     | While c0 body => Some (ASilent, If c0 (Let None body c) (Done 0))
     | For x e1 e2 body =>
         i ← eval e1; n ← eval e2;
-        Some (ASilent, if i <? n then Let None (subst [(x, i)] body) (For x (Val (i + 1)) (Val n) body)
-                       else Done 0)
+        let again := Let None (subst [(x, i)] body) (For x (Val (i + 1)) (Val n) body) in
+        Some (ASilent, if i <? n then again else Done 0)
     | Fork child => Some (AFork child, Done 0)
     | Call f es =>
         d ← find_name f P; vs ← mapM eval es;

@@ -75,7 +75,9 @@ Section isolate.
 
   Lemma isolated_has P e :
     has isolated P e → P (Label a (Write Na v) 0) = false → e ∈ A ∧ has G P e.
-  Proof. intros (l & [[_ ->]|[??]]%isolated_lookup & ?) ?; [congruence|]. split; [|exists l]; done. Qed.
+  Proof.
+    intros (l & [[_ ->]|[??]]%isolated_lookup & ?) ?; [congruence|]. split; [|exists l]; done.
+  Qed.
 
   Local Lemma isolated_write e : has isolated is_write e ↔ (e = b ∨ e ∈ A) ∧ has G is_write e.
   Proof using Hphase.
@@ -123,7 +125,9 @@ Section isolate.
   Qed.
 
   Local Lemma isolated_fr r x : fr isolated r x → x ∈ A ∧ fr G r x.
-  Proof. intros (? & w & [_ ?]%isolated_rf & [[_ ?] ?]%isolated_mo). split_and!; [|split]; eauto. Qed.
+  Proof.
+    intros (? & w & [_ ?]%isolated_rf & [[_ ?] ?]%isolated_mo). split_and!; [|split]; eauto.
+  Qed.
 
   Local Lemma isolated_eco x y : eco isolated x y → y ∈ A ∧ eco G x y.
   Proof.
@@ -164,7 +168,8 @@ Section isolate.
   Proof using Hphase.
     pose proof begin_not_in_phase as Hb. split.
     - apply isolated_well_formed.
-    - intros r [? [w ?]%(con_rf_complete G Hcon)]%isolated_has; [|done]. exists w. by apply isolated_rf.
+    - intros r [? [w ?]%(con_rf_complete G Hcon)]%isolated_has; [|done]. exists w.
+      by apply isolated_rf.
     - intros x [? [->|[_ ?]]]%isolated_hb; [done|by eapply hb_irrefl].
     - intros x y [_ [->|[_ ?]]]%isolated_hb [??]%isolated_eco; [done|by eapply (con_coherence G)].
     - intros w u [??]%isolated_rf [_ ?]%isolated_write. apply isolated_mo.

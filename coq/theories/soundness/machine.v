@@ -73,7 +73,8 @@ Section machine.
       exists c, a, []. split_and!; [done..|simpl; lia|done].
     - destruct Ht as (c & a & vs & Hin & Hc & Ha & _ & Hcells). rewrite app_nil_r in Hc.
       edestruct reachable_head as (pool' & ? & ? & ?); [done..| |].
-      { constructor; [done|]. apply map_disjoint_spec. intros x y z (_ & ? & _)%Hcells. congruence. }
+      { constructor; [done|]. apply map_disjoint_spec.
+        intros x y z (_ & ? & _)%Hcells. congruence. }
       eapply (simulated_update T pool H h owner ts pool' _ h owner); try done.
       + apply map_union_least; [|done]. apply map_subseteq_spec. by intros x y [? _]%Hcells.
       + intros x y ?? Howner. rewrite lookup_union_None. split_and!; try done.
@@ -163,7 +164,8 @@ Section machine.
     simulated T h → T !! t = Some s → local_step P s (At a k) s' →
     (∃ v, k = Allocated v) ∨ ∃ x, h !! a = Some x ∧ ready t k x.
   Proof using Hsafe.
-    intros Hsim Ht (s1 & Hidles & Hemits). inversion Hemits as [| | |c ?? c' Hk]; subst; [by eauto|].
+    intros Hsim Ht (s1 & Hidles & Hemits).
+    inversion Hemits as [| | |c ?? c' Hk]; subst; [by eauto|].
     destruct (simulated_idles _ _ _ _ _ Hsim Ht Hidles) as (pool & H & ts & owner & ?&?&_& Htracks).
     edestruct reachable_ready as (x & ? & ?);
       [done..|apply (Htracks t (Running c)), lookup_insert|done|].

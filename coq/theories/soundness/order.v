@@ -91,7 +91,9 @@ Section order.
   Qed.
 
   Lemma next_past e : is_next (past e) e.
-  Proof using Hcon. split; [rewrite elem_of_past; apply hb_irrefl|intros d; apply elem_of_past]. Qed.
+  Proof using Hcon.
+    split; [rewrite elem_of_past; apply hb_irrefl|intros d; apply elem_of_past].
+  Qed.
 
   Lemma hb_wf : wf (hb G).
   Proof using Hcon.
@@ -168,7 +170,8 @@ Section order.
   Qed.
 
   Lemma rmw_unique w u u' x :
-    rf G w u → rf G w u' → has G is_write u → has G is_write u' → located u x → located u' x → u = u'.
+    rf G w u → rf G w u' → has G is_write u → has G is_write u' → located u x → located u' x →
+    u = u'.
   Proof using Hcon.
     intros. destruct (decide (u = u')); [done|]. destruct (mo_total u u' x) as [?|[?|?]]; try done.
     - destruct (con_atomicity G Hcon u' u); [|done]. split; eauto using con_rmw_order.

@@ -39,6 +39,9 @@ Definition same_request (α β : action) : Prop :=
   | _ => β = α
   end.
 
+Lemma tied_step_available S t o v (ω ω' : total S) : tied_step t o v ω ω' → available t o ω.
+Proof. intros (pre & ? & frame & ? & _ & ? & _). by exists pre, frame. Qed.
+
 Lemma value_no_step P v α c : ¬ thread_step P (Done v) α c.
 Proof. inversion 1 as [??? Hhead| |]. by inversion Hhead. Qed.
 
@@ -90,7 +93,8 @@ Section pool.
     ∃ pool', reachable pool' h' ts ∧ moved pool t c' pool'.
   Proof.
     intros Hreach Hin Hc Hh.
-    destruct (reachable_step pool h ts t c c' h' ts []) as (pool' & ? & ? & _); eauto using HeadStep.
+    destruct (reachable_step pool h ts t c c' h' ts []) as (pool' & ? & ? & _);
+      eauto using HeadStep.
   Qed.
 
   Lemma reachable_access pool h ts t c a k c' x :
@@ -113,7 +117,8 @@ Section pool.
   Lemma reachable_progress pool h ts t c :
     reachable pool h ts → (t, c) ∈ pool → is_Some (to_value c) ∨ ∃ α c', thread_step P c α c'.
   Proof using Hsafe.
-    intros Hreach Hin. destruct (Hsafe _ _ _ _ Hreach Hin) as [?|(c' & σ & new & Hstep)]; [by left|].
+    intros Hreach Hin. destruct (Hsafe _ _ _ _ Hreach Hin) as [?|(c' & σ & new & Hstep)];
+      [by left|].
     right. inversion Hstep; eauto.
   Qed.
 
@@ -136,8 +141,7 @@ Section pool.
     1, 6: destruct Hβ as [w Hβ].
     all: subst β; destruct Hserved as [[h' Hh]|[[? [=]]|(?&?&?&?&?& Heq &?&?)]]; simplify_eq.
     all: try (inversion Hh; subst); (eexists; split; [done|]); try done.
-    match goal with Hstep : tied_step _ _ _ _ _ |- _ => destruct Hstep as (pre &?& frame &?&?&?&?) end.
-    by exists pre, frame.
+    by eapply tied_step_available.
   Qed.
 
   (** An access that is not a load or an atomic operation can leave its cell useless to all

@@ -70,7 +70,8 @@ Section replay.
         + destruct (holds_allocated _ _ _ _ _ Hholds) as (d & v & ? & ?).
           exists d, v. rewrite elem_of_add. auto.
         + by destruct Hstep.
-      - exists b, y. split; [done|]. eapply holds_keep; try done; [by eapply holds_before|apply Hnext].
+      - exists b, y. split; [done|].
+        eapply holds_keep; try done; [by eapply holds_before|apply Hnext].
     Qed.
 
     Lemma valid_add f : does E e f → valid P main E ({[e]} ∪ X).

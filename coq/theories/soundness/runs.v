@@ -31,7 +31,8 @@ Section runs.
       apply elem_of_since. split_and!; [done|by eexists|apply Hgov]. }
     assert (is_prefix E X).
     { intros z [Hz Hin]%HX. split; [by apply HU|]. intros d ?. apply HX.
-      split; [|by eapply prefix_down]. destruct Hz as [?|(y & ? & [->|?])]; eauto 6 using hb_trans. }
+      split; [|by eapply prefix_down].
+      destruct Hz as [?|(y & ? & [->|?])]; eauto 6 using hb_trans. }
     destruct (next_operation Hset X u a o v) as (b' & S' & ω & Hholds & ? & Hgov'); try done.
     { intros X' Hsub. apply Hvalid; [by intros z [_ ?]%Hsub%HX|]. by intros ?%Hsub%(proj1 Hnext). }
     destruct (governs_unique E b b' a S S' u) as [<- <-]; [done..|].

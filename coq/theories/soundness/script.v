@@ -32,7 +32,8 @@ Section script.
     | Some (Forked _ _, _) => after (Z.of_nat <$> omap (maybe inl) claims)
     | Some (At _ (Allocated _), _) => after (omap (maybe inr) claims)
     | Some (At a k, _) =>
-        match filter (λ x, lab_loc x.2 = a ∧ is_write x.2) (tp_order p), is_read (access_label a k) with
+        let writes := filter (λ x, lab_loc x.2 = a ∧ is_write x.2) (tp_order p) in
+        match writes, is_read (access_label a k) with
         | (w, l) :: _, true => (default 0%Z (lab_written l), Some w)
         | _, _ => (0%Z, None)
         end
@@ -91,7 +92,8 @@ Section script.
       ∀ t c, f = Forked t c → t ≠ 0 ∧ tp_states p !! (t, 0) = Some (Starting c).
 
   Local Lemma define_extends e s m m' :
-    define e s m = Some m' → m !! e = None ∧ m' !! e = Some s ∧ ∀ x y, m !! x = Some y → m' !! x = Some y.
+    define e s m = Some m' →
+    m !! e = None ∧ m' !! e = Some s ∧ ∀ x y, m !! x = Some y → m' !! x = Some y.
   Proof.
     unfold define. destruct (m !! e) eqn:He; intros [= <-]. rewrite lookup_insert.
     split_and!; [done..|]. intros x y ?. rewrite lookup_insert_ne; congruence.
@@ -125,7 +127,8 @@ Section script.
 
   Definition check_script (script : list cue) : bool :=
     let E := scripted script in
-    bool_decide (size (x_effects E) = length script ∧ all_follow (x_effects E) ∧ all_fresh (x_effects E))
+    bool_decide (size (x_effects E) = length script ∧ all_follow (x_effects E) ∧
+      all_fresh (x_effects E))
     && consistentb E.
 
   Lemma follows_successors E d e : follows E d e ↔ ∃ f, does E d f ∧ e ∈ successors_of d f.
@@ -138,7 +141,8 @@ Section script.
   Qed.
 
   Local Lemma recorded_generated p :
-    faithful p → all_follow (tp_effects p) → all_fresh (tp_effects p) → generated P main (recorded p).
+    faithful p → all_follow (tp_effects p) → all_fresh (tp_effects p) →
+    generated P main (recorded p).
   Proof.
     intros [Hmain Hsteps] Hfollow Hfresh. split; simpl.
     - by rewrite Hmain.
@@ -156,7 +160,8 @@ Section script.
     - intros d e a v w Hd He. by destruct (Hfresh _ _ Hd _ _ He) as [|[|]].
   Qed.
 
-  Theorem check_script_sound script : check_script script = true → c20_execution P main (scripted script).
+  Theorem check_script_sound script :
+    check_script script = true → c20_execution P main (scripted script).
   Proof.
     intros [(_ & ? & ?)%bool_decide_eq_true ?%consistentb_spec]%andb_true_iff. split; [|done].
     apply recorded_generated; [|done..]. apply play_all_faithful.

@@ -25,7 +25,8 @@ Section sealed.
 
   Local Lemma closing_edge a x y : closing a x → po E x y ∨ sw E x y ∨ asw E x y → po E x y.
   Proof.
-    intros (a' & k & _ & Hx & ? & _) [?|[(? & ? & [Hrel _] & _)|(_ & _ & ? & ?)%(gen_asw _ _ _ Hgen)]];
+    intros (a' & k & _ & Hx & ? & _)
+      [?|[(? & ? & [Hrel _] & _)|(_ & _ & ? & ?)%(gen_asw _ _ _ Hgen)]];
       [done| |same_does].
     apply (does_has _ _ _ _ Hx) in Hrel. by destruct k.
   Qed.
@@ -52,7 +53,8 @@ Section sealed.
     { apply po_hb. split_and!; simpl; auto. }
     apply in_graph_does in Hr as [f Hf]. pose proof (gen_step _ _ _ Hgen _ _ Hf) as Hstep.
     change (t, S i) with (next (t, i)) in Hstep at 1. rewrite Hstate in Hstep.
-    destruct (doomed_local_step _ _ _ _ _ Hstep Hdoomed) as (a' & c' & -> & ? & [->|?]); [by eauto|].
+    destruct (doomed_local_step _ _ _ _ _ Hstep Hdoomed) as (a' & c' & -> & ? & [->|?]);
+      [by eauto|].
     right. split; [by eexists _, _, _|eauto].
   Qed.
 
@@ -64,7 +66,8 @@ Section sealed.
     destruct (plain_origin Hset X HX e a k w) as [v [Hwe (kw & Hw & Hleft) _ _ _]]; [done..|].
     pose proof (write_once_access _ _ _ Hw) as Hclosing. destruct kw; try done; [by eauto|].
     apply elem_of_past in Hwe; [|done].
-    destruct (after_closing a w e) as [(d & Hd & [->|Hde])|[_ [??]]]; [done..| | |]; try by same_does.
+    destruct (after_closing a w e) as [(d & Hd & [->|Hde])|[_ [??]]]; [done..| | |];
+      try by same_does.
     eapply (nothing_after_free Hset) in Hde; try done. by eexists.
   Qed.
 

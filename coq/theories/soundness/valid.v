@@ -41,7 +41,8 @@ Section valid.
     does E e (At a k) → does E e' (At a k') → e = e' ∨ hb E e e' ∨ hb E e' e ∨ compatible k k'.
   Proof using Hset.
     intros HX Hpast Hpast' He He'.
-    destruct (decide (e = e')), (decide (hb E e e')), (decide (hb E e' e)); auto. right; right; right.
+    destruct (decide (e = e')), (decide (hb E e e')), (decide (hb E e' e)); auto.
+    right; right; right.
     pose (W := past E e ∪ past E e').
     assert (∀ d, d ∈ W ↔ hb E d e ∨ hb E d e') as HW.
     { intros d. unfold W. by rewrite elem_of_union, !elem_of_past. }
@@ -54,7 +55,8 @@ Section valid.
       (next_cell W h e' a k') as [(v' & -> & ? & _)|(b' & x' & ? & _ & Hready')];
       try done; try congruence.
     - by pose proof (gen_fresh_cell _ _ _ Hgen _ _ _ _ _ He He').
-    - destruct (executed_compatible P main E Hgen Hsafe W h a e k e' k') as [[? ->]|[[? ->]|]]; done.
+    - destruct (executed_compatible P main E Hgen Hsafe W h a e k e' k') as [[? ->]|[[? ->]|]];
+        done.
   Qed.
 
   Lemma before_next X a u ku e k :
@@ -80,7 +82,8 @@ Section valid.
     ∃ b x, holds E X a b x ∧ ready e.1 k x ∧ hb E b e.
   Proof using Hset.
     intros HX Hvalid ??. destruct (Hvalid X) as (h & ? & ?); [done..|].
-    destruct (next_cell X h e a k) as [(v & ? & _ & ?)|(b & x & _ & ? & ?)]; eauto 8 using holds_before.
+    destruct (next_cell X h e a k) as [(v & ? & _ & ?)|(b & x & _ & ? & ?)];
+      eauto 8 using holds_before.
   Qed.
 
   Lemma next_operation X e a o v :
@@ -88,7 +91,8 @@ Section valid.
     ∃ b S ω, holds E X a b (AtomicCell S ω) ∧ available e.1 o ω ∧ governs E b a S e.
   Proof using Hset.
     intros ?? Hnext ?.
-    destruct (next_holds X e a (Operated o v)) as [(? & [=] & _)|(b & [| |S ω|] & ? & ? & ?)]; try done.
+    destruct (next_holds X e a (Operated o v)) as [(? & [=] & _)|(b & [| |S ω|] & ? & ? & ?)];
+      try done.
     exists b, S, ω. split_and!; [done..|]. eapply holds_governs; [done..|apply Hnext].
   Qed.
 

@@ -135,7 +135,8 @@ Section witness.
 
   Local Lemma since_runnable u : u ∈ Y → runnable (E:=E) a b S u.
   Proof.
-    intros Hu. destruct (phase_operation u) as (o' & v' & Hdoes & ?); [apply elem_of_add; by right|].
+    intros Hu. destruct (phase_operation u) as (o' & v' & Hdoes & ?);
+      [apply elem_of_add; by right|].
     exists o', v'. split_and!; [done..|].
     destruct (fed_enabled u) as [->|(l & Hl & ?)]; [by apply since_fed|..].
     - by apply elem_of_since in Hu as [?%Hnext _].

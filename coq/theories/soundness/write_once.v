@@ -45,15 +45,18 @@ Local Lemma write_once_subst s c : cmd_write_once c → cmd_write_once (subst s 
 Proof.
   revert s. induction c as [| | | | | | | | | |[x|] c1 IH1 c2 IH2| | | | |]; intros s'; simpl;
     rewrite ?andb_True, ?orb_True; try naive_solver.
-  intros [[?|?] ?]; (split; [|by auto]); [by auto|right]. destruct c1; try done. by apply frees_subst.
+  intros [[?|?] ?]; (split; [|by auto]); [by auto|right]. destruct c1; try done.
+  by apply frees_subst.
 Qed.
 
-Lemma write_once_invariant P main : write_once P main → invariant P cmd_write_once ∧ cmd_write_once main.
+Lemma write_once_invariant P main :
+  write_once P main → invariant P cmd_write_once ∧ cmd_write_once main.
 Proof.
   intros [? HP%forallb_True]%andb_True. split; [|done].
   induction 1 as [c α c' Hhead|x c α c' c2 Hstep IH|c α c' c1 c2 _ IH]; simpl.
   - destruct Hhead as [| | | | | | | | | |[]| | | | |f es d vs Hd]; simpl; intros Hc;
-      (split; [|by intros ? [=]; subst]); try done; try destruct (_ =? _)%Z; try destruct (_ <? _)%Z; simpl;
+      (split; [|by intros ? [=]; subst]); try done; try destruct (_ =? _)%Z;
+        try destruct (_ <? _)%Z; simpl;
       rewrite ?andb_True, ?orb_True in *; try (by intuition auto using write_once_subst).
     rewrite List.Forall_forall in HP. by apply write_once_subst, (HP (f, d)), find_name_in.
   - rewrite !andb_True, !orb_True. intros [[?|Hend] ?]; [tauto|]. destruct x, c; try done.
@@ -106,7 +109,8 @@ Lemma doomed_local_step P a c f s' :
 Proof.
   intros (s & Hidles & Hemits). remember (Running c) as s0 eqn:Hs0. revert c Hs0.
   induction Hidles as [s|s0 s1 s Hidle _ IH]; intros c -> Hdoomed.
-  - inversion Hemits as [|???? Hc| |???? Hk]; [|destruct Hk as [?? Hc|??? Hc _|? Hc|??? Hc|?? Hc|??? Hc]];
+  - inversion Hemits as [|???? Hc| |???? Hk];
+      [|destruct Hk as [?? Hc|??? Hc _|? Hc|??? Hc|?? Hc|??? Hc]];
       subst; destruct (doomed_step _ _ _ _ _ Hc Hdoomed) as [?|[[?|[??]] ?]]; simplify_eq; eauto 6.
   - inversion Hidle as [?? Hc|???? Hc|]; subst;
       destruct (doomed_step _ _ _ _ _ Hc Hdoomed) as [?|[[?|[??]] ?]]; simplify_eq; eauto.

@@ -49,7 +49,8 @@ Section steps.
       { intros d. by rewrite in_graph_events, Hevents, elem_of_add. }
       rewrite Hevents. apply grows_add; [constructor|]. split; [|done]. split; [done|..].
       + intros d Hhb%(follows_hb Hgen'); [|by apply in_graph_events].
-        destruct (Hin d) as [->|]; [apply (hb_in_graph E' Hcon' _ _ Hhb)|by apply hb_irrefl in Hhb|done].
+        destruct (Hin d) as [->|];
+          [apply (hb_in_graph E' Hcon' _ _ Hhb)|by apply hb_irrefl in Hhb|done].
       + intros w Hrf. destruct (Hin w) as [->|]; [by eapply has_in_graph, rf_write|..|by left].
         by apply Hunread in Hrf.
   Qed.
