@@ -13,7 +13,8 @@ Section derived_laws.
     | w :: vs => b ↦ v ∗ cells_from a (a + Z.pos i) (Pos.succ i) w vs
     end.
 
-  Lemma cells_cells_from a b i v vs : b + 1 = a + Z.pos i → cells b (v :: vs) ⊢ cells_from a b i v vs.
+  Lemma cells_cells_from a b i v vs :
+    b + 1 = a + Z.pos i → cells b (v :: vs) ⊢ cells_from a b i v vs.
   Proof.
     revert b i v. induction vs as [|w vs IH]; intros b i v Hb; [by iIntros "[$ _]"|].
     iIntros "[$ H]". rewrite Hb. iApply IH; [lia|done].
@@ -50,7 +51,8 @@ Section derived_laws.
     WP While c body @ t; E {{ Φ }}.
   Proof.
     iIntros "HI #Hround". iLöb as "IH". iApply wp_while. iNext. iApply wp_if.
-    iApply (wp_wand with "(Hround HI)"). iIntros (v) "H !>". destruct (v =? 0); [by iApply wp_done|].
+    iApply (wp_wand with "(Hround HI)"). iIntros (v) "H !>".
+    destruct (v =? 0); [by iApply wp_done|].
     iApply wp_let. iApply (wp_wand with "H"). iIntros (_v) "HI !>". by iApply "IH".
   Qed.
 

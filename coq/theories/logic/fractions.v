@@ -6,7 +6,8 @@ From Tied.logic Require Export cameras.
 Local Existing Instance manual_bagG.
 
 (** [Qp] has no zero, so a sum of fractions is an option. *)
-Definition bag_sum (F : gmultiset Qp) : optionUR fracR := [^op mset] q ∈ F, (Some q : optionUR fracR).
+Definition bag_sum (F : gmultiset Qp) : optionUR fracR :=
+  [^op mset] q ∈ F, (Some q : optionUR fracR).
 
 Lemma bag_sum_empty : bag_sum ∅ = None.
 Proof. by rewrite /bag_sum big_opMS_empty. Qed.

@@ -35,7 +35,8 @@ Section manual.
     iIntros "!> (Hτ & Hpre & HΦ)".
     iMod (cinv_acc_strong with "Hinv Hτ") as "(HI & Hτ & Hrestore)"; [done|].
     iAssert (▷ I ∨ cinv_own τ 1 ={E ∖ ↑N,E}=∗ True)%I with "[Hrestore]" as "Hrestore".
-    { iSpecialize ("Hrestore" $! (E ∖ ↑N)). by replace (↑N ∪ E ∖ ↑N) with E by by apply union_difference_L. }
+    { iSpecialize ("Hrestore" $! (E ∖ ↑N)).
+      by replace (↑N ∪ E ∖ ↑N) with E by by apply union_difference_L. }
     iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hmask !>".
     iEval (rewrite HI /atomic_pointsto) in "HI". iDestruct "HI" as "(%ω & [Ha Hmark] & Hω & HJ)".
     iDestruct (tied_frame with "Hω Hpre") as %[frame ->].

@@ -1,0 +1,124 @@
+"""Commands in Coq: their notation, their runs, and the tactics that step through them."""
+
+from pathlib import Path
+
+import pytest
+from random_programs import Generator
+from tied_samples import body
+
+from gen.coq import commands as printer
+from gen.coq import terms
+from gen.coq.atomic import spec_part
+from gen.coq.plan import CoqFile
+from gen.loading import load_project
+from gen.program import commands as c
+from gen.program.parse import parse_program
+from gen.program.primitives import primitive_names
+from gen.syntax.expr import BINARY, Binary, Num, Unary, Var
+from gen.syntax.ops import Kind, Op, parse_opcode
+from gen.syntax.reading import read_source
+
+HERE = Path(__file__).parent / "coq"
+OPERATORS = "Plus Minus Mult Div Mod BitAnd BitOr BitXor ShiftL ShiftR Eq Ne Lt Le Gt Ge And Or"
+CONSTRUCTORS = dict(zip(BINARY, OPERATORS.split(), strict=True))
+
+
+def plain(x):
+    """The term with constructors alone, written without the printer under test."""
+
+    def applied(head, *arguments):
+        return f"({' '.join([head, *map(plain, arguments)])})"
+
+    match x:
+        case str():
+            return x
+        case tuple():
+            return f"[{'; '.join(map(plain, x))}]"
+        case Num(value):
+            return f"(Val ({value})%Z)"
+        case Var(name):
+            return f'(Var "{name}")'
+        case Unary(op, operand):
+            return applied("UnOp", "NegOp" if op == "-" else "NotOp", operand)
+        case Binary(op, left, right):
+            return applied("BinOp", f"{CONSTRUCTORS[op]}Op", left, right)
+        case Op(code, operands):
+            modes = [terms.mode(m) for m in (code.mode, code.failure) if m]
+            if code.kind in (Kind.READ, Kind.WRITE, Kind.FENCE, Kind.CAS):
+                return applied(f"E{code.kind.name.capitalize()}", *modes, *operands)
+            return applied("ERmw", *modes, terms.update(code.kind), *operands)
+        case c.Cons(values):
+            return applied("Cons", values[0], values[1:])
+        case c.BeginAtomic(address, atomic):
+            return applied("BeginAtomic", address, f"spec'{atomic}")
+        case c.AtomicOp(address, op):
+            return applied("AtomicOp", op, address)
+        case c.Let(name, first, rest):
+            return applied("Let", f'(Some "{name}")' if name else "None", first, rest)
+        case c.While(condition, inner):
+            return applied("While", condition, inner)
+        case c.For(name, low, high, inner):
+            return applied("For", f'"{name}"', low, high, inner)
+        case c.Fork(inner):
+            return applied("Fork", inner)
+        case c.Call(name, arguments):
+            return applied("Call", f'"{name}"', arguments)
+        case c.Have():
+            return "(Ret (Val 0))"
+    return applied(type(x).__name__, *(getattr(x, field) for field in x.__match_args__))
+
+
+def test_notation_stands_for_the_constructors(coq):
+    samples = [Generator(seed).command(3) for seed in range(60)]
+    samples.append(body("let x = [a]; if x > 0 { [b] := x + 1 } " * 200))
+    for code in filter(None, (parse_opcode(n) for n in primitive_names() if "_na" not in n)):
+        operands = (Var("b"), Num(-1))[: code.kind.arity]
+        samples.append(c.AtomicOp(Num(1), Op(code, operands), span=samples[0].span))
+    lines = ["From Tied.lang Require Import notation.", "Section s. Context (spec'lock : spec)."]
+    for sample in samples:
+        pretty = printer.text(printer.command(sample))
+        lines.append(f"Goal @eq cmd ({pretty})%E {plain(sample)}. reflexivity. Abort.")
+    outcome = coq("\n".join([*lines, "End s."]))
+    assert outcome.ok, outcome.output
+
+
+def test_each_line_leads_back_to_the_source():
+    lines = printer.command(body("let x = [a] in\nif x then (\nfree(a);\nfree(b)\n)"))
+    assert printer.text(lines, indent=1).split("\n") == [
+        ' let: "x" := ["a"]_na in',
+        ' if: "x" then (',
+        '   Free "a" ;;',
+        '   Free "b"',
+        " ) else #0",
+    ]
+    origins = printer.origins(lines, first_line=10)
+    assert [origins[number].line for number in range(10, 14)] == [1, 2, 3, 4]
+
+
+@pytest.fixture(scope="module")
+def files(repository):
+    """ARC's specification, and its functions together with those of the samples here."""
+    project = load_project(repository / "specs/arc_manual.yaml")
+    functions = dict(project.functions)
+    for path in sorted(HERE.glob("*.tied")):
+        functions |= parse_program(read_source(path), project.atomics).functions
+    text = "From Tied.lang Require Import notation.\nFrom Gen Require Import spec_counter.\n"
+    for name, function in functions.items():
+        text += f"Definition fn'{name} := {printer.text(printer.function(function))}.\n"
+    listed = "; ".join(f'("{name}", fn\'{name})' for name in functions)
+    text += f"Definition functions : program := [{listed}].\n"
+    texts = {"functions": text, "running": (HERE / "running.v").read_text()}
+    span = project.spec.source.span()
+    own = [CoqFile(f"Gen.arc_manual.{name}", text, span) for name, text in texts.items()]
+    return [*spec_part(project).files, *own]
+
+
+def test_the_client_runs_to_its_end_and_faulty_programs_get_stuck(coq, files):
+    outcome = coq((HERE / "runs.v").read_text(), files)
+    assert outcome.ok, outcome.output
+    assert "Closed under the global context" in outcome.output
+
+
+def test_stepping_tactics(coq, files):
+    outcome = coq((HERE / "tactics.v").read_text(), files)
+    assert outcome.ok, outcome.output
