@@ -59,6 +59,8 @@ def chunks(source: Source, diagnostics: Diagnostics) -> list[Chunk]:
         chunk = found[-1]
         if chunk.tokens and _separator_implied(chunk.tokens, token):
             chunk.tokens.append(Token.new_borrow_pos("SEMICOLON", ";", token))
+        if token == "else" and chunk.tokens[-1:] == [";"]:
+            chunk.tokens.pop()  # as C writes it
         chunk.tokens.append(token)
     return found
 

@@ -61,12 +61,9 @@ def _parse_recovering(
         extent = _statement_around(tokens, outcome.index)
         if extent is None:
             break
-        blank, end = extent
-        tokens = [
-            *tokens[:blank],
-            Token.new_borrow_pos("INVALID", "", tokens[blank]),
-            *tokens[end:],
-        ]
+        start, end = extent
+        stand_in = _stand_in(tokens[start : end + 1])
+        tokens, blank = [*tokens[:start], *stand_in, *tokens[end:]], start + len(stand_in) - 1
     return None
 
 
@@ -100,8 +97,6 @@ def _statement_around(tokens: list[Token], index: int) -> tuple[int, int] | None
         start -= 1
     if start == 0:
         return None
-    if tokens[start] == "let" and index >= start + 3:
-        start += 3  # the name stays bound
     depth = 0
     for end in range(start, len(tokens)):
         sign = tokens[end][:1]
@@ -109,6 +104,17 @@ def _statement_around(tokens: list[Token], index: int) -> tuple[int, int] | None
         if end >= index and (depth < 0 or (depth == 0 and tokens[end] in _BOUNDARIES)):
             return start, end
     return None
+
+
+def _stand_in(statement: list[Token]) -> list[Token]:
+    """A `let` keeps its name bound, so that the uses of the name raise no more errors."""
+    first = statement[0]
+    invalid = Token.new_borrow_pos("INVALID", "", first)
+    if first != "let":
+        return [invalid]
+    names = [token for token in statement[1:3] if token.type == "NAME"]
+    name = names[-1] if names else first.update("NAME", "_")  # the last, as in `let mut x`
+    return [first, name, first.update("EQUALS", "="), invalid]
 
 
 def _within_limits(tree: Tree[Token], source: Source, diagnostics: Diagnostics) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from lark import Token
 
@@ -18,6 +19,14 @@ UNSUPPORTED = {
     "continue": "there is no `continue`: put the rest of the loop's body under an `if`",
     "loop": "there is no `loop`: write `while true`",
     "mut": "variables do not change: keep the value in a cell, as in `let x = cons(0)`",
+}
+
+_FOREIGN_SIGNS = {
+    "->": "there is no `->`: points-to is `|->`, and a function needs no result type",
+    "=>": "there is no `=>`: write `if c then A`",
+    "+=": "there is no `+=`: write `[a] := [a] + 1`",
+    "-=": "there is no `-=`: write `[a] := [a] - 1`",
+    "++": "there is no `++`: write `[a] := [a] + 1`",
 }
 
 _WORTH_NAMING = ("then", "do", "in", "at", "shares", "invariant", "else", "while")
@@ -51,6 +60,11 @@ def explain(
     before = tokens[index - 1]
     if before in UNSUPPORTED:
         return Diagnostic(span_of(source, before), UNSUPPORTED[before])
+    for first, second in pairwise(tokens[index - 1 : index + 2]):
+        if first + second in _FOREIGN_SIGNS and first.end_pos == second.start_pos:
+            return Diagnostic(span_of(source, first), _FOREIGN_SIGNS[first + second])
+    if token == "*" and tokens[0] == "fn" and "FORK" in expected:
+        return Diagnostic(span, "the cell at `a` is written `[a]`, not `*a`")
     if token[:1] in BRACKETS.values() and (opener is None or BRACKETS[opener] != token[0]):
         if opener is None:
             return Diagnostic(span, f"this `{token}` closes nothing")

@@ -20,6 +20,7 @@ LOWERED = [
     ("let _ = [a] in b", "[a]; b"),
     ("let x = let y = a in y + 1 in x", "let x = (let y = a in y + 1) in x"),
     ("if a then free(a); free(b)", "if a then free(a) else 0; free(b)"),
+    ("if a then free(a); else free(b);", "if a then free(a) else free(b)"),
     ("if a = 1 then (1) else {2}", "if a == 1 then 1 else 2"),
     ("if a { 1 } else if b { 2 } else { 3 }", "if a then 1 else if b then 2 else 3"),
     ("if a then if b then 1 else 2", "if a then if b then 1 else 2 else 0"),
