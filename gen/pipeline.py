@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-import importlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from gen.coq import handwritten, names
+from gen.coq.atomic import spec_part
 from gen.coq.plan import CoqFile, Obligation, Part, Proof, Refutation
+from gen.coq.soundness import soundness_part
+from gen.lemmas import lemmas_part
 from gen.project import Project
+from gen.prove import program_part
 from gen.syntax.diagnostics import Diagnostics, suggestion
 from gen.syntax.source import Source, Span
 
@@ -50,21 +53,13 @@ def develop(projects: Sequence[Project], solver_timeout: float) -> list[Developm
     return [done[project] for project in projects]
 
 
-def parts(project: Project, solver_timeout: float) -> Iterator[Part]:
-    for module, name, extra in [
-        ("gen.coq.atomic", "spec_part", ()),
-        ("gen.lemmas", "lemmas_part", (solver_timeout,)),
-        ("gen.prove", "program_part", ()),
-        ("gen.coq.soundness", "soundness_part", ()),
-    ]:
-        try:
-            stage = getattr(importlib.import_module(module), name, None)
-        except ModuleNotFoundError as error:
-            if error.name != module:
-                raise
-            continue
-        if stage:
-            yield stage(project, *extra)
+def parts(project: Project, solver_timeout: float) -> list[Part]:
+    return [
+        spec_part(project),
+        lemmas_part(project, solver_timeout),
+        program_part(project),
+        soundness_part(project),
+    ]
 
 
 def assemble(

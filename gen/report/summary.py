@@ -34,6 +34,11 @@ def headline(report: Report) -> str:
     return f"{wanting} of {len(results)} obligations {verb} not {aim}"
 
 
+def first_fault(report: SpecReport) -> Result | None:
+    """Where to start reading: an open obligation is usually the echo of another."""
+    return next((r for r in report.obligations if not r.ok and r.status != "open"), None)
+
+
 def setting(report: SpecReport) -> str:
     return f"{report.spec.model}, {report.spec.consistency} consistency"
 
