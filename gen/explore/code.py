@@ -32,7 +32,7 @@ class Action(Enum):
     FORK = "fork"
 
 
-_NOT_READING = (Action.WRITE, Action.FENCE, Action.ALLOC, Action.FREE, Action.FORK)
+_NOT_READING = (Action.WRITE, Action.FENCE, Action.ALLOC, Action.FREE, Action.END, Action.FORK)
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,10 @@ class Access(Instruction):
     action: Action = Action.READ
     mode: Mode = Mode.NA
     failure: Mode = Mode.RLX  # of a CAS
+
+    @property
+    def atomic(self) -> bool:
+        return self.mode is not Mode.NA
 
     @property
     def reads(self) -> bool:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from gen.explore.budget import GRAPH_WEIGHT, Budget
 from gen.explore.cyclic import Enumeration
 from gen.explore.graph import Graph
+from gen.explore.probe import Probe
+from gen.explore.promises import Promises
 from gen.explore.reexecution import Indexed, ReExecution, low_level, re_execution
 from gen.explore.state import State
 from gen.explore.steps import Steps
@@ -38,8 +40,11 @@ class Construction:
     executions whose promises are for such values, and keeps those that a step reaches.
     """
 
-    def __init__(self, steps: Steps, tally: Tally, budget: Budget, split: bool) -> None:
-        self._steps, self._tally, self._budget, self._split = steps, tally, budget, split
+    def __init__(
+        self, steps: Steps, probe: Probe, tally: Tally, budget: Budget, split: bool
+    ) -> None:
+        self._steps, self._probe, self._split = steps, probe, split
+        self._tally, self._budget = tally, budget
         self._constructed: list[Indexed] = []
         self._listed: set[object] = set()
         self._candidates: dict[object, _Candidate] = {}
@@ -52,7 +57,8 @@ class Construction:
         tried = None
         while tried != self._grounded:
             tried = set(self._grounded)
-            listing = Enumeration(self._steps, self._tally, self._budget, tried, self._split)
+            promises = Promises(self._steps, tried, self._split)
+            listing = Enumeration(promises, self._probe, self._tally, self._budget)
             for state in listing.executions(self._steps.initial()):
                 self._consider(state)
             while self._advance():

@@ -82,9 +82,10 @@ class _Teller:
                 f"Execute steps {start} this graph.{halves}",
                 self._execution("Before re-execution", step.before, roles),
             )
+            kept, others = step.determined, step.committed - step.determined
             yield Stage(
-                f"A Re-Execute step keeps the determined events D = {self._names(step.determined)}, "
-                f"also commits C = {self._names(step.committed - step.determined)}, and runs the rest again.",
+                f"A Re-Execute step keeps the determined events {self._names(kept)} (D), also "
+                f"commits {self._names(others)} (C), and runs the rest again.",
                 self._execution("After re-execution", step.after, roles),
             )
         if steps:

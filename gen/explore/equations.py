@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from gen.explore.values import Bindings, Term, Unknown, Value, apply, resolve, unknowns
+from gen.syntax.expr import COMPARISONS
 
 _Linear = dict[Unknown | None, int]  # None stands for the constant
 
@@ -43,6 +44,24 @@ class Equations:
             if equations := self.assume(assumed):
                 yield equations, holds
 
+    def refinements(self) -> Iterator[Equations]:
+        """Splits on each comparison that a condition uses as a number, which may solve it."""
+        inner = (
+            comparison
+            for condition in self.conditions
+            for operand in _operands(condition)
+            for comparison in _comparisons(operand)
+        )
+        if (comparison := next(inner, None)) is None:
+            yield self
+            return
+        for truth in (0, 1):
+            result: Equations | None = Equations(self.bindings)
+            decided = comparison if truth else Term("==", comparison, 0)
+            for condition in (*(_replace(c, comparison, truth) for c in self.conditions), decided):
+                result = result and result.assume(condition)
+            yield from result.refinements() if result else ()
+
     def samples(self, free: Sequence[Unknown], domain: Sequence[int]) -> Iterator[Equations | None]:
         """Each way to give the free unknowns values in `domain`; None where it is no solution."""
         for values in product(domain, repeat=len(free)):
@@ -70,6 +89,33 @@ class Equations:
         for condition in self.conditions:
             result = result and result.assume(condition)
         return result
+
+
+def _operands(condition: Value) -> tuple[Value, ...]:
+    """Of the test that a condition makes or negates."""
+    match condition:
+        case Term("==", Term(op) as negated, 0) if op in COMPARISONS:
+            return _operands(negated)
+        case Term(_, left, right):
+            return left, right
+    return ()
+
+
+def _comparisons(value: Value) -> Iterator[Term]:
+    """The innermost first."""
+    if isinstance(value, Term):
+        yield from _comparisons(value.left)
+        yield from _comparisons(value.right)
+        if value.op in COMPARISONS:
+            yield value
+
+
+def _replace(value: Value, old: Term, new: int) -> Value:
+    if not isinstance(value, Term):
+        return value
+    if value == old:
+        return new
+    return apply(value.op, _replace(value.left, old, new), _replace(value.right, old, new))
 
 
 def _linear(value: Value) -> _Linear | None:

@@ -1,14 +1,16 @@
 """What the rest of an execution can tell of its past. States that agree on it are merged.
 
 The past matters through a few *facts*, each a set of events: the accesses that something to
-come may race with, and for each message that can still be used, the events that put a thread
-beyond it. The fingerprint says which views meet which facts, and names no event and no thread.
-So it is also equal for states that differ by a permutation of threads with the same code.
+come may race with, the promised reads, and for each message that can still be used, the events
+that put a thread beyond it. The fingerprint says which views meet which facts, and names no event
+and no thread. So it is also equal for states that differ by a permutation of like threads.
 """
 
 from __future__ import annotations
 
 import marshal
+from dataclasses import dataclass, field
+from typing import cast
 
 from gen.explore import futures as uses
 from gen.explore.futures import Future, Futures
@@ -24,55 +26,59 @@ _CLASSES = (
 _RIVALS = [sum(_CLASSES[other] for other in others) for others in CONFLICTS]
 
 
+@dataclass
+class _Memory:
+    """The part of the memory that can still be used."""
+
+    cells: list[object] = field(default_factory=list)
+    writes: list[int] = field(default_factory=list)  # one for each message
+    views: list[int] = field(default_factory=list)  # of the messages
+    facts: list[int] = field(default_factory=list)
+    exposed: list[tuple[int, int, int]] = field(default_factory=list)  # address, class, accesses
+
+
 def fingerprint(state: State, futures: Futures, races: bool) -> bytes:
     """Without `races`, it forgets what only matters for finding them."""
     running = [(t, futures[t.local]) for t in state.threads if t.local.running]
-    memory: list[object] = []
-    message_views: list[int] = []
-    beyond: list[int] = []
-    exposed: list[tuple[int, int, int]] = []
+    memory = _Memory(facts=[1 << read for read in state.promised])
     for address, cell in sorted(state.cells.items()):
-        users = [(_least(t), kinds) for t, future in running if (kinds := future.at(address))]
-        messages = _messages(cell, users, message_views, beyond)
-        memory.append((address, messages, bool(cell.freed), cell.atomic))
+        users = [(t.least_view, kinds) for t, future in running if (kinds := future.at(address))]
+        messages = _messages(state, cell, users, memory)
+        memory.cells.append((address, messages, bool(cell.freed), cell.atomic))
         for kind, accesses in enumerate(cell.accesses if races else ()):
             unknown = 0
             for view, kinds in users:
                 if kinds & _RIVALS[kind]:
                     unknown |= accesses & ~view
             if unknown:
-                exposed.append((address, kind, unknown))
+                memory.exposed.append((address, kind, unknown))
 
-    everything = sum(accesses for _, _, accesses in exposed)
+    exposed = sum(accesses for _, _, accesses in memory.exposed)
     threads = []
     for thread, future in running:
         views = _views(thread, future)
-        identity = (thread.id, thread.allocations, thread.forks) if future.allocates else ()
         profile = (
             thread.local.number,
-            identity,
+            (thread.id, thread.allocations, thread.forks) if future.allocates else (),
             [address for address, _ in thread.heads],
-            [(_meets(view, beyond), (view & everything).bit_count()) for view in views],
+            [(_meets(view, memory.facts), (view & exposed).bit_count()) for view in views],
+            _readable(state, thread, memory),
         )
         threads.append((profile, views))
     threads.sort(key=lambda thread: thread[0])
-    observers = [view for _, views in threads for view in views] + message_views
+    observers = [view for _, views in threads for view in views] + memory.views
     return marshal.dumps(
         (
             [profile for profile, _ in threads],
             sorted(t.local.number for t in state.threads if not t.local.running),
-            memory,
-            [_meets(view, beyond) for view in message_views],
-            [(address, kind, _least_known(mask, observers)) for address, kind, mask in exposed],
+            memory.cells,
+            [_meets(view, memory.facts) for view in memory.views],
+            [(address, kind, _least_known(m, observers)) for address, kind, m in memory.exposed],
             races,
+            _promises(state),
         ),
         2,  # the last version that does not depend on the sharing of objects
     )
-
-
-def _least(thread: Thread) -> int:
-    """What all its later events will know."""
-    return thread.strands[0][1] & thread.view if thread.strands else thread.view
 
 
 def _views(thread: Thread, future: Future) -> list[int]:
@@ -85,7 +91,7 @@ def _views(thread: Thread, future: Future) -> list[int]:
 
 
 def _messages(
-    cell: Cell, users: list[tuple[int, int]], views: list[int], beyond: list[int]
+    state: State, cell: Cell, users: list[tuple[int, int]], memory: _Memory
 ) -> list[object]:
     """Describes the messages that can still be used, and adds their views and facts."""
     last = len(cell.messages) - 1
@@ -94,16 +100,35 @@ def _messages(
     acquired = any(kinds & (uses.LOAD | uses.UPDATE) for _, kinds in users)
     shape: list[object] = []
     later = 0
-    for place in range(last, floor - 1, -1):
+    for place in range(last, max(floor, 0) - 1, -1):
         message, is_open = cell.messages[place], cell.open_after(place)
-        if is_open or place >= loaded:
-            shape.append((message.value, is_open))
+        promise = state.promised.index(message.write) if message.write in state.promised else None
+        if is_open or place >= loaded or promise is not None:
+            value = message.value
+            shape.append((value if isinstance(value, int) else repr(value), is_open, promise))
+            memory.writes.append(1 << message.write)
             if acquired:
-                views.append(message.view)
+                memory.views.append(message.view)
             if later:
-                beyond.append(later)
+                memory.facts.append(later)
         later |= message.seen
     return shape
+
+
+def _readable(state: State, thread: Thread, memory: _Memory) -> int:
+    """Which messages a thread that waits for a new write is still willing to read."""
+    if thread.awaits is None or not thread.local.reading:
+        return -1
+    cell = state.cells.get(cast(int, state.equations.resolve(thread.local.operands[0])), Cell())
+    fresh = sum(1 << message.write for message in cell.messages if message.write >= thread.awaits)
+    return _meets(fresh, memory.writes)
+
+
+def _promises(state: State) -> str:
+    if not state.guesses:
+        return ""
+    reads = [(state.events[read].address, state.events[read].read) for read in state.promised]
+    return repr((reads, state.guesses, state.equations))
 
 
 def _meets(view: int, sets: list[int]) -> int:

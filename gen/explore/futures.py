@@ -11,7 +11,7 @@ from gen.explore.threads import Local, Machine, Status
 from gen.explore.values import ANY, Arbitrary, Value
 from gen.syntax.ops import Mode
 
-# The ways to use a cell, as bits. An UPDATE is an atomic RMW; a REWRITE is a non-atomic one.
+# The ways to use a cell, as bits. An UPDATE is an atomic RMW, and a REWRITE is `begin_atomic`.
 PLAIN_LOAD, PLAIN_STORE, LOAD, STORE, UPDATE, REWRITE, DISPOSE = (1 << i for i in range(7))
 EVERY_USE = (1 << 7) - 1
 LOADS = PLAIN_LOAD | LOAD
@@ -117,7 +117,7 @@ def _use(access: Access) -> int:
             return PLAIN_LOAD if plain else LOAD
         case Action.WRITE:
             return PLAIN_STORE if plain else STORE
-        case Action.FREE:
+        case Action.FREE | Action.END:
             return DISPOSE
         case Action.CAS:
             return LOAD | UPDATE

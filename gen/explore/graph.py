@@ -39,8 +39,8 @@ class Event(NamedTuple):
 
     @property
     def modifies(self) -> bool:
-        """A free conflicts like a write, but nothing reads from it."""
-        return self.written is not None or self.action is Action.FREE
+        """`free` and `end_atomic` conflict like writes, but nothing reads from them."""
+        return self.written is not None or self.action in (Action.FREE, Action.END)
 
 
 def members(mask: int) -> Iterator[int]:

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from gen.explore.acyclic import Acyclic
 from gen.explore.budget import GRAPH_WEIGHT, Budget, Exhausted
 from gen.explore.construction import Construction, writes
-from gen.explore.cyclic import Enumeration
+from gen.explore.cyclic import Enumeration, all_waiting
+from gen.explore.probe import Probe
+from gen.explore.promises import Promises
 from gen.explore.state import State
 from gen.explore.steps import Steps
 from gen.explore.subject import Model, Subject
@@ -38,10 +40,12 @@ class Search:
     exhausted: str | None = None
     construction: Construction | None = None
     steps: Steps = field(init=False)
+    probe: Probe = field(init=False)
     tally: Tally = field(init=False)
 
     def __post_init__(self) -> None:
         self.steps = Steps(self.subject, self.bound, wide=self.options.model == "rc11")
+        self.probe = Probe(self.steps, self.budget)
         self.tally = Tally(self.subject)
 
     def run(self) -> None:
@@ -62,7 +66,8 @@ class Search:
                 return
             if waiting and model != "rc11" and cycle_possible(self.steps, state):
                 self.budget.remember(GRAPH_WEIGHT // 2)
-                prefixes.append(state)
+                prefixes.append(all_waiting(state))
+        prefixes = [prefix for prefix in prefixes if self.probe.may_close(prefix)]
         if model == "c20":
             self._cycles(prefixes, self.tally, None)
         elif prefixes:
@@ -78,10 +83,10 @@ class Search:
         self, prefixes: list[State], tally: Tally, grounded: set[tuple[int, int]] | None
     ) -> set[tuple[int, int]]:
         """Adds the cyclic executions to `tally`, and returns what they write."""
-        enumeration = Enumeration(self.steps, tally, self.budget, grounded)
+        enumeration = Enumeration(Promises(self.steps, grounded), self.probe, tally, self.budget)
         written: set[tuple[int, int]] = set()
         for prefix in prefixes:
-            for state in enumeration.cycles_from(prefix):
+            for state in enumeration.executions(prefix):
                 tally.note_faults(state)
                 tally.note_end(state, permute=True)
                 written |= writes(state)
@@ -101,7 +106,7 @@ class Search:
             self.tally.cuts |= upper.cuts
             return
         split = self.options.model == "xc20"
-        self.construction = Construction(self.steps, self.tally, self.budget, split)
+        self.construction = Construction(self.steps, self.probe, self.tally, self.budget, split)
         self.construction.run(upper if closed else None)
         if closed and self.tally.covers(upper):
             self.tally.cuts |= upper.cuts

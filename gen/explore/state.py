@@ -63,6 +63,11 @@ class Thread(NamedTuple):
     forks: int = 0
     awaits: int | None = None  # its read is from a write with at least this index
 
+    @property
+    def least_view(self) -> int:
+        """What happens before all its later events."""
+        return self.strands[0][1] & self.view if self.strands else self.view
+
 
 class Stuck(NamedTuple):
     """A failed assertion, or an access to an address that is no cell."""
@@ -80,6 +85,7 @@ class State(NamedTuple):
     stale: tuple[int, int] | None = None  # a free, and an access that it happens before
     stuck: tuple[Stuck, ...] = ()
     promised: tuple[int, ...] = ()  # the reads whose writes are yet to come
+    guesses: int = 0  # the promises made, which name their unknowns
     equations: Equations = Equations()
 
     def with_thread(self, index: int, thread: Thread) -> State:

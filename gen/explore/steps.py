@@ -205,10 +205,13 @@ def _effects(
     match action:
         case Action.READ:
             yield state, action, access.mode, None
-        case Action.BEGIN | Action.END:
+        case Action.BEGIN:
             yield state, action, access.mode, value
         case Action.XCHG:
-            yield state, action, access.mode, operands[1]
+            # Whether it changes the cell decides whether a loop is idle.
+            for equations, equal in state.equations.cases(apply("==", value, operands[1])):
+                new = value if equal else operands[1]
+                yield state._replace(equations=equations), action, access.mode, new
         case Action.CAS:
             for equations, equal in state.equations.cases(apply("==", value, operands[1])):
                 mode, written = (access.mode, operands[2]) if equal else (access.failure, None)

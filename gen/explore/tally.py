@@ -37,7 +37,7 @@ class Cut(Enum):
     PADDING = "idle loop iterations were left out, though re-execution depends on event positions"
 
 
-_CUTS = {Status.BOUNDED: Cut.LOOP, Status.ENDLESS: Cut.LENGTH, Status.OVERFLOWED: Cut.MAGNITUDE}
+CUTS = {Status.BOUNDED: Cut.LOOP, Status.ENDLESS: Cut.LENGTH, Status.OVERFLOWED: Cut.MAGNITUDE}
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Tally:
             self._see(fault, state, (), stuck)
 
     def note_cuts(self, state: State) -> None:
-        self.cuts.update(_CUTS[t.local.status] for t in state.threads if t.local.status in _CUTS)
+        self.cuts.update(CUTS[t.local.status] for t in state.threads if t.local.status in CUTS)
 
     def note_end(self, state: State, permute: bool) -> None:
         """No thread runs. With `permute`, the state stands for its symmetric ones too."""

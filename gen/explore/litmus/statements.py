@@ -68,6 +68,9 @@ class ThreadParser:
         while not tokens.accept(")"):
             skip_type(tokens)
             parameters.append(tokens.name("the name of a location").text)
+            if tokens.accept("["):
+                tokens.at("]") or tokens.number()
+                tokens.expect("]")
             if not tokens.at(")"):
                 tokens.expect(",")
         body = self._block()

@@ -1,0 +1,58 @@
+"""Decides cheaply that no cycle closes from a state, by a search that merges equal states."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from gen.explore.budget import MAX_EVENTS, Budget
+from gen.explore.fingerprint import fingerprint
+from gen.explore.promises import Promises, unallocated
+from gen.explore.state import State
+from gen.explore.steps import Steps
+from gen.explore.tally import CUTS
+
+
+class Probe:
+    def __init__(self, steps: Steps, budget: Budget) -> None:
+        self._promises, self._budget = Promises(steps, parks=True), budget
+        self._known: dict[bytes, bool] = {}
+
+    def may_close(self, state: State) -> bool:
+        """False only if threads that all wait cannot go on with all their promises kept."""
+        path = [(self._key(state), self._successors(state))]
+        if (known := self._known.get(path[0][0])) is not None:
+            return known
+        while path:
+            self._budget.step()
+            after, decided = next(path[-1][1], (None, True))
+            if after is None:
+                self._remember(path.pop()[0], False)
+                continue
+            key = self._key(after) if decided else b""
+            if not key or self._known.get(key):
+                for earlier, _ in path:
+                    self._remember(earlier, True)
+                return True
+            if key not in self._known:
+                path.append((key, self._successors(after)))
+        return False
+
+    def _successors(self, state: State) -> Iterator[tuple[State, bool]]:
+        return ((after, not _undecided(state, after)) for after in self._promises.successors(state))
+
+    def _key(self, state: State) -> bytes:
+        return fingerprint(state, self._promises.steps.futures, races=False)
+
+    def _remember(self, key: bytes, closes: bool) -> None:
+        self._budget.remember(1 + len(key) // 400)
+        self._known[key] = closes
+
+
+def _undecided(before: State, state: State) -> bool:
+    """Whether only listing the executions can tell more."""
+    return (
+        (bool(before.promised) and not state.promised)
+        or len(state.events) > MAX_EVENTS
+        or any(thread.local.status in CUTS for thread in state.threads)
+        or bool(unallocated(state))
+    )
