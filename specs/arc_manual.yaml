@@ -1,6 +1,7 @@
 # Core ARC with the paper's own invariant (Section 3.2), and its proof written by hand.
 format: 1
 program: arc_manual.tied
+proofs: [arc_manual_shares.v, arc_manual_proofs.v]
 model: yc20
 consistency: paper
 atomics:

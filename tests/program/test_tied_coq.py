@@ -122,3 +122,20 @@ def test_the_client_runs_to_its_end_and_faulty_programs_get_stuck(coq, files):
 def test_stepping_tactics(coq, files):
     outcome = coq((HERE / "tactics.v").read_text(), files)
     assert outcome.ok, outcome.output
+
+
+def test_the_papers_invariant_is_proved_by_hand(check_spec, repository):
+    obligations = check_spec(repository / "specs/arc_manual.yaml")
+    assert {"fn.alloc", "fn.get", "fn.clone", "fn.drop", "fn.main", "safe"} < obligations.keys()
+    assert {name: o["status"] for name, o in obligations.items() if o["status"] != "proved"} == {}
+
+
+def test_coq_keywords_are_harmless_as_names(check_spec, tmp_path):
+    (tmp_path / "fun.yaml").write_text("format: 1\nprogram: p.tied\n")
+    (tmp_path / "p.tied").write_text(
+        '// Ends a comment *) and opens a string "\n'
+        "fn match(end, Type) given t requires end |-> t ensures cofix(end, t + Type)"
+        " { let Let = [end] in [end] := Let + Type }\n"
+        "pred cofix(forall, _x) = forall |-> _x"
+    )
+    assert check_spec(tmp_path / "fun.yaml")["fn.match"]["status"] == "proved"
