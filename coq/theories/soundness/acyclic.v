@@ -119,8 +119,10 @@ Proof.
     rewrite !restrict_does, elem_of_add. split.
     + intros [? [->|?]]; [same_does; by left|right; split_and!; congruence].
     + intros [[<- <-]|?]; tauto.
-  - split; [intros x [[g ?]%elem_of_x_events ?]%restrict_events|..].
+  - split; [done|intros x [[g ?]%elem_of_x_events ?]%restrict_events|..]; unfold id.
     + exists g, g. rewrite !restrict_does, elem_of_add. auto 6 using same_effect_refl.
+    + intros a b [_ ?]%restrict_events [_ ?]%restrict_events. unfold po.
+      rewrite !restrict_in_graph, !elem_of_add. tauto.
     + intros a b [_ ?]%restrict_events [_ ?]%restrict_events. unfold rf; simpl.
       rewrite !elem_of_edges, !elem_of_add. tauto.
     + intros a b [_ ?]%restrict_events [_ ?]%restrict_events. unfold mo; simpl.

@@ -10,93 +10,91 @@ Proof. destruct f as [| |a []]; simpl; first [intros ->|intros [? ->]]; simpl; e
 Lemma same_effect_label f f' : same_effect f f' → label_of f' = label_of f.
 Proof. destruct f as [| |a []]; simpl; first [intros ->|intros [? ->]]; done. Qed.
 
-(** The part of [commits] that treats both executions alike. *)
-Record shared (C : gset event) (E E' : execution) : Prop := {
-  shared_effect e : e ∈ C → ∃ f f', does E e f ∧ does E' e f' ∧ same_effect f f';
-  shared_rf w r : r ∈ C → rf E w r ↔ rf E' w r;
-  shared_source w r : r ∈ C → rf E w r → w ∈ C;
+(** [g] takes the events [C] of [E] to events of [E'] that do the same and read the same. *)
+Record embeds (C : gset event) (g : event → event) (E E' : execution) : Prop := {
+  embeds_effect e : e ∈ C → ∃ f f', does E e f ∧ does E' (g e) f' ∧ same_effect f f';
+  embeds_rf w r : r ∈ C → rf E w r → w ∈ C ∧ rf E' (g w) (g r);
+  embeds_po a b : a ∈ C → b ∈ C → po E a b → po E' (g a) (g b);
 }.
 
-Lemma shared_sym C E E' : shared C E E' → shared C E' E.
+Lemma commits_embeds (E E' : execution) old C D :
+  consistent E → consistent E' → commits E E' old C D → embeds C old E' E.
 Proof.
-  intros [Heffect Hrf Hsource]. split.
+  intros Hcon Hcon' [[_ Heffect Hpo Hrf _] Hsource _ _ _ _]. split.
   - intros e (f & f' & ? & ? & ?%same_effect_sym)%Heffect. eauto.
-  - intros. symmetry. auto.
-  - intros w r ? ?%Hrf; eauto.
+  - intros w r Hr Hwr. destruct (Heffect r Hr) as (f & f' & Hf & Hf' & Hsame%same_effect_label).
+    destruct (con_rf_complete E Hcon (old r)) as [w0 Hw0].
+    { rewrite (does_has _ _ _ _ Hf), <-Hsame, <-(does_has _ _ _ _ Hf'). by eapply rf_read. }
+    destruct (Hsource w0 r) as (w' & ? & <-); [done..|].
+    rewrite (rf_unique E' Hcon' w w' r); [done..|]. by apply Hrf.
+  - intros a b ??. by apply Hpo.
 Qed.
 
-Lemma commits_shared (E E' : execution) C D :
-  consistent E → consistent E' → commits E E' C D → shared C E E'.
-Proof.
-  intros Hcon Hcon' [[Heffect Hrf _] Hsource _ _ _ _]. split; [done| |by eauto].
-  intros w r Hr. split; [intros; apply Hrf; eauto|]. intros Hwr.
-  destruct (Heffect r Hr) as (f & f' & Hf & Hf' & Hsame%same_effect_label).
-  destruct (con_rf_complete E Hcon r) as [w' Hw'].
-  { rewrite (does_has _ _ _ _ Hf), <-Hsame, <-(does_has _ _ _ _ Hf'). by eapply rf_read. }
-  rewrite (rf_unique E' Hcon' w w' r); [done..|]. apply Hrf; eauto.
-Qed.
-
-Section shared.
-  Context {C : gset event} {E E' : execution} (Hshared : shared C E E').
+Section embeds.
+  Context {C : gset event} {g : event → event} {E E' : execution} (Hembeds : embeds C g E E').
   Local Set Default Proof Using "All".
 
-  Lemma shared_does e f : e ∈ C → does E e f → ∃ f', does E' e f' ∧ same_effect f f'.
-  Proof. intros (? & f' & ? & ? & ?)%(shared_effect _ _ _ Hshared) ?. same_does. eauto. Qed.
+  Lemma embeds_does e f : e ∈ C → does E e f → ∃ f', does E' (g e) f' ∧ same_effect f f'.
+  Proof. intros (? & f' & ? & ? & ?)%(embeds_effect _ _ _ _ Hembeds) ?. same_does. eauto. Qed.
 
-  Lemma shared_label e : e ∈ C → g_lab E' !! e = g_lab E !! e.
+  Lemma embeds_did e f' : e ∈ C → does E' (g e) f' → ∃ f, does E e f ∧ same_effect f' f.
   Proof.
-    intros (f & f' & ->%does_label & ->%does_label & ->%same_effect_label)%(shared_effect _ _ _
-      Hshared).
-    done.
+    intros (f & ? & ? & ? & ?%same_effect_sym)%(embeds_effect _ _ _ _ Hembeds) ?. same_does. eauto.
   Qed.
 
-  Lemma shared_has P e : e ∈ C → has E P e → has E' P e.
-  Proof. intros. unfold has. by rewrite shared_label. Qed.
-
-  Lemma shared_in_graph e : e ∈ C → in_graph E' e.
-  Proof. by intros (_ & ? & _ & ?%does_in_graph & _)%(shared_effect _ _ _ Hshared). Qed.
-
-  Lemma shared_po d e : d ∈ C → e ∈ C → po E d e → po E' d e.
-  Proof. intros ?? (_ & _ & ? & ?). split_and!; auto using shared_in_graph. Qed.
-
-  Lemma shared_follows d e : d ∈ C → follows E d e → follows E' d e.
+  Lemma embeds_inspects e a k :
+    e ∈ C → does E e (At a k) → inspects k → ∃ k', does E' (g e) (At a k') ∧ inspects k'.
   Proof.
-    intros Hd (f & (f' & ? & Hsame)%(shared_does _ _ Hd) & Hfrom). exists f'. split; [done|].
-    destruct Hfrom as [|[? [c ->]]]; auto.
+    intros He (f & ? & Hsame)%(embeds_does _ _ He) ?.
+    destruct k; try done; [|destruct Hsame as [? Hsame]]; simpl in Hsame; subst f; by eexists.
   Qed.
 
-  Lemma shared_chain w r : tc (rf E) w r → r ∈ C → w ∈ C ∧ tc (rf E') w r.
+  Lemma embeds_label e : e ∈ C → g_lab E' !! g e = g_lab E !! e.
   Proof.
-    destruct Hshared as [_ Hrf Hsource].
-    induction 1 as [w r ?|w u r ? _ IH]; intros Hr; [|destruct (IH Hr)]; (split; [by eauto|]).
-    - by apply tc_once, Hrf.
-    - eapply tc_l; [by apply Hrf|done].
+    intros (f & f' & ->%does_label & ->%does_label & Hsame)%(embeds_effect _ _ _ _ Hembeds).
+    by rewrite (same_effect_label _ _ Hsame).
   Qed.
 
-  Lemma shared_feeds w r : feeds E w r → r ∈ C → w ∈ C ∧ feeds E' w r.
+  Lemma embeds_has P e : e ∈ C → has E P e → has E' P (g e).
+  Proof. intros. unfold has. by rewrite embeds_label. Qed.
+
+  Lemma embeds_events e : e ∈ C → e ∈ x_events E ∧ g e ∈ x_events E'.
   Proof.
-    induction 1 as [|w u r [??] _ IH]; intros Hr; [split; [done|apply rtc_refl]|].
-    destruct (IH Hr). split; [by eapply shared_source|].
-    eapply rtc_l; [|done]. split; [by apply Hshared|by apply shared_has].
+    intros (? & ? & ? & ? & _)%(embeds_effect _ _ _ _ Hembeds). rewrite !elem_of_x_events. eauto.
   Qed.
 
-  (** Within an execution prefix of shared events, happens-before carries over. *)
-  Lemma shared_hb P main D d e :
-    generated P main E → generated P main E' → D ⊆ C → is_prefix E D →
-    hb E d e → e ∈ D → hb E' d e.
+  Lemma embeds_chain w r : tc (rf E) w r → r ∈ C → w ∈ C ∧ tc (rf E') (g w) (g r).
   Proof.
-    intros Hgen Hgen' HD Hprefix.
-    assert (∀ x y, po E x y ∨ sw E x y ∨ asw E x y → y ∈ D → hb E' x y) as Hedge.
-    { intros x y Hxy Hy. assert (x ∈ C) by (eapply HD, prefix_down; [done..|by apply tc_once]).
-      destruct Hxy as [?|[(w & r & [? Hhead] & Hchain & [? Htail])|?]].
-      - apply po_hb, shared_po; auto.
+    induction 1 as [w r Hrf|w u r Hrf _ IH]; intros Hr; [|destruct (IH Hr)];
+      apply (embeds_rf _ _ _ _ Hembeds) in Hrf as [??]; eauto using tc_once, tc_l.
+  Qed.
+
+  Lemma embeds_feeds w r : feeds E w r → r ∈ C → w ∈ C ∧ feeds E' (g w) (g r).
+  Proof.
+    induction 1 as [|w u r [Hrf ?] _ IH]; intros Hr; [split; [done|apply rtc_refl]|].
+    destruct (IH Hr). apply (embeds_rf _ _ _ _ Hembeds) in Hrf as [??]; [|done].
+    split; [done|]. eapply rtc_l; [|done]. split; [done|by apply embeds_has].
+  Qed.
+
+  (** Happens-before carries over within a prefix [B] whose forks stay where they are. *)
+  Lemma embeds_hb P main B d e :
+    generated P main E → generated P main E' → B ⊆ C → is_prefix E B →
+    (∀ x y, asw E x y → y ∈ B → g x = x ∧ g y = y) → hb E d e → e ∈ B → hb E' (g d) (g e).
+  Proof.
+    intros Hgen Hgen' HB Hprefix Hforks. pose proof (embeds_po _ _ _ _ Hembeds) as Hpo.
+    assert (∀ x y, po E x y ∨ sw E x y ∨ asw E x y → y ∈ B → hb E' (g x) (g y)) as Hedge.
+    { intros x y Hxy Hy. assert (x ∈ C) by (eapply HB, prefix_down; [done..|by apply tc_once]).
+      destruct Hxy as [?|[(w & r & [? Hhead] & Hchain & [? Htail])|Hasw]].
+      - apply po_hb; auto.
       - assert (r ∈ C) by (destruct Htail as [->|(_ & ?%po_hb & _)]; eauto using prefix_down).
-        apply shared_chain in Hchain as [??]; [|done]. apply sw_hb. exists w, r.
-        split_and!; [split|done|split]; auto using shared_has.
-        + destruct Hhead as [|(?&?&?)]; auto 8 using shared_has, shared_po.
-        + destruct Htail as [|(?&?&?)]; auto 8 using shared_has, shared_po.
-      - apply (follows_hb Hgen'); eauto using shared_in_graph, shared_follows, asw_follows. }
+        apply embeds_chain in Hchain as [??]; [|done]. apply sw_hb. exists (g w), (g r).
+        split_and!; [split|done|split]; auto using embeds_has.
+        + destruct Hhead as [->|(?&?&?)]; auto 8 using embeds_has.
+        + destruct Htail as [->|(?&?&?)]; auto 8 using embeds_has.
+      - destruct (Hforks x y Hasw Hy) as [Hgx Hgy]. apply asw_hb, Hgen'.
+        apply Hgen in Hasw as (_ & ? & c & (? & ? & ? & ->)%embeds_does); [|done].
+        split; [by apply embeds_events, HB|]. rewrite Hgy. eauto. }
     induction 1 as [|x y z ? Hyz IH]; intros Hz; [by auto|].
     eapply hb_trans, IH, Hz. eauto using prefix_down.
   Qed.
-End shared.
+End embeds.

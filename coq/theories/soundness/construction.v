@@ -62,11 +62,11 @@ Definition effect_kind (f : effect) : nat * tid :=
 Definition outline (E : execution) (e : event) : option (nat * tid * label) :=
   (λ f, (effect_kind f, label_of f)) <$> x_effects E !! e.
 
-Local Lemma outline_same E E' e :
-  is_Some (outline E e) → outline E e = outline E' e → ∃ f f', does E e f ∧ does E' e f' ∧
-  same_effect f f'.
+Local Lemma outline_same E E' d e :
+  is_Some (outline E d) → outline E d = outline E' e →
+  ∃ f f', does E d f ∧ does E' e f' ∧ same_effect f f'.
 Proof.
-  unfold outline, does. destruct (x_effects E !! e) as [f|], (x_effects E' !! e) as [f'|];
+  unfold outline, does. destruct (x_effects E !! d) as [f|], (x_effects E' !! e) as [f'|];
     intros [? [=]] [= Hkind Hlabel]. exists f, f'. split_and!; [done..|]. clear -Hkind Hlabel.
   destruct f as [| |a []], f' as [| |a' []]; simplify_eq/=; eauto.
 Qed.
@@ -75,46 +75,58 @@ Local Instance rpo_edge_dec G a b : Decision (rpo_edge G a b).
 Proof. unfold rpo_edge. apply _. Defined.
 
 Section re_execution.
-  Context (E E' : execution) (C D : gset event).
+  Context (E E' : execution) (old : event → event) (C D : gset event).
+
+  Definition check_agreement : bool :=
+    bool_decide (set_Forall (λ a,
+      (old a).1 = a.1 ∧ is_Some (outline E (old a)) ∧ outline E (old a) = outline E' a ∧
+      set_Forall (λ b,
+        ((old a).1 = (old b).1 ∧ (old a).2 < (old b).2 ↔ a.1 = b.1 ∧ a.2 < b.2) ∧
+        ((old a, old b) ∈ x_rf E ↔ (a, b) ∈ x_rf E') ∧
+        ((old a, old b) ∈ x_mo E ↔ (a, b) ∈ x_mo E')) C) C).
+
+  Lemma check_agreement_sound : check_agreement = true → agree_on C old E E'.
+  Proof.
+    intros Hall%bool_decide_eq_true.
+    assert (∀ e, e ∈ C → ∃ f f', does E (old e) f ∧ does E' e f' ∧ same_effect f f') as Heffect.
+    { intros e (_ & ? & ? & _)%Hall. by apply outline_same. }
+    assert (∀ e, e ∈ C → in_graph E (old e) ∧ in_graph E' e) as Hin.
+    { intros e (? & ? & ? & ? & _)%Heffect. eauto using does_in_graph. }
+    split; [by intros e [? _]%Hall|done|..]; intros a b Ha Hb;
+      destruct (Hall a Ha) as (_ & _ & _ & Hpairs), (Hpairs b Hb) as (? & ? & ?); [|done..].
+    destruct (Hin a Ha), (Hin b Hb). unfold po. tauto.
+  Qed.
 
   Definition check_commits : bool :=
-    bool_decide (set_Forall (λ e, is_Some (outline E e) ∧ outline E e = outline E' e) C) &&
-    bool_decide (edges_within C (x_rf E) = edges_within C (x_rf E')) &&
-    bool_decide (edges_within C (x_mo E) = edges_within C (x_mo E')) &&
-    all_pairs (λ w r, r ∈ C → w ∈ C) (rf_pairs E) &&
-    bool_decide (D ⊆ C) &&
+    check_agreement &&
+    all_pairs (λ w r, set_Forall (λ r', old r' = r → set_Exists (λ w', old w' = w) C) C)
+      (rf_pairs E) &&
+    bool_decide (set_Forall (λ e, e ∈ C ∧ old e = e) D) &&
     all_pairs (λ d e, e ∈ D → d ∈ D) (follows_pairs E) &&
-    bool_decide (set_Forall (λ e, next e ∈ C → next e ∈ D) D) &&
+    bool_decide (set_Forall (λ d, set_Forall (λ e, old e = next d → e ∈ D) C) D) &&
     all_linked (λ d e, e ∉ D → d ∈ D) (closure (pairs_where (rpo_edge E') (events E'))).
 
-  Lemma check_commits_sound : check_commits = true → commits E E' C D.
+  Lemma check_commits_sound : check_commits = true → commits E E' old C D.
   Proof.
     unfold check_commits. rewrite !andb_true_iff, !bool_decide_eq_true.
-    rewrite (all_pairs_spec _ _ _ (elem_of_follows_pairs E)),
-      (all_pairs_spec _ _ _ (elem_of_rf_pairs E)).
-    rewrite (all_linked_spec _ (rpo E')).
+    rewrite (all_pairs_spec _ _ _ (elem_of_follows_pairs E)).
+    rewrite (all_pairs_spec _ _ _ (elem_of_rf_pairs E)), (all_linked_spec _ (rpo E')).
     2: { intros a b. apply linked_closure. intros x y. apply elem_of_pairs_where.
          rewrite !elem_of_events. by intros [(? & ? & _) _]. }
-    assert (∀ R R' a b, edges_within C R = edges_within C R' → a ∈ C → b ∈ C →
-      (a, b) ∈ R ↔ (a, b) ∈ R')
-      as Hedges.
-    { intros R R' a b Heq ??. pose proof (elem_of_edges C R a b) as HR.
-      rewrite Heq, elem_of_edges in HR. tauto. }
-    intros [[[[[[[Hsame ?] ?] ?] ?] ?] ?] ?]. split; [split|done..].
-    - intros e [??]%Hsame. by apply outline_same.
-    - intros a b. by apply Hedges.
-    - intros a b. by apply Hedges.
+    intros [[[[[?%check_agreement_sound Hreads] ?] ?] Hmaximal] ?]. split; try done.
+    - intros w r Hr Hrf. by apply (Hreads _ _ Hrf r Hr).
+    - intros d e Hd. by apply Hmaximal.
   Qed.
 
   Definition check_anchored (X : gset event) (e : event) : bool :=
-    all_linked (λ w r, r = e → has E is_atomic w ∨ w ∈ X) (closure (rf_pairs E)).
+    all_linked (λ w r, r = e → has E' is_atomic w ∨ w ∈ X) (closure (rf_pairs E')).
 
   Lemma check_anchored_sound P main X e :
     one_spec P main → c20_execution P main E → c20_execution P main E' →
-    check_anchored X e = true → anchored E E' X e.
+    check_anchored X e = true → anchored E E' old X e.
   Proof.
     intros Hone [??] [??]. unfold check_anchored.
-    rewrite (all_linked_spec _ _ _ (λ a b, linked_closure _ _ a b (elem_of_rf_pairs E))).
+    rewrite (all_linked_spec _ _ _ (λ a b, linked_closure _ _ a b (elem_of_rf_pairs E'))).
     intros Hall. split.
     - intros w a k Hchain ??. destruct (Hall w e) as [Hatomic|]; try done.
       by eapply overwrites_plain in Hatomic.
@@ -137,39 +149,38 @@ Section scripts.
     eapply check_growth_sound, Hgrowth. apply check_guided_sound.
   Qed.
 
-  (** Execute steps follow the script [old]; one Re-Execute step then follows [new]. Each
-      committed event must pass [extra] as it is added. *)
-  Definition check_redone (extra : gset event → event →
-    bool) (old new : list cue) (C D : gset event) :=
-    let E' := run new in
-    check_executed old && check_script P main new && check_commits (run old) E' C D &&
-    bool_decide (set_Forall (extra D) D) &&
-    check_growth E' (λ X e, check_guided E' C X e && (bool_decide (e ∉ C) || extra X e)) D
-      (script_order P main new).
+  Context (first second : list cue) (old : event → event) (C D : gset event).
 
-  Theorem check_yc20_sound old new C D :
-    check_redone (λ _ _, true) old new C D = true → yc20_execution P main (run new).
+  (** Execute steps follow the script [first]; one Re-Execute step then follows [second]. Each
+      committed event must pass [extra] as it is added. *)
+  Definition check_redone (extra : gset event → event → bool) : bool :=
+    let E' := run second in
+    check_executed first && check_script P main second && check_commits (run first) E' old C D &&
+    bool_decide (set_Forall (λ e, e ∈ D ∨ has E' is_rel e → extra D e) C) &&
+    check_growth E' (λ X e, check_guided E' C X e && (bool_decide (e ∉ C) || extra X e)) D
+      (script_order P main second).
+
+  Theorem check_yc20_sound : check_redone (λ _ _, true) = true → yc20_execution P main (run second).
   Proof.
     unfold check_redone; cbv zeta. rewrite !andb_true_iff.
-    intros [[[[Hold ?%check_script_sound] ?%check_commits_sound] _] Hgrowth].
-    eapply constructed_step; [apply check_executed_sound, Hold|done|]. right. exists C, D.
+    intros [[[[Hfirst ?%check_script_sound] ?%check_commits_sound] _] Hgrowth].
+    eapply constructed_step; [apply check_executed_sound, Hfirst|done|]. right. exists old, C, D.
     split; [done|]. eapply check_growth_sound, Hgrowth.
     by intros X e [?%check_guided_sound _]%andb_true_iff.
   Qed.
 
-  Theorem check_anchored_execution_sound old new C D :
-    one_spec P main → check_redone (check_anchored (run old)) old new C D = true →
-    anchored_execution P main (run new).
+  Theorem check_anchored_execution_sound :
+    one_spec P main → check_redone (check_anchored (run second)) = true →
+    anchored_execution P main (run second).
   Proof.
     intros Hone. unfold check_redone; cbv zeta. rewrite !andb_true_iff, bool_decide_eq_true.
-    intros [[[[Hold ?%check_script_sound] ?%check_commits_sound] HD] Hgrowth].
-    eapply constructed_step; [apply check_executed_sound, Hold|done|]. right. exists C, D.
-    apply andb_true_iff in Hold as [?%check_script_sound _]. split_and!; [done|..].
-    - intros e ?%HD%Is_true_eq_true. by eapply check_anchored_sound.
+    intros [[[[Hfirst ?%check_script_sound] ?%check_commits_sound] Hearly] Hgrowth].
+    eapply constructed_step; [apply check_executed_sound, Hfirst|done|]. right. exists old, C, D.
+    apply andb_true_iff in Hfirst as [?%check_script_sound _]. split_and!; [done|..].
+    - intros e ??. eapply check_anchored_sound; [done..|]. by apply Is_true_eq_true, Hearly.
     - eapply check_growth_sound, Hgrowth.
       intros X e [?%check_guided_sound [?%bool_decide_eq_true|?]%orb_true_iff]%andb_true_iff;
-        [done|].
-      eauto using check_anchored_sound.
+        [done|eauto using check_anchored_sound].
   Qed.
 End scripts.
 

@@ -43,14 +43,16 @@ End grounded.
 (** The side condition of Theorem 2, on a committed event [e] that joins the events [X] of [E'].
     Its value does not stem from a non-atomic write that is yet to be added, and its location
     keeps its atomic specification. *)
-Record anchored (E E' : execution) (X : gset event) (e : event) : Prop := {
-  anchored_writes w a k : tc (rf E) w e → does E w (At a k) → overwrites k → w ∈ X;
-  anchored_spec a o v b S b' S' : does E e (At a (Operated o v)) →
-    governs E b a S e → governs E' b' a S' e → S = S';
+Record anchored (E E' : execution) (old : event → event) (X : gset event) (e : event) : Prop := {
+  anchored_writes w a k : tc (rf E') w e → does E' w (At a k) → overwrites k → w ∈ X;
+  anchored_spec a o v b S b' S' : does E' e (At a (Operated o v)) →
+    governs E b a S (old e) → governs E' b' a S' e → S = S';
 }.
 
+(** The determined events and the committed releases count as there from the start. *)
 Definition anchored_re_execute (E E' : execution) : Prop :=
-  ∃ C D, commits E E' C D ∧ (∀ e, e ∈ D → anchored E E' D e) ∧
-    grows (λ X e, guided_step E' C X e ∧ (e ∈ C → anchored E E' X e)) D (x_events E').
+  ∃ old C D, commits E E' old C D ∧
+    (∀ e, e ∈ C → e ∈ D ∨ has E' is_rel e → anchored E E' old D e) ∧
+    grows (λ X e, guided_step E' C X e ∧ (e ∈ C → anchored E E' old X e)) D (x_events E').
 
 Definition anchored_execution : program → cmd → execution → Prop := constructed anchored_re_execute.

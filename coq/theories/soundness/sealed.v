@@ -70,46 +70,36 @@ Section sealed.
       try by same_does.
     eapply (nothing_after_free Hset) in Hde; try done. by eexists.
   Qed.
-
-  Lemma begin_source X b a S v :
-    grounded_prefix E X → b ∈ X → does E b (At a (Began S v)) →
-    ∃ w v0, rf E w b ∧ does E w (At a (Allocated v0)).
-  Proof.
-    intros ?? Hb. destruct (con_rf_complete E Hcon b) as [w ?]; [by apply (does_has _ _ _ _ Hb)|].
-    edestruct (source_allocated X b) as [v0 ?]; [done..|eauto].
-  Qed.
 End sealed.
 
-Lemma write_once_rooted P main E E' C D X e :
-  setting P main E → setting P main E' → grounded_prefix E (x_events E) → commits E E' C D →
+Lemma write_once_rooted P main E E' old C D X e :
+  setting P main E → setting P main E' → grounded_prefix E (x_events E) → commits E E' old C D →
   write_once P main → one_spec P main →
-  grounded_prefix E' X → is_next E' X e → e ∈ C → rooted E E' X e.
+  grounded_prefix E' X → is_next E' X e → e ∈ C → rooted E E' old X e.
 Proof.
   intros Hset Hset' Hold Hcommits Honce Hspecs HX Hnext He.
   pose proof Hset as [_ Hgen Hcon]. pose proof Hset' as [_ Hgen' Hcon'].
-  pose proof (commits_shared E E' C D Hcon Hcon' Hcommits) as Hshared.
-  pose proof (committed_event Hset Hset' Hold Hcommits) as Hevent.
+  pose proof (commits_embeds E E' old C D Hcon Hcon' Hcommits) as Hembeds.
   pose proof (grounded_valid_below Hset' X HX). pose proof (proj1 HX). split.
-  - intros a k w Hdoes Hk Hrf.
-    destruct (source_allocated Hset Honce _ e a k w Hold) as [v Hw]; [by auto..|].
-    apply (shared_does Hshared) in Hw as (? & Hw & ->); [|by eapply shared_source].
-    apply (shared_does Hshared) in Hdoes as (f & Hdoes & Hsame); [|done].
-    assert (∃ k', f = At a k' ∧ inspects k') as (k' & -> & ?).
-    { destruct k; try done; [|destruct Hsame as [? Hsame]]; by eexists. }
-    destruct (next_holds Hset' X e a k') as [(? & -> & _)|(b & x & Hholds & _)]; try done.
+  2: { intros a o v b S b' S' _ ([? Hb] & _) ([? Hb'] & _). apply Hspecs; eauto using began_spec. }
+  assert (∀ r a k w, r ∈ C → does E' r (At a k) → inspects k → rf E' w r →
+    ∃ v, does E' w (At a (Allocated v))) as Hsource.
+  { intros r a k w Hr Hdoes Hk [Hw ?]%(embeds_rf _ _ _ _ Hembeds); [|done].
+    destruct (embeds_inspects Hembeds r a k) as (k' & ? & ?); [done..|].
+    destruct (source_allocated Hset Honce _ (old r) a k' (old w) Hold)
+      as [v (? & ? & ->)%(embeds_did Hembeds _ _ Hw)]; eauto. by apply (embeds_events Hembeds). }
+  intros w [a k Hdoes Hk Hrf|a o v S v0 Hdoes Hw [HwC _]%(embeds_feeds Hembeds)]; [..|done].
+  - destruct (Hsource e a k w) as [v Hw]; [done..|].
+    destruct (next_holds Hset' X e a k) as [(? & -> & _)|(b & x & Hholds & _)]; try done.
     destruct (holds_allocated _ _ _ _ _ Hholds) as (d & ? & ? & Hd).
     by rewrite (gen_fresh_cell _ _ _ Hgen' _ _ _ _ _ Hw Hd).
-  - intros a o v b S Hdoes ([v0 Hb] & _) [HbC _]%(shared_feeds Hshared); [|done].
-    destruct (begin_source Hset Honce _ b a S v0 Hold) as (w & ? & Hrf & Hw); [by auto..|].
-    apply (shared_does Hshared) in Hw as (? & Hw & ->); [|by eapply shared_source].
-    apply (shared_does Hshared) in Hb as (? & Hb & ? & ->); [|done].
-    apply (shared_does Hshared) in Hdoes as (? & Hdoes & ->); [|done].
-    apply (shared_rf _ _ _ Hshared) in Hrf; [|done].
-    destruct (next_operation Hset' X e a o v) as (b' & S' & ω & Hin%holds_in & _ & [v' Hb'] & _);
+  - (* The [begin_atomic] that governs [e] reads from the same allocation as [w]. *)
+    destruct (next_operation Hset' X e a o v) as (b & S' & ω & Hin%holds_in & _ & [v' Hb] & _);
       [done..|].
-    destruct (begin_source Hset' Honce X b' a S' v') as (w' & ? & ? & Hw'); [done..|].
-    rewrite (gen_fresh_cell _ _ _ Hgen' _ _ _ _ _ Hw Hw') in Hrf.
-    rewrite (rmw_unique E' Hcon' w' b b' a); eauto using does_located; by eapply overwrites_write.
-  - intros a o v b S b' S' _ ([? Hb] & _) ([? Hb'] & _).
-    apply Hspecs; eauto using began_spec.
+    destruct (con_rf_complete E' Hcon' w) as [d Hdw]; [by apply (does_has _ _ _ _ Hw)|].
+    destruct (con_rf_complete E' Hcon' b) as [d' Hdb]; [by apply (does_has _ _ _ _ Hb)|].
+    destruct (Hsource w a (Began S v0) d) as [? Hd]; [done..|].
+    destruct (source_allocated Hset' Honce X b a (Began S' v') d') as [? Hd']; [done..|].
+    rewrite (gen_fresh_cell _ _ _ Hgen' _ _ _ _ _ Hd Hd') in Hdw.
+    rewrite (rmw_unique E' Hcon' d' w b a); eauto using does_located; by eapply overwrites_write.
 Qed.

@@ -17,29 +17,32 @@ Definition same_effect (f f' : effect) : Prop :=
   | _ => f' = f
   end.
 
-(** The paper's [G|C = G'|C]. Program order is that of the positions. *)
-Record agree_on (C : gset event) (E E' : execution) : Prop := {
-  agree_effect e : e ∈ C → ∃ f f', does E e f ∧ does E' e f' ∧ same_effect f f';
-  agree_rf a b : a ∈ C → b ∈ C → rf E a b ↔ rf E' a b;
-  agree_mo a b : a ∈ C → b ∈ C → mo E a b ↔ mo E' a b;
+(** The paper's [G|C = G'|C]. The event [e] of [E'] is the event [old e] of [E]: it stays in its
+    thread, but may move to another position. *)
+Record agree_on (C : gset event) (old : event → event) (E E' : execution) : Prop := {
+  agree_thread e : e ∈ C → (old e).1 = e.1;
+  agree_effect e : e ∈ C → ∃ f f', does E (old e) f ∧ does E' e f' ∧ same_effect f f';
+  agree_po a b : a ∈ C → b ∈ C → po E (old a) (old b) ↔ po E' a b;
+  agree_rf a b : a ∈ C → b ∈ C → rf E (old a) (old b) ↔ rf E' a b;
+  agree_mo a b : a ∈ C → b ∈ C → mo E (old a) (old b) ↔ mo E' a b;
 }.
 
 (** [E'] is [E] with one more event [e], from which no edge of po or rf leaves. *)
 Record execute (E : execution) (e : event) (E' : execution) : Prop := {
   execute_new : e ∉ x_events E;
   execute_effects : ∃ f, x_effects E' = <[e := f]> (x_effects E);
-  execute_agree : agree_on (x_events E) E E';
+  execute_agree : agree_on (x_events E) id E E';
   execute_maximal b : follows E' e b → b ∉ x_events E';
   execute_unread b : ¬ rf E' e b;
 }.
 
 (** [C] and [D] may be the committed and the determined set of a re-execution. *)
-Record commits (E E' : execution) (C D : gset event) : Prop := {
-  commit_agree : agree_on C E E';
-  commit_reads w r : rf E w r → r ∈ C → w ∈ C;
-  determined_committed : D ⊆ C;
+Record commits (E E' : execution) (old : event → event) (C D : gset event) : Prop := {
+  commit_agree : agree_on C old E E';
+  commit_reads w r : r ∈ C → rf E w (old r) → ∃ w', w' ∈ C ∧ old w' = w;
+  determined_committed e : e ∈ D → e ∈ C ∧ old e = e;
   determined_prefix d e : follows E d e → e ∈ D → d ∈ D;
-  determined_maximal e : e ∈ D → next e ∈ C → next e ∈ D;
+  determined_maximal d e : d ∈ D → e ∈ C → old e = next d → e ∈ D;
   determined_rpo d e : rpo E' d e → e ∉ D → d ∈ D;
 }.
 
@@ -56,7 +59,7 @@ Inductive grows (step : gset event → event → Prop) (D : gset event) : gset e
   | grows_add X e : grows step D X → step X e → grows step D ({[e]} ∪ X).
 
 Definition re_execute (E E' : execution) : Prop :=
-  ∃ C D, commits E E' C D ∧ grows (guided_step E' C) D (x_events E').
+  ∃ old C D, commits E E' old C D ∧ grows (guided_step E' C) D (x_events E').
 
 (** Every graph on the way is a consistent execution of the program. *)
 Inductive constructed (redo : relation execution) (P : program) (main : cmd) : execution → Prop :=
