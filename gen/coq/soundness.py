@@ -1,18 +1,137 @@
-"""What a project's results take on trust beyond Coq."""
+"""The obligation `race_free`, and what a project's results take on trust beyond Coq."""
 
 from __future__ import annotations
 
-from gen.coq.plan import Part
-from gen.project import Project
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-_UNMECHANISED = (
-    "Safety in the operational semantics implies freedom from data races under {model}: "
-    "the paper's Theorem {number}, which Coq has not checked."
+from gen.coq import names
+from gen.coq.plan import CoqFile, Obligation, Part, Ref, obligation_key, theorem_name
+from gen.coq.render import render
+from gen.program import commands as c
+from gen.program.model import MAIN
+from gen.program.walk import subcommands
+from gen.project import Project
+from gen.syntax.expr import Expr
+
+RACE_FREE = "race_free"
+
+C20_ASSUMPTIONS = (
+    "Every access of an atomic location that does not happen before its `begin_atomic` happens "
+    "after it, and is an operation of its atomic specification. A type check outside Coq "
+    "establishes this, except for the order when the address travels through memory.",
+    "Every access of an atomic location reads a value at which its operation is enabled.",
+    "Every non-atomic read takes its value from a write that happens before it, as the C "
+    "standard demands.",
+)
+SIDE_CONDITION = (
+    "`race_free` covers the YC20 executions whose Re-Execute steps are anchored: no committed "
+    "read runs ahead of a non-atomic write that its value stems from, and no committed operation "
+    "changes its atomic specification. Coq removes this condition only for write-once programs "
+    "with one atomic specification, but {obstacle}."
 )
 
 
+@dataclass(frozen=True)
+class Soundness:
+    """A theorem of `Tied.soundness`, and the executions that it speaks of."""
+
+    file: str
+    theorem: str
+    conclusion: str
+    executions: str
+
+
+C20 = Soundness("c20", "c20_soundness", "c20_sound", "C20 execution that meets the assumptions")
+ANCHORED = Soundness("yc20", "anchored_soundness", "anchored_sound", "anchored YC20 execution")
+YC20 = Soundness("yc20", "yc20_soundness", "yc20_sound", "YC20 execution")
+
+
 def soundness_part(project: Project) -> Part:
-    """The assumptions of the project's own results."""
-    model = project.spec.model
-    number = 1 if model == "c20" else 2
-    return Part(assumptions=(_UNMECHANISED.format(model=model.upper(), number=number),))
+    """`race_free` for a program with a `main`, and the assumptions of the project's results."""
+    has_main = MAIN in project.functions
+    if project.spec.model == "c20":
+        return (
+            _part(project, C20, C20_ASSUMPTIONS) if has_main else Part((), (), (), C20_ASSUMPTIONS)
+        )
+    if not has_main:
+        return Part()
+    obstacle = next(obstacles(project), None)
+    if obstacle is None:
+        return _part(project, YC20, ())
+    return _part(project, ANCHORED, (SIDE_CONDITION.format(obstacle=obstacle),))
+
+
+def obstacles(project: Project) -> Iterator[str]:
+    """Why `yc20_soundness` does not apply. This mirrors `write_once`, which Coq checks again."""
+    for name, function in project.functions.items():
+        steps = list(subcommands(function.body))
+        if any(isinstance(step, c.Store) for step in steps):
+            yield f"`{name}` has a non-atomic store"
+        if sum(isinstance(step, c.EndAtomic) for step in steps) > sum(map(_ends_and_frees, steps)):
+            yield f"`{name}` has an `end_atomic` after which it does not at once free the cell"
+    if len(atomics := _begun(project)) > 1:
+        yield f"the program uses both `{atomics[0]}` and `{atomics[1]}`"
+
+
+def _ends_and_frees(step: c.Command) -> bool:
+    match step:
+        case c.Let(None, c.EndAtomic(address), rest):
+            return _frees(address, rest)
+    return False
+
+
+def _frees(address: Expr, step: c.Command) -> bool:
+    while isinstance(step, c.Let):
+        passed = isinstance(step.first, c.Free) and step.first.address != address
+        step = step.body if passed and step.name is None else step.first
+    return isinstance(step, c.Free) and step.address == address
+
+
+def _begun(project: Project) -> list[str]:
+    steps = (step for function in project.functions.values() for step in subcommands(function.body))
+    return list(dict.fromkeys(step.atomic for step in steps if isinstance(step, c.BeginAtomic)))
+
+
+def _part(project: Project, soundness: Soundness, assumptions: tuple[str, ...]) -> Part:
+    atomics = [] if soundness is C20 else _begun(project)
+    module, span = names.module(project, RACE_FREE), project.functions[MAIN].span
+    text = render(
+        "race_free.v.j2",
+        soundness=soundness,
+        program=names.program(project),
+        specs=[names.spec(project, atomic) for atomic in atomics],
+    )
+    safe = obligation_key(project.ident, "safe")
+    sufficiency = {atomic: _sufficiency_keys(project, atomic) for atomic in atomics}
+    premises = [
+        theorem_name(safe),
+        *(_all_sufficient(project, atomic, keys) for atomic, keys in sufficiency.items()),
+    ]
+    obligation = Obligation(
+        project=project.ident,
+        name=RACE_FREE,
+        span=span,
+        statement=Ref(module, "the'race_free"),
+        statement_text=(
+            f"No {soundness.executions} has a data race, an access to memory that is not "
+            "allocated, or a failed assertion."
+        ),
+        goal=None,
+        attempt=None,
+        needs=(safe, *(key for keys in sufficiency.values() for key in keys)),
+        link=f"exact ({module}.from_safety {' '.join(premises)})",
+        link_modules=(module,),
+    )
+    return Part((CoqFile(module, text, span),), (obligation,), (), assumptions)
+
+
+def _sufficiency_keys(project: Project, name: str) -> list[str]:
+    atomic = project.atomics[name]
+    owner = project.owner(atomic).ident
+    return [obligation_key(owner, f"{name}.sufficient.{o}") for o in atomic.operations]
+
+
+def _all_sufficient(project: Project, atomic: str, keys: list[str]) -> str:
+    lemma = Ref(names.spec_module(project, atomic), names.declared("all_sufficient", atomic))
+    return f"({' '.join([str(lemma), *map(theorem_name, keys)])})"

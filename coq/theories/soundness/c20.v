@@ -13,9 +13,6 @@ Proof.
     destruct (Henabled _ _ _ _ _ _ Hb Hw) as [|[?|[_ ?]]]; auto. exfalso. by eapply mo_not_hb.
 Qed.
 
-Definition c20_sound (P : program) (main : cmd) : Prop :=
-  ∀ E, c20_execution P main E → c20_assumptions E → well_defined P E.
-
 Theorem c20_soundness P main : safe P main → c20_sound P main.
 Proof.
   intros Hsafe E [Hgen Hcon] Hassumed. apply (grounded_well_defined (main:=main)); [done|].

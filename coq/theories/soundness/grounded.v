@@ -56,3 +56,9 @@ Definition anchored_re_execute (E E' : execution) : Prop :=
     grows (λ X e, guided_step E' C X e ∧ (e ∈ C → anchored E E' old X e)) D (x_events E').
 
 Definition anchored_execution : program → cmd → execution → Prop := constructed anchored_re_execute.
+
+(** The statements of [race_free] when it lists assumptions. *)
+Definition c20_sound (P : program) (main : cmd) : Prop :=
+  ∀ E, c20_execution P main E → c20_assumptions E → well_defined P E.
+Definition anchored_sound (P : program) (main : cmd) : Prop :=
+  ∀ E, anchored_execution P main E → well_defined P E.

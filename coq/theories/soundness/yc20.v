@@ -61,11 +61,6 @@ Proof.
   - by eapply (Hredo E).
 Qed.
 
-Definition anchored_sound (P : program) (main : cmd) : Prop :=
-  ∀ E, anchored_execution P main E → well_defined P E.
-Definition yc20_sound (P : program) (main : cmd) : Prop :=
-  ∀ E, yc20_execution P main E → well_defined P E.
-
 (** For every program, under the side condition. *)
 Theorem anchored_soundness P main :
   safe P main → Forall sufficient (program_specs P main) → anchored_sound P main.

@@ -68,3 +68,7 @@ Inductive constructed (redo : relation execution) (P : program) (main : cmd) : e
       (∃ e, execute E e E') ∨ redo E E' → constructed redo P main E'.
 
 Definition yc20_execution : program → cmd → execution → Prop := constructed re_execute.
+
+(** The statement of [race_free]. *)
+Definition yc20_sound (P : program) (main : cmd) : Prop :=
+  ∀ E, yc20_execution P main E → well_defined P E.
