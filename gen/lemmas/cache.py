@@ -4,35 +4,45 @@ from __future__ import annotations
 
 import contextlib
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 from gen.lemmas.horn import Reachable
+from gen.lemmas.induction import Support
+from gen.lemmas.search import Invariant
+from gen.lemmas.system import System
 from gen.resources import cache_dir
 from gen.storage import digest, read_sealed, write_sealed
 from gen.syntax.expr import Binary, Expr, Num, Unary, Var
 
-_FORMAT = "1"
-
-Finding = tuple[Expr, ...] | Reachable
+_FORMAT = "3"
 
 
-def recall(question: object) -> Finding | None:
-    """`question` is known by its `repr`."""
-    data = read_sealed(_path(question))
+def recall(system: System) -> Invariant | Reachable | None:
+    data = read_sealed(_path(system))
     if data is None:
         return None
-    clauses = json.loads(data)
-    return Reachable() if clauses is None else tuple(map(_decode, clauses))
+    entry = json.loads(data)
+    if entry is None:
+        return Reachable()
+    clauses, support = tuple(map(_decode, entry["clauses"])), entry["support"]
+    if support is None:
+        return Invariant(clauses)
+    steps = {origin: tuple(map(tuple, needs)) for origin, needs in support["steps"].items()}
+    return Invariant(clauses, Support(tuple(support["end"]), steps))
 
 
-def keep(question: object, finding: Finding) -> None:
-    clauses = None if isinstance(finding, Reachable) else list(map(_encode, finding))
+def keep(system: System, found: Invariant | Reachable) -> None:
+    entry = None
+    if isinstance(found, Invariant):
+        support = found.support and asdict(found.support)
+        entry = {"clauses": list(map(_encode, found.clauses)), "support": support}
     with contextlib.suppress(OSError):  # without a cache the search is only repeated
-        write_sealed(_path(question), json.dumps(clauses).encode())
+        write_sealed(_path(system), json.dumps(entry).encode())
 
 
-def _path(question: object) -> Path:
-    return cache_dir() / "invariants" / digest(_FORMAT, repr(question))
+def _path(system: System) -> Path:
+    return cache_dir() / "invariants" / digest(_FORMAT, repr(system))
 
 
 def _encode(e: Expr) -> object:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import reduce
 
 from gen.lemmas.formulas import conjuncts, mentioned
-from gen.lemmas.machine import FLAGS, System, Values, raised
-from gen.solver import Process, SolverError, Unknown, smtlib
-from gen.solver.session import why_unknown
+from gen.lemmas.system import FLAGS, Clauses, System, Values, raised
+from gen.solver import Process, SolverError, smtlib
+from gen.solver.effort import limit, satisfiable
 from gen.solver.smtlib import SExpr
 from gen.syntax.expr import (
     FALSE,
@@ -29,9 +29,11 @@ from gen.syntax.expr import (
 # would give the invariant back with quantifiers.
 _OPTIONS = """\
 (reset)
+(set-option :produce-unsat-cores false)
 (set-option :fp.engine spacer)
 (set-option :fp.spacer.global true)
 (set-option :fp.xform.slice false)
+(set-option :fp.xform.subsumption_checker false)
 (set-option :fp.xform.inline_eager false)
 (set-option :fp.xform.inline_linear false)
 """
@@ -45,31 +47,17 @@ class Reachable:
     """The abstraction has a run to a bad state, so it has no invariant that proves the case."""
 
 
-@dataclass(frozen=True)
-class OutOfSteps:
-    """Spacer used up its allowance of work."""
-
-
 def solve(
-    process: Process, system: System, *, steps: int, seed: int, timeout: float, extra: str = ""
-) -> tuple[Expr, ...] | Reachable | OutOfSteps | Unknown:
+    process: Process, system: System, *, steps: int, seed: int, timeout: float
+) -> Clauses | Reachable:
     """`steps` is z3's own count of work, which unlike time is the same on every run."""
-    limits = f"(set-option :fp.spacer.random_seed {seed})\n(set-option :rlimit {steps})\n"
+    options = f"{_OPTIONS}(set-option :fp.spacer.random_seed {seed})\n"
+    if not satisfiable(process, f"{options}{limit(steps)}{script(system)}(check-sat)", timeout):
+        return Reachable()
     try:
-        match process.ask(f"{_OPTIONS}{extra}{limits}{script(system)}(check-sat)", timeout):
-            case ["sat"]:
-                return _invariant(process.ask("(get-model)", timeout), system)
-            case ["unsat"]:
-                return Reachable()
-            case ["unknown"]:
-                reason = why_unknown(process)
-                return OutOfSteps() if "resource limit" in reason else Unknown(reason)
-            case other:
-                raise ValueError(other)
-    except SolverError as error:
-        return OutOfSteps() if "resource limit" in str(error) else Unknown(str(error))
+        return _invariant(process.ask("(get-model)", timeout), system)
     except (ValueError, KeyError) as error:
-        return Unknown(f"z3 gave an answer that cannot be used: {str(error)[:80]}")
+        raise SolverError(f"z3 gave an answer that cannot be used: {str(error)[:80]}") from None
 
 
 def script(system: System) -> str:
@@ -103,7 +91,7 @@ def _clause(system: System, now: str, guard: Iterable[Expr], updates: Values, th
     return f"(assert (forall ({binders}) {body}))\n"
 
 
-def _invariant(answers: list[SExpr], system: System) -> tuple[Expr, ...]:
+def _invariant(answers: list[SExpr], system: System) -> Clauses:
     match answers:
         case [[["define-fun", "invariant", list(binders), "Bool", body]]]:
             values = [raised(x) if x in FLAGS else Var(x) for x in system.state]

@@ -6,10 +6,9 @@ a guard out only adds runs, so an invariant of this system is one of Coq's too.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 from gen.lemmas.formulas import (
     ONE,
@@ -24,51 +23,26 @@ from gen.lemmas.formulas import (
     sub,
 )
 from gen.lemmas.moves import Case, Move, all_moves
+from gen.lemmas.system import (
+    CELL,
+    DIRTY,
+    FLAGS,
+    PAST,
+    POOLS,
+    SEEN,
+    STALE_STEP,
+    SUBJECT_STEP,
+    Clauses,
+    Pool,
+    Rule,
+    System,
+    Values,
+    clear,
+    pool,
+    raised,
+)
 from gen.spec.model import RESULT, Amounts, Atomic
 from gen.syntax.expr import FALSE, Binary, Expr, Var, conjoin, evaluate, negate, substitute
-
-# No name of the user's holds a space.
-CELL, DIRTY, SEEN, PAST = "the cell", "the dirty", "the seen", "the past"
-FLAGS = (DIRTY, SEEN, PAST)
-
-Pool = Literal["sum", "mine", "stale"]
-POOLS: tuple[Pool, ...] = ("sum", "mine", "stale")
-Values = Mapping[str, Expr]
-
-
-def pool(kind: Pool, token: str) -> str:
-    return f"{kind} {token}"
-
-
-def clear(flag: str) -> Expr:
-    return at_most(Var(flag), ZERO)
-
-
-def raised(flag: str) -> Expr:
-    return at_most(ONE, Var(flag))
-
-
-@dataclass(frozen=True)
-class Rule:
-    """A variable that is not the state's is chosen anew at each step."""
-
-    guard: tuple[Expr, ...]
-    updates: Values
-    executed: bool = False
-
-
-@dataclass(frozen=True)
-class System:
-    start: Mapping[str, int]
-    constants: tuple[str, ...]  # what the subject's result and parameters add to the state
-    known: tuple[Expr, ...]  # of every state
-    rules: tuple[Rule, ...]
-    bad: tuple[Expr, ...]
-    implied: tuple[Expr, ...] = ()  # the rest of Coq's invariant, once no state is bad
-
-    @property
-    def state(self) -> tuple[str, ...]:
-        return (*self.start, *self.constants)
 
 
 def has_stale_threads(atomic: Atomic, prefix: bool, case: Case) -> bool:
@@ -78,7 +52,7 @@ def has_stale_threads(atomic: Atomic, prefix: bool, case: Case) -> bool:
     return tied and prefix and not case.grounding
 
 
-def system(atomic: Atomic, prefix: bool, case: Case, fine: bool) -> System:
+def abstraction(atomic: Atomic, prefix: bool, case: Case, fine: bool) -> System:
     return _Builder(atomic, prefix, case, fine).system()
 
 
@@ -111,7 +85,8 @@ class _Builder:
     @cached_property
     def tokens(self) -> list[str]:
         """A token that nothing needs and the fact does not name has no effect."""
-        used = mentioned([self.case.fact]).union(self.subject.pre, *(m.pre for m in self.moves))
+        used = mentioned([self.case.fact, *self.atomic.hints])
+        used = used.union(self.subject.pre, *(move.pre for move in self.moves))
         return [name for name in self.atomic.components if name in used]
 
     @cached_property
@@ -149,51 +124,58 @@ class _Builder:
             runs.append(equal(Var(CELL), substitute(Var(RESULT), self.fixed)))
         pays = self._pays("mine", subject.pre)
         if self.stops_at_subject:
-            return self._finish((), known, rules, [*runs, *pays], (clear(PAST),))
+            return self._finish((), known, rules, [*runs, *pays])
         guard = (clear(PAST), *runs, *(pays if self.prefix else ()))
-        rules.append(Rule(guard, self._access(subject, executed=False) | {PAST: ONE}))
+        rules.append(
+            Rule((SUBJECT_STEP,), guard, self._access(subject, executed=False) | {PAST: ONE})
+        )
         frame = {x: sub(Var(pool("sum", x)), subject.pre.get(x, ZERO)) for x in self.tokens}
         fact = substitute(substitute(self.case.fact, self.fixed), frame)
         amounts = [*subject.pre.values(), *(subject.post.values() if self.prefix else ())]
         constants = tuple(x for x in subject.variables if x in mentioned([fact, *amounts]))
         known += [c for c in given if mentioned([c]) <= set(constants)]
-        return self._finish(constants, known, rules, [raised(PAST), *pays, negate(fact)], ())
+        return self._finish(constants, known, rules, [raised(PAST), *pays, negate(fact)])
 
     def _finish(
-        self,
-        constants: tuple[str, ...],
-        known: list[Expr],
-        rules: Iterable[Rule],
-        bad: list[Expr],
-        implied: tuple[Expr, ...],
+        self, constants: tuple[str, ...], known: list[Expr], rules: Iterable[Rule], bad: list[Expr]
     ) -> System:
         """A flag that is left out stays clear. Rules that do nothing, or nothing new, go."""
         absent = {flag: ZERO for flag in FLAGS if flag not in self.start}
         facts = conjuncts(known)
 
-        def conditions(parts: Iterable[Expr]) -> tuple[Expr, ...]:
+        def conditions(parts: Iterable[Expr]) -> Clauses:
             return tuple(c for c in conjuncts(renamed(parts, absent)) if c not in facts)
 
         kept: list[Rule] = []
         for rule in rules:
             updates = {x: substitute(e, absent) for x, e in rule.updates.items() if x in self.start}
             updates = {x: e for x, e in updates.items() if conjuncts([equal(Var(x), e)])}
-            rule = Rule(conditions(rule.guard), updates, rule.executed)
-            if updates and rule.guard != (FALSE,) and not any(_covers(r, rule) for r in kept):
-                kept = [*(r for r in kept if not _covers(rule, r)), rule]
-        return System(self.start, constants, facts, tuple(kept), conditions(bad), implied)
+            rule = replace(rule, guard=conditions(rule.guard), updates=updates)
+            if updates and rule.guard != (FALSE,):
+                kept = _merged(kept, rule)
+        state = {*self.start, *constants}
+        hints = conjuncts(renamed(self._hints(), absent))
+        hints = tuple(hint for hint in hints if mentioned([hint]) <= state)
+        return System(self.start, constants, facts, tuple(kept), conditions(bad), hints)
+
+    def _hints(self) -> Clauses:
+        words = {x.removeprefix("the "): x for x in (CELL, *FLAGS)}
+        words |= {f"{p}_{x}": pool(p, x) for p in POOLS for x in self.atomic.components}
+        words |= {x: pool("sum", x) for x in self.atomic.components}
+        return renamed(self.atomic.hints, {**self.fixed, **{w: Var(x) for w, x in words.items()}})
 
     def _rules(self, move: Move) -> Iterator[Rule]:
         guard = [clear(PAST), *self._may_acquire(move), *self._pays("mine", move.pre)]
         updates = self._access(move, executed=True) | self._trade("mine", move)
         if move.reads:
             updates[SEEN] = Binary("or", raised(SEEN), raised(DIRTY))
-        yield Rule((*move.conditions, *guard), updates, executed=True)
+        origin = (move.operation.name,)
+        yield Rule(origin, (*move.conditions, *guard), updates, executed=True)
         yield self._other(move, "sum")
         if self.fine and not (move.is_fence and move.mode.acquires):
             yield self._other(move, "stale")
         if move.written and not (self.case.grounding and move.mode.releases):
-            yield Rule(move.conditions, self._access(move, executed=False))
+            yield Rule(origin, move.conditions, self._access(move, executed=False))
 
     def _other(self, move: Move, who: Pool) -> Rule:
         guard = [*move.conditions, *self._pays(who, move.pre)]
@@ -206,12 +188,14 @@ class _Builder:
             if not self.case.grounding:
                 commutes += self._enough(move.pre, self._trade("mine", self.subject))
             guard.append(Binary("or", clear(PAST), conjoin(commutes)))
-        return Rule(tuple(guard), self._access(move, executed=True) | traded, executed=True)
+        updates = self._access(move, executed=True) | traded
+        return Rule((move.operation.name,), tuple(guard), updates, executed=True)
 
     def _stale_rules(self) -> Iterator[Rule]:
         pools = [pool("stale", x) for x in self.tokens if pool("stale", x) in self.start]
         more = {x: Var(f"more {x}") for x in pools}
-        yield Rule((*(at_most(Var(x), more[x]) for x in pools), *self._solvent(more)), more)
+        grows = (at_most(Var(x), more[x]) for x in pools)
+        yield Rule((STALE_STEP,), (*grows, *self._solvent(more)), more)
 
     def _may_acquire(self, move: Move) -> list[Expr]:
         return [clear(SEEN if move.is_fence else DIRTY)] if move.mode.acquires else []
@@ -254,5 +238,12 @@ class _Builder:
         return list(renamed(facts, state))
 
 
-def _covers(weak: Rule, strong: Rule) -> bool:
-    return weak.updates == strong.updates and set(weak.guard) <= set(strong.guard)
+def _merged(rules: list[Rule], new: Rule) -> list[Rule]:
+    """Of two rules with one effect, that with fewer conditions stands for both."""
+    for index, old in enumerate(rules):
+        weak, strong = sorted((old, new), key=lambda rule: len(rule.guard))
+        if weak.updates == strong.updates and set(weak.guard) <= set(strong.guard):
+            origins = tuple(dict.fromkeys(old.origins + new.origins))
+            both = Rule(origins, weak.guard, weak.updates, old.executed or new.executed)
+            return [*rules[:index], both, *rules[index + 1 :]]
+    return [*rules, new]

@@ -11,14 +11,16 @@ from gen.coq.plan import CoqFile, Ref
 from gen.coq.render import render
 from gen.lemmas.bounded import Goal
 from gen.lemmas.formulas import ZERO, mentioned
-from gen.lemmas.machine import CELL, FLAGS, POOLS, pool
+from gen.lemmas.induction import Support
 from gen.lemmas.moves import Case, Move, cases, enabled_moves, span_of
-from gen.lemmas.prover import Invariant, Proved
+from gen.lemmas.prover import Proved
+from gen.lemmas.search import Invariant
+from gen.lemmas.system import CELL, FLAGS, POOLS, STALE_STEP, SUBJECT_STEP, pool
 from gen.project import Project
 from gen.spec.model import RESULT, Amounts, Atomic, Operation
 from gen.syntax.expr import TRUE, Expr, Num, conjoin
 
-_FIELDS = {x: f"({x.removeprefix('the ')} σ)" for x in (CELL, *FLAGS)}
+_FIELDS = {x: f"{x.removeprefix('the ')} σ" for x in (CELL, *FLAGS)}
 _HEADING = "(** * "
 
 
@@ -122,27 +124,37 @@ class _Printer:
 
     def _case(self, name: str, case: Case, invariant: Invariant) -> dict[str, object]:
         used = mentioned(invariant.clauses)
-        counts = {
-            pool(kind, token): (f"{kind}'{token}", f"{kind} (held σ) {index}%nat")
+        fields = _FIELDS | {
+            pool(kind, token): f"{kind} (held σ) {index}%nat"
             for index, token in enumerate(self.atomic.components)
             for kind in POOLS
-            if pool(kind, token) in used
         }
 
         def variable(x: str) -> str:
-            return counts[x][0] if x in counts else _FIELDS.get(x) or names.variable(x)
+            return names.declared(*x.split()) if x in fields else names.variable(x)
 
         premises = [case.subject.conditions] + ([] if case.grounding else [(case.when,)])
         return {
             "name": name,
             "move": self._move(case.subject),
-            "precision": "Fine" if invariant.fine else "Coarse",
+            "precision": "Fine" if any(x.startswith("stale ") for x in used) else "Coarse",
             "premises": map(_condition, premises),
-            "counts": counts.values(),
+            "fields": [(variable(x), value) for x, value in fields.items() if x in used],
+            "support": invariant.support and self._support(invariant.support, invariant.clauses),
             "clauses": [
                 terms.proposition(clause, terms.AND - 1, variable)
                 for clause in invariant.clauses or (TRUE,)
             ],
+        }
+
+    def _support(self, support: Support, clauses: Sequence[Expr]) -> dict[str, object]:
+        def needs(origin: str) -> tuple[str, str]:
+            return origin, _list(map(_list, support.steps.get(origin, [()] * len(clauses))))
+
+        return {
+            "operations": list(map(needs, self.atomic.operations)),
+            "others": list(map(needs, (SUBJECT_STEP, STALE_STEP))),
+            "end": f"({_list(support.end)}%nat)" if support.end else "(@nil nat)",
         }
 
     def _move(self, move: Move) -> str:
@@ -155,8 +167,11 @@ class _Printer:
         return " ".join([head, terms.mode(move.mode), *values, *amounts])
 
     def _vector(self, amounts: Amounts) -> str:
-        entries = (terms.integer(amounts.get(name, ZERO)) for name in self.atomic.components)
-        return f"[{'; '.join(entries)}]"
+        return _list(terms.integer(amounts.get(name, ZERO)) for name in self.atomic.components)
+
+
+def _list(items: Iterable[object]) -> str:
+    return f"[{'; '.join(map(str, items))}]"
 
 
 def _condition(parts: Iterable[Expr]) -> str:

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
+import time
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Self
 
-from gen.lemmas import cache, horn
+from gen.lemmas import cache
 from gen.lemmas.bounded import Goal
-from gen.lemmas.horn import OutOfSteps, Reachable
-from gen.lemmas.machine import has_stale_threads, system
+from gen.lemmas.horn import Reachable
+from gen.lemmas.machine import abstraction, has_stale_threads
 from gen.lemmas.moves import Case, cases
-from gen.solver import Process, Unknown
+from gen.lemmas.search import Invariant, Method, find, rounds
+from gen.lemmas.system import System
+from gen.solver import Process, SolverError, Unknown
+from gen.solver.effort import OutOfSteps
 from gen.spec.model import Atomic
-from gen.syntax.expr import Expr
-
-
-@dataclass(frozen=True)
-class Invariant:
-    clauses: tuple[Expr, ...]
-    fine: bool  # whether it needs stale threads told from the rest
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,11 @@ class Proved:
     @property
     def heavy(self) -> bool:
         return False
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    """More work might settle it."""
 
 
 class Prover:
@@ -47,29 +51,48 @@ class Prover:
     def cancel(self) -> None:
         self._process.cancel()
 
-    def try_briefly(self, atomic: Atomic, goal: Goal) -> Proved | Reachable | OutOfSteps | Unknown:
+    def prove(
+        self, atomic: Atomic, goal: Goal, *, patient: bool
+    ) -> Proved | Reachable | Unfinished | Unknown:
+        """Only a `patient` search goes on after its first round, so it is never `Unfinished`."""
         invariants: list[Invariant | None] = []
         for case in cases(atomic, goal):
-            found = None if case.vacuous else self._case(atomic, case)
-            if isinstance(found, Reachable | OutOfSteps | Unknown):
+            found = None if case.vacuous else self._case(atomic, case, patient)
+            if isinstance(found, Reachable | Unfinished | Unknown):
                 return found
             invariants.append(found)
         return Proved(tuple(invariants))
 
-    def try_hard(self, atomic: Atomic, goal: Goal) -> Proved | Reachable | Unknown:
-        return Unknown("z3 ran out of steps")
+    def _case(
+        self, atomic: Atomic, case: Case, patient: bool
+    ) -> Invariant | Reachable | Unfinished | Unknown:
+        found = self._system(abstraction(atomic, self.prefix, case, fine=False), patient)
+        if isinstance(found, Reachable) and has_stale_threads(atomic, self.prefix, case):
+            return self._system(abstraction(atomic, self.prefix, case, fine=True), patient)
+        return found
 
-    def _case(self, atomic: Atomic, case: Case) -> Invariant | Reachable | OutOfSteps | Unknown:
-        for fine in (False, True)[: 1 + has_stale_threads(atomic, self.prefix, case)]:
-            problem = system(atomic, self.prefix, case, fine)
-            found = cache.recall(problem)
-            if found is None:
-                answer = horn.solve(
-                    self._process, problem, steps=9_000_000, seed=0, timeout=self._left
-                )
-                if isinstance(answer, OutOfSteps | Unknown):
-                    return answer
-                cache.keep(problem, found := answer)
-            if not isinstance(found, Reachable):
-                return Invariant((*found, *problem.implied), fine)
-        return Reachable()
+    def _system(
+        self, system: System, patient: bool
+    ) -> Invariant | Reachable | Unfinished | Unknown:
+        if known := cache.recall(system):
+            return known
+        deadline = time.monotonic() + self._left
+        found = self._search(system, islice(rounds(system), None if patient else 1), deadline)
+        self._left = deadline - time.monotonic()
+        if isinstance(found, Invariant | Reachable):
+            cache.keep(system, found)
+        return found
+
+    def _search(
+        self, system: System, schedule: Iterable[list[Method]], deadline: float
+    ) -> Invariant | Reachable | Unfinished | Unknown:
+        for methods in schedule:
+            errors = []
+            for method in methods:
+                try:
+                    return find(self._process, system, method, deadline)
+                except SolverError as error:
+                    errors.append(error)
+            if not any(isinstance(error, OutOfSteps) for error in errors):
+                return Unknown(str(errors[0]))
+        return Unfinished()

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 from gen.coq.plan import Failure, Unattempted
 from gen.lemmas.bounded import Counterexample, Goal, NotFound, refute, with_hints
-from gen.lemmas.horn import OutOfSteps, Reachable
+from gen.lemmas.horn import Reachable
 from gen.lemmas.moves import span_of
-from gen.lemmas.prover import Proved, Prover
+from gen.lemmas.prover import Proved, Prover, Unfinished
 from gen.solver import Unknown, cores
 from gen.spec.model import Atomic, Spec
 from gen.syntax.diagnostics import Diagnostic
@@ -82,8 +82,11 @@ def _settle(spec: Spec, task: Task, prover: Prover, by_hand: bool) -> Verdict:
     if not atomic.counted:
         return Unattempted("proofs are automatic only where every component is `nat`")
 
+    def holds(stronger: Atomic) -> bool:
+        return isinstance(prover.prove(stronger, goal, patient=False), Proved)
+
     def explained(found: Counterexample) -> Counterexample:
-        return with_hints(found, lambda other: isinstance(prover.try_briefly(other, goal), Proved))
+        return with_hints(found, holds)
 
     if not any(operation.params for operation in atomic.operations.values()):
         found = refute(atomic, form, goal, timeout=prover.timeout, max_events=_SHORT_TRACE)
@@ -91,16 +94,17 @@ def _settle(spec: Spec, task: Task, prover: Prover, by_hand: bool) -> Verdict:
             return explained(found)
     if by_hand:
         return Unattempted("it has a hand-written proof")
-    answer = prover.try_briefly(atomic, goal)
+    answer = prover.prove(atomic, goal, patient=False)
     if isinstance(answer, Proved):
         return answer
     found = refute(atomic, form, goal, timeout=prover.timeout)
     if isinstance(found, Counterexample):
         return explained(found)
-    if isinstance(answer, OutOfSteps):
-        answer = prover.try_hard(atomic, goal)
+    if isinstance(answer, Unfinished):
+        answer = prover.prove(atomic, goal, patient=True)
     if isinstance(answer, Proved):
         return answer
+    assert not isinstance(answer, Unfinished)
     return Failure(_why_not(task, answer, found, prover.timeout))
 
 

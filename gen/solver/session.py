@@ -9,7 +9,6 @@ from typing import Self
 
 from gen.solver import smtlib
 from gen.solver.process import Process, SolverError
-from gen.solver.smtlib import SExpr
 from gen.syntax.expr import Expr, variables
 
 DEFAULT_TIMEOUT = 10.0
@@ -121,15 +120,8 @@ class Session:
     def _values(self, wanted: Sequence[str]) -> dict[str, int]:
         if not wanted:
             return {}
-        (pairs,) = self._process.ask(f"(get-value ({' '.join(wanted)}))", self.timeout)
-        return dict(zip(wanted, _second_of_each(pairs), strict=True))
-
-
-def _second_of_each(pairs: SExpr) -> Iterator[int]:
-    for pair in pairs if isinstance(pairs, list) else [pairs]:
-        if not isinstance(pair, list) or len(pair) != 2:
-            raise ValueError(pair)
-        yield smtlib.value(pair[1])
+        answers = self._process.ask(f"(get-value ({' '.join(wanted)}))", self.timeout)
+        return dict(zip(wanted, smtlib.values(answers), strict=True))
 
 
 def why_unknown(process: Process) -> str:

@@ -117,13 +117,21 @@ def _plain(item: object) -> SExpr:
     return item if isinstance(item, int) else str(item)
 
 
-def value(term: SExpr) -> int:
-    """A constant of a model, with `true` as 1 and `false` as 0."""
-    match term:
-        case int():
-            return term
-        case ["-", int(magnitude)]:
+def values(answers: list[SExpr]) -> list[int]:
+    """The answer to `get-value`, with `true` as 1 and `false` as 0; none if it is malformed."""
+    match answers:
+        case [list(pairs)]:
+            found = [_value(pair) for pair in pairs]
+            return [] if None in found else [value for value in found if value is not None]
+    return []
+
+
+def _value(pair: SExpr) -> int | None:
+    match pair:
+        case [_, int(value)]:
+            return value
+        case [_, ["-", int(magnitude)]]:
             return -magnitude
-        case "true" | "false":
-            return int(term == "true")
-    raise ValueError(f"not a constant: {term}")
+        case [_, "true" | "false" as truth]:
+            return int(truth == "true")
+    return None

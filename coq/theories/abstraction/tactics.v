@@ -44,22 +44,64 @@ Ltac list_moves Hpre Hpost :=
 
 (** * Checking an invariant *)
 
-Local Ltac check_steps :=
+Local Ltac each_step finish :=
   lazymatch goal with
-  | |- arrives True => exact Logic.I
-  | |- arrives ?P => change_no_check P; linear
+  | |- arrives ?P => change_no_check P; finish
   | |- True => exact Logic.I
-  | |- _ ∧ _ => split; check_steps
+  | |- _ ∧ _ => split; each_step finish
   | |- False → _ => intros []
-  | |- _ => intro; check_steps
+  | |- _ => intro; each_step finish
   end.
 
-Ltac check_invariant :=
+(** Checks the start, and leaves the steps from a state that satisfies [Hinvariant]. *)
+Local Ltac open_steps Hinvariant :=
   lazymatch goal with |- inductive ?M ?q ?p ?subject ?I =>
     change (inductive M q p subject (λ s, arrives (I s)))
   end;
   split; [|intros [?cell ?dirty ?seen ?past [?sum ?mine ?stale]]]; reduce_goal;
-  [|intros ?Hsane ?Hinvariant; unfold arrives in Hinvariant]; check_steps.
+  [unfold arrives; split_and?; linear|intros ?Hsane Hinvariant; unfold arrives in Hinvariant].
+
+Ltac check_invariant :=
+  let Hinvariant := fresh "Hinvariant" in
+  open_steps Hinvariant; each_step ltac:(idtac; first [exact Logic.I | linear]).
+
+(** [lia] multiplies out the disjunctions among its hypotheses. So a large invariant is checked
+    clause by clause, each with only the clauses that it needs, given by their positions. *)
+
+Local Ltac clause H n :=
+  lazymatch n with
+  | O => lazymatch type of H with _ ∧ _ => constr:(proj1 H) | _ => H end
+  | S ?n => clause constr:(proj2 H) n
+  end.
+
+Local Ltac using_clauses H positions :=
+  lazymatch positions with
+  | [] => clear H; linear
+  | ?n :: ?positions => let fact := clause H n in pose proof fact; using_clauses H positions
+  end.
+
+Local Ltac each_clause H n needs :=
+  lazymatch needs with
+  | [?positions] => using_clauses H (n :: positions)
+  | ?positions :: ?needs => split; [using_clauses H (n :: positions)|each_clause H (S n) needs]
+  end.
+
+Local Ltac each_group H groups :=
+  lazymatch groups with
+  | [] => exact Logic.I
+  | ?needs :: ?groups =>
+      split; [each_step ltac:(idtac; each_clause H O needs)|each_group H groups]
+  end.
+
+Local Lemma and_True (P Q : Prop) : P ∧ Q ∧ True → P ∧ Q.
+Proof. tauto. Qed.
+
+(** [operations] has the needs of every clause for each operation, and [others] has them for the
+    subject and for a thread that becomes stale. *)
+Ltac check_clauses operations others :=
+  let Hinvariant := fresh "Hinvariant" in
+  open_steps Hinvariant;
+  split; [each_group Hinvariant operations|apply and_True; each_group Hinvariant others].
 
 (** * Concluding *)
 
@@ -75,12 +117,19 @@ Ltac each_move :=
   try match goal with |- context [@tally ?T ?frame] => generalize (@tally T frame); intros ?count end;
   conjuncts.
 
-Ltac by_invariant Hpossible Hinductive :=
+Local Ltac open_end Hpossible Hinductive Hinvariant :=
   let Hfinishes := fresh "Hfinishes" in
   destruct (Hpossible _ _ Hinductive) as [[?cell ?dirty ?seen ?past [?sum ?mine ?stale]] Hfinishes];
   clear Hpossible;
   let P := type of Hfinishes in let Q := reduce P in change Q in Hfinishes;
-  linear.
+  destruct Hfinishes as (? & Hinvariant & ?).
+
+Ltac by_invariant Hpossible Hinductive :=
+  let Hinvariant := fresh "Hinvariant" in open_end Hpossible Hinductive Hinvariant; linear.
+
+Ltac by_clauses Hpossible Hinductive positions :=
+  let Hinvariant := fresh "Hinvariant" in
+  open_end Hpossible Hinductive Hinvariant; using_clauses Hinvariant positions.
 
 (** For a move whose conditions alone settle the matter. *)
 Ltac by_arithmetic Hpossible := clear Hpossible; linear.
