@@ -15,8 +15,8 @@ _HARMLESS = re.compile(r"[a-su-zPQR][0-9]*")
 
 
 def variable(name: str) -> str:
-    """A bound variable. `t` is kept for the current thread."""
-    return name if _HARMLESS.fullmatch(name) else name + "'"
+    """A bound variable. `t` is kept for threads; the prover's own names, as `n'2`, are safe."""
+    return name if _HARMLESS.fullmatch(name) or "'" in name else name + "'"
 
 
 def declared(kind: str, *names: str) -> str:

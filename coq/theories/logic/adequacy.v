@@ -32,7 +32,8 @@ Proof.
     iModIntro. iSplitL.
     - iSplit; [done|]. iFrame "Hcells". iExists ∅. iFrame. iPureIntro. by intros a [].
     - iPoseProof (Hwp G eq_refl) as "H". rewrite wp_tied_unfold. iApply (wp_mono with "H"); auto. }
-  destruct (adequate_not_stuck _ _ _ _ Hadequate threads σ (t, c')) as [Hvalue|Hstep]; [done| |done|..].
+  destruct (adequate_not_stuck _ _ _ _ Hadequate threads σ (t, c')) as [Hvalue|Hstep];
+    [done| |done|..].
   - apply (rtc_subrel _ _ _ _ config_step_erased Hsteps).
   - left. by apply fmap_is_Some in Hvalue.
   - right. destruct Hstep as (κ & e' & σ' & new & _ & _ & ?). by exists e'.2, σ', new.

@@ -49,7 +49,8 @@ Section laws.
     heap_interp h -∗ a ↪[tied_cells] x ==∗ heap_interp (<[a := y]> h) ∗ a ↪[tied_cells] y.
   Proof.
     iIntros (Hxy) "Hh Ha". iDestruct (cell_lookup with "Hh Ha") as %Ha.
-    iDestruct "Hh" as "(Hh & %marks & Hm & %Honly)". iMod (ghost_map_update with "Hh Ha") as "[$ $]".
+    iDestruct "Hh" as "(Hh & %marks & Hm & %Honly)".
+    iMod (ghost_map_update with "Hh Ha") as "[$ $]".
     iExists marks. iFrame. iPureIntro. intros b (S & ω & Hb)%Honly.
     destruct (decide (a = b)); simplify_map_eq; naive_solver.
   Qed.
@@ -58,7 +59,8 @@ Section laws.
     ▷ WP c' @ t; E {{ Φ }} ⊢ WP c @ t; E {{ Φ }}.
   Proof.
     iIntros (Hhead) "H". iApply wp_lift; [by eapply thread_step_not_value, HeadS|].
-    iIntros (h ts) "/= Hh". iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose". iSplit.
+    iIntros (h ts) "/= Hh". iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose".
+    iSplit.
     { iPureIntro. do 3 eexists. eapply HeadStep; [by eapply HeadS|constructor]. }
     iIntros "!>" (d σ' new Hstep). iMod "Hclose".
     assert (d = c' ∧ st_heap σ' = h ∧ new = []) as (-> & -> & ->); [|by iFrame].
@@ -176,7 +178,8 @@ Section laws.
 
   Lemma wp_free t E e a v Φ : eval e = Some a → ▷ a ↦ v -∗ ▷ Φ 0 -∗ WP Free e @ t; E {{ Φ }}.
   Proof.
-    iIntros (?) ">Ha HΦ". iApply (wp_change _ _ _ (AFree a) (Done 0) a _ Freed with "Ha"); change_step.
+    iIntros (?) ">Ha HΦ".
+    iApply (wp_change _ _ _ (AFree a) (Done 0) a _ Freed with "Ha"); change_step.
     iIntros "!> _". by iApply wp_done.
   Qed.
 
@@ -193,7 +196,8 @@ Section laws.
     iMod (ghost_map_insert a γ with "Hm") as "[Hm Hγ]".
     { apply eq_None_not_Some. intros (? & ? & ?)%Honly. congruence. }
     iModIntro. iSplitL "Hm".
-    { iExists _. iFrame. iPureIntro. intros b [->|[? ?]]%lookup_insert_is_Some; simplify_map_eq; eauto. }
+    { iExists _. iFrame. iPureIntro.
+      intros b [->|[? ?]]%lookup_insert_is_Some; simplify_map_eq; eauto. }
     iSplitL; [|done]. iApply wp_done. iApply ("HΦ" with "Ha Hγ").
   Qed.
 
@@ -206,7 +210,8 @@ Section laws.
     iAssert (▷ ⌜∃ S ω, h !! a = Some (AtomicCell S ω)⌝)%I as "#>(%S0 & %ω0 & %Ha)".
     { iNext. iDestruct "H" as (S ω) "[Ha _]". iDestruct (cell_lookup with "Hh Ha") as %?. eauto. }
     iModIntro. iSplit.
-    { iPureIntro. do 3 eexists. eapply HeadStep; [by repeat constructor|by apply (EndAtomicH _ _ _ S0 ω0 0)]. }
+    { iPureIntro. do 3 eexists.
+      eapply HeadStep; [by repeat constructor|by apply (EndAtomicH _ _ _ S0 ω0 0)]. }
     iIntros "!>" (d σ' new Hstep).
     assert (∃ v, d = Done 0 ∧ st_heap σ' = <[a := Plain v]> h ∧ new = []) as (v & -> & -> & ->).
     { clear Ha. inv_step Hstep. eauto. }
@@ -231,7 +236,8 @@ Section laws.
     iMod ("Hopen" with "HR") as "H".
     iAssert (▷ ⌜can_step t (AtomicOp eo e) (State tied_program h ts)⌝)%I as "#>$".
     { iNext. iDestruct "H" as (ω) "(Ha & % & _)". iDestruct (cell_lookup with "Hh Ha") as %?.
-      iPureIntro. do 3 eexists. eapply (AtomicOpStutter _ _ _ _ _ a o 0); [by repeat constructor|done..]. }
+      iPureIntro. do 3 eexists.
+      eapply (AtomicOpStutter _ _ _ _ _ a o 0); [by repeat constructor|done..]. }
     iIntros "!> !>" (d σ' new Hstep). iDestruct "H" as (ω) "(Ha & _ & H)".
     iDestruct (cell_lookup with "Hh Ha") as %Ha.
     assert (new = [] ∧ (d = AtomicOp eo e ∧ st_heap σ' = h ∨ ∃ v, d = Done v ∧
@@ -261,7 +267,8 @@ Section laws.
     ▷ a ↦at (S, ω) -∗ ▷ (∀ v, a ↦ v -∗ Φ 0) -∗ WP EndAtomic e @ t; E {{ Φ }}.
   Proof.
     rewrite /atomic_pointsto. iIntros (?) "H HΦ". iApply wp_end_atomic_marked; [done|].
-    iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose !>". iDestruct "H" as "(Ha & %γ & Hγ)".
+    iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose !>".
+    iDestruct "H" as "(Ha & %γ & Hγ)".
     iExists S, ω. iFrame "Ha". iExists γ. iIntros "{$Hγ} !> %v Ha". iMod "Hclose". by iApply "HΦ".
   Qed.
 
@@ -274,9 +281,11 @@ Section laws.
   Proof.
     iIntros (??). iApply (wp_atomic_op_retry _ _ _ _ _ _ _ S); [done..|].
     iIntros "!> AU". iMod "AU" as (ω) "[H Hclose]". rewrite /atomic_pointsto.
-    iIntros "!> !>". iDestruct "H" as "[[Ha Hγ] %]". iExists ω. iFrame "Ha". iSplit; [done|]. iSplit.
+    iIntros "!> !>". iDestruct "H" as "[[Ha Hγ] %]". iExists ω. iFrame "Ha". iSplit; [done|].
+    iSplit.
     - iIntros "Ha". iApply "Hclose". by iFrame.
-    - iIntros (v ω' ??) "Ha". iDestruct "Hclose" as "[_ Hclose]". iApply ("Hclose" $! v ω'). by iFrame.
+    - iIntros (v ω' ??) "Ha". iDestruct "Hclose" as "[_ Hclose]". iApply ("Hclose" $! v ω').
+      by iFrame.
   Qed.
 
   (** The same rule for a thread that owns the location: the paper's Hoare triple. *)
@@ -290,7 +299,8 @@ Section laws.
     iIntros (?? Hpre) "Ha HΦ". iCombine "Ha HΦ" as "H". iRevert "H".
     iApply (wp_atomic_op_retry _ _ _ _ _ _ _ S); [done..|]. rewrite /atomic_pointsto.
     iIntros "!> H". iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose !>".
-    iDestruct "H" as "[[Ha Hγ] HΦ]". iExists _. iFrame "Ha". iSplit; [by iExists pre, frame|]. iSplit.
+    iDestruct "H" as "[[Ha Hγ] HΦ]". iExists _. iFrame "Ha". iSplit; [by iExists pre, frame|].
+    iSplit.
     - iIntros "Ha". iMod "Hclose". by iFrame.
     - iIntros (v ω' (pre' & post & frame' & ? & ? & Heq & ->) ?) "Ha". iMod "Hclose".
       assert (pre' = pre) as -> by congruence. apply mop_cancel in Heq as <-.

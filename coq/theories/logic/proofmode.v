@@ -4,7 +4,7 @@ From iris.proofmode Require Import environments intro_patterns.
 From Tied.prelude Require Export arith.
 From Tied.lang Require Export notation.
 From Tied.logic Require Export derived_laws.
-From Tied.auto Require Export triples.
+From Tied.logic Require Export triples.
 
 Section triples.
   Context `{!tiedGS Σ}.

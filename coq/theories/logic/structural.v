@@ -47,7 +47,9 @@ Section structural.
     iIntros (v) "[$ HΦ]". by iApply "HΨ".
   Qed.
   Lemma wp_wand t E c Φ Ψ : WP c @ t; E {{ Φ }} -∗ (∀ v, Φ v -∗ Ψ v) -∗ WP c @ t; E {{ Ψ }}.
-  Proof. iIntros "H HΨ". iApply (wp_strong_mono with "H"); [done|]. iIntros (v) "? !>". by iApply "HΨ". Qed.
+  Proof.
+    iIntros "H HΨ". iApply (wp_strong_mono with "H"); [done|]. iIntros (v) "? !>". by iApply "HΨ".
+  Qed.
   Lemma wp_fupd t E c Φ : WP c @ t; E {{ v, |={E}=> Φ v }} ⊢ WP c @ t; E {{ Φ }}.
   Proof. iIntros "H". iApply (wp_strong_mono with "H"); auto. Qed.
 
@@ -89,7 +91,8 @@ Section structural.
     { destruct Hcan as (c' & σ' & new & ?). iPureIntro. by exists [], (t, c'), σ', new. }
     iIntros "!>" ([t' c'] σ' new (_ & Ht & Hstep)) "_"; simpl in *; subst t'.
     iMod ("H" with "[//]") as "($ & $ & Hnew)". iModIntro. iSplit; [by inversion Hstep|].
-    iApply (big_sepL_mono with "Hnew"). intros ? [t' d] _. rewrite wp_tied_unfold. apply wp_mono; auto.
+    iApply (big_sepL_mono with "Hnew"). intros ? [t' d] _. rewrite wp_tied_unfold.
+    apply wp_mono; auto.
   Qed.
 
   Global Instance wp_is_except_0 t E c Φ : IsExcept0 (WP c @ t; E {{ Φ }}).

@@ -1,0 +1,5 @@
+(** What generated statements import. *)
+From Tied.auto Require Export contracts.
+From Tied.lang Require Export notation.
+
+Global Typeclasses Opaque token handle sole.

@@ -1,0 +1,126 @@
+(** Putting a location under a protocol, and taking it back for [end_atomic]. *)
+From Tied.auto Require Export parcels.
+From Tied.logic Require Export triples.
+Local Open Scope Z_scope.
+
+Section sealing.
+  Context `{!tiedGS Σ, !protocolG Σ}.
+
+  Local Lemma alloc_named (Φ : gname → iProp Σ) (names : list string) :
+    NoDup names → (⊢ |==> ∃ γ, Φ γ) →
+    ⊢ |==> ∃ f : string → gname, [∗ list] k ∈ names, Φ (f k).
+  Proof.
+    intros Hnames HΦ.
+    induction Hnames as [|k names Hk _ IH]; [iExists (λ _, 1%positive); simpl; auto|].
+    iMod IH as (f) "H". iMod HΦ as (γ) "Hγ".
+    iExists (λ k', if decide (k' = k) then γ else f k'). rewrite /= decide_True //. iFrame "Hγ".
+    iApply (big_sepL_mono with "H"). intros i k' ?%elem_of_list_lookup_2. by case_decide; subst.
+  Qed.
+
+  Lemma wp_begin_sole known T t e a Φ : eval e = Some a →
+    agrees known (global_amount T (tb_start T)) →
+    a ↦ tb_initial T -∗ (sole T a [] known -∗ Φ 0) -∗
+      WP BeginAtomic e (table_spec T) @ t; ⊤ {{ Φ }}.
+  Proof.
+    iIntros (He Hknown) "Ha HΦ". set (g := (Ghosts 1 (λ _, 1) (λ _, 1))%positive).
+    iMod (ghost_var_alloc g) as (γ) "Hγ".
+    iApply (wp_begin_atomic_marked γ _ _ _ _ (table_spec T) with "Ha"); [done|].
+    iIntros "!> Ha Hmark".
+    iApply "HΦ". iExists _, g. iFrame "Ha". iSplitL; [iExists γ; iFrame|]. iPureIntro.
+    split; [|done]. revert Hknown. rewrite /agrees !every_spec. intros Hknown kn ?.
+    rewrite tally_start; auto.
+  Qed.
+
+  Lemma end_sole T t a mine known :
+    ⊢ {{ sole T a mine known }} end_atomic a @ t {{ r, ⌜r = 0⌝ ∗ ∃ v, a ↦ v }}.
+  Proof.
+    iIntros "!>" (c (e & -> & He)) "(%ω & %g & Ha & (%γ & Hmark & _) & _)".
+    iApply (wp_end_atomic with "[Ha Hmark]"); [done| |by eauto].
+    rewrite /atomic_pointsto. eauto with iFrame.
+  Qed.
+
+  Context (p : protocol Σ) (t : tid).
+  Notation sh := (p_shape p).
+  Notation T := (p_table p).
+
+  Local Lemma fresh_pools a g0 : a = p_address p → NoDup (map pool_name (p_pools p)) →
+    slot a 1 g0 ={⊤}=∗ ∃ g, key p g 1 ∗
+      ([∗ list] pl ∈ p_pools p, pool_state p g pl false (λ _, 0) (λ _ _, 0)) ∗
+      (protocol_body p g ={⊤}=∗ cinv protocolN (g_invariant g) (protocol_body p g)).
+  Proof.
+    iIntros (-> Hnames) "(%γ & Hmark & Hγ)".
+    iMod (alloc_named _ _ Hnames no_shares_alloc) as (stocks) "Hstocks".
+    iMod (alloc_named _ _ Hnames ledger_alloc) as (ledgers) "Hledgers".
+    iMod (cinv_alloc_cofinite ∅ ⊤ protocolN) as (γi _) "[Hc Hinv]".
+    set (g := Ghosts γi stocks ledgers). iMod (ghost_var_update g with "Hγ") as "Hγ".
+    iAssert (whole_key p g 1) with "[Hmark Hγ $Hc]" as "Hkey"; [iExists γ; iFrame|].
+    rewrite key_parts. iDestruct "Hkey" as "[Hkey Hkeys]". iExists g. iFrame "Hkey". iModIntro.
+    iSplitR "Hinv"; [|iIntros "H"; by iApply "Hinv"].
+    rewrite !(big_sepL_fmap pool_name). iCombine "Hstocks Hledgers Hkeys" as "H".
+    rewrite -!big_sepL_sep.
+    iApply (big_sepL_mono with "H"). iIntros (i pl _) "(Hno & Hledger & Hkey)".
+    rewrite /pool_state /pool_size. destruct (pool_carried pl); by iFrame.
+  Qed.
+
+  Theorem protocol_seal mine known paid got :
+    bool_decide (NoDup (map pool_name (p_pools p))) = true → divisible p →
+    sealing_ok sh mine known paid got →
+    all_of (sole T (p_address p) (map (pair t) mine) known :: contents p t paid) ={⊤}=∗
+    all_of (access p 1 ++ contents p t got).
+  Proof.
+    rewrite !all_of_spec big_sepL_cons big_sepL_app.
+    iIntros (Hnames%bool_decide_eq_true Hfrac Hok)
+      "[(%ω & %g0 & Ha & Hslot & %Hknown & %Hmine) Hpaid]".
+    destruct (Hok _ Hknown) as (Hinv & Hpaid & Hgot & Hpools).
+    iMod (fresh_pools with "Hslot") as (g) "(Hkey & Hpools & Hinv)"; [done..|].
+    iDestruct (contents_portions with "Hkey Hpaid") as "[Hkey Hpaid]".
+    iMod (pools_exchange _ _ _ _ got (λ _, false) (λ pl, pool_open pl (tally ω)) _ (tally ω)
+      _ (count_at ω)
+      with "Hpools Hpaid") as "[Hpools Hgot]"; [done|..].
+    { revert Hpaid Hgot Hpools Hmine. rewrite /holds_tokens !every_spec /balanced.
+      intros Hpaid Hgot Hpools Hmine pl Hpl. rewrite Hpaid // Hgot //.
+      destruct (Hpools pl Hpl) as (Hbalance & Hclosed & Hlocal). revert Hclosed Hlocal.
+      pose proof (tally_nonneg ω (pool_name pl)). rewrite /pool_size /only_at.
+      destruct (pool_carried pl); intros Hclosed Hlocal; split_and!; simpl; try done;
+        try lia; intros o;
+        case_decide; try done; [subst o|pose proof (count_at_nonneg ω o (pool_name pl)); lia].
+      assert (all_mine ω t (pool_name pl)) as ->; [|lia].
+      destruct (tb_local T (pool_name pl)) eqn:Hk; [|by apply all_mine_global].
+      destruct Hlocal as [?|?%named_spec]; [done|by apply all_mine_none|].
+      by apply (Hmine (t, _)), elem_of_list_fmap_1. }
+    iAssert (own_key p g 1 ∗ if sh_guarded sh then key p g 1 else emp)%I with "[Hkey]" as "[Hown Hspare]".
+    { rewrite /own_key. destruct (sh_guarded sh); iFrame. }
+    iMod ("Hinv" with "[Ha Hpools Hspare]") as "#Hinv"; [iExists ω, (tally ω); by iFrame|].
+    iAssert (governs p g) as "Hg"; [by iSplit|].
+    iDestruct (scatter_access with "Hg Hown") as "$". by iApply (scatter_contents with "Hg Hgot").
+  Qed.
+
+  Theorem protocol_end names paid got : ending_ok sh names paid got →
+    ⊢ {{ all_of (access p 1 ++ contents p t paid) }} end_atomic (p_address p) @ t
+      {{ r, all_of (⌜r = 0⌝ :: (∃ v, p_address p ↦ v) :: contents p t got)%I }}.
+  Proof.
+    intros Hok. destruct (Hok (λ _, 0)) as [Haccess _]. iIntros "!>" (c (e & -> & He)) "H".
+    rewrite all_of_spec. iDestruct (gather with "H") as (g) "(#Hg & Hown & Hpaid)"; [done|].
+    iPoseProof "Hg" as "[_ %Hfrac]". iApply wp_end_atomic_marked; [done|].
+    iMod (protocol_open with "Hg Hown Hpaid") as "(Hown & Hpaid & Hbody & _ & Hclose)"; [done|].
+    iIntros "!> !>". iDestruct "Hbody" as (ω c) "(Ha & %Hc & %Hinv & Hpools & Hspare)".
+    iDestruct (pools_bound with "Hpools Hpaid") as %Hbound.
+    destruct (proj2 (Hok c)) as (Hpaid & Hgot & Hopen); [done|..].
+    { apply every_spec. intros k _. rewrite Hc. apply tally_nonneg. }
+    { apply every_spec. intros pl Hpl. etrans; [by apply Hbound|]. rewrite /pool_size Hc.
+      destruct (pool_carried pl); [apply count_at_le_tally|done]. }
+    iExists _, ω. iFrame "Ha".
+    iMod (pools_exchange _ _ _ _ got _ (λ _, false) _ (λ _, 0) _ (count_at ω)
+      with "Hpools Hpaid") as "[Hpools Hgot]"; [done|..].
+    { revert Hpaid Hgot Hopen. rewrite /holds_tokens !every_spec /balanced.
+      intros Hpaid Hgot Hopen pl Hpl. rewrite Hpaid // Hgot //. specialize (Hopen pl Hpl).
+      assert (0 ≤ holds_resource paid pl) by (rewrite /holds_resource; by destruct (named _ _)).
+      pose proof (tally_nonneg ω (pool_name pl)). rewrite /pool_size /only_at Hc.
+      destruct (pool_carried pl); split_and!; simpl; try done;
+        try lia; intros o; case_decide; lia. }
+    iDestruct (pools_closed with "Hpools [Hown Hspare]") as "[(%γ & Hmark & _) Hc]".
+    { rewrite /own_key. by destruct (sh_guarded sh). }
+    iExists γ. iIntros "{$Hmark} !> %v Ha". iMod ("Hclose" with "Hc") as "_".
+    rewrite all_of_spec !big_sepL_cons. iDestruct (scatter_contents with "Hg Hgot") as "$"; eauto.
+  Qed.
+End sealing.

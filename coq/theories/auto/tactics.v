@@ -1,0 +1,45 @@
+(** What generated proofs of functions import. *)
+From iris.proofmode Require Import environments reduction.
+From Tied.auto Require Export arithmetic fractions operations steps assertions.
+
+Lemma app_same {A B} (f g : A → B) x y : f = g → x = y → f x = g y.
+Proof. by intros -> ->. Qed.
+
+Local Ltac head x := lazymatch x with ?f _ => head f | _ => x end.
+
+(** Two terms are the same but for integers and fractions that are provably equal. *)
+Ltac same :=
+  lazymatch goal with
+  | |- ?x = ?x => reflexivity
+  | |- @eq Z _ _ => numbers
+  | |- @eq Qp _ _ => fraction
+  | |- ?f ?x = ?g ?y => first [refine (app_same f g x y _ _); same | reflexivity]
+  | |- _ => reflexivity
+  end.
+
+Local Ltac unfold_predicate p :=
+  lazymatch p with
+  | @pointsto => fail | @token => fail | @handle => fail | @sole => fail
+  | _ => progress cbv beta delta [p]
+  end.
+
+(** The same, where either side may be a predicate that stands for the other. *)
+Ltac same_chunk :=
+  cbv beta;
+  lazymatch goal with |- ?P = ?Q =>
+    let p := head P in let q := head Q in
+    first [constr_eq p q; same | unfold_predicate p; same_chunk | unfold_predicate q; same_chunk]
+  end.
+
+Ltac evaluates := to_arithmetic; same.
+
+Lemma tac_restate {PROP : bi} `{!BiAffine PROP} (Δ : envs PROP) i p P Q :
+  envs_lookup i Δ = Some (p, P) → P = Q → envs_entails Δ Q.
+Proof.
+  intros Hi <-. rewrite envs_entails_unseal (envs_lookup_sound _ _ _ _ Hi).
+  by rewrite bi.sep_elim_l bi.intuitionistically_if_elim.
+Qed.
+
+(** The goal is the hypothesis [H], up to [same]. *)
+Ltac give H :=
+  eapply (tac_restate _ (INamed H)); [pm_reflexivity|same_chunk].

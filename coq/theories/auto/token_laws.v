@@ -1,0 +1,62 @@
+(** Splitting, joining and borrowing from tokens and handles. *)
+From Tied.auto Require Export protocol.
+Local Open Scope Z_scope.
+
+Section laws.
+  Context `{!tiedGS Σ, !protocolG Σ}.
+  Implicit Types (p : protocol Σ) (n m : Z).
+
+  Lemma token_none p o k n : n = 0 → ⊢ token p o k n.
+  Proof. intros ->. by iLeft. Qed.
+  Lemma token_nonneg p o k n : token p o k n -∗ ⌜0 ≤ n⌝.
+  Proof. iIntros "[%|[% _]] !%"; lia. Qed.
+
+  Lemma token_split n1 n2 p o k n : 0 ≤ n1 ∧ 0 ≤ n2 ∧ n = n1 + n2 →
+    token p o k n -∗ token p o k n1 ∗ token p o k n2.
+  Proof.
+    iIntros ((H1 & H2 & ->)) "[%|(_ & %Hk & %g & #Hg & Hs & Hr)]".
+    { iSplitL; iApply token_none; lia. }
+    iDestruct (shares_split with "Hs") as "[Hs1 Hs2]"; [done..|].
+    rewrite receipt_add //. iDestruct "Hr" as "[Hr1 Hr2]".
+    iSplitL "Hs1 Hr1"; iApply (held_token with "Hg"); iFrame.
+  Qed.
+
+  Lemma token_join n p p' o k n1 n2 : p' = p → n = n1 + n2 →
+    token p o k n1 -∗ token p' o k n2 -∗ token p o k n.
+  Proof.
+    iIntros (-> ->) "[->|(% & %Hk & %g & #Hg & H1)] H2"; [done|].
+    iDestruct (token_nonneg with "H2") as %?.
+    iDestruct (held_key with "H1") as (q) "[Hkey Hback]"; [done|].
+    iDestruct (token_held with "Hkey H2") as "[Hkey [Hs2 Hr2]]".
+    iDestruct ("Hback" with "Hkey") as "[Hs1 Hr1]". iApply (held_token with "Hg").
+    iSplitL "Hs1 Hs2"; [iApply (shares_join with "Hs1 Hs2")|]. rewrite receipt_add; [iFrame|lia..].
+  Qed.
+
+  Lemma token_borrow (P : Qp → iProp Σ) p o k : resource p k = P →
+    token p o k 1 -∗ ∃ q, P q ∗ (P q -∗ token p o k 1).
+  Proof.
+    iIntros (<-) "[%|(_ & %Hk & %g & #Hg & Hs & Hr)]"; [lia|].
+    iDestruct (shares_borrow with "Hs") as (q) "[[Hkey HP] Hback]"; [done|].
+    iExists q. iIntros "{$HP} HP". iApply (held_token with "Hg").
+    iFrame "Hr". iApply "Hback". iFrame.
+  Qed.
+
+  Global Instance handle_fractional p : Fractional (handle p).
+  Proof.
+    intros q1 q2. iSplit.
+    - iIntros "(%g & #Hg & H)". rewrite key_fractional. iDestruct "H" as "[H1 H2]".
+      iSplitL "H1"; iExists g; by iFrame.
+    - iIntros "[(%g & #Hg & H1) (%g' & _ & H2)]". iDestruct (key_agree with "H1 H2") as %<-.
+      iExists g. rewrite key_fractional. by iFrame.
+  Qed.
+
+  Lemma sole_restate (t : tid) mine mine' known T a a' known' : a = a' →
+    (∀ c, agrees known c → agrees known' c ∧ every mine' (λ k, named mine k = true ∨ c k = 0)) →
+    sole T a (map (pair t) mine) known -∗ sole T a' (map (pair t) mine') known'.
+  Proof.
+    iIntros (<- Hc) "(%ω & %g & Ha & Hslot & %Hknown & %Hmine)". iExists ω, g. iFrame. iPureIntro.
+    destruct (Hc _ Hknown) as [? Hmine']. split; [done|]. rewrite !every_spec in Hmine Hmine' |- *.
+    intros ? (k & -> & [Hk%named_spec|?]%Hmine')%elem_of_list_fmap; [|by apply all_mine_none].
+    apply Hmine, elem_of_list_fmap. eauto.
+  Qed.
+End laws.

@@ -1,0 +1,180 @@
+"""Assertions as Iris terms, to be read in `bi_scope` with `Z_scope` open.
+
+The term has the shape of the assertion, node for node, so that a proof can take it apart
+by following the assertion.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+
+from gen.coq import ghost, names, terms
+from gen.program import assertions as a
+from gen.program.model import Predicate
+from gen.project import Project
+from gen.syntax.expr import Expr, Num
+
+ARGUMENT, ATOM, STAR, OR, TOP = 9, 20, 80, 85, 200
+"""Coq's notation levels."""
+
+WHOLE = a.Share()
+_TYPES = {
+    a.Sort.INT: "Z",
+    a.Sort.FRAC: "Qp",
+    a.Sort.PROP: "iProp Σ",
+    a.Sort.SHARED: "Qp → iProp Σ",
+}
+
+
+def times(left: a.Share, right: a.Share) -> a.Share:
+    return a.Share(left.factor * right.factor, tuple(sorted(left.names + right.names)))
+
+
+def share(value: a.Share) -> str:
+    """A `Qp`, as an argument."""
+    factors = list(map(names.variable, value.names))
+    if value.factor.numerator != 1 or not factors:
+        factors.insert(0, _numeral(value.factor.numerator))
+    text = " * ".join(factors)
+    if value.factor.denominator != 1:
+        text += f" / {_numeral(value.factor.denominator)}"
+    return f"({text})%Qp" if " " in text else f"{text}%Qp" if text.isdigit() else text
+
+
+def binders(params: Iterable[a.Param]) -> str:
+    """`(a v : Z) (q : Qp)`, after a space."""
+    groups = groupby(params, lambda p: _TYPES.get(p.sort) or ghost.binder_type(p))
+    return "".join(f" ({' '.join(names.variable(p.name) for p in ps)} : {t})" for t, ps in groups)
+
+
+def integer(e: Expr) -> str:
+    return terms.integer(e, terms.ARGUMENT)
+
+
+def amounts(counts: Mapping[str, Expr | None]) -> str:
+    known = ((names.string(k), n) for k, n in counts.items() if n is not None)
+    return listed(f"({k}, {terms.integer(n)})" for k, n in known)
+
+
+def strings(items: Iterable[str]) -> str:
+    return listed(map(names.string, items))
+
+
+def listed(items: Iterable[str]) -> str:
+    return f"[{'; '.join(items)}]"
+
+
+def pure(condition: Expr) -> str:
+    text = terms.proposition(condition)
+    # Inside the brackets, `+` and `*` would build types.
+    return f"⌜({text})%Z⌝" if "+" in text or "*" in text else f"⌜{text}⌝"
+
+
+@dataclass(frozen=True)
+class Printer:
+    project: Project
+    predicates: Mapping[str, Predicate]  # with those that stand for the clauses of protocols
+    shared: frozenset[str] = field(default=frozenset())  # the parameters of that sort
+    thread: str = "t"
+
+    def within(self, params: Iterable[a.Param]) -> Printer:
+        return replace(self, shared=frozenset(p.name for p in params if p.sort is a.Sort.SHARED))
+
+    def assertion(self, node: a.Assertion, level: int = TOP, scale: a.Share = WHOLE) -> str:
+        text, own = self._assertion(node, scale)
+        return f"({text})" if own > level else text
+
+    def closed(self, node: a.Assertion) -> str:
+        """As an argument in any scope."""
+        return f"({self.assertion(node)})%I"
+
+    def arguments(self, params: Sequence[a.Param], values: Sequence[a.Argument]) -> list[str]:
+        return [self.argument(p.sort, value) for p, value in zip(params, values, strict=True)]
+
+    def argument(self, sort: a.Sort, value: a.Argument) -> str:
+        match value:
+            case a.Share():
+                return share(value)
+            case a.Family():
+                return _group(self.family(value, None if sort is a.Sort.SHARED else WHOLE))
+        return integer(value)
+
+    def family(self, family: a.Family, scale: a.Share | None) -> str:
+        """With no `scale`, a shareable assertion as a function of its fraction."""
+        if family.arguments is None:
+            words, shareable = [names.variable(family.name)], family.name in self.shared
+        else:
+            predicate = self.predicates[family.name]
+            words = [names.declared("pred", family.name), *[self.thread] * predicate.thread_bound]
+            words += self.arguments(predicate.params, family.arguments)
+            shareable = predicate.shareable
+        return " ".join([*words, share(scale)] if shareable and scale else words)
+
+    def protocol(self, name: str, values: Sequence[a.Argument]) -> str:
+        arguments = self.arguments(self.project.protocols[name].params, values)
+        return _group(" ".join([names.declared("protocol", name), *arguments]))
+
+    def tokens(self, node: a.Tokens) -> str:
+        """The arguments of `token`, but for the count."""
+        atomic = self.project.atomics[self.project.protocols[node.protocol].atomic]
+        owner = f"(Some {self.thread})" if atomic.components[node.token].local else "None"
+        return f"{self.protocol(node.protocol, node.arguments)} {owner} {names.string(node.token)}"
+
+    def located(self, node: a.Sole) -> list[str]:
+        """The local tokens that the assertion gives to the current thread."""
+        components = self.project.atomics[node.atomic].components
+        counted = (k for k, n in node.counts.items() if n not in (None, Num(0)))
+        return [k for k in counted if components[k].local]
+
+    def _assertion(self, node: a.Assertion, scale: a.Share) -> tuple[str, int]:
+        match node:
+            case a.Pure(Num(value)):
+                return ("True" if value else "False"), ARGUMENT
+            case a.Pure(condition):
+                return pure(condition), ARGUMENT
+            case a.PointsTo(address, value):
+                arrow = "↦" if scale == WHOLE else f"↦{{{share(scale)}}}"
+                if value is None:
+                    return f"∃ any, {integer(address)} {arrow} any", TOP
+                return f"{integer(address)} {arrow} {integer(value)}", ATOM
+            case a.Star(()):
+                return "emp", ARGUMENT
+            case a.Star((only,)):
+                return self._assertion(only, scale)
+            case a.Star(parts):
+                return " ∗ ".join(self.assertion(part, STAR - 1, scale) for part in parts), STAR
+            case a.Exists(param, body):
+                return f"∃{binders([param])}, {self.assertion(body, TOP, scale)}", TOP
+            case a.Choice(condition, then, otherwise):
+                yes, no = (self.assertion(side, STAR, scale) for side in (then, otherwise))
+                fact = f"({terms.proposition(condition)})%Z"
+                return f"⌜{fact}⌝ ∗ {yes} ∨ ⌜¬ {fact}⌝ ∗ {no}", OR
+            case a.Or(left, right):
+                return f"{self.assertion(left, STAR)} ∨ {self.assertion(right, OR)}", OR
+            case a.Scaled(None, body):
+                inner = times(scale, a.Share(names=("part'0",)))
+                return f"∃ part'0 : Qp, {self.assertion(body, TOP, inner)}", TOP
+            case a.Scaled(a.Share() as factor, body):
+                return self._assertion(body, times(scale, factor))
+            case a.Apply(family):
+                return self.family(family, scale), ATOM
+            case a.Tokens():
+                return f"token {self.tokens(node)} {integer(node.count)}", ATOM
+            case a.Handle(protocol, arguments):
+                return f"handle {self.protocol(protocol, arguments)} {share(scale)}", ATOM
+            case a.Sole(atomic, address, counts):
+                mine = listed(f"({self.thread}, {names.string(k)})" for k in self.located(node))
+                table = names.declared("table", atomic)
+                return f"sole {table} {integer(address)} {mine} {amounts(counts)}%Z", ATOM
+        assert isinstance(node, a.LowLevel)
+        return ghost.assertion(node, self.assertion, share), ATOM
+
+
+def _numeral(n: int) -> str:
+    return str(n) if n <= 4 else f"pos_to_Qp {n}"
+
+
+def _group(text: str) -> str:
+    return f"({text})" if " " in text else text

@@ -1,0 +1,146 @@
+"""Symbolic execution of commands. Each step writes the tactics that replay it in Iris."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from gen.coq import assertions as coq
+from gen.coq import names
+from gen.program import assertions as a
+from gen.program import commands as c
+from gen.program.arithmetic import offset
+from gen.prove import atomics, control, ending, joins, logic, triples
+from gen.prove.carving import take
+from gen.prove.consume import attempt
+from gen.prove.instantiation import Values, expression
+from gen.prove.state import Chunk, State
+from gen.prove.triples import Outcome
+from gen.syntax.expr import Binary, Expr, Num, Var, show
+from gen.syntax.ops import Op
+
+
+def run(state: State, command: c.Command, scope: Values, hint: str = "r") -> list[Outcome]:
+    """`scope` gives the variables their values; `hint` names the result, if it needs a name."""
+    paths = [(state, scope)]
+    while isinstance(command, c.Let):
+        paths = [after for path, known in paths for after in _bind(path, command, known)]
+        command = command.body
+    return [x for path, known in paths for x in _step(path, command, known, hint)]
+
+
+def _bind(state: State, let: c.Let, scope: Values) -> list[tuple[State, Values]]:
+    state.visit(let.first.span)
+    state.say("iApply exec_let." if let.name else "iApply exec_seq.")
+    hint = let.name or "r"
+    outcomes = joins.joined(state, let.body, hint, lambda path: run(path, let.first, scope, hint))
+    if let.name is None:
+        return [(path, scope) for path, _ in outcomes]
+    return [(path, {**scope, let.name: _named(path, hint, value)}) for path, value in outcomes]
+
+
+def _named(state: State, hint: str, value: Expr) -> Expr:
+    """Keeps terms from growing with each use."""
+    if isinstance(value, Num | Var):
+        return value
+    name = state.declare(hint)
+    fact = state.assume(logic.equals(Var(name), value))
+    state.say(f"iApply exec_name; iIntros ({names.variable(name)} {fact}).")
+    return Var(name)
+
+
+def _step(state: State, command: c.Command, scope: Values, hint: str) -> list[Outcome]:
+    def value(e: Expr) -> Expr:
+        return expression(e, scope)
+
+    state.visit(command.span)
+    match command:
+        case c.Ret(e):
+            return [_ret(state, value(e))]
+        case c.Assert(condition):
+            return [_assert(state, value(condition), condition)]
+        case c.Have(assertion):
+            paths = control.have(state, state.context.instantiate(assertion, scope))
+            return [_ret(path, logic.ZERO) for path in paths]
+        case c.Cons(values):
+            return _cons(state, [value(e) for e in values], hint)
+        case c.Load(address):
+            return [_load(state, value(address))]
+        case c.Store(address, e):
+            return [_store(state, value(address), value(e))]
+        case c.Free(address):
+            return [_free(state, value(address))]
+        case c.BeginAtomic(address, atomic):
+            return atomics.begin(state, value(address), atomic)
+        case c.EndAtomic(address):
+            return ending.end(state, value(address))
+        case c.AtomicOp(address, op):
+            operands = tuple(map(value, op.operands))
+            return atomics.operate(state, value(address), Op(op.code, operands), hint)
+        case c.Call():
+            return triples.call(state, command, scope, hint)
+        case c.If():
+            return control.conditional(run, state, command, scope, hint)
+        case c.While():
+            return control.while_loop(run, state, command, scope)
+        case c.For():
+            return control.for_loop(run, state, command, scope)
+        case c.Fork():
+            return control.fork(run, state, command, scope)
+        case c.Let():
+            return run(state, command, scope, hint)
+
+
+def _ret(state: State, value: Expr) -> Outcome:
+    folded = state.folded(value)
+    state.say(f"iApply (exec_ret {coq.integer(folded)}); [{state.by('evaluates', value)}|].")
+    return state, folded
+
+
+def _assert(state: State, value: Expr, written: Expr) -> Outcome:
+    if not state.entails(value):
+        verdict = "fails" if state.refutes(value) else "may fail"
+        raise state.failure(f"the assertion `{show(written)}` {verdict}", about=[value])
+    sides = "|".join(state.by(tactic, value) for tactic in ("evaluates", "numbers"))
+    state.say(f"iApply (exec_assert {coq.integer(value)}); [{sides}|].")
+    return state, logic.ZERO
+
+
+def _cons(state: State, values: list[Expr], hint: str) -> list[Outcome]:
+    block = Var(state.declare(hint))
+    positive = state.assume(Binary("<", logic.ZERO, block))
+    contents = coq.listed(map(coq.integer, values))
+    state.say(f"iApply (exec_cons {contents}); [{state.by('evaluates', *values)}|].")
+    cells = [a.PointsTo(offset(block, i), v, span=state.span) for i, v in enumerate(values)]
+    chunks = [Chunk(state.context.label("cell"), cell) for cell in cells]
+    pattern = " & ".join(chunk.name for chunk in chunks)
+    state.say(f'iIntros ({names.variable(block.name)} {positive}) "({pattern} & _)".')
+    state.chunks += chunks
+    return [(state, block)]
+
+
+def _cell(state: State, subject: str, address: Expr, whole: bool) -> tuple[Chunk, a.PointsTo, str]:
+    ((_, chunk),) = attempt(state, subject, lambda matcher: matcher.cell(address, whole))
+    assert isinstance(chunk.atom, a.PointsTo)
+    return chunk, chunk.atom, state.by("evaluates", address, chunk.atom.address)
+
+
+def _load(state: State, address: Expr) -> Outcome:
+    chunk, cell, located = _cell(state, "this read", address, whole=False)
+    state.say(f'iApply (exec_load with "{chunk.name}"); [{located}|]; iIntros "{chunk.name}".')
+    assert cell.value is not None
+    return state, cell.value
+
+
+def _store(state: State, address: Expr, value: Expr) -> Outcome:
+    chunk, cell, located = _cell(state, "this write", address, whole=True)
+    stored = state.folded(value)
+    state.say(f'iApply (exec_store {coq.integer(stored)} with "{chunk.name}");')
+    state.say(f'  [{located}|{state.by("evaluates", value)}|same|]; iIntros "{chunk.name}".')
+    state.chunks[state.chunks.index(chunk)] = replace(chunk, atom=replace(cell, value=stored))
+    return state, logic.ZERO
+
+
+def _free(state: State, address: Expr) -> Outcome:
+    chunk, _, located = _cell(state, "`free`", address, whole=True)
+    state.say(f'iApply (exec_free with "{take(state, chunk).name}"); [{located}|same|].')
+    return state, logic.ZERO

@@ -1,0 +1,131 @@
+"""A program's files and obligations: one for each function, and `safe` if it has a `main`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+from gen.coq import names
+from gen.coq.assertions import Printer
+from gen.coq.handwritten import read_handwritten
+from gen.coq.plan import (
+    Attempt,
+    Failure,
+    Obligation,
+    Part,
+    Proof,
+    Ref,
+    Unattempted,
+    theorem_name,
+)
+from gen.program import walk
+from gen.program.assertions import LowLevel
+from gen.program.model import MAIN, Function
+from gen.program.properties import is_low_level
+from gen.project import Project
+from gen.prove import functions, linking, program_files, protocol_files
+from gen.prove.functions import FunctionProof
+from gen.prove.logic import Oracle
+from gen.prove.protocols import Layout, lay_out
+from gen.prove.state import Unprovable
+from gen.solver import Session
+
+_BY_HAND = Unattempted("its low-level assertions need a hand-written proof")
+
+
+def program_part(project: Project) -> Part:
+    program = project.program
+    if program is None:
+        return Part()
+    by_hand = read_handwritten(project).proofs
+    with Session() as session:
+        oracle = Oracle(session)
+        layouts = {
+            name: lay_out(protocol, project.atomics[protocol.atomic], oracle)
+            for name, protocol in project.protocols.items()
+        }
+        resources = (pool.resource for layout in layouts.values() for pool in layout.pools)
+        printer = Printer(project, {**project.predicates, **{p.name: p for p in resources if p}})
+        searched = {
+            name: _search(function, by_hand, printer, layouts, oracle)
+            for name, function in program.functions.items()
+        }
+
+    texts = {name: program_files.function_text(f, printer) for name, f in project.functions.items()}
+    lemmas = {name: _lemmas(project, name, found) for name, found in searched.items()}
+    linker = linking.Linker(project, lemmas)
+    claims = {name: linker.claim(name) for name in program.functions}
+    files = [
+        protocol_files.assertions_file(program, printer, layouts),
+        *(protocol_files.protocol_file(layouts[name], printer) for name in program.protocols),
+        program_files.program_file(project, program, texts, claims),
+    ]
+    module = names.program(project).module
+    obligations = []
+    for name, found in searched.items():
+        function, claim = program.functions[name], claims[name]
+        if isinstance(found, FunctionProof):
+            files.append(program_files.function_file(project, function, texts, lemmas[name], found))
+            found = Proof(Ref(files[-1].module, "proof"))
+        possible = linking.possible_lemmas(project, function)
+        obligations.append(
+            Obligation(
+                project.ident,
+                f"fn.{name}",
+                function.span,
+                Ref(module, claim.statement),
+                program_files.contract_text(texts[name]),
+                Ref(module, claim.goal),
+                found,
+                claim.needs,
+                claim.tactic,
+                skeleton=program_files.skeleton(function, possible, claim),
+            )
+        )
+    if MAIN in program.functions:
+        obligations.append(_safe(project, program.functions[MAIN], linker.key(MAIN)))
+    proofs = (found for found in searched.values() if isinstance(found, FunctionProof))
+    return Part(tuple(files), tuple(obligations), tuple(w for p in proofs for w in p.warnings))
+
+
+def _search(
+    function: Function,
+    by_hand: Collection[str],
+    printer: Printer,
+    layouts: Mapping[str, Layout],
+    oracle: Oracle,
+) -> FunctionProof | Attempt:
+    project = printer.project
+    if f"fn.{function.name}" in by_hand:
+        return Unattempted("it has a hand-written proof")
+    involved = [function, *(project.functions[name] for name in linking.callees(function))]
+    stated = [assertion for f in involved for assertion in (f.requires, f.ensures)]
+    stated += filter(None, map(walk.annotation, walk.subcommands(function.body)))
+    if any(isinstance(part, LowLevel) for x in stated for part in walk.subassertions(x)):
+        return _BY_HAND
+    try:
+        return functions.prove(function, printer, layouts, oracle)
+    except Unprovable as failure:
+        # A low-level predicate can be passed around, but not looked into.
+        if any(is_low_level(x, project) for x in (function.requires, function.ensures)):
+            return _BY_HAND
+        return Failure(failure.diagnostic)
+
+
+def _lemmas(project: Project, name: str, found: FunctionProof | Attempt) -> list[linking.LemmaName]:
+    possible = linking.possible_lemmas(project, project.functions[name])
+    return [x for x in possible if not isinstance(found, FunctionProof) or x in found.lemmas]
+
+
+def _safe(project: Project, main: Function, key: str) -> Obligation:
+    module = names.program(project).module
+    return Obligation(
+        project.ident,
+        "safe",
+        main.span,
+        Ref(module, "statement'safe"),
+        """Definition statement'safe : Prop := safe the'program (Call "main" []).""",
+        None,
+        None,
+        (key,),
+        f"exact ({module}.link'safe {theorem_name(key)})",
+    )

@@ -1,0 +1,284 @@
+"""What a proof knows and owns at one point of one path through a function."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from gen.coq import names
+from gen.coq.assertions import WHOLE, Printer
+from gen.program import assertions as a
+from gen.program import walk
+from gen.program.arithmetic import constant_value, linear_form
+from gen.program.model import Predicate
+from gen.program.show import show
+from gen.project import Project
+from gen.prove import instantiation, logic
+from gen.prove.logic import Fact, Oracle
+from gen.prove.protocols import Instance, Layout
+from gen.prove.script import Script
+from gen.syntax.diagnostics import Diagnostic
+from gen.syntax.expr import Binary, Expr, Num, Var, negate, substitute, variables
+from gen.syntax.expr import show as show_expr
+from gen.syntax.source import Span
+
+Atom = a.PointsTo | a.Apply | a.Tokens | a.Handle | a.Sole
+
+_CROWDED = 12  # with more facts than this, a side condition is given only those that it needs
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """A hypothesis of the Iris proof. Its integers and fractions are provably these."""
+
+    name: str
+    atom: Atom
+    share: a.Share = WHOLE
+
+    @property
+    def assertion(self) -> a.Assertion:
+        if self.share == WHOLE:
+            return self.atom
+        return a.Scaled(self.share, self.atom, span=self.atom.span)
+
+
+@dataclass(frozen=True)
+class Loan:
+    """The hypothesis `name` gives `tokens` back for the share that was borrowed from them."""
+
+    name: str
+    borrowed: a.Assertion
+    tokens: a.Tokens
+
+
+class Unprovable(Exception):
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        super().__init__(diagnostic.message)
+        self.diagnostic = diagnostic
+
+
+@dataclass
+class Context:
+    """What all paths through one function share."""
+
+    project: Project
+    layouts: Mapping[str, Layout]
+    printer: Printer
+    oracle: Oracle
+    used: Counter[str] = field(default_factory=Counter)
+    protocols: set[str] = field(default_factory=set)  # those whose rules the proof uses
+    lemmas: set[tuple[str, str]] = field(default_factory=set)  # and (atomic, lemma) likewise
+
+    def fresh(self, hint: str) -> str:
+        """`n`, then `n'2`, `n'3` and so on."""
+        stem = hint.split("'")[0]
+        self.used[stem] += 1
+        return stem if self.used[stem] == 1 else f"{stem}'{self.used[stem]}"
+
+    def label(self, stem: str) -> str:
+        """The name of a hypothesis."""
+        self.used[f"H {stem}"] += 1
+        return f"H{stem}_{self.used[f'H {stem}']}"
+
+    def thread(self) -> str:
+        self.used["a thread"] += 1
+        return f"t{self.used['a thread']}"
+
+    def instantiate(self, node: a.Assertion, values: instantiation.Values) -> a.Assertion:
+        return instantiation.instantiate(node, values, self.fresh)
+
+    def unfold(self, family: a.Family) -> a.Assertion | None:
+        """None for a parameter, and for a predicate that only a hand-written proof can open."""
+        if family.arguments is None:
+            return None
+        predicate: Predicate = self.printer.predicates[family.name]
+        if any(isinstance(part, a.LowLevel) for part in walk.subassertions(predicate.body)):
+            return None
+        values = dict(zip((p.name for p in predicate.params), family.arguments, strict=True))
+        return self.instantiate(predicate.body, values)
+
+    def instance(self, node: a.Tokens | a.Handle) -> Instance:
+        return Instance(self.layouts[node.protocol], node.arguments)
+
+    def address(self, atom: Atom) -> Expr | None:
+        match atom:
+            case a.PointsTo(address) | a.Sole(_, address):
+                return address
+            case a.Tokens() | a.Handle():
+                return address_of(self.instance(atom))
+        return None
+
+
+def address_of(instance: Instance) -> Expr:
+    protocol = instance.layout.protocol
+    values = dict(zip((p.name for p in protocol.params), instance.arguments, strict=True))
+    return instantiation.expression(protocol.address, values)
+
+
+@dataclass
+class State:
+    context: Context
+    script: Script
+    span: Span  # of the command at hand
+    thread: str = "t"
+    params: list[a.Param] = field(default_factory=list)  # the variables of the Coq context
+    facts: list[Fact] = field(default_factory=list)
+    definitions: dict[str, Expr] = field(default_factory=dict)  # equations among the facts
+    chunks: list[Chunk] = field(default_factory=list)
+    loans: list[Loan] = field(default_factory=list)
+    history: list[Instance] = field(default_factory=list)  # the protocols that were in use
+    quoted: int = 0
+    start: Script | None = None  # where a trial began
+
+    @property
+    def printer(self) -> Printer:
+        return replace(self.context.printer, thread=self.thread)
+
+    def say(self, text: str) -> None:
+        self.script.say(text, self.span)
+
+    def visit(self, span: Span) -> None:
+        """Moves on to a command. The script quotes each source line as it reaches it."""
+        self.span = span
+        if self.quoted != span.line:
+            self.quoted = span.line
+            line = span.source.lines[span.line - 1].strip()
+            self.say(f"(* {names.comment(line[:90])} *)")
+
+    def copy(self, script: Script) -> State:
+        return replace(
+            self,
+            script=script,
+            params=self.params.copy(),
+            facts=self.facts.copy(),
+            definitions=self.definitions.copy(),
+            chunks=self.chunks.copy(),
+            loans=self.loans.copy(),
+            history=self.history.copy(),
+        )
+
+    def aside(self) -> State:
+        """For the first of the open goals; this state goes on with the others."""
+        return self.copy(self.script.open())
+
+    def trial(self) -> State:
+        """A copy whose steps count only if it is adopted."""
+        trial = self.copy(Script())
+        trial.start = trial.script
+        return trial
+
+    def adopt(self, trial: State) -> None:
+        """Goes on from the one path that a trial has left open."""
+        assert trial.start is not None
+        self.script.items += trial.start.items
+        script = self.script if trial.script is trial.start else trial.script
+        vars(self).update(vars(trial), script=script, start=self.start)
+
+    def declare(self, hint: str, sort: a.Sort = a.Sort.INT) -> str:
+        self.params.append(a.Param(self.context.fresh(hint), sort))
+        return self.params[-1].name
+
+    def assume(self, condition: Expr) -> str:
+        """Gives the name that the script must introduce for it."""
+        fact = Fact(self.context.label("fact"), condition, variables(condition))
+        self.facts.append(fact)
+        match condition:
+            case Binary("==", Var(name), value) if name not in self.definitions:
+                value = self.resolved(value)
+                if name not in variables(value):
+                    self.definitions[name] = value
+        return fact.name
+
+    def resolved(self, e: Expr) -> Expr:
+        return logic.simplified(substitute(e, self.definitions))
+
+    def folded(self, e: Expr) -> Expr:
+        """Its value, if the equations at hand make it a constant."""
+        value = constant_value(self.resolved(e))
+        return e if value is None else Num(value)
+
+    def entails(self, condition: Expr) -> bool:
+        if (value := constant_value(substitute(condition, self.definitions))) is not None:
+            return bool(value)
+        premises = logic.relevant(self.facts, variables(condition))
+        return self.context.oracle.entails((fact.condition for fact in premises), condition)
+
+    def refutes(self, condition: Expr) -> bool:
+        return self.entails(negate(condition))
+
+    def consistent(self, latest: Expr) -> bool:
+        """Whether the facts can hold, given that they could before `latest` was among them."""
+        facts = logic.relevant(self.facts, variables(latest))
+        return self.context.oracle.possible(fact.condition for fact in facts)
+
+    def difference(self, left: Expr, right: Expr) -> int | None:
+        """If it is plain without the solver."""
+        form = linear_form(substitute(Binary("-", left, right), self.definitions))
+        return form.get(logic.ONE, 0) if form.keys() <= {logic.ONE} else None
+
+    def equal(self, left: Expr, right: Expr) -> bool:
+        plain = self.difference(left, right)
+        return self.entails(logic.equals(left, right)) if plain is None else plain == 0
+
+    def same(self, left: Sequence[a.Argument], right: Sequence[a.Argument]) -> bool:
+        return all(self._same(x, y) for x, y in zip(left, right, strict=True))
+
+    def at(self, address: Expr, *kinds: type) -> Iterator[Chunk]:
+        """The chunks of these kinds at an address. The solver is asked only if need be."""
+        unclear = []
+        for chunk in self.chunks.copy():
+            own = self.context.address(chunk.atom)
+            if own is not None and isinstance(chunk.atom, kinds):
+                if (plain := self.difference(own, address)) == 0:
+                    yield chunk
+                elif plain is None:
+                    unclear.append((chunk, own))
+        yield from (chunk for chunk, own in unclear if self.equal(own, address))
+
+    def by(self, tactic: str, *about: a.Argument | Atom) -> str:
+        """A tactic for a side condition on these terms, shielded from unrelated facts."""
+        if len(self.facts) <= _CROWDED:
+            return tactic
+        needed = logic.relevant(self.facts, {name for x in about for name in names_in(x)})
+        kept = " ".join(fact.name for fact in needed)
+        return f"clear -{kept}; {tactic}" if kept else f"clear; {tactic}"
+
+    def failure(
+        self, message: str, *notes: str, about: Iterable[Expr] = (), span: Span | None = None
+    ) -> Unprovable:
+        held = [show(chunk.assertion) for chunk in self.chunks]
+        held += [f"{show(loan.tokens)} (its share is lent out)" for loan in self.loans]
+        shown = logic.mentioned(*about).union(*(names_in(chunk.atom) for chunk in self.chunks))
+        known = [show_expr(f.condition) for f in logic.relevant(self.facts, shown) if f.mentions]
+        notes += (f"held: {' * '.join(held) or 'nothing'}",)
+        if known:
+            notes += (f"known: {', '.join(['...'] * (len(known) > 8) + known[-8:])}",)
+        return Unprovable(Diagnostic(span or self.span, message, notes=notes))
+
+    def _same(self, left: a.Argument, right: a.Argument) -> bool:
+        if isinstance(left, a.Family) and isinstance(right, a.Family):
+            alike = left.name == right.name and (left.arguments is None) == (
+                right.arguments is None
+            )
+            return alike and self.same(left.arguments or (), right.arguments or ())
+        if isinstance(left, a.Share | a.Family) or isinstance(right, a.Share | a.Family):
+            return left == right
+        return self.equal(left, right)
+
+
+def names_in(term: a.Argument | Atom) -> set[str]:
+    match term:
+        case a.PointsTo(address, value):
+            parts: Iterable[a.Argument | None] = (address, value)
+        case a.Tokens(_, _, arguments, count):
+            parts = (*arguments, count)
+        case a.Handle(_, arguments):
+            parts = arguments
+        case a.Sole(_, address, counts):
+            parts = (address, *counts.values())
+        case a.Apply(family):
+            parts = (family,)
+        case _:
+            parts = (term,)
+    return set(walk.argument_names(part for part in parts if part is not None))
