@@ -16,15 +16,13 @@ from gen.coq import terms
 from gen.coq.assertions import WHOLE, times
 from gen.program import assertions as a
 from gen.program import walk
-from gen.program.show import show
-from gen.prove import carving, instantiation, logic, sealing
+from gen.prove import carving, complaints, instantiation, logic, sealing
 from gen.prove.assembly import Assembly
 from gen.prove.produce import add, give, kind, label
-from gen.prove.state import Atom, Chunk, State, Unprovable, address_of
+from gen.prove.state import Atom, Chunk, Need, State, Unprovable, address_of
 from gen.prove.unification import Unknowns
 from gen.syntax.expr import Binary, Expr, Num, Var, negate
 from gen.syntax.expr import show as show_expr
-from gen.syntax.source import Span
 
 T = TypeVar("T")
 
@@ -80,7 +78,7 @@ class Matcher:
     def determine(self, *terms: a.Argument) -> None:
         self.unknowns.settle(self.unknowns.among(*terms))
         for name in sorted(self.unknowns.among(*terms)):
-            raise self._failure(_undetermined(name))
+            raise self._failure(complaints.undetermined(name))
 
     def cell(self, address: Expr, whole: bool) -> Chunk:
         """The chunk stays in the state."""
@@ -89,6 +87,10 @@ class Matcher:
         if found is None:
             raise self._missing(_Goal(wanted, WHOLE, Assembly(), wanted), wanted, whole)
         return found
+
+    def source(self, node: Atom) -> Chunk | None:
+        """Any chunk of this kind and address that is held, or that sealing makes."""
+        return next(self._sources(node, lambda _: True), None)
 
     def _urgency(self, goal: _Goal) -> int:
         """Whatever needs no guess goes first, and so gives values to the unknowns."""
@@ -204,7 +206,7 @@ class Matcher:
                 self.unknowns.adopt(unknowns)
         reasons = (failure.diagnostic.message.removeprefix(self.subject) for failure in failures)
         sides = (f"its {s} side{why}" for s, why in zip(("left", "right"), reasons, strict=True))
-        raise self._failure(f"needs `{self._show(node)}`", goal, *sides)
+        raise self._failure(f"needs `{complaints.shown(node, self.unknowns)}`", goal, *sides)
 
     def _fractional(self, goal: _Goal, node: a.PointsTo | a.Handle | a.Apply) -> None:
         wanted = instantiation.share(goal.scale, self.unknowns.values)
@@ -309,43 +311,23 @@ class Matcher:
         assert isinstance(found, type(node))
         return found
 
-    def _show(self, node: a.Assertion) -> str:
-        blanks = {
-            name: instantiation.as_argument(a.Param("_", sort))
-            for name, sort in self.unknowns.sorts.items()
-        }
-        return show(instantiation.instantiate(node, blanks | self.unknowns.values, _plain))
-
     def _missing(self, goal: _Goal, node: Atom, exact: bool) -> Unprovable:
-        state = self.state
+        node = self._atom(node)
         if isinstance(node, a.Apply) and self.unknowns.among(node) == {node.family.name}:
-            return self._failure(_undetermined(node.family.name), goal)
-        share = instantiation.share(goal.scale, self.unknowns.values)
-        scaled = exact and share != WHOLE
-        needed = self._show(a.Scaled(share, node, span=node.span) if scaled else node)
-        near = [f"`{show(chunk.assertion)}`" for chunk in self._candidates(state, node)]
-        for chunk in state.chunks:
-            trial = carving.borrow(state, chunk)
-            if trial and not near and any(self._candidates(trial, node)):
-                near.append(f"the share of it that `{show(chunk.assertion)}` carries")
-        why = f"but has only {' and '.join(near)}" if near else "which is not held"
-        address = state.context.address(self._atom(node))
-        notes = []
-        if isinstance(node, a.PointsTo) and any(state.at(node.address, a.Tokens, a.Handle, a.Sole)):
-            notes.append("the cell is atomic; `end_atomic` makes it a plain one again")
-        return self._failure(
-            f"needs `{needed}`, {why}", goal, *notes, about=[address or logic.ZERO]
-        )
+            return self._failure(complaints.undetermined(node.family.name), goal)
+        share = instantiation.share(goal.scale, self.unknowns.values) if exact else None
+        need = Need(node, share, {x: self.unknowns.sorts[x] for x in self.unknowns.among(node)})
+        message, *notes = complaints.missing(self.state, need, self._candidates)
+        address = self.state.context.address(node)
+        failure = self._failure(message, goal, *notes, about=[address or logic.ZERO])
+        return Unprovable(failure.diagnostic, need)
 
     def _failure(
         self, message: str, goal: _Goal | None = None, *notes: str, about: Sequence[Expr] = ()
     ) -> Unprovable:
-        span: Span | None = None
-        if goal is not None:
-            stated = self._show(goal.stated)
-            if stated not in message and "'" not in stated.partition("(")[0]:
-                notes = (f"as part of `{stated}`", *notes)
-            span = goal.stated.span if self.locate else None
+        if goal and (whole := complaints.context(goal.stated, self.unknowns, message)):
+            notes = (whole, *notes)
+        span = goal.stated.span if goal and self.locate else None
         return self.state.failure(f"{self.subject} {message}", *notes, about=about, span=span)
 
 
@@ -413,12 +395,3 @@ def _terms(atom: Atom) -> tuple[a.Argument, ...]:
         assert atom.value is not None
         return atom.address, atom.value
     return walk.arguments(atom)
-
-
-def _undetermined(unknown: str) -> str:
-    name = unknown.partition("?")[0]
-    return f"does not determine `{name}`; give it by `with ({name} = ...)` on a call, or by `have`"
-
-
-def _plain(name: str) -> str:
-    return name.partition("'")[0]

@@ -1,22 +1,19 @@
-"""Branches, loops and forks."""
+"""Branches, and the assertions that the function at hand has to establish."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
 
-from gen.coq import assertions as coq
-from gen.coq import names
 from gen.program import assertions as a
 from gen.program import commands as c
-from gen.prove import leaks, logic
+from gen.prove import leaks
 from gen.prove.assembly import Assembly
 from gen.prove.consume import Matcher, attempt, settle
-from gen.prove.instantiation import Values, expression
+from gen.prove.instantiation import Values
 from gen.prove.produce import contradict, produce
-from gen.prove.state import State, Unprovable
+from gen.prove.state import State
 from gen.prove.triples import Outcome
-from gen.syntax.expr import TRUE, Binary, Expr, Var, conjoin, negate
+from gen.syntax.expr import Expr, negate
 
 Runner = Callable[[State, c.Command, Values, str], list[Outcome]]
 
@@ -52,12 +49,12 @@ def conditional(run: Runner, state: State, node: c.If, scope: Values, hint: str)
     state.say("iApply exec_if.")
     outcomes = []
     for path, value in run(state, node.condition, scope, "test"):
-        for side, command in zip(_branch(path, value), (node.then, node.otherwise), strict=True):
+        for side, command in zip(branch(path, value), (node.then, node.otherwise), strict=True):
             outcomes += run(side, command, scope, hint) if side else []
     return outcomes
 
 
-def _branch(state: State, value: Expr) -> list[State | None]:
+def branch(state: State, value: Expr) -> list[State | None]:
     """The paths on which the value is true and false. Only the last one is not indented."""
     conditions = [value, negate(value)]
     possible = [not state.refutes(condition) for condition in conditions]
@@ -71,149 +68,3 @@ def _branch(state: State, value: Expr) -> list[State | None]:
         else:
             contradict(path, value)
     return paths
-
-
-def fork(run: Runner, state: State, node: c.Fork, scope: Values) -> list[Outcome]:
-    takes = state.context.instantiate(node.takes or a.Pure(TRUE, span=node.span), scope)
-    outcomes: list[Outcome] = []
-    for path, assembly in require(state, "`fork`", takes):
-        handed = f'"[{assembly.hypotheses}] []"'
-        path.say(f"iApply (exec_fork {path.printer.closed(takes)} with {handed}).")
-        assembly.write(path.script.open(), path.span)
-        child = _afresh(path)
-        child.thread = state.context.thread()
-        for start in produce(child, takes, lambda p: f'iIntros ({child.thread}) "{p}".'):  # noqa: B023
-            for end, _ in run(start, node.body, scope, "r"):
-                end.span = node.span
-                settle(end)
-                leaks.check(end, "this thread")
-                end.say("done.")
-        outcomes.append((path, logic.ZERO))
-    return outcomes
-
-
-def _afresh(state: State) -> State:
-    """A goal with the same facts, which owns nothing yet."""
-    return replace(state.aside(), chunks=[], loans=[])
-
-
-class _Changed(Unprovable):
-    """A turn of a loop does not leave this part of the frame as it was."""
-
-    def __init__(self, failure: Unprovable, index: int) -> None:
-        super().__init__(failure.diagnostic)
-        self.index = index
-
-
-Loop = Callable[[State, Sequence[a.Assertion], Assembly], list[Outcome]]
-
-
-def _enter(state: State, invariant: a.Assertion, loop: Loop) -> list[Outcome]:
-    """What the invariant does not mention is the frame: it goes round the loop too.
-
-    If a turn changes a cell's value or a fraction of the frame, the frame forgets it.
-    """
-    outcomes = []
-    for path, assembly in require(state, "on entry, the loop invariant", invariant):
-        settle(path)
-        frame = [chunk.assertion for chunk in path.chunks]
-        while True:
-            trial = path.trial()
-            matcher = Matcher(trial, "the loop")
-            whole = Assembly(parts=[assembly, *(matcher.prove(part) for part in frame)])
-            matcher.finish()
-            try:
-                outcomes += loop(trial, frame, whole)
-                break
-            except _Changed as changed:
-                weaker = _forget(path, frame[changed.index], changed)
-                frame[changed.index] = weaker
-        assert trial.start is not None
-        path.script.items.append(trial.start)
-    return outcomes
-
-
-def _forget(state: State, part: a.Assertion, changed: _Changed) -> a.Assertion:
-    share, atom = (part.share, part.body) if isinstance(part, a.Scaled) else (coq.WHOLE, part)
-    if isinstance(atom, a.PointsTo) and atom.value is not None and share == coq.WHOLE:
-        return replace(atom, value=None)
-    shared = isinstance(atom, a.Apply) and atom.family.name in state.printer.shared
-    if share is not None and (shared or isinstance(atom, a.PointsTo | a.Handle)):
-        return a.Scaled(None, atom, span=part.span)
-    raise Unprovable(changed.diagnostic)
-
-
-def _go_round(state: State, invariant: a.Assertion, frame: Sequence[a.Assertion]) -> None:
-    def match(matcher: Matcher) -> Assembly:
-        matcher.locate = True
-        parts = [matcher.prove(invariant)]
-        matcher.locate, matcher.subject = False, "the next turn of the loop"
-        for index, part in enumerate(frame):
-            try:
-                parts.append(matcher.prove(part))
-            except Unprovable as failure:
-                raise _Changed(failure, index) from None
-        return Assembly(parts=parts)
-
-    for path, assembly in attempt(state, "after a turn, the loop invariant", match):
-        conclude(path, assembly, "a turn of this loop")
-
-
-def while_loop(run: Runner, state: State, node: c.While, scope: Values) -> list[Outcome]:
-    invariant = state.context.instantiate(node.invariant or a.Pure(TRUE, span=node.span), scope)
-
-    def loop(entry: State, frame: Sequence[a.Assertion], assembly: Assembly) -> list[Outcome]:
-        whole = a.Star((invariant, *frame), span=node.span)
-        handed = f'"[{assembly.hypotheses}] []"'
-        entry.say(f"iApply (exec_while {entry.printer.closed(whole)} with {handed}).")
-        assembly.write(entry.script.open(), node.span)
-        entry.chunks, entry.loans = [], []
-        exits: list[Outcome] = []
-        for head in produce(entry, whole, lambda pattern: f'iIntros "!> {pattern}".'):
-            for path, value in run(head, node.condition, scope, "test"):
-                again, done = _branch(path, value)
-                for end, _ in run(again, node.body, scope, "r") if again else []:
-                    end.span = node.span
-                    _go_round(end, invariant, frame)
-                exits += [(done, logic.ZERO)] if done else []
-        return exits
-
-    return _enter(state, invariant, loop)
-
-
-def for_loop(run: Runner, state: State, node: c.For, scope: Values) -> list[Outcome]:
-    context = state.context
-    low, high = (expression(e, scope) for e in (node.low, node.high))
-
-    def at(index: Expr) -> a.Assertion:
-        stated = node.invariant or a.Pure(TRUE, span=node.span)
-        return context.instantiate(stated, {**scope, node.name: index})
-
-    def start(path: State, frame: Sequence[a.Assertion], last: bool) -> tuple[list[State], Var]:
-        index = Var(path.declare(node.name))
-        bounds = conjoin([logic.at_most(low, index), Binary("<", index, high)])
-        if last:
-            ran = conjoin([logic.at_most(low, high), logic.equals(index, high)])
-            bounds = Binary("or", ran, conjoin([Binary("<", high, low), logic.equals(index, low)]))
-        intro = f"%{names.variable(index.name)} %{path.assume(bounds)}"
-        intro = intro if last else f"!> {intro}"
-        whole = a.Star((at(index), *frame), span=node.span)
-        return produce(path, whole, lambda p: f'iIntros "{intro} {p}".', bounds), index
-
-    def loop(entry: State, frame: Sequence[a.Assertion], assembly: Assembly) -> list[Outcome]:
-        bound = context.fresh(node.name)
-        whole = entry.printer.assertion(a.Star((at(Var(bound)), *frame), span=node.span))
-        entry.say(f"iApply (exec_for (λ {names.variable(bound)}, {whole})%I")
-        limits = f"{coq.integer(low)} {coq.integer(high)}"
-        sides = "|".join(entry.by("evaluates", limit) for limit in (low, high))
-        entry.say(f'  {limits} with "[{assembly.hypotheses}] []"); [{sides}| | |].')
-        assembly.write(entry.script.open(), node.span)
-        entry.chunks, entry.loans = [], []
-        heads, index = start(entry.aside(), frame, last=False)
-        for head in heads:
-            for end, _ in run(head, node.body, {**scope, node.name: index}, "r"):
-                end.span = node.span
-                _go_round(end, at(Binary("+", index, logic.ONE)), frame)
-        return [(path, logic.ZERO) for path in start(entry, frame, last=True)[0]]
-
-    return _enter(state, at(low), loop)

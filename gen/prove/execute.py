@@ -9,7 +9,7 @@ from gen.coq import names
 from gen.program import assertions as a
 from gen.program import commands as c
 from gen.program.arithmetic import offset
-from gen.prove import atomics, control, ending, joins, logic, triples
+from gen.prove import atomics, control, ending, forks, joins, logic, loops, triples
 from gen.prove.carving import take
 from gen.prove.consume import attempt
 from gen.prove.instantiation import Values, expression
@@ -81,11 +81,11 @@ def _step(state: State, command: c.Command, scope: Values, hint: str) -> list[Ou
         case c.If():
             return control.conditional(run, state, command, scope, hint)
         case c.While():
-            return control.while_loop(run, state, command, scope)
+            return loops.while_loop(run, state, command, scope)
         case c.For():
-            return control.for_loop(run, state, command, scope)
+            return loops.for_loop(run, state, command, scope)
         case c.Fork():
-            return control.fork(run, state, command, scope)
+            return forks.fork(run, state, command, scope)
         case c.Let():
             return run(state, command, scope, hint)
 

@@ -52,10 +52,20 @@ class Loan:
     tokens: a.Tokens
 
 
+@dataclass(frozen=True)
+class Need:
+    """A chunk that a proof looked for in vain."""
+
+    atom: Atom
+    share: a.Share | None  # None if any fraction would do
+    unknowns: Mapping[str, a.Sort]
+
+
 class Unprovable(Exception):
-    def __init__(self, diagnostic: Diagnostic) -> None:
+    def __init__(self, diagnostic: Diagnostic, need: Need | None = None) -> None:
         super().__init__(diagnostic.message)
         self.diagnostic = diagnostic
+        self.need = need
 
 
 @dataclass

@@ -12,6 +12,11 @@ from gen.prove.state import Atom, State, names_in
 from gen.syntax.expr import Expr, Var, variables
 
 
+def stem(name: str) -> str:
+    """The name that the user wrote, of which this is a fresh copy or an unknown."""
+    return name.partition("'")[0].removesuffix("?")
+
+
 @dataclass
 class Unknowns:
     sorts: dict[str, a.Sort] = field(default_factory=dict)
@@ -25,7 +30,7 @@ class Unknowns:
         vars(self).update(vars(other))
 
     def new(self, state: State, param: a.Param) -> a.Argument:
-        name = state.context.fresh(f"{param.name.split(chr(39))[0]}?")
+        name = state.context.fresh(f"{stem(param.name)}?")
         self.sorts[name] = param.sort
         return instantiation.as_argument(replace(param, name=name))
 
