@@ -49,29 +49,32 @@ YC20 = Soundness("yc20", "yc20_soundness", "yc20_sound", "YC20 execution")
 
 def soundness_part(project: Project) -> Part:
     """`race_free` for a program with a `main`, and the assumptions of the project's results."""
-    has_main = MAIN in project.functions
-    if project.spec.model == "c20":
-        return (
-            _part(project, C20, C20_ASSUMPTIONS) if has_main else Part((), (), (), C20_ASSUMPTIONS)
-        )
-    if not has_main:
-        return Part()
-    obstacle = next(obstacles(project), None)
-    if obstacle is None:
-        return _part(project, YC20, ())
-    return _part(project, ANCHORED, (SIDE_CONDITION.format(obstacle=obstacle),))
+    c20 = project.spec.model == "c20"
+    if MAIN not in project.functions:
+        return Part(assumptions=C20_ASSUMPTIONS if c20 else ())
+    if c20:
+        return _part(project, C20, C20_ASSUMPTIONS)
+    if obstacle := next(_obstacles(project), None):
+        return _part(project, ANCHORED, (SIDE_CONDITION.format(obstacle=obstacle),))
+    return _part(project, YC20, ())
 
 
-def obstacles(project: Project) -> Iterator[str]:
-    """Why `yc20_soundness` does not apply. This mirrors `write_once`, which Coq checks again."""
+def write_once_obstacle(body: c.Command) -> str | None:
+    """Why `cmd_write_once` is false of the command, if it is. Coq checks a None again."""
+    steps = list(subcommands(body))
+    if any(isinstance(step, c.Store) for step in steps):
+        return "a non-atomic store"
+    if sum(isinstance(step, c.EndAtomic) for step in steps) > sum(map(_ends_and_frees, steps)):
+        return "an `end_atomic` after which it does not at once free the cell"
+    return None
+
+
+def _obstacles(project: Project) -> Iterator[str]:
     for name, function in project.functions.items():
-        steps = list(subcommands(function.body))
-        if any(isinstance(step, c.Store) for step in steps):
-            yield f"`{name}` has a non-atomic store"
-        if sum(isinstance(step, c.EndAtomic) for step in steps) > sum(map(_ends_and_frees, steps)):
-            yield f"`{name}` has an `end_atomic` after which it does not at once free the cell"
+        if obstacle := write_once_obstacle(function.body):
+            yield f"`{name}` has {obstacle}"
     if len(atomics := _begun(project)) > 1:
-        yield f"the program uses both `{atomics[0]}` and `{atomics[1]}`"
+        yield f"the program begins both `{atomics[0]}` and `{atomics[1]}`"
 
 
 def _ends_and_frees(step: c.Command) -> bool:

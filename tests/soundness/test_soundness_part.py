@@ -1,0 +1,111 @@
+"""Which theorem `race_free` uses, what it rests on, and what `assumptions` lists."""
+
+import json
+import random
+from pathlib import Path
+
+import pytest
+
+from gen.coq import commands as printing
+from gen.coq.soundness import C20_ASSUMPTIONS, soundness_part, write_once_obstacle
+from gen.loading import load_project
+from gen.program import commands as c
+from gen.syntax.expr import Binary, Num, Var
+from gen.syntax.source import Source
+
+PROGRAMS = Path(__file__).parent / "programs"
+SPAN = Source("random.tied", " ").span()
+
+
+def part_of(path):
+    return soundness_part(load_project(str(path)))
+
+
+def test_core_arc_is_race_free_with_no_assumption(run_gen):
+    done = run_gen("check", "--json", "specs/arc.yaml")
+    (spec,) = json.loads(done.stdout)["specs"]
+    statuses = {o["name"]: o["status"] for o in spec["obligations"]}
+    assert (statuses["race_free"], spec["assumptions"]) == ("proved", [])
+
+
+def test_race_free_rests_on_safety_and_on_all_sufficiency(repository):
+    (obligation,) = part_of(repository / "specs" / "arc.yaml").obligations
+    operations = ("increment", "decrement", "fence")
+    assert obligation.needs == ("arc/safe", *(f"arc/counter.sufficient.{o}" for o in operations))
+
+
+def test_race_free_rests_on_the_sufficiency_of_imports(repository):
+    (obligation,) = part_of(repository / "specs" / "arc_mutex.yaml").obligations
+    assert {key.split("/")[0] for key in obligation.needs} == {"arc_mutex", "refcount", "spinlock"}
+
+
+def test_c20_lists_its_assumptions_and_needs_no_sufficiency(repository):
+    part = part_of(repository / "specs" / "arc_c20.yaml")
+    assert part.assumptions == C20_ASSUMPTIONS
+    assert [o.needs for o in part.obligations] == [("arc_c20/safe",)]
+
+
+def test_a_spec_without_a_main_has_nothing_to_assume(shared):
+    part = part_of(shared / "cases" / "arc.yaml")
+    assert (part.obligations, part.assumptions) == ((), ())
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        ("early_load", "`main` has a non-atomic store"),
+        ("early_end", "`main` has an `end_atomic`"),
+        ("changed_spec", "both `flag` and `five`"),
+    ],
+)
+def test_the_side_condition_says_why_it_is_listed(name, reason):
+    part = part_of(PROGRAMS / f"{name}.yaml")
+    (assumption,) = part.assumptions
+    assert reason in assumption
+    assert "anchored" in part.obligations[0].statement_text
+
+
+def random_command(rng, depth):
+    def address():
+        return rng.choice([Var("a"), Var("a"), Binary("+", Var("a"), Num(1))])
+
+    def inner():
+        return random_command(rng, depth - 1)
+
+    kinds = ["free"] * 12 + ["load"] * 3 + ["end", "store"]
+    if depth:
+        kinds += ["end;"] * 20 + ["let"] * 16 + ["if", "while", "for", "fork"] * 2
+    match rng.choice(kinds):
+        case "free":
+            return c.Free(address(), span=SPAN)
+        case "load":
+            return c.Load(address(), span=SPAN)
+        case "end":
+            return c.EndAtomic(address(), span=SPAN)
+        case "store":
+            return c.Store(address(), Num(1), span=SPAN)
+        case "end;":
+            end = c.EndAtomic(address(), span=SPAN)
+            return c.Let(rng.choice([None] * 9 + ["a"]), end, inner(), span=SPAN)
+        case "let":
+            return c.Let(rng.choice([None, None, None, "a"]), inner(), inner(), span=SPAN)
+        case "if":
+            return c.If(inner(), inner(), inner(), span=SPAN)
+        case "while":
+            return c.While(inner(), inner(), None, span=SPAN)
+        case "for":
+            return c.For("i", Num(0), Num(2), inner(), None, span=SPAN)
+    return c.Fork(inner(), None, span=SPAN)
+
+
+def test_python_and_coq_agree_on_which_commands_are_write_once(coq):
+    rng = random.Random(6)
+    samples = [random_command(rng, rng.randint(1, 4)) for _ in range(400)]
+    verdicts = [write_once_obstacle(sample) is None for sample in samples]
+    assert 80 < sum(verdicts) < 320
+    lines = ["From Tied Require Import soundness.write_once lang.notation."]
+    for sample, verdict in zip(samples, verdicts, strict=True):
+        term = printing.text(printing.command(sample))
+        lines.append(f"Check eq_refl : cmd_write_once ({term})%E = {str(verdict).lower()}.")
+    outcome = coq("\n".join(lines))
+    assert outcome.ok, outcome.output[-2000:]
