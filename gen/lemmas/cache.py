@@ -15,7 +15,7 @@ from gen.resources import cache_dir
 from gen.storage import digest, read_sealed, write_sealed
 from gen.syntax.expr import Binary, Expr, Num, Unary, Var
 
-_FORMAT = "3"
+_FORMAT = "4"
 
 
 def recall(system: System) -> Invariant | Reachable | None:

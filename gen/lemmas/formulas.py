@@ -121,10 +121,11 @@ def _equations(conditions: Iterable[Expr]) -> Iterator[Linear]:
 
 
 def plainly_false(conditions: Iterable[Expr]) -> bool:
-    """Whether the conditions' own equations refute them. False says little."""
+    """Whether their own equations refute the conditions, or one denies another."""
     parts = conjuncts(conditions)
     values = pinned(parts, sorted(mentioned(parts)))
-    return conjuncts(renamed(parts, values)) == (FALSE,)
+    parts = conjuncts(renamed(parts, values))
+    return FALSE in parts or any(tidy(part, positive=False) in parts for part in parts)
 
 
 def mentioned(expressions: Iterable[Expr]) -> frozenset[str]:

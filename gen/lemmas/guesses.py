@@ -1,4 +1,4 @@
-"""Candidate clauses for an invariant: the author's hints, and sums that executed steps keep."""
+"""Candidate clauses for an invariant: the author's hints, bounds, and conserved sums."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from itertools import combinations
 from gen.lemmas.formulas import at_most, conjuncts, mentioned, pinned, term
 from gen.lemmas.system import DIRTY, FLAGS, PAST, SUBJECT_STEP, Clauses, Rule, System, clear, raised
 from gen.spec.linear import Linear, linear
-from gen.syntax.expr import Binary, Expr, Num, Var, disjoin, substitute
+from gen.syntax.expr import Binary, Expr, Num, Var, conjoin, disjoin, negate, substitute
 
 Vector = tuple[int, ...]
 
@@ -20,7 +20,8 @@ def guesses(system: System) -> list[Clauses]:
     flags = [flag for flag in (DIRTY, PAST) if flag in system.start]
     excuses = [some for size in range(len(flags) + 1) for some in combinations(flags, size)]
     facts = dict.fromkeys([*system.hints, *conjuncts(_balances(system))])
-    return [
+    plain = [conjuncts([fact]) for fact in _bounds(system)]
+    return plain + [
         conjuncts(
             disjoin([*map(raised, some), fact])
             for some in excuses
@@ -28,6 +29,15 @@ def guesses(system: System) -> list[Clauses]:
         )
         for fact in facts
     ]
+
+
+def _bounds(system: System) -> Iterator[Expr]:
+    """The goal itself, and that no token multiplies."""
+    if mentioned(system.bad) <= set(system.state):
+        yield negate(conjoin(system.bad))
+    for x, first in system.start.items():
+        if x.startswith("sum "):
+            yield at_most(Var(x), Num(max(first, 1)))
 
 
 def _balances(system: System) -> Iterator[Expr]:

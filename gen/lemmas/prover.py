@@ -10,6 +10,7 @@ from typing import Self
 
 from gen.lemmas import cache
 from gen.lemmas.bounded import Goal
+from gen.lemmas.formulas import subterms
 from gen.lemmas.horn import Reachable
 from gen.lemmas.machine import abstraction, has_stale_threads
 from gen.lemmas.moves import Case, cases
@@ -18,6 +19,7 @@ from gen.lemmas.system import System
 from gen.solver import Process, SolverError, Unknown
 from gen.solver.effort import OutOfSteps
 from gen.spec.model import Atomic
+from gen.syntax.expr import Binary
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,10 @@ class Proved:
 
     @property
     def heavy(self) -> bool:
-        return False
+        """Whether Coq has to reason about division, at which `lia` is slow and incomplete."""
+        clauses = (clause for found in self.invariants if found for clause in found.clauses)
+        parts = (part for clause in clauses for part in subterms(clause))
+        return any(isinstance(p, Binary) and p.op in ("/", "%", "&", "|", "^") for p in parts)
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,14 @@ Local Ltac reduce t :=
              Z.land Z.lor Z.lxor Z.b2z Z.eqb Z.leb Z.ltb] in t.
 Local Ltac reduce_goal := lazymatch goal with |- ?P => let Q := reduce P in change_no_check Q end.
 
-(** The goals are in [Z] already, so [lia]'s preprocessing is only a last resort. *)
-Local Ltac linear := linearise; first [xlia zchecker | arith].
+(** The goals are in [Z] already, so [lia]'s preprocessing is only a last resort, and most of
+    them hold whatever a remainder is. *)
+Local Ltac linear :=
+  lazymatch goal with
+  | |- True => exact Logic.I
+  | H : ?P |- ?P => exact H
+  | _ => first [xlia zchecker | linearise; first [xlia zchecker | arith]]
+  end.
 
 (** * Linking a machine to its table *)
 
@@ -50,6 +56,7 @@ Local Ltac each_step finish :=
   | |- True => exact Logic.I
   | |- _ ∧ _ => split; each_step finish
   | |- False → _ => intros []
+  | |- ?x = _ → _ => first [is_var x; intros -> | intro]; each_step finish
   | |- _ => intro; each_step finish
   end.
 
@@ -63,7 +70,7 @@ Local Ltac open_steps Hinvariant :=
 
 Ltac check_invariant :=
   let Hinvariant := fresh "Hinvariant" in
-  open_steps Hinvariant; each_step ltac:(idtac; first [exact Logic.I | linear]).
+  open_steps Hinvariant; each_step ltac:(idtac; linear).
 
 (** [lia] multiplies out the disjunctions among its hypotheses. So a large invariant is checked
     clause by clause, each with only the clauses that it needs, given by their positions. *)
