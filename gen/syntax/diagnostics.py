@@ -9,6 +9,7 @@ from typing import Literal
 
 from gen.syntax.source import Span
 
+_WIDTH = 200
 
 @dataclass(frozen=True)
 class Diagnostic:
@@ -22,8 +23,11 @@ class Diagnostic:
         out = [f"{self.span}: {self.severity}: {self.message}"]
         lines = self.span.source.lines
         if self.span.source.text and self.span.line <= len(lines):
-            line = lines[self.span.line - 1]
-            margin = "".join(c if c == "\t" else " " for c in line[: self.span.column - 1])
+            # Of a very long line, only the part around the caret.
+            start = max(0, self.span.column - 1 - _WIDTH // 2)
+            start = start if len(lines[self.span.line - 1]) > _WIDTH else 0
+            line = lines[self.span.line - 1][start : start + _WIDTH]
+            margin = "".join(c if c == "\t" else " " for c in line[: self.span.column - 1 - start])
             out += [f"  {line}", f"  {margin}^"]
         return "\n".join(out + [f"  {note}" for note in self.notes])
 
