@@ -85,8 +85,9 @@ class _Builder:
     @cached_property
     def tokens(self) -> list[str]:
         """A token that nothing needs and the fact does not name has no effect."""
-        used = mentioned([self.case.fact, *self.atomic.hints])
-        used = used.union(self.subject.pre, *(move.pre for move in self.moves))
+        hinted = {x.partition(" ")[2] for x in mentioned(self._hints())}
+        needed = (move.pre for move in (self.subject, *self.moves))
+        used = mentioned([self.case.fact]).union(hinted, *needed)
         return [name for name in self.atomic.components if name in used]
 
     @cached_property
@@ -132,7 +133,8 @@ class _Builder:
         frame = {x: sub(Var(pool("sum", x)), subject.pre.get(x, ZERO)) for x in self.tokens}
         fact = substitute(substitute(self.case.fact, self.fixed), frame)
         amounts = [*subject.pre.values(), *(subject.post.values() if self.prefix else ())]
-        constants = tuple(x for x in subject.variables if x in mentioned([fact, *amounts]))
+        used = mentioned([fact, *amounts, *self._hints()])
+        constants = tuple(x for x in subject.variables if x in used)
         known += [c for c in given if mentioned([c]) <= set(constants)]
         return self._finish(constants, known, rules, [raised(PAST), *pays, negate(fact)])
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 from typing import Self
 
 from gen.lemmas import cache
@@ -13,11 +12,12 @@ from gen.lemmas.bounded import Goal
 from gen.lemmas.formulas import subterms
 from gen.lemmas.horn import Reachable
 from gen.lemmas.machine import abstraction, has_stale_threads
-from gen.lemmas.moves import Case, cases
+from gen.lemmas.moves import cases
 from gen.lemmas.search import Invariant, Method, find, rounds
 from gen.lemmas.system import System
 from gen.solver import Process, SolverError, Unknown
 from gen.solver.effort import OutOfSteps
+from gen.solver.process import OUT_OF_TIME
 from gen.spec.model import Atomic
 from gen.syntax.expr import Binary
 
@@ -34,11 +34,6 @@ class Proved:
         return any(isinstance(p, Binary) and p.op in ("/", "%", "&", "|", "^") for p in parts)
 
 
-@dataclass(frozen=True)
-class Unfinished:
-    """More work might settle it."""
-
-
 class Prover:
     """The searches for one obligation, which share a z3 process and a time limit."""
 
@@ -46,6 +41,8 @@ class Prover:
         self.prefix, self.timeout = prefix, timeout
         self._left = timeout
         self._process = Process()
+        self._found: dict[str, Invariant | Reachable | Unknown] = {}
+        self._rounds: dict[str, Iterator[list[Method]]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -56,48 +53,54 @@ class Prover:
     def cancel(self) -> None:
         self._process.cancel()
 
-    def prove(
-        self, atomic: Atomic, goal: Goal, *, patient: bool
-    ) -> Proved | Reachable | Unfinished | Unknown:
-        """Only a `patient` search goes on after its first round, so it is never `Unfinished`."""
+    def try_briefly(self, atomic: Atomic, goal: Goal) -> Proved | Reachable | Unknown | None:
+        """One more round of the search; None if a further one might settle the goal."""
         invariants: list[Invariant | None] = []
         for case in cases(atomic, goal):
-            found = None if case.vacuous else self._case(atomic, case, patient)
-            if isinstance(found, Reachable | Unfinished | Unknown):
+            if case.vacuous:
+                invariants.append(None)
+                continue
+            found = self._advance(abstraction(atomic, self.prefix, case, fine=False))
+            if isinstance(found, Reachable) and has_stale_threads(atomic, self.prefix, case):
+                found = self._advance(abstraction(atomic, self.prefix, case, fine=True))
+            if not isinstance(found, Invariant):
                 return found
             invariants.append(found)
         return Proved(tuple(invariants))
 
-    def _case(
-        self, atomic: Atomic, case: Case, patient: bool
-    ) -> Invariant | Reachable | Unfinished | Unknown:
-        found = self._system(abstraction(atomic, self.prefix, case, fine=False), patient)
-        if isinstance(found, Reachable) and has_stale_threads(atomic, self.prefix, case):
-            return self._system(abstraction(atomic, self.prefix, case, fine=True), patient)
+    def try_hard(self, atomic: Atomic, goal: Goal) -> Proved | Reachable | Unknown:
+        """As many rounds as there is time for."""
+        while (answer := self.try_briefly(atomic, goal)) is None:
+            pass
+        return answer
+
+    def _advance(self, system: System) -> Invariant | Reachable | Unknown | None:
+        key = repr(system)
+        found = self._found.get(key) or cache.recall(system)
+        if found is None:
+            found = self._round(system, next(self._rounds.setdefault(key, rounds(system))))
+            if isinstance(found, Invariant | Reachable):
+                cache.keep(system, found)
+        if found is not None:
+            self._found[key] = found
         return found
 
-    def _system(
-        self, system: System, patient: bool
-    ) -> Invariant | Reachable | Unfinished | Unknown:
-        if known := cache.recall(system):
-            return known
-        deadline = time.monotonic() + self._left
-        found = self._search(system, islice(rounds(system), None if patient else 1), deadline)
-        self._left = deadline - time.monotonic()
-        if isinstance(found, Invariant | Reachable):
-            cache.keep(system, found)
-        return found
-
-    def _search(
-        self, system: System, schedule: Iterable[list[Method]], deadline: float
-    ) -> Invariant | Reachable | Unfinished | Unknown:
-        for methods in schedule:
-            errors = []
-            for method in methods:
-                try:
-                    return find(self._process, system, method, deadline)
-                except SolverError as error:
-                    errors.append(error)
-            if not any(isinstance(error, OutOfSteps) for error in errors):
-                return Unknown(str(errors[0]))
-        return Unfinished()
+    def _round(
+        self, system: System, methods: list[Method]
+    ) -> Invariant | Reachable | Unknown | None:
+        errors = []
+        for method in methods:
+            if self._left <= 0:
+                return Unknown(OUT_OF_TIME)
+            started = time.monotonic()
+            # Parts of z3 do not count their steps, so no one method may have all the time.
+            allowed = min(self._left, self.timeout / 3)
+            try:
+                return find(self._process, system, method, started + allowed)
+            except SolverError as error:
+                errors.append(error)
+            finally:
+                self._left -= time.monotonic() - started
+        if any(isinstance(e, OutOfSteps) or str(e) == OUT_OF_TIME for e in errors):
+            return None
+        return Unknown(str(errors[0]))

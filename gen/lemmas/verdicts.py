@@ -9,11 +9,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from gen.coq.plan import Failure, Unattempted
-from gen.lemmas.bounded import Counterexample, Goal, NotFound, refute, with_hints
+from gen.lemmas.bounded import Counterexample, Goal, NotFound, quickly_refuted, refute, with_hints
 from gen.lemmas.horn import Reachable
 from gen.lemmas.moves import span_of
-from gen.lemmas.prover import Proved, Prover, Unfinished
+from gen.lemmas.prover import Proved, Prover
 from gen.solver import Unknown, cores
+from gen.solver.process import OUT_OF_TIME
 from gen.spec.model import Atomic, Spec
 from gen.syntax.diagnostics import Diagnostic
 from gen.syntax.source import Span
@@ -21,7 +22,7 @@ from gen.syntax.source import Span
 Verdict = Proved | Counterexample | Failure | Unattempted
 
 _SHORT_TRACE = 6
-"""Without parameters, the search up to this length costs less than starting z3."""
+"""The search for a counterexample up to this length costs less than starting z3."""
 
 
 @dataclass(frozen=True)
@@ -83,28 +84,19 @@ def _settle(spec: Spec, task: Task, prover: Prover, by_hand: bool) -> Verdict:
         return Unattempted("proofs are automatic only where every component is `nat`")
 
     def holds(stronger: Atomic) -> bool:
-        return isinstance(prover.prove(stronger, goal, patient=False), Proved)
+        return isinstance(prover.try_briefly(stronger, goal), Proved)
 
-    def explained(found: Counterexample) -> Counterexample:
-        return with_hints(found, holds)
-
-    if not any(operation.params for operation in atomic.operations.values()):
-        found = refute(atomic, form, goal, timeout=prover.timeout, max_events=_SHORT_TRACE)
-        if isinstance(found, Counterexample):
-            return explained(found)
-    if by_hand:
-        return Unattempted("it has a hand-written proof")
-    answer = prover.prove(atomic, goal, patient=False)
-    if isinstance(answer, Proved):
-        return answer
+    if not quickly_refuted(atomic, form, goal, _SHORT_TRACE):
+        if by_hand:
+            return Unattempted("it has a hand-written proof")
+        if isinstance(first := prover.try_briefly(atomic, goal), Proved):
+            return first
     found = refute(atomic, form, goal, timeout=prover.timeout)
     if isinstance(found, Counterexample):
-        return explained(found)
-    if isinstance(answer, Unfinished):
-        answer = prover.prove(atomic, goal, patient=True)
+        return with_hints(found, holds)
+    answer = prover.try_hard(atomic, goal)
     if isinstance(answer, Proved):
         return answer
-    assert not isinstance(answer, Unfinished)
     return Failure(_why_not(task, answer, found, prover.timeout))
 
 
@@ -114,8 +106,8 @@ def _why_not(
     by_hand = "prove it by hand in a file under `proofs`"
     if isinstance(answer, Reachable):
         reason = "it does not hold in the one-cell abstraction"
-        advice = f"a longer counterexample is likely, so try smaller constants; or {by_hand}"
-    elif answer.reason.endswith("out of time"):
+        advice = f"it may have a longer counterexample: try smaller constants, or {by_hand}"
+    elif answer.reason == OUT_OF_TIME:
         reason = f"{answer.reason} (the timeout is {timeout:g} s)"
         advice = f"try a larger --timeout, suggest an invariant under `hints`, or {by_hand}"
     else:

@@ -20,6 +20,7 @@ from gen.solver.smtlib import SExpr, read
 
 Z3_VARIABLE = "TIEDGEN_Z3"
 MEMORY_MB = 2048
+OUT_OF_TIME = "z3 ran out of time"
 _MAX_OUTPUT = 16 << 20
 _END = b"end-of-answer"
 
@@ -72,7 +73,7 @@ class Process:
         """What z3 prints for `commands`; it is killed if that takes over `timeout` seconds."""
         try:
             if timeout <= 0:
-                raise SolverError("z3 ran out of time")
+                raise SolverError(OUT_OF_TIME)
             return _answers(self._exchange(self._start(), commands, timeout))
         except BaseException:
             self.close()
@@ -112,7 +113,7 @@ class Process:
             selector.register(child.stdout, selectors.EVENT_READ)
             while not output.endswith(_END + b"\n"):
                 if (left := deadline - time.monotonic()) <= 0:
-                    raise SolverError("z3 ran out of time")
+                    raise SolverError(OUT_OF_TIME)
                 for key, _ in selector.select(min(left, 3600)):
                     if key.fileobj is child.stdin:
                         unsent = _send(key.fd, unsent)
