@@ -5,7 +5,7 @@ import random
 import re
 import shutil
 
-import random_specs
+import spec_generators
 from spec_samples import COUNTER, parse
 
 from gen.coq import names, terms
@@ -75,7 +75,7 @@ def _samples(spec):
 
 
 def test_random_specs_typecheck_and_mean_what_they_say(coq):
-    specs = [random_specs.spec(random.Random(seed)) for seed in range(25)]
+    specs = [spec_generators.spec(random.Random(seed)) for seed in range(25)]
     assert {atomic.counted for spec in specs for atomic in spec.atomics.values()} == {True, False}
     outcome = coq(in_one_file(specs, _samples))
     assert outcome.ok, outcome.output

@@ -2,7 +2,7 @@
 
 import random
 
-import random_specs
+import spec_generators
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from spec_samples import COUNTER, parse
@@ -21,7 +21,7 @@ PIECES = [*"{}[]:,-&*!|>'\"#%@`?\n\t ()=<≥\0\x85\\", "<<: ", "&a ", "*a", "v",
 def test_a_printed_condition_parses_to_itself():
     rng = random.Random(1)
     for _ in range(1000):
-        condition = random_specs.condition(rng, ["v", "order", "in_use", "notes"], depth=3)
+        condition = spec_generators.condition(rng, ["v", "order", "in_use", "notes"], depth=3)
         assert Scope(None).condition(parse_term(show(condition))) == condition
 
 
@@ -29,7 +29,7 @@ def test_the_shortcut_agrees_with_the_solver():
     rng = random.Random(2)
     with Session() as solver:
         for _ in range(600):
-            condition = random_specs.condition(rng, rng.choice([["v"], ["v"], ["v", "n"]]))
+            condition = spec_generators.condition(rng, rng.choice([["v"], ["v"], ["v", "n"]]))
             answer = satisfy(solver, condition)
             assert type(answer) is type(solver.check([condition])), show(condition)
             assert not isinstance(answer, Sat) or evaluate(condition, answer.model)
