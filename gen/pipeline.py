@@ -70,7 +70,7 @@ def assemble(
 ) -> Development:
     staged = list(staged)
     found = Diagnostics([*project.warnings, *(w for part in staged for w in part.warnings)])
-    files = [f for part in staged for f in part.files]
+    files = _joined(f for part in staged for f in part.files)
     files += _copies(project, manual, [*files, *(f for d in imports for f in d.part.files)], found)
     generated = [o for part in staged for o in part.obligations]
     known = [o.name for o in generated]
@@ -91,6 +91,19 @@ def assemble(
         frozenset(_attempted(generated) - _attempted(obligations)),
         spans,
     )
+
+
+def _joined(files: Iterable[CoqFile]) -> list[CoqFile]:
+    """A stage may continue the file of an earlier one, which saves loading Iris once more."""
+    joined: dict[str, CoqFile] = {}
+    for file in files:
+        if first := joined.get(file.module):
+            shift = first.text.count("\n") + 1
+            later = {shift + line: span for line, span in {1: file.origin, **file.origins}.items()}
+            text = f"{first.text}\n{file.text}"
+            file = replace(first, text=text, origins={**first.origins, **later})
+        joined[file.module] = file
+    return list(joined.values())
 
 
 def _copies(

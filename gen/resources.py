@@ -1,4 +1,4 @@
-"""Where the templates, the Coq library and the cache are, in a checkout or an installed wheel."""
+"""What a run has to work with: the templates, the Coq library, the cache and the cores."""
 
 from __future__ import annotations
 
@@ -18,3 +18,10 @@ def cache_dir() -> Path:
         return Path(own).absolute()
     base = os.environ.get("XDG_CACHE_HOME", "")
     return Path(base if os.path.isabs(base) else os.path.expanduser("~/.cache")) / "tiedgen"
+
+
+def cores() -> int:
+    """How many processes can run at once."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -23,7 +23,10 @@ class Ref:
 
 @dataclass(frozen=True)
 class CoqFile:
-    """Its dependencies are read from its `Require` sentences."""
+    """Its dependencies are read from its `Require` sentences.
+
+    A later stage's file for the same module is appended to it.
+    """
 
     module: str  # `Gen.<project ident>.<file name>`
     text: str

@@ -27,6 +27,9 @@ LIBRARY_SECONDS = 1800.0
 _ROOTS = (LIBRARY, "Gen")
 _LOAD_PATH = [word for root in _ROOTS for word in ("-Q", root, root)]
 _FLAGS = ["-q", "-noglob", "-color", "no", *_LOAD_PATH]
+# Coq's own settings make each process touch a minor heap of 256 MB. A smaller one, with a major
+# heap that is large from the start and in huge pages, saves both time and memory.
+_TUNING = {"OCAMLRUNPARAM": "s=8M,h=64M,o=300,a=2", "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
 _POLL_SECONDS = 0.1
 # These depend on the machine or the moment, so the next run must try again.
 _TRANSIENT = re.compile(
@@ -73,7 +76,7 @@ class Builder:
         self._jobs, self._timeout = jobs, timeout
         self._progress = progress or (lambda done, total, running: None)
         self._outcomes: dict[Unit, Outcome] = {}
-        self._environment = {**os.environ, "COQPATH": os.pathsep.join(search_path())}
+        self._environment = {**_TUNING, **os.environ, "COQPATH": os.pathsep.join(search_path())}
 
     def __getitem__(self, unit: Unit) -> Outcome:
         self.build([unit])

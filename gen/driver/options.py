@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
+
+from gen.resources import cores
 
 COQ_SECONDS = 300.0
 SOLVER_SECONDS = 30.0
@@ -19,9 +20,7 @@ class Options:
 
     @property
     def workers(self) -> int:
-        if hasattr(os, "sched_getaffinity"):
-            return self.jobs or len(os.sched_getaffinity(0))
-        return self.jobs or os.cpu_count() or 1
+        return self.jobs or cores()
 
     @property
     def coq_seconds(self) -> float:

@@ -20,6 +20,7 @@ from gen.storage import file_digest, read_sealed, write_sealed
 
 _DAY = 24 * 60 * 60
 KEPT_DAYS = 14
+_LIFETIMES = {"coq": KEPT_DAYS, "runs": KEPT_DAYS, "templates": KEPT_DAYS, "locks": 1, "work": 1}
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Store:
             if mark.exists() and now - mark.stat().st_mtime < _DAY:
                 return
             mark.touch()
-            for folder, days in ("coq", KEPT_DAYS), ("runs", KEPT_DAYS), ("locks", 1), ("work", 1):
+            for folder, days in _LIFETIMES.items():
                 for path in (self.root / folder).glob("*"):
                     if now - path.lstat().st_mtime > days * _DAY:
                         shutil.rmtree(path) if path.is_dir() else path.unlink()

@@ -10,8 +10,8 @@ import jinja2
 from gen import __version__
 from gen.driver.results import Report, Result
 from gen.report import listing, summary
-from gen.resources import TEMPLATES
 from gen.spec.triples import resource, triples
+from gen.templating import environment
 
 
 @dataclass(frozen=True)
@@ -39,14 +39,7 @@ def render(template: str, **values: object) -> str:
 
 @cache
 def _environment() -> jinja2.Environment:
-    return jinja2.Environment(
-        loader=jinja2.FileSystemLoader(TEMPLATES / "html"),
-        undefined=jinja2.StrictUndefined,
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
+    return environment("html", autoescape=True)
 
 
 def _listings(result: Result) -> _Listings:

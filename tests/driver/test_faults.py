@@ -145,3 +145,19 @@ def test_entries_that_no_run_uses_are_pruned(tmp_path):
     store.get("used")
     store.prune()
     assert [path.stem for path in (tmp_path / "coq").iterdir()] == ["used"]
+
+
+def test_cached_templates_survive_damage(run_gen, tmp_path):
+    def generate():
+        done = run_gen(
+            "specs/arc.yaml", "-o", tmp_path / "out", env={"TIEDGEN_CACHE": str(tmp_path)}
+        )
+        assert (done.returncode, done.stderr) == (0, "")
+        return (tmp_path / "out" / ".tiedgen-manifest.json").read_text()
+
+    first = generate()
+    assert generate() == first
+    templates = list(tmp_path.glob("templates/*"))
+    for path in templates:
+        path.write_bytes(path.read_bytes()[:-20])
+    assert templates and generate() == first

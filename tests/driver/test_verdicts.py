@@ -240,3 +240,13 @@ def test_a_misspelt_obligation_gets_a_suggestion(tmp_path):
 def test_ill_formed_sets_of_proof_files_are_bad_input(tmp_path, by_hand, message):
     with pytest.raises(InputError, match=message):
         toy.target(tmp_path, by_hand=by_hand)
+
+
+def test_a_file_that_continues_another_keeps_its_own_origin(tmp_path):
+    def edit(part):
+        origin = part.files[0].origin.source.span(4)
+        more = CoqFile("Gen.toy.auto_alone", "Check it.\nCheck nothing.\n", origin)
+        return replace(part, files=(*part.files, more))
+
+    problem = toy.check(toy.target(tmp_path, edit=edit))["alone"].problem
+    assert problem.span.line == 4 and "nothing" in problem.message
