@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
     if args.svg or args.dot:
         _draw(found, args)
     if args.json:
-        results = [_entry(file, outcome, args.model) for file, outcome in outcomes]
+        results = [_entry(file, outcome, args) for file, outcome in outcomes]
         print(json.dumps({"results": results}, indent=2), flush=True)
     if len(found) < len(outcomes):
         return BAD_INPUT
@@ -119,13 +119,15 @@ def _draw(found: list[Exploration], args: argparse.Namespace) -> None:
         write_report(args.dot, executions[0].dot())
 
 
-def _entry(file: str, outcome: Outcome, model: str) -> Mapping[str, object]:
+def _entry(file: str, outcome: Outcome, args: argparse.Namespace) -> Mapping[str, object]:
     if isinstance(outcome, Exploration):
-        return outcome.json() | {"warnings": [document.diagnostic(d) for d in outcome.warnings]}
+        return outcome.json(args.states) | {
+            "warnings": [document.diagnostic(d) for d in outcome.warnings]
+        }
     first = outcome.diagnostics[0]
     return {
         "file": file,
-        "model": model,
+        "model": args.model,
         "complete": False,
         "error": f"{first.span}: {first.message}",
         "errors": [document.diagnostic(d) for d in outcome.diagnostics],

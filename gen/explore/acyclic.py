@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from gen.explore.budget import MAX_EVENTS, Budget
+from gen.explore.budget import MAX_EVENTS
 from gen.explore.fingerprint import fingerprint
 from gen.explore.state import State
 from gen.explore.steps import Steps
@@ -16,8 +16,8 @@ from gen.explore.tally import Cut, Fault, Tally
 
 
 class Acyclic:
-    def __init__(self, steps: Steps, tally: Tally, budget: Budget) -> None:
-        self.steps, self.tally, self.budget = steps, tally, budget
+    def __init__(self, steps: Steps, tally: Tally) -> None:
+        self.steps, self.tally, self.budget = steps, tally, steps.budget
         self.written: set[tuple[int, int]] = set()  # addresses and values
 
     def visit(self) -> Iterator[tuple[State, bool]]:

@@ -7,6 +7,8 @@ that gives each event's predecessors.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import or_
 
 from gen.explore.code import Action
 from gen.explore.graph import INIT, Graph, closure, members
@@ -16,16 +18,16 @@ def synchronises(graph: Graph, wide: bool = False) -> list[int]:
     """With `wide`, as in RC11, a release sequence goes on through its thread's later writes."""
     events = graph.events
     sw = [0] * len(events)
+    heads = [_heads(graph, index, wide) for index in range(len(events))]
+    fences = [index for index, e in enumerate(events) if e.action is Action.FENCE]
     for index, read in enumerate(events):
         if read.source is None or not read.atomic:
             continue
-        heads = 0
-        for write in _release_sequence(graph, read.source):
-            heads |= _heads(graph, write, wide)
-        for other, tail in enumerate(events):
-            fence = tail.action is Action.FENCE and tail.thread == read.thread
-            if tail.mode.acquires and (other == index or (fence and tail.po >> index & 1)):
-                sw[other] |= heads
+        later = (f for f in fences if events[f].thread == read.thread and events[f].po >> index & 1)
+        if tails := [tail for tail in (index, *later) if events[tail].mode.acquires]:
+            released = reduce(or_, (heads[w] for w in _release_sequence(graph, read.source)), 0)
+            for tail in tails:
+                sw[tail] |= released
     return sw
 
 
@@ -40,6 +42,8 @@ def _release_sequence(graph: Graph, last: int) -> Iterator[int]:
 
 def _heads(graph: Graph, index: int, wide: bool) -> int:
     write = graph.events[index]
+    if write.written is None or not write.atomic:
+        return 0
     heads = write.mode.releases << index
     for other in members(write.po):
         event = graph.events[other]

@@ -6,7 +6,7 @@ import time
 
 MAX_EVENTS = 2000  # in one execution
 MAX_REMEMBERED = 2_000_000  # states; a graph counts as `GRAPH_WEIGHT` of them
-GRAPH_WEIGHT = 20
+GRAPH_WEIGHT = 40
 
 
 class Exhausted(Exception):
@@ -28,7 +28,11 @@ class Budget:
 
     def step(self) -> None:
         self.steps += 1
-        if self.steps % 16 == 0 and self.spent > self.seconds:
+        if self.steps % 16 == 0:
+            self.check_time()
+
+    def check_time(self) -> None:
+        if self.spent > self.seconds:
             raise Exhausted(f"the time limit of {self.seconds:g} s")
 
     def remember(self, weight: int = 1) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from gen.explore.budget import GRAPH_WEIGHT, Budget
+from gen.explore.budget import GRAPH_WEIGHT
 from gen.explore.cyclic import Enumeration
 from gen.explore.graph import Graph
 from gen.explore.probe import Probe
@@ -40,11 +40,9 @@ class Construction:
     executions whose promises are for such values, and keeps those that a step reaches.
     """
 
-    def __init__(
-        self, steps: Steps, probe: Probe, tally: Tally, budget: Budget, split: bool
-    ) -> None:
+    def __init__(self, steps: Steps, probe: Probe, tally: Tally, split: bool) -> None:
         self._steps, self._probe, self._split = steps, probe, split
-        self._tally, self._budget = tally, budget
+        self._tally, self._budget = tally, steps.budget
         self._constructed: list[Indexed] = []
         self._listed: set[object] = set()
         self._candidates: dict[object, _Candidate] = {}
@@ -58,7 +56,7 @@ class Construction:
         while tried != self._grounded:
             tried = set(self._grounded)
             promises = Promises(self._steps, tried, self._split)
-            listing = Enumeration(promises, self._probe, self._tally, self._budget)
+            listing = Enumeration(promises, self._probe, self._tally)
             for state in listing.executions(self._steps.initial()):
                 self._consider(state)
             while self._advance():

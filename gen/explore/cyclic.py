@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gen.explore import axioms
-from gen.explore.budget import MAX_EVENTS, Budget
+from gen.explore.budget import MAX_EVENTS
 from gen.explore.probe import Probe
 from gen.explore.promises import Promises, unallocated
 from gen.explore.state import State
@@ -24,15 +24,14 @@ def all_waiting(state: State) -> State:
 class Enumeration:
     promises: Promises
     probe: Probe
-    tally: Tally  # only for its cuts
-    budget: Budget
+    tally: Tally  # for its cuts and its budget
 
     def executions(self, start: State) -> Iterator[State]:
         """The maximal consistent executions that extend `start`, with their faults."""
         stack = [start]
         while stack:
             state = stack.pop()
-            self.budget.step()
+            self.tally.budget.step()
             self.tally.note_cuts(state)
             if len(state.events) > MAX_EVENTS:
                 self.tally.cuts.add(Cut.LENGTH)
@@ -52,14 +51,14 @@ class Enumeration:
         reads = [event.read for event in state.events if event.read is not None]
         domain = {c + d for c in {0, *self.tally.subject.constants} for d in (-1, 0, 1)}
         for equations in state.equations.refinements():
-            self.budget.step()
+            self.tally.budget.step()
             free = {unknown for value in reads for unknown in unknowns(equations.resolve(value))}
             if not free:
                 yield state._replace(equations=equations)
             elif axioms.consistent(state.graph()):
                 self.tally.cuts.add(Cut.THIN_AIR)
                 for sample in equations.samples(sorted(free, key=repr), sorted(domain, key=abs)):
-                    self.budget.step()
+                    self.tally.budget.step()
                     if sample:
                         yield state._replace(equations=sample)
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from gen.explore import axioms
 from gen.explore.code import Access, Action
 from gen.explore.execution import INIT, Execution, Stage, Step
-from gen.explore.graph import Event, EventId, Graph, members
+from gen.explore.graph import Event, EventId, Graph, closure, members
 from gen.explore.reexecution import ReExecution
 from gen.explore.results import Exploration, Finding
 from gen.explore.search import Search
@@ -118,16 +118,15 @@ class _Teller:
     def _edges(self, graph: Graph) -> Iterator[Edge]:
         events, names = graph.events, [self._name(event.id) for event in graph.events]
         sw = axioms.synchronises(graph, self.search.steps.wide)
+        po = [event.po for event in events]
+        hb = closure([before | heads for before, heads in zip(po, sw, strict=True)])
         for index, event in enumerate(events):
-            distant = 0
-            for earlier in members(event.po):
-                distant |= events[earlier].po
-            for earlier in members(event.po & ~distant):
+            for earlier in _nearest(event.po, po):
                 forks = events[earlier].thread not in ((), event.thread)
                 yield Edge(names[earlier], names[index], "fork" if forks else "po")
             if event.source is not None:
                 yield Edge(names[event.source], names[index], "rf")
-            for head in members(sw[index] & ~event.po):
+            for head in _nearest(sw[index] & ~event.po, hb):
                 yield Edge(names[head], names[index], "sw")
         for writes in graph.mo.values():
             yield from (Edge(names[a], names[b], "mo") for a, b in pairwise(writes))
@@ -184,6 +183,16 @@ class _Teller:
         return replace(
             execution, events=(*execution.events, step), edges=(*execution.edges, *edges)
         )
+
+
+def _nearest(events: int, order: list[int]) -> Iterator[int]:
+    """Those of the events that precede none of the others."""
+    distant, rest = 0, events
+    while rest:
+        last = rest.bit_length() - 1
+        distant |= order[last]
+        rest &= ~(order[last] | 1 << last)
+    return members(events & ~distant)
 
 
 def _leads_to(event: Event, stuck: Stuck) -> bool:

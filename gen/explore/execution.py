@@ -46,7 +46,7 @@ class Execution:
     title: str
     initial: str  # the initial memory, if there is one
     events: tuple[Step, ...]  # each thread's in program order
-    edges: tuple[Edge, ...]  # of po and mo, only those between neighbours
+    edges: tuple[Edge, ...]  # of po, mo and sw, only the nearest
     construction: tuple[Stage, ...] = ()  # for a cyclic execution of XC20 or YC20
 
     def text(self) -> str:
@@ -59,12 +59,7 @@ class Execution:
         return "\n".join(lines)
 
     def table(self) -> Iterator[str]:
-        incoming: dict[str, list[str]] = {}
-        for edge in self.edges:
-            if edge.relation in ("rf", "sw", "fork") or (
-                edge.relation == "mo" and self._news(edge)
-            ):
-                incoming.setdefault(edge.target, []).append(f"{edge.relation} {edge.source}")
+        incoming = _incoming(self.edges)
         rows = [
             (
                 _MARKS[step.role] + step.id,
@@ -118,8 +113,14 @@ class Execution:
         steps = [step for step in self.events if step.id in kept]
         threads = list(dict.fromkeys(step.thread for step in steps))
         shortened = {step.thread for step in drawn[MAX_DRAWN:]}
+        one_file = len({step.span.source.path for step in steps}) == 1
+
+        def place(step: Step) -> str:
+            line = f"line {step.span.line}" if one_file else step.place
+            return line + f", {step.role}" * (step.role in ("committed", "determined"))
+
         nodes = [
-            Node(s.id, s.label, threads.index(s.thread), f"{s.id} at {s.place}", _STYLES[s.role])
+            Node(s.id, s.label, threads.index(s.thread), f"{s.id}, {place(s)}", _STYLES[s.role])
             for s in steps
         ]
         if self.initial:
@@ -134,12 +135,17 @@ class Execution:
         headings = tuple(name + " (in part)" * (name in shortened) for name in threads)
         return Picture(self.title, headings, tuple(nodes), tuple(edges))
 
-    def _news(self, mo: Edge) -> bool:
-        """Whether an mo edge says more than po, rf and the initial state do."""
-        same_thread = mo.source.partition(":")[0] == mo.target.partition(":")[0]
-        return not (
-            same_thread or mo.source == INIT or Edge(mo.source, mo.target, "rf") in self.edges
-        )
+
+def _incoming(edges: tuple[Edge, ...]) -> dict[str, list[str]]:
+    """Leaves out po, and the mo edges that say no more than po, rf or the initial state."""
+    read = {(edge.source, edge.target) for edge in edges if edge.relation == "rf"}
+    incoming: dict[str, list[str]] = {}
+    for edge in edges:
+        inside = edge.source.partition(":")[0] in (INIT, edge.target.partition(":")[0])
+        news = edge.relation == "mo" and not inside and (edge.source, edge.target) not in read
+        if news or edge.relation in ("rf", "sw", "fork"):
+            incoming.setdefault(edge.target, []).append(f"{edge.relation} {edge.source}")
+    return incoming
 
 
 _MARKS = {"": "  ", "faulty": "! ", "committed": "C ", "determined": "D "}

@@ -10,12 +10,15 @@ from __future__ import annotations
 
 import marshal
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import and_
 from typing import cast
 
 from gen.explore import futures as uses
 from gen.explore.futures import Future, Futures
 from gen.explore.graph import members
 from gen.explore.state import CONFLICTS, Cell, State, Thread
+from gen.explore.waits import one_sequence
 
 _CLASSES = (
     uses.PLAIN_LOAD,
@@ -34,6 +37,7 @@ class _Memory:
     writes: list[int] = field(default_factory=list)  # one for each message
     views: list[int] = field(default_factory=list)  # of the messages
     facts: list[int] = field(default_factory=list)
+    sequences: dict[int | None, int] = field(default_factory=dict)  # what any RMW will pass on
     exposed: list[tuple[int, int, int]] = field(default_factory=list)  # address, class, accesses
 
 
@@ -45,6 +49,8 @@ def fingerprint(state: State, futures: Futures, races: bool) -> bytes:
         users = [(t.least_view, kinds) for t, future in running if (kinds := future.at(address))]
         messages = _messages(state, cell, users, memory)
         memory.cells.append((address, messages, bool(cell.freed), cell.atomic))
+        if not state.guesses and one_sequence(cell, users):
+            memory.sequences[address] = cell.messages[-1].view
         for kind, accesses in enumerate(cell.accesses if races else ()):
             unknown = 0
             for view, kinds in users:
@@ -56,7 +62,7 @@ def fingerprint(state: State, futures: Futures, races: bool) -> bytes:
     exposed = sum(accesses for _, _, accesses in memory.exposed)
     threads = []
     for thread, future in running:
-        views = _views(thread, future)
+        views = _views(thread, future, memory)
         profile = (
             thread.local.number,
             (thread.id, thread.allocations, thread.forks) if future.allocates else (),
@@ -81,10 +87,12 @@ def fingerprint(state: State, futures: Futures, races: bool) -> bytes:
     )
 
 
-def _views(thread: Thread, future: Future) -> list[int]:
+def _views(thread: Thread, future: Future, memory: _Memory) -> list[int]:
     views = [thread.view, *(view for _, view in thread.strands)]
-    if future.acquires:
-        views.append(thread.view | thread.pending)
+    if future.guards:
+        # What the fence will acquire in any case makes the order of past RMWs irrelevant.
+        certain = reduce(and_, (memory.sequences.get(cell, 0) for cell in future.guards))
+        views.append(thread.view | thread.pending | certain)
     if future.writes:
         views += [thread.released, *(view for _, view in thread.heads)]
     return views

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from gen.explore.budget import Budget
 from gen.explore.code import Access, Action, Allocate, Branch, Choose, Fence, Spawn
 from gen.explore.threads import Local, Machine, Status
 from gen.explore.values import ANY, Arbitrary, Value
@@ -36,21 +37,24 @@ class Future:
 
     uses: Mapping[int | None, int] = field(default_factory=dict)
     writes: frozenset[Write] = frozenset()
-    acquires: bool = False  # has an acquire fence
+    # For each path to an acquire fence, a cell that it surely updates first, or None.
+    guards: frozenset[int | None] = frozenset()
     allocates: bool = False
 
     def at(self, address: int) -> int:
         return self.uses.get(address, 0) | self.uses.get(None, 0)
 
 
-_ANYTHING = Future({None: EVERY_USE}, frozenset({Write(None, False, False, False)}), True, True)
+_ANYTHING = Future(
+    {None: EVERY_USE}, frozenset({Write(None, False, False, False)}), frozenset({None}), True
+)
 
 
 class Futures:
     """No bound on loops applies here, so that what a future lacks cannot happen at all."""
 
-    def __init__(self) -> None:
-        self._machine = Machine(None)
+    def __init__(self, budget: Budget) -> None:
+        self._machine = Machine(None, budget)
         self._known: dict[Local, Future] = {}
 
     def __getitem__(self, local: Local) -> Future:
@@ -130,10 +134,11 @@ def _prepend(local: Local, after: list[Future]) -> Future:
     match local.instruction:
         case Access(mode=mode) as access:
             address, kind = _address(local.operands[0]), _use(access)
-            write = Write(address, False, mode.releases, mode is not Mode.NA)
-            return _join(
-                [*after, Future({address: kind}, frozenset([write] * bool(kind & WRITES)))]
-            )
+            own = [Write(address, False, mode.releases, mode is not Mode.NA)] * bool(kind & WRITES)
+            rest = _join([*after, Future({address: kind}, frozenset(own))])
+            if kind == UPDATE and rest.guards:
+                return replace(rest, guards=frozenset({address}))
+            return rest
         case Fence(mode=mode):
             (rest,) = after
             writes = frozenset(
@@ -144,13 +149,14 @@ def _prepend(local: Local, after: list[Future]) -> Future:
                 )
                 for write in rest.writes
             )
-            return Future(rest.uses, writes, rest.acquires or mode.acquires, rest.allocates)
+            guards = frozenset({None}) if mode.acquires else rest.guards
+            return replace(rest, writes=writes, guards=guards)
         case Allocate():
             return _join([*after, Future(allocates=True)])
         case Spawn():
             parent, child = after
             writes = frozenset(write._replace(fenceable=False) for write in child.writes)
-            return _join([parent, Future(child.uses, writes, False, child.allocates)])
+            return _join([parent, replace(child, writes=writes, guards=frozenset())])
     return _join(after)
 
 
@@ -160,11 +166,11 @@ def _address(value: Value) -> int | None:
 
 def _join(futures: Iterable[Future]) -> Future:
     uses: dict[int | None, int] = {}
-    writes, acquires, allocates = frozenset[Write](), False, False
+    writes, guards, allocates = frozenset[Write](), frozenset[int | None](), False
     for future in futures:
         for address, kind in future.uses.items():
             uses[address] = uses.get(address, 0) | kind
         writes |= future.writes
-        acquires |= future.acquires
+        guards |= future.guards
         allocates |= future.allocates
-    return Future(uses, writes, acquires, allocates)
+    return Future(uses, writes, guards, allocates)

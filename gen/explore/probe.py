@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from gen.explore.budget import MAX_EVENTS, Budget
+from gen.explore.budget import MAX_EVENTS
 from gen.explore.fingerprint import fingerprint
 from gen.explore.promises import Promises, unallocated
 from gen.explore.state import State
 from gen.explore.steps import Steps
-from gen.explore.tally import CUTS
 
 
 class Probe:
-    def __init__(self, steps: Steps, budget: Budget) -> None:
-        self._promises, self._budget = Promises(steps, parks=True), budget
+    def __init__(self, steps: Steps) -> None:
+        self._promises, self._budget = Promises(steps, parks=True), steps.budget
         self._known: dict[bytes, bool] = {}
 
     def may_close(self, state: State) -> bool:
@@ -53,6 +52,10 @@ def _undecided(before: State, state: State) -> bool:
     return (
         (bool(before.promised) and not state.promised)
         or len(state.events) > MAX_EVENTS
-        or any(thread.local.status in CUTS for thread in state.threads)
+        or _cut(state) > _cut(before)
         or bool(unallocated(state))
     )
+
+
+def _cut(state: State) -> int:
+    return sum(thread.local.status.cut for thread in state.threads)

@@ -15,7 +15,6 @@ from gen.explore.code import Access, Action
 from gen.explore.graph import INIT
 from gen.explore.state import State, Thread
 from gen.explore.steps import Steps
-from gen.explore.tally import CUTS
 from gen.explore.values import Unknown, Value, apply
 from gen.explore.waits import cycle_possible
 
@@ -77,7 +76,7 @@ class Promises:
             for after in self.steps.read(guessing, index, address, value, None):
                 local = after.threads[index].local
                 idle = after.events[-1].written is None and not self.steps.futures[local].writes
-                if self.parks and idle and local.status not in CUTS:
+                if self.parks and idle and not local.status.cut:
                     yield state.with_local(index, self.steps.machine.halt(local))
                 else:
                     yield after
@@ -98,7 +97,7 @@ class Promises:
     def _may_supply(self, thread: Thread, address: int, read: int) -> bool:
         if thread.least_view & read:
             return False
-        return any(
+        return thread.local.status.cut or any(
             write.address in (address, None) and not (write.fenced and thread.pending & read)
             for write in self.steps.futures[thread.local].writes
         )

@@ -71,11 +71,12 @@ class Indexed:
         return {w: place for writes in self.graph.mo.values() for place, w in enumerate(writes)}
 
     def relation(self, a: int, b: int) -> object:
-        """How po, mo and rmw relate two events."""
+        """How po, mo and rmw relate two events. The order that a fork gives is not po here."""
         events, rank = self.graph.events, self.rank
         ordered = a in rank and b in rank and events[a].address == events[b].address
         paired = _pair(events[a], events[b]) or _pair(events[b], events[a])
-        return events[a].po >> b & 1, events[b].po >> a & 1, ordered and rank[a] < rank[b], paired
+        po = events[a].thread == events[b].thread and (events[a].po >> b & 1, events[b].po >> a & 1)
+        return po, ordered and rank[a] < rank[b], paired
 
 
 @dataclass(frozen=True)
@@ -159,10 +160,10 @@ def _rpo_determined(graph: Graph, determined: int) -> bool:
 
 
 def _rpo_edge(a: Event, b: Event) -> bool:
-    return (
+    if a.mode.acquires or b.mode.releases:
+        return True
+    return a.thread == b.thread and (
         (a.atomic and a.read is not None and b.action is Action.FENCE and b.mode.acquires)
-        or a.mode.acquires
-        or b.mode.releases
         or (a.action is Action.FENCE and a.mode.releases and b.atomic and b.written is not None)
     )
 

@@ -53,7 +53,8 @@ class Exploration:
         """The faulty ones, then the witness."""
         return [f.execution for f in self.findings] + ([self.witness] if self.witness else [])
 
-    def json(self) -> dict[str, object]:
+    def json(self, states: bool = False) -> dict[str, object]:
+        """With `states`, it lists the final states too."""
         findings = [
             {"kind": f.kind, "message": f.message, "location": str(f.span)}
             | {"execution": f.execution.json()}
@@ -68,10 +69,9 @@ class Exploration:
             "complete": self.complete,
             "limits": list(self.limits),
             "condition": self.condition,
-            "final_states": self.final_states and list(self.final_states),
             "findings": findings,
             "witness": self.witness and self.witness.json(),
-        }
+        } | ({"final_states": self.final_states} if states else {})
 
     def summary(self) -> list[tuple[str, str, str]]:
         """Rows of a heading, a text, and whether that is "ok", an "error" or a "warning"."""

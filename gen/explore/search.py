@@ -44,9 +44,9 @@ class Search:
     tally: Tally = field(init=False)
 
     def __post_init__(self) -> None:
-        self.steps = Steps(self.subject, self.bound, wide=self.options.model == "rc11")
-        self.probe = Probe(self.steps, self.budget)
-        self.tally = Tally(self.subject)
+        self.steps = Steps(self.subject, self.bound, self.budget, wide=self.options.model == "rc11")
+        self.probe = Probe(self.steps)
+        self.tally = Tally(self.subject, self.budget)
 
     def run(self) -> None:
         try:
@@ -58,14 +58,14 @@ class Search:
 
     def _run(self) -> None:
         model = self.options.model
-        acyclic = Acyclic(self.steps, self.tally, self.budget)
+        acyclic = Acyclic(self.steps, self.tally)
         # Each cyclic execution has a largest acyclic prefix, and it is one of these.
         prefixes = []
         for state, waiting in acyclic.visit():
             if self._settled():
                 return
             if waiting and model != "rc11" and cycle_possible(self.steps, state):
-                self.budget.remember(GRAPH_WEIGHT // 2)
+                self.budget.remember(GRAPH_WEIGHT // 4)
                 prefixes.append(all_waiting(state))
         prefixes = [prefix for prefix in prefixes if self.probe.may_close(prefix)]
         if model == "c20":
@@ -83,7 +83,7 @@ class Search:
         self, prefixes: list[State], tally: Tally, grounded: set[tuple[int, int]] | None
     ) -> set[tuple[int, int]]:
         """Adds the cyclic executions to `tally`, and returns what they write."""
-        enumeration = Enumeration(Promises(self.steps, grounded), self.probe, tally, self.budget)
+        enumeration = Enumeration(Promises(self.steps, grounded), self.probe, tally)
         written: set[tuple[int, int]] = set()
         for prefix in prefixes:
             for state in enumeration.executions(prefix):
@@ -106,7 +106,7 @@ class Search:
             self.tally.cuts |= upper.cuts
             return
         split = self.options.model == "xc20"
-        self.construction = Construction(self.steps, self.probe, self.tally, self.budget, split)
+        self.construction = Construction(self.steps, self.probe, self.tally, split)
         self.construction.run(upper if closed else None)
         if closed and self.tally.covers(upper):
             self.tally.cuts |= upper.cuts

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from gen.explore.budget import Budget
 from gen.explore.code import Access, Action, Allocate, Branch, Check, Choose, Fence, Spawn, Strand
 from gen.explore.futures import WRITES, Futures
 from gen.explore.graph import INIT, Event
 from gen.explore.state import Cell, Message, State, Stuck, Thread, add_access, add_marker
 from gen.explore.subject import Heap, Subject
-from gen.explore.threads import Machine
+from gen.explore.threads import Machine, Status
 from gen.explore.values import Value, apply
 from gen.syntax.ops import Mode
 
@@ -19,10 +20,10 @@ _UPDATES = {Action.FAA: "+", Action.OR: "|", Action.AND: "&", Action.XOR: "^"}
 class Steps:
     """With `wide`, release sequences are RC11's."""
 
-    def __init__(self, subject: Subject, bound: int, wide: bool) -> None:
-        self.subject, self.wide = subject, wide
-        self.machine = Machine(bound)
-        self.futures = Futures()
+    def __init__(self, subject: Subject, bound: int, budget: Budget, wide: bool = False) -> None:
+        self.subject, self.budget, self.wide = subject, budget, wide
+        self.machine = Machine(bound, budget)
+        self.futures = Futures(budget)
         self.heap = Heap(subject.names)
 
     def initial(self) -> State:
@@ -145,7 +146,14 @@ class Steps:
                     yield state._replace(equations=equations, cells=cells)
                 if not isinstance(address, int):
                     others = others.assume(apply("!=", address, candidate)) or others
-        yield self._stick(state._replace(equations=others), index, address)
+        if isinstance(address, int) or not any(
+            self.futures[t.local].allocates for t in state.threads
+        ):
+            yield self._stick(state._replace(equations=others), index, address)
+        else:
+            yield state.with_local(
+                index, self.machine.halt(state.threads[index].local, Status.LOST)
+            )
 
     def _stick(self, state: State, index: int, address: Value | None) -> State:
         thread = state.threads[index]

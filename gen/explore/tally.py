@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from itertools import product
 from typing import cast
 
+from gen.explore.budget import Budget
 from gen.explore.code import Action
 from gen.explore.graph import Graph
 from gen.explore.state import State, Stuck
-from gen.explore.subject import STRIDE, Observed, Subject
+from gen.explore.subject import STRIDE, Observed, Root, Subject
 from gen.explore.threads import Status
 from gen.explore.values import Value, rewrite
 
@@ -37,7 +37,12 @@ class Cut(Enum):
     PADDING = "idle loop iterations were left out, though re-execution depends on event positions"
 
 
-CUTS = {Status.BOUNDED: Cut.LOOP, Status.ENDLESS: Cut.LENGTH, Status.OVERFLOWED: Cut.MAGNITUDE}
+_CUTS = {
+    Status.BOUNDED: Cut.LOOP,
+    Status.ENDLESS: Cut.LENGTH,
+    Status.OVERFLOWED: Cut.MAGNITUDE,
+    Status.LOST: Cut.THIN_AIR,
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,7 @@ class Sighting:
 @dataclass
 class Tally:
     subject: Subject
+    budget: Budget
     outcomes: set[Outcome] = field(default_factory=set)
     witness: Graph | None = None  # satisfies the final condition
     faults: dict[Fault, Sighting] = field(default_factory=dict)
@@ -58,7 +64,7 @@ class Tally:
 
     def copy(self) -> Tally:
         outcomes, faults = set(self.outcomes), dict(self.faults)
-        return Tally(self.subject, outcomes, self.witness, faults, set(self.cuts))
+        return Tally(self.subject, self.budget, outcomes, self.witness, faults, set(self.cuts))
 
     def covers(self, other: Tally) -> bool:
         return other.outcomes <= self.outcomes and other.faults.keys() <= self.faults.keys()
@@ -75,7 +81,7 @@ class Tally:
             self._see(fault, state, (), stuck)
 
     def note_cuts(self, state: State) -> None:
-        self.cuts.update(CUTS[t.local.status] for t in state.threads if t.local.status in CUTS)
+        self.cuts.update(_CUTS[t.local.status] for t in state.threads if t.local.status.cut)
 
     def note_end(self, state: State, permute: bool) -> None:
         """No thread runs. With `permute`, the state stands for its symmetric ones too."""
@@ -93,7 +99,9 @@ class Tally:
         if end in self._ends:
             return
         self._ends.add(end)
-        for order in self._orders(results) if permute else [range(len(results))]:
+        parts = list(range(len(results)))
+        for order in _orders(subject.roots, results, parts) if permute else [parts]:
+            self.budget.step()
             self._note_outcome(state, order, results, memory)
 
     def _note_outcome(
@@ -118,7 +126,10 @@ class Tally:
 
         if subject.filter is not None and not holds(subject.filter):
             return
-        self.outcomes.add(cast(Outcome, tuple(map(value, subject.shown))))
+        outcome = cast(Outcome, tuple(map(value, subject.shown)))
+        if outcome not in self.outcomes:
+            self.budget.remember(5)
+            self.outcomes.add(outcome)
         if state.race and Fault.RACE not in self.faults:
             self.faults[Fault.RACE] = Sighting(graph(), state.race)
         if self.witness is None and subject.condition and holds(subject.condition.proposition):
@@ -131,15 +142,6 @@ class Tally:
             if stuck and stuck.address is not None:
                 stuck = stuck._replace(address=state.equations.resolve(stuck.address))
             self.faults[fault] = Sighting(state.graph(), marked, stuck)
-
-    def _orders(self, results: list[tuple[Value, ...]]) -> Iterator[list[int]]:
-        classes: dict[object, list[int]] = {}
-        for index, root in enumerate(self.subject.roots):
-            classes.setdefault(root.code, []).append(index)
-        places = [index for members in classes.values() for index in members]
-        for choice in product(*(_arrangements(members, results) for members in classes.values())):
-            chosen = dict(zip(places, (index for part in choice for index in part), strict=True))
-            yield [chosen[index] for index in range(len(places))]
 
     def _leaked(
         self, state: State, result: tuple[Value, ...], memory: Mapping[int, Value]
@@ -157,10 +159,14 @@ class Tally:
         return tuple(cell.messages[0].write for cell in cells if not (keep and cell.atomic))
 
 
-def _arrangements(threads: list[int], results: list[tuple[Value, ...]]) -> Iterator[list[int]]:
-    """The permutations of the threads that give different sequences of results."""
-    if not threads:
+def _orders(
+    roots: Sequence[Root], results: list[tuple[Value, ...]], left: list[int]
+) -> Iterator[list[int]]:
+    """The ways to give the last roots the parts that are `left`, with different results."""
+    if not left:
         yield []
-    for first in {results[thread]: thread for thread in reversed(threads)}.values():
-        for rest in _arrangements([thread for thread in threads if thread != first], results):
-            yield [first, *rest]
+        return
+    code = roots[-len(left)].code
+    for part in {results[part]: part for part in left[::-1] if roots[part].code is code}.values():
+        for rest in _orders(roots, results, [other for other in left if other != part]):
+            yield [part, *rest]

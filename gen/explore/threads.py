@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple, cast
 
+from gen.explore.budget import Budget
 from gen.explore.code import (
     Access,
     Assign,
@@ -35,7 +36,13 @@ class Status(Enum):
     BOUNDED = auto()  # it would go round a loop once more than the bound allows
     ENDLESS = auto()  # it computes too long or too deep without an event
     OVERFLOWED = auto()
+    LOST = auto()  # it has an address out of thin air, which may be that of a block to come
     HALTED = auto()  # by the search
+
+    @property
+    def cut(self) -> bool:
+        """Whether the thread could go on, though the search does not follow it."""
+        return self in (Status.BOUNDED, Status.ENDLESS, Status.OVERFLOWED, Status.LOST)
 
 
 class Frame(NamedTuple):
@@ -72,8 +79,8 @@ class Local:
 class Machine:
     """`bound` limits the iterations of each loop, and the depth of recursion."""
 
-    def __init__(self, bound: int | None) -> None:
-        self._bound = bound
+    def __init__(self, bound: int | None, budget: Budget) -> None:
+        self._bound, self._budget = bound, budget
         self._locals: dict[tuple[Code, Control, Status], Local] = {}
 
     def start(self, code: Code, pc: int) -> Local:
@@ -104,8 +111,8 @@ class Machine:
         child = Control(frame._replace(pc=frame.pc + 1))
         return self._run(local.code, parent), self._run(local.code, child)
 
-    def halt(self, local: Local) -> Local:
-        return self._intern(local.code, local.control, Status.HALTED, ())
+    def halt(self, local: Local, status: Status = Status.HALTED) -> Local:
+        return self._intern(local.code, local.control, status, ())
 
     def adopt(self, local: Local) -> Local:
         """The same state of another machine, as one of this."""
@@ -115,6 +122,7 @@ class Machine:
         return self._bound is not None and count >= self._bound
 
     def _run(self, code: Code, control: Control) -> Local:
+        self._budget.check_time()
         (pc, saved, depth), callers, quiet = control
         registers = dict(saved)
         status, counting = Status.ENDLESS, self._bound is not None
@@ -187,6 +195,7 @@ class Machine:
     ) -> Local:
         local = self._locals.get((code, control, status))
         if local is None:
+            self._budget.remember(3)
             instruction = code.instructions[control.frame.pc]
             running = status is Status.RUNNING
             reading = running and isinstance(instruction, Access) and instruction.reads

@@ -7,10 +7,12 @@ one, it contradicts coherence at that one. So a consistent cycle has two cells w
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from gen.explore import futures as uses
 from gen.explore.code import Access
 from gen.explore.graph import closure
-from gen.explore.state import State
+from gen.explore.state import Cell, State
 from gen.explore.steps import Steps
 from gen.syntax.ops import Mode
 
@@ -47,21 +49,22 @@ def cycle_possible(steps: Steps, state: State) -> bool:
                         loose.add(address)
                     if not write.released:
                         loose.add(target)
-    loose |= {address for address in relayed if not _one_sequence(steps, state, address)}
+    for address in relayed:
+        users = ((t.least_view, steps.futures[t.local].at(address)) for t in state.threads)
+        if not one_sequence(state.cells[address], users):
+            loose.add(address)
     reach = closure(before)
     nodes = [cells[address] for address in loose]
     return any(reach[a] >> b & 1 and reach[b] >> a & 1 for a in nodes for b in nodes if a < b)
 
 
-def _one_sequence(steps: Steps, state: State, address: int) -> bool:
-    """Whether all writes to come will be atomic RMWs in a single release sequence."""
-    cell = state.cells[address]
-    views = [
-        (thread.view, kinds)
-        for thread in state.threads
-        if (kinds := steps.futures[thread.local].at(address) & uses.WRITES)
-    ]
-    floor = min(cell.floor(view) for view, _ in views)
-    return all(kinds == uses.UPDATE for _, kinds in views) and all(
-        message.glued for message in cell.messages[floor + 1 :]
-    )
+def one_sequence(cell: Cell, users: Iterable[tuple[int, int]]) -> bool:
+    """Whether there are writes to come, and all are RMWs that continue the last message.
+
+    `users` gives the view of each thread, and the ways in which it may use the cell.
+    """
+    writers = [(view, kinds & uses.WRITES) for view, kinds in users if kinds & uses.WRITES]
+    if not writers or any(kinds != uses.UPDATE for _, kinds in writers):
+        return False
+    floor = min(cell.floor(view) for view, _ in writers)
+    return all(message.glued for message in cell.messages[floor + 1 :])

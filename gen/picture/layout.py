@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import pairwise, product
 
 from gen.picture.model import Node, Picture
 
@@ -13,8 +13,11 @@ MARGIN = 24.0
 CHARACTER = 7.9  # the width of a label's character
 SMALL_CHARACTER = 6.1
 _COLUMN_GAP, _ROW_GAP = 84.0, 34.0
-_BENDS = (0, 36, -36, 72, -72, 120, -120, 180, -180, 260, -260, 340, -340)
+_BENDS = (0, 30, -30, 60, -60, 100, -100, 150, -150)
+_REACHES = (36, 60, 90, 140)
 _SAMPLES = 40
+
+_Controls = tuple[complex, complex, complex, complex]
 
 
 @dataclass(frozen=True)
@@ -92,39 +95,53 @@ def _width(node: Node) -> float:
 
 
 def route(source: Box, target: Box, boxes: Iterable[Box], drawn: set[complex]) -> list[complex]:
-    """The straightest curve that avoids other boxes and arrows; it is added to `drawn`."""
-    start, end = source.centre, target.centre
-    low, high = sorted((start.imag, end.imag))
-    near = [
-        box
-        for box in boxes
-        if box not in (source, target) and low - 200 < box.centre.imag < high + 200
-    ]
-    normal = (end - start) / abs(end - start) * 1j if end != start else 1
-
-    def curve(bend: int) -> list[complex]:
-        first = start + (end - start) * 0.2 + normal * bend
-        second = start + (end - start) * 0.8 + normal * bend
-
-        def at(t: float) -> complex:
-            s = 1 - t
-            return s**3 * start + 3 * s * s * t * first + 3 * s * t * t * second + t**3 * end
-
-        t0, t1 = (_leave(at, box, edge) for box, edge in ((source, 0.0), (target, 1.0)))
-        return [at(t0 + (t1 - t0) * i / _SAMPLES) for i in range(_SAMPLES + 1)]
-
+    """The shortest curve that avoids boxes and other arrows; it is added to `drawn`."""
+    low, high = sorted((source.centre.imag, target.centre.imag))
+    near = [box for box in boxes if low - 150 < box.centre.imag < high + 150]
     best: tuple[float, list[complex]] | None = None
-    for bend in _BENDS:
-        if best and best[0] <= abs(bend) / 30:
-            break
-        points = curve(bend)
-        hits = sum(box.holds(point, 6) for box in near for point in points)
-        cost = 10 * hits + sum(_cell(p) in drawn for p in points) / 2 + abs(bend) / 30
-        if best is None or cost < best[0]:
+    for controls in _curves(source, target):
+        points = _sample(controls, source, target)
+        cost = sum(abs(b - a) for a, b in pairwise(points)) / 40
+        cost += sum(_cell(point) in drawn for point in points) / 2
+        if best and best[0] <= cost:
+            continue
+        hits = sum(
+            box.holds(point, 0 if box in (source, target) else 6)
+            for box in near
+            for point in points
+        )
+        if best is None and not hits and drawn.isdisjoint(map(_cell, points[4:-4])):
             best = cost, points
+            break
+        if best is None or cost + 10 * hits < best[0]:
+            best = cost + 10 * hits, points
     assert best
     drawn.update(map(_cell, best[1]))
     return best[1]
+
+
+def _curves(source: Box, target: Box) -> Iterator[_Controls]:
+    """The straight line, then arcs, then curves from side to side, which run between columns."""
+    start, end = source.centre, target.centre
+    normal = (end - start) / abs(end - start) * 1j if end != start else 1
+    for bend in _BENDS:
+        first, second = (start + (end - start) * t + normal * bend for t in (0.2, 0.8))
+        yield start, first, second, end
+    for reach, out, into in product(_REACHES, (1, -1), (-1, 1)):
+        leaving, arriving = start + out * source.width / 2, end + into * target.width / 2
+        yield leaving, leaving + out * reach, arriving + into * reach, arriving
+
+
+def _sample(controls: _Controls, source: Box, target: Box) -> list[complex]:
+    """Points of the Bézier curve, from the border of one box to that of the other."""
+    a, b, c, d = controls
+
+    def at(t: float) -> complex:
+        s = 1 - t
+        return s**3 * a + 3 * s * s * t * b + 3 * s * t * t * c + t**3 * d
+
+    t0, t1 = _leave(at, source, 0), _leave(at, target, 1)
+    return [at(t0 + (t1 - t0) * i / _SAMPLES) for i in range(_SAMPLES + 1)]
 
 
 def _leave(at: Callable[[float], complex], box: Box, inside: float) -> float:

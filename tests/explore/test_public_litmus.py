@@ -1,0 +1,63 @@
+"""The verdicts of herd7 on public tests."""
+
+import csv
+from functools import cache
+
+import pytest
+
+from gen.explore.files import explore_file
+
+explore = cache(explore_file)
+
+
+def rows(path):
+    with open(path, encoding="utf-8") as stream:
+        return list(csv.DictReader(stream, delimiter="\t"))
+
+
+def states(found):
+    return {tuple(state.items()) for state in found.final_states}
+
+
+def test_every_row_matches(shared):
+    expected = rows(shared / "litmus/expected.tsv")
+    assert len(expected) == 717
+    for row in expected:
+        found = explore(shared / "litmus" / row["file"], row["model"])
+        wanted = row["observable"] == "yes", row["race"] == "yes", int(row["states"]), True
+        assert (found.observable, found.race, found.states, found.complete) == wanted, row
+
+
+@pytest.mark.parametrize("model", ["c20", "rc11"])
+def test_reported_bugs_race_and_their_fixes_do_not(shared, model):
+    expected = rows(shared / "litmus/reported/expected.tsv")
+    assert len(expected) == 20
+    for row in expected:
+        found = explore(shared / "litmus/reported" / row["file"], model)
+        assert (found.race, found.complete) == (row[f"race_{model}"] == "yes", True), row
+
+
+def test_the_models_are_nested(shared):
+    """The acyclic executions of RC11 are among those of C20, which synchronises no more."""
+    files = [path for path in shared.glob("litmus/*/*.litmus") if path.parent.name != "arc"]
+    assert len(files) > 370
+    for path in files:
+        rc11, yc20, xc20, c20 = (explore(path, m) for m in ("rc11", "yc20", "xc20", "c20"))
+        for smaller, larger in [(rc11, yc20), (rc11, xc20), (yc20, c20), (xc20, c20)]:
+            assert smaller.complete and larger.complete, path
+            assert states(smaller) <= states(larger), (path, larger.model)
+            assert smaller.race <= larger.race, (path, larger.model)
+
+
+@pytest.mark.parametrize("name", ["arc-2", "arc-7", "arc-clone-2", "arc-clone-5"])
+@pytest.mark.parametrize("model", ["c20", "yc20"])
+def test_core_arc_is_race_free(shared, name, model):
+    found = explore(shared / f"litmus/arc/{name}.litmus", model)
+    assert (found.ok, found.observable, found.states) == (True, False, 1)
+
+
+@pytest.mark.parametrize("weakened", ["memory_order_release", "memory_order_acquire"])
+def test_one_weakened_owner_among_symmetric_ones_is_found(shared, explore_text, weakened):
+    text = (shared / "litmus/arc/arc-clone-3.litmus").read_text()
+    head, last = text.split("P2")
+    assert explore_text(f"{head}P2{last.replace(weakened, 'memory_order_relaxed')}", "c20").race
