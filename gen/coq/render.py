@@ -1,4 +1,4 @@
-"""The Jinja2 environment for Coq files."""
+"""Filling in the templates of Coq files."""
 
 from __future__ import annotations
 
@@ -6,19 +6,13 @@ from functools import cache
 
 import jinja2
 
+from gen import templating
 from gen.coq import names
-from gen.resources import TEMPLATES
 
 
 @cache
 def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(TEMPLATES / "coq"),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
+    environment = templating.environment("coq")
     environment.filters["comment"] = names.comment
     return environment
 

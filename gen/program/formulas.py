@@ -37,7 +37,7 @@ class Formulas:
             span = s.between(terms[0].span, terms[-1].span)
         errors = len(self.env.diagnostics.items)
         parts = self._resolve_instances(terms, scope)
-        scope = scope.beside(found for _, found in parts if found)
+        scope = scope.beside(self._instances_among(parts, scope))
         resolved = [self._conjunct(term, found, scope) for term, found in parts]
         whole = star(resolved, span)
         if len(self.env.diagnostics.items) == errors:
@@ -45,8 +45,17 @@ class Formulas:
         return whole
 
     def instances(self, terms: Sequence[s.Term], scope: Scope) -> list[Instance]:
-        """The protocol instances that are conjuncts of `terms`."""
-        return [found for _, found in self._resolve_instances(terms, scope) if found]
+        """The protocol instances that are conjuncts of `terms`, perhaps under a share."""
+        return list(self._instances_among(self._resolve_instances(terms, scope), scope))
+
+    def _instances_among(
+        self, parts: Sequence[tuple[s.Term, Instance | None]], scope: Scope
+    ) -> Iterator[Instance]:
+        for term, found in parts:
+            if found:
+                yield found
+            elif isinstance(term, s.Chain) and isinstance(term.links[0], s.Portion):
+                yield from self.instances([chain(term.links[1:])], scope)
 
     def _resolve_instances(
         self, terms: Sequence[s.Term], scope: Scope

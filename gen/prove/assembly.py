@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from gen.program import assertions as a
 from gen.prove.script import Script
+from gen.prove.state import Chunk
 from gen.syntax.source import Span
 
 
@@ -17,7 +19,7 @@ class Assembly:
     """
 
     tactic: Callable[[], str] | None = None
-    hypothesis: str | None = None
+    chunk: Chunk | None = None
     parts: list[Assembly] = field(default_factory=list)
 
     def then(self, tactic: Callable[[], str]) -> Assembly:
@@ -31,7 +33,7 @@ class Assembly:
 
     @property
     def hypotheses(self) -> str:
-        return " ".join(self._hypotheses())
+        return " ".join(chunk.name for chunk in self.chunks())
 
     def write(self, script: Script, span: Span) -> None:
         if self.tactic:
@@ -46,8 +48,18 @@ class Assembly:
         if self.parts:
             self.parts[-1].write(script, span)
 
-    def _hypotheses(self) -> Iterator[str]:
-        if self.hypothesis:
-            yield self.hypothesis
+    def chunks(self) -> Iterator[Chunk]:
+        if self.chunk:
+            yield self.chunk
         for part in self.parts:
-            yield from part._hypotheses()
+            yield from part.chunks()
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A part of an assertion that is still to be matched, and its place in the assembly."""
+
+    node: a.Assertion
+    scale: a.Share
+    assembly: Assembly
+    stated: a.Assertion  # the conjunct of the annotation that it comes from

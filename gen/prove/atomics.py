@@ -7,16 +7,18 @@ from collections.abc import Iterator
 from gen.coq import assertions as coq
 from gen.coq import names
 from gen.program import assertions as a
-from gen.prove import logic, rules
+from gen.prove import logic, rules, supply
 from gen.prove.carving import take
-from gen.prove.consume import Matcher, Undecided, attempt, settle_at
+from gen.prove.consume import attempt, settle_at
+from gen.prove.failures import Undecided, Unprovable
 from gen.prove.instantiation import expression
+from gen.prove.matcher import Matcher
 from gen.prove.produce import label
 from gen.prove.protocols import Instance, Layout, Rule
-from gen.prove.state import Chunk, State, Unprovable, address_of
+from gen.prove.state import Chunk, State, address_of
 from gen.prove.triples import Outcome, Triple, use
 from gen.spec import parameters
-from gen.spec.model import Operation
+from gen.spec.model import Atomic, Operation
 from gen.syntax.expr import Expr, Num, conjoin, evaluate, show, substitute
 from gen.syntax.ops import Op
 
@@ -28,7 +30,12 @@ def begin(state: State, address: Expr, name: str) -> list[Outcome]:
             f"`{name}` has resources other than tokens, so this needs a proof by hand"
         )
     subject = f"`begin_atomic` with `{name}`"
-    ((state, chunk),) = attempt(state, subject, lambda m: m.cell(address, whole=True))
+    found = attempt(state, subject, lambda matcher: supply.cell(matcher, address, whole=True))
+    return [_begin(path, chunk, address, atomic, subject) for path, chunk in found]
+
+
+def _begin(state: State, chunk: Chunk, address: Expr, atomic: Atomic, subject: str) -> Outcome:
+    name = atomic.name
     assert isinstance(chunk.atom, a.PointsTo) and chunk.atom.value
     if not state.equal(chunk.atom.value, Num(atomic.initial)):
         message = f"{subject} needs the cell to hold its initial value, {atomic.initial}"
@@ -41,7 +48,7 @@ def begin(state: State, address: Expr, name: str) -> list[Outcome]:
     state.say(f'iApply ({lemma} with "{chunk.name}");')
     sides = [state.by("evaluates", address, chunk.atom), "same", state.by("counting", chunk.atom)]
     state.say(f'  [{"|".join(sides)}|]; iIntros "{state.chunks[-1].name}".')
-    return [(state, logic.ZERO)]
+    return state, logic.ZERO
 
 
 def operate(state: State, address: Expr, op: Op, hint: str) -> list[Outcome]:
@@ -73,7 +80,8 @@ def _layouts(state: State, address: Expr, op: Op) -> list[Layout]:
         assert isinstance(chunk.atom, a.Tokens | a.Handle)
         return [context.layouts[chunk.atom.protocol]]
     layouts = [i.layout for i in reversed(state.history) if state.equal(address_of(i), address)]
-    layouts += reversed(list(context.layouts.values()))
+    declared = reversed(list(context.layouts.values()))
+    layouts += sorted(declared, key=lambda x: x.protocol.name not in context.favoured)
     for chunk in state.at(address, a.Sole):
         assert isinstance(chunk.atom, a.Sole)
         return [layout for layout in layouts if layout.atomic.name == chunk.atom.atomic]

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from typing import Protocol
 
 from gen.program import assertions as a
 from gen.program import commands as c
 from gen.prove import leaks
 from gen.prove.assembly import Assembly
-from gen.prove.consume import Matcher, attempt, settle
+from gen.prove.consume import attempt, settle
 from gen.prove.instantiation import Values
-from gen.prove.produce import contradict, produce
+from gen.prove.matcher import Matcher
+from gen.prove.produce import add, contradict
 from gen.prove.state import State
 from gen.prove.triples import Outcome
 from gen.syntax.expr import Expr, negate
 
-Runner = Callable[[State, c.Command, Values, str], list[Outcome]]
+
+class Runner(Protocol):
+    """`execute.run`, which the compound commands call back."""
+
+    def __call__(
+        self, state: State, command: c.Command, scope: Values, hint: str
+    ) -> list[Outcome]: ...
 
 
 def require(state: State, subject: str, node: a.Assertion) -> list[tuple[State, Assembly]]:
@@ -36,13 +43,12 @@ def conclude(state: State, assembly: Assembly, place: str) -> None:
 
 
 def have(state: State, node: a.Assertion) -> list[State]:
-    after = []
-    for path, assembly in require(state, "`have`", node):
-        statement = path.printer.closed(node)
-        path.say(f'iAssert {statement} with "[{assembly.hypotheses}]" as "Hhave".')
-        assembly.write(path.script.open(), path.span)
-        after += produce(path, node, lambda pattern: f'iDestruct "Hhave" as "{pattern}".')
-    return after
+    """It keeps what it finds, so Coq sees only the steps that made those chunks."""
+    found = require(state, "`have`", node)
+    for path, assembly in found:
+        for chunk in assembly.chunks():
+            add(path, chunk)
+    return [path for path, _ in found]
 
 
 def conditional(run: Runner, state: State, node: c.If, scope: Values, hint: str) -> list[Outcome]:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from gen.coq import assertions as coq
 from gen.coq import names
 from gen.program import assertions as a
 from gen.prove import logic, rules, sealing
-from gen.prove.consume import Matcher, attempt, settle_at
-from gen.prove.protocols import Instance, Parcel
+from gen.prove.consume import attempt, settle_at
+from gen.prove.matcher import Matcher
+from gen.prove.protocols import Instance, Layout, Parcel, Rule
 from gen.prove.state import State, address_of
 from gen.prove.triples import Outcome, Triple, use
 from gen.syntax.expr import Expr, Var, conjoin, show, substitute
@@ -46,7 +49,7 @@ def _dissolve(matcher: Matcher, instance: Instance) -> Triple:
             raise state.failure(
                 f"`end_atomic` needs `{show(address)}` to itself, but another thread may still "
                 f"hold a `{pool.name}`",
-                "an operation gives the location back when its lemmas rule out all other tokens",
+                *_advice(layout, paid, pool.name),
             )
     opened = (p for p in layout.pools if p.resource)
     kept = (p for p in opened if state.entails(logic.implies(known[0], substitute(p.open, counts))))
@@ -57,6 +60,18 @@ def _dissolve(matcher: Matcher, instance: Instance) -> Triple:
     lemma += f" {sealing.parcel(paid)} {sealing.parcel(got)}"
     proof = f"refine ({lemma} _); {state.by('counting', *paid.tokens.values())}"
     return _triple(matcher, before, address, instance.contents(got), proof)
+
+
+def _advice(layout: Layout, held: Parcel, token: str) -> Iterator[str]:
+    if not layout.guarded:
+        yield f"a `{token}` may outlive its handle; take it yourself first, as by locking a lock"
+        return
+    yield "an operation gives the location back when its lemmas rule out all other tokens"
+    for rule in (rule for rule in layout.rules.values() if isinstance(rule, Rule) and rule.lemmas):
+        leading_here = (case for case in rule.cases if case.parcel.tokens.keys() & held.tokens)
+        if others := dict.fromkeys(other for case in leading_here for other in case.others):
+            listed = " or ".join(f"`{other}`" for other in others)
+            yield f"those at `{rule.operation.name}` do not rule out another {listed}"
 
 
 def _triple(

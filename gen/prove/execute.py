@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from gen.coq import assertions as coq
@@ -9,10 +10,11 @@ from gen.coq import names
 from gen.program import assertions as a
 from gen.program import commands as c
 from gen.program.arithmetic import offset
-from gen.prove import atomics, control, ending, forks, joins, logic, loops, triples
+from gen.prove import atomics, control, ending, forks, joins, logic, loops, supply, triples
 from gen.prove.carving import take
 from gen.prove.consume import attempt
 from gen.prove.instantiation import Values, expression
+from gen.prove.produce import separate
 from gen.prove.state import Chunk, State
 from gen.prove.triples import Outcome
 from gen.syntax.expr import Binary, Expr, Num, Var, show
@@ -57,18 +59,18 @@ def _step(state: State, command: c.Command, scope: Values, hint: str) -> list[Ou
         case c.Ret(e):
             return [_ret(state, value(e))]
         case c.Assert(condition):
-            return [_assert(state, value(condition), condition)]
+            return [_assert(state, value(condition))]
         case c.Have(assertion):
             paths = control.have(state, state.context.instantiate(assertion, scope))
             return [_ret(path, logic.ZERO) for path in paths]
         case c.Cons(values):
             return _cons(state, [value(e) for e in values], hint)
         case c.Load(address):
-            return [_load(state, value(address))]
+            return list(_load(state, value(address)))
         case c.Store(address, e):
-            return [_store(state, value(address), value(e))]
+            return list(_store(state, value(address), value(e)))
         case c.Free(address):
-            return [_free(state, value(address))]
+            return list(_free(state, value(address)))
         case c.BeginAtomic(address, atomic):
             return atomics.begin(state, value(address), atomic)
         case c.EndAtomic(address):
@@ -96,10 +98,13 @@ def _ret(state: State, value: Expr) -> Outcome:
     return state, folded
 
 
-def _assert(state: State, value: Expr, written: Expr) -> Outcome:
+def _assert(state: State, value: Expr) -> Outcome:
     if not state.entails(value):
         verdict = "fails" if state.refutes(value) else "may fail"
-        raise state.failure(f"the assertion `{show(written)}` {verdict}", about=[value])
+        # The parser puts an assertion before each division.
+        written = state.span.text[state.span.column - 1 :].startswith("assert")
+        message = f"this assertion {verdict}" if written else "the divisor may be 0"
+        raise state.failure(message, f"needed: {show(value)}", about=[value])
     sides = "|".join(state.by(tactic, value) for tactic in ("evaluates", "numbers"))
     state.say(f"iApply (exec_assert {coq.integer(value)}); [{sides}|].")
     return state, logic.ZERO
@@ -114,33 +119,38 @@ def _cons(state: State, values: list[Expr], hint: str) -> list[Outcome]:
     chunks = [Chunk(state.context.label("cell"), cell) for cell in cells]
     pattern = " & ".join(chunk.name for chunk in chunks)
     state.say(f'iIntros ({names.variable(block.name)} {positive}) "({pattern} & _)".')
-    state.chunks += chunks
+    for chunk in chunks:
+        separate(state, chunk)
+        state.chunks.append(chunk)
     return [(state, block)]
 
 
-def _cell(state: State, subject: str, address: Expr, whole: bool) -> tuple[Chunk, a.PointsTo, str]:
-    ((_, chunk),) = attempt(state, subject, lambda matcher: matcher.cell(address, whole))
-    assert isinstance(chunk.atom, a.PointsTo)
-    return chunk, chunk.atom, state.by("evaluates", address, chunk.atom.address)
+def _cells(
+    state: State, subject: str, address: Expr, whole: bool
+) -> Iterator[tuple[State, Chunk, a.PointsTo, str]]:
+    """On each path: the cell, and the tactic that shows that the address is its."""
+    for path, chunk in attempt(state, subject, lambda m: supply.cell(m, address, whole)):
+        assert isinstance(chunk.atom, a.PointsTo)
+        yield path, chunk, chunk.atom, path.by("evaluates", address, chunk.atom.address)
 
 
-def _load(state: State, address: Expr) -> Outcome:
-    chunk, cell, located = _cell(state, "this read", address, whole=False)
-    state.say(f'iApply (exec_load with "{chunk.name}"); [{located}|]; iIntros "{chunk.name}".')
-    assert cell.value is not None
-    return state, cell.value
+def _load(state: State, address: Expr) -> Iterator[Outcome]:
+    for path, chunk, cell, located in _cells(state, "this read", address, whole=False):
+        path.say(f'iApply (exec_load with "{chunk.name}"); [{located}|]; iIntros "{chunk.name}".')
+        assert cell.value is not None
+        yield path, cell.value
 
 
-def _store(state: State, address: Expr, value: Expr) -> Outcome:
-    chunk, cell, located = _cell(state, "this write", address, whole=True)
-    stored = state.folded(value)
-    state.say(f'iApply (exec_store {coq.integer(stored)} with "{chunk.name}");')
-    state.say(f'  [{located}|{state.by("evaluates", value)}|same|]; iIntros "{chunk.name}".')
-    state.chunks[state.chunks.index(chunk)] = replace(chunk, atom=replace(cell, value=stored))
-    return state, logic.ZERO
+def _store(state: State, address: Expr, value: Expr) -> Iterator[Outcome]:
+    for path, chunk, cell, located in _cells(state, "this write", address, whole=True):
+        stored = path.folded(value)
+        path.say(f'iApply (exec_store {coq.integer(stored)} with "{chunk.name}");')
+        path.say(f'  [{located}|{path.by("evaluates", value)}|same|]; iIntros "{chunk.name}".')
+        path.chunks[path.chunks.index(chunk)] = replace(chunk, atom=replace(cell, value=stored))
+        yield path, logic.ZERO
 
 
-def _free(state: State, address: Expr) -> Outcome:
-    chunk, _, located = _cell(state, "`free`", address, whole=True)
-    state.say(f'iApply (exec_free with "{take(state, chunk).name}"); [{located}|same|].')
-    return state, logic.ZERO
+def _free(state: State, address: Expr) -> Iterator[Outcome]:
+    for path, chunk, _, located in _cells(state, "`free`", address, whole=True):
+        path.say(f'iApply (exec_free with "{take(path, chunk).name}"); [{located}|same|].')
+        yield path, logic.ZERO

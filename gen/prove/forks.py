@@ -8,12 +8,15 @@ from gen.coq.assertions import WHOLE, times
 from gen.program import assertions as a
 from gen.program import commands as c
 from gen.program.properties import is_thread_bound
-from gen.prove import carving, leaks, logic
-from gen.prove.consume import HALF, Matcher, Undecided, settle
+from gen.prove import carving, leaks, logic, supply
+from gen.prove.consume import settle
 from gen.prove.control import Runner, require
+from gen.prove.failures import Need, Undecided, Unprovable
 from gen.prove.instantiation import Values
+from gen.prove.matcher import Matcher
 from gen.prove.produce import produce
-from gen.prove.state import Chunk, Need, State, Unprovable, names_in
+from gen.prove.state import Chunk, State
+from gen.prove.supply import HALF
 from gen.prove.triples import Outcome
 from gen.prove.unification import Unknowns
 from gen.syntax.expr import Num
@@ -58,7 +61,7 @@ def _infer(run: Runner, parent: State, node: c.Fork, scope: Values) -> a.Asserti
             if not failure.need or not held:
                 raise
             if is_thread_bound(held.atom, parent.context.project):
-                raise _noting(failure, "a local token stays with the thread that has it") from None
+                raise failure.noting("a local token stays with the thread that has it") from None
             more = _more(parent, held, portions.get(held.name), failure.need)
             if more == portions.get(held.name):
                 raise
@@ -68,14 +71,14 @@ def _infer(run: Runner, parent: State, node: c.Fork, scope: Values) -> a.Asserti
 def _supplier(parent: State, need: Need) -> Chunk | None:
     """The parent's chunk that is what the thread needs, or that carries a share of it."""
     address = parent.context.address(need.atom)
-    if address and not names_in(address) <= {param.name for param in parent.params}:
+    if address and not parent.knows(address):
         return None
 
     def find(state: State) -> tuple[Matcher, Chunk | None]:
         unknowns = Unknowns(dict(need.unknowns))
         matcher = Matcher(state.trial(), "`fork`", unknowns, may_borrow=False)
         try:
-            return matcher, matcher.source(need.atom)
+            return matcher, next(supply.sources(matcher, need.atom, lambda _: True), None)
         except Undecided:
             return matcher, None
 
@@ -93,7 +96,7 @@ def _more(parent: State, held: Chunk, given: Chunk | None, need: Need) -> Chunk:
         count = need.atom.count if isinstance(need.atom, a.Tokens) else logic.ONE
         if given and isinstance(given.atom, a.Tokens):
             count = logic.plus(given.atom.count, count)
-        known = names_in(count) <= {param.name for param in parent.params}
+        known = parent.knows(count)
         # A symbolic count has no first value that is too large, so it is tried only once.
         again = given is not None and not isinstance(held.atom.count, Num)
         if known and not again and parent.entails(logic.at_most(count, held.atom.count)):
@@ -103,8 +106,3 @@ def _more(parent: State, held: Chunk, given: Chunk | None, need: Need) -> Chunk:
     if given is None and share != WHOLE and carving.covers(parent, held, share):
         return replace(held, share=share)
     return held
-
-
-def _noting(failure: Unprovable, note: str) -> Unprovable:
-    diagnostic = failure.diagnostic
-    return Unprovable(replace(diagnostic, notes=(note, *diagnostic.notes)))

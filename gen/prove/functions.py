@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from gen.coq import assertions as coq
 from gen.coq import names
 from gen.coq.assertions import Printer
 from gen.coq.commands import Line
 from gen.program import assertions as a
+from gen.program import walk
 from gen.program.model import RESULT, Function
-from gen.prove import control, execute
+from gen.project import Project
+from gen.prove import control, execute, linking
+from gen.prove.failures import Unprovable, readable
 from gen.prove.instantiation import as_argument
 from gen.prove.logic import Oracle
 from gen.prove.produce import produce
@@ -19,6 +23,8 @@ from gen.prove.protocols import Layout
 from gen.prove.script import Script
 from gen.prove.state import Context, State
 from gen.syntax.diagnostics import Diagnostic
+
+_FEW_JOINS = 4  # so few can be done without, which keeps apart what a disjunction would blur
 
 
 @dataclass(frozen=True)
@@ -34,13 +40,45 @@ class FunctionProof:
 def prove(
     function: Function, printer: Printer, layouts: Mapping[str, Layout], oracle: Oracle
 ) -> FunctionProof:
-    """Raises `Unprovable`."""
+    """Raises `Unprovable`. Most functions need only the first search, whose proof is shortest."""
     params = [*map(a.Param, function.params), *function.given]
-    context = Context(printer.project, layouts, printer.within(params), oracle)
+    favoured = _mentioned(function, printer.project)
+    new = partial(Context, printer.project, layouts, printer.within(params), oracle, favoured)
+    first = new()
+    outcomes = [_search(function, params, first)]
+    if isinstance(outcomes[0], Unprovable) or outcomes[0].warnings:
+        second = new(thorough=True, joining=first.joins > _FEW_JOINS)
+        outcomes.append(_search(function, params, second))
+    if proofs := [outcome for outcome in outcomes if isinstance(outcome, FunctionProof)]:
+        return min(proofs, key=lambda proof: len(proof.warnings))
+    failures = (outcome for outcome in outcomes if isinstance(outcome, Unprovable))
+    # The search that got further has more to say.
+    raise Unprovable(
+        readable(max(failures, key=lambda failure: _progress(function, failure)).diagnostic)
+    )
+
+
+def _progress(function: Function, failure: Unprovable) -> tuple[bool, int, int]:
+    span = failure.diagnostic.span
+    return span.line == function.ensures.span.line < function.body.span.line, span.line, span.column
+
+
+def _mentioned(function: Function, project: Project) -> frozenset[str]:
+    """The predicates and protocols that its annotations and its callees' contracts lead to."""
+    pending, found = linking.stated(project, function), set[str]()
+    while pending:
+        for name in set(walk.definitions_used(pending.pop())) - found:
+            found.add(name)
+            pending += walk.bodies(project.predicates.get(name) or project.protocols[name])
+    return frozenset(found)
+
+
+def _search(
+    function: Function, params: Sequence[a.Param], context: Context
+) -> FunctionProof | Unprovable:
     script = Script()
     state = State(context, script, function.span)
-    declared = [a.Param(state.declare(p.name, p.sort), p.sort) for p in params]
-    scope = {param.name: as_argument(param) for param in declared}
+    scope = {state.declare(param.name, param.sort): as_argument(param) for param in params}
     shared = [context.label("shared") for p in params if p.sort is a.Sort.SHARED]
     state.say(f"iIntros ({' '.join(['t', *map(names.variable, scope), *shared])}).")
     bindings = coq.listed(f"({names.string(x)}, {names.variable(x)})" for x in function.params)
@@ -48,13 +86,17 @@ def prove(
     state.say(f"iApply (exec_function {bindings} {values} Hdefined eq_refl eq_refl).")
     requires = context.instantiate(function.requires, scope)
     starts = produce(state, requires, lambda pattern: f'iIntros "!> !> {pattern}".')
-    for start in starts:
-        for path, result in execute.run(start, function.body, scope, RESULT):
+    try:
+        for path, result in [
+            x for s in starts for x in execute.run(s, function.body, scope, RESULT)
+        ]:
             ensures = context.instantiate(function.ensures, {**scope, RESULT: result})
             for end, assembly in control.require(path, "the postcondition", ensures):
                 end.span = function.span
                 control.conclude(end, assembly, f"`{function.name}`")
-    warnings = list(dict.fromkeys(script.warnings()))
+    except Unprovable as failure:
+        return failure
+    warnings = list(dict.fromkeys(map(readable, script.warnings())))
     if not starts:
         message = f"the precondition of `{function.name}` is false, so nothing can call it"
         warnings.append(Diagnostic(function.requires.span, message, "warning"))

@@ -19,6 +19,7 @@ from gen.program.show import show
 from gen.prove import logic
 from gen.prove.assembly import Assembly
 from gen.prove.consume import settle
+from gen.prove.failures import CONTENT
 from gen.prove.instantiation import as_argument
 from gen.prove.produce import give, produce
 from gen.prove.state import Chunk, State
@@ -29,20 +30,22 @@ _SHORT = 8  # so few commands are cheaper to run twice than to join
 
 
 def joined(
-    state: State, rest: c.Command, hint: str, run: Callable[[State], list[Outcome]]
+    state: State, rest: c.Command | None, hint: str, run: Callable[[State], list[Outcome]]
 ) -> list[Outcome]:
-    """Runs a command that `rest` follows."""
+    """Runs a command that `rest` follows; None stands for a long rest."""
     trial = state.trial()
     outcomes = run(trial)
     assert trial.start is not None
     if len(outcomes) == 1:
         state.adopt(replace(outcomes[0][0], start=trial.start))
         return [(state, outcomes[0][1])]
-    worthwhile = outcomes and any(islice(walk.subcommands(rest), _SHORT, None))
+    long = rest is None or any(islice(walk.subcommands(rest), _SHORT, None))
+    worthwhile = long and (state.context.joining or len(outcomes) > _SHORT or rest is None)
     groups = _groups(state, outcomes) if worthwhile else []
     if not 0 < len(groups) < len(outcomes):
         state.script.items.append(trial.start)
         return [(_rooted(path, state), value) for path, value in outcomes]
+    state.context.joins += 1
     result = state.declare(hint)
     meeting = reduce(
         lambda right, left: a.Or(left, right, span=state.span),
@@ -100,7 +103,7 @@ class _Group:
             about = self._facts(path, value, value)
             pure = "; ".join(["iPureIntro", *side, path.by("numbers", about)])
             parts = [Assembly(pure.__str__)]
-            parts += [Assembly(give(path, chunk).__str__, chunk.name) for chunk in chunks]
+            parts += [Assembly(give(path, chunk).__str__, chunk) for chunk in chunks]
             Assembly("; ".join(steps).__str__, parts=parts).write(path.script, path.span)
 
     def _facts(self, path: State, value: Expr, result: Expr) -> Expr:
@@ -129,7 +132,7 @@ def _groups(state: State, outcomes: Sequence[Outcome]) -> list[_Group]:
     for members in alike.values():
         columns = enumerate(zip(*(_ordered(path) for path, _ in members), strict=True))
         differing = (i for i, column in columns if any(x.atom != column[0].atom for x in column))
-        slots = {index: a.Param(state.context.fresh("content")) for index in differing}
+        slots = {index: a.Param(state.context.fresh(CONTENT)) for index in differing}
         groups.append(_Group(state.copy(state.script), members, slots))
     return groups
 

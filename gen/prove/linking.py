@@ -8,8 +8,9 @@ from functools import cached_property, reduce
 
 from gen.coq import names
 from gen.coq.plan import goal_name, obligation_key, theorem_name
+from gen.program import calls, walk
 from gen.program import commands as c
-from gen.program import walk
+from gen.program.assertions import Assertion
 from gen.program.model import MAIN, Function
 from gen.program.primitives import may_be
 from gen.project import Project
@@ -19,8 +20,15 @@ LemmaName = tuple[str, str]
 
 
 def callees(function: Function) -> list[str]:
-    calls = (x for x in walk.subcommands(function.body) if isinstance(x, c.Call))
-    return sorted({call.function for call in calls})
+    """In the order in which a goal assumes their contracts."""
+    return sorted(calls.callees(function))
+
+
+def stated(project: Project, function: Function) -> list[Assertion]:
+    """Its contract, its callees', and the annotations in its body."""
+    involved = [function, *(project.functions[name] for name in callees(function))]
+    contracts = [assertion for f in involved for assertion in (f.requires, f.ensures)]
+    return [*contracts, *filter(None, map(walk.annotation, walk.subcommands(function.body)))]
 
 
 def possible_lemmas(project: Project, function: Function) -> list[LemmaName]:
@@ -85,16 +93,10 @@ class Linker:
         return {name: callees(self.project.functions[name]) for name in self.lemmas}
 
     @cached_property
-    def reached(self) -> dict[str, set[str]]:
-        reached = {}
-        for name in self.calls:
-            found, pending = {name}, [name]
-            while pending:
-                new = set(self.calls.get(pending.pop(), ())) - found
-                found |= new
-                pending += new
-            reached[name] = found
-        return reached
+    def groups(self) -> dict[str, list[str]]:
+        """For each function, those that it calls and that call it, directly or not."""
+        groups = calls.groups(self.project.functions, self.lemmas)
+        return {name: sorted(group) for group in groups for name in group}
 
     def constant(self, kind: str, function: str) -> str:
         """An imported one goes by its full name: both programs may have a `main`."""
@@ -107,7 +109,7 @@ class Linker:
         return obligation_key(owner.ident, f"fn.{function}")
 
     def claim(self, name: str) -> Claim:
-        group = [f for f in self.calls if f in self.reached[name] and name in self.reached[f]]
+        group = self.groups[name]
         lemmas = list(dict.fromkeys(lemma for f in group for lemma in self.lemmas[f]))
         outside = list(dict.fromkeys(g for f in group for g in self.calls[f] if g not in group))
         lemma_keys = [self._lemma_key(*lemma) for lemma in lemmas]

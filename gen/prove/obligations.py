@@ -23,10 +23,10 @@ from gen.program.model import MAIN, Function
 from gen.program.properties import is_low_level
 from gen.project import Project
 from gen.prove import functions, linking, program_files, protocol_files
+from gen.prove.failures import Unprovable
 from gen.prove.functions import FunctionProof
 from gen.prove.logic import Oracle
 from gen.prove.protocols import Layout, lay_out
-from gen.prove.state import Unprovable
 from gen.solver import Session
 
 _BY_HAND = Unattempted("its low-level assertions need a hand-written proof")
@@ -97,9 +97,7 @@ def _search(
     project = printer.project
     if f"fn.{function.name}" in by_hand:
         return Unattempted("it has a hand-written proof")
-    involved = [function, *(project.functions[name] for name in linking.callees(function))]
-    stated = [assertion for f in involved for assertion in (f.requires, f.ensures)]
-    stated += filter(None, map(walk.annotation, walk.subcommands(function.body)))
+    stated = linking.stated(project, function)
     if any(isinstance(part, LowLevel) for x in stated for part in walk.subassertions(x)):
         return _BY_HAND
     try:

@@ -11,9 +11,10 @@ from gen.coq.assertions import WHOLE, times
 from gen.program import assertions as a
 from gen.program import walk
 from gen.prove import logic
+from gen.prove.failures import CONTENT, Atom
 from gen.prove.instantiation import as_argument
-from gen.prove.state import Atom, Chunk, State
-from gen.syntax.expr import TRUE, Expr, Num, Var, conjoin, negate
+from gen.prove.state import Chunk, State
+from gen.syntax.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate
 
 
 def produce(
@@ -55,7 +56,7 @@ class _Pattern:
                 bound = {param.name: as_argument(replace(param, name=name))}
                 return self._bound(name, state.context.instantiate(body, bound), scale)
             case a.PointsTo(_, None):
-                name = state.declare("content")
+                name = state.declare(CONTENT)
                 return self._bound(name, replace(node, value=Var(name)), scale)
             case a.Scaled(None, body):
                 name = state.declare("q", a.Sort.FRAC)
@@ -99,12 +100,12 @@ def _produce(
     known = len(state.facts)
     pattern = _Pattern(state)
     state.say(tactic(pattern.of(node, scale)))
+    for chunk in pattern.chunks:
+        add(state, chunk)
     learnt = conjoin([beside, *(fact.condition for fact in state.facts[known:])])
     if learnt != TRUE and not state.consistent(learnt):
         contradict(state, learnt)
         return []
-    for chunk in pattern.chunks:
-        add(state, chunk)
     states = [state]
     for choice in pattern.choices:
         states = [after for before in states for after in _split(before, *choice)]
@@ -128,11 +129,30 @@ def add(state: State, chunk: Chunk) -> None:
     if isinstance(atom, a.Tokens) and not isinstance(atom.count, Num):
         fact = state.assume(logic.at_most(logic.ZERO, atom.count))
         state.say(f'iDestruct (token_nonneg with "{chunk.name}") as %{fact}.')
+    separate(state, chunk)
     for other in like(state, atom):
         if joined := _join(state, other, chunk):
             state.chunks[state.chunks.index(other)] = joined
             return
     state.chunks.append(chunk)
+
+
+def separate(state: State, chunk: Chunk) -> None:
+    """A thorough search learns that a cell is not at 0, nor where another cell leaves no room."""
+    cell = chunk.atom
+    if not (state.context.thorough and isinstance(cell, a.PointsTo)):
+        return
+    if not state.entails(positive := Binary("<", logic.ZERO, cell.address)):
+        state.say(
+            f'iDestruct (pointsto_positive with "{chunk.name}") as %{state.assume(positive)}.'
+        )
+    for other in state.chunks:
+        if isinstance(other.atom, a.PointsTo) and WHOLE in (chunk.share, other.share):
+            pair = sorted((chunk, other), key=lambda c: c.share != WHOLE)
+            if not state.entails(apart := Binary("!=", cell.address, other.atom.address)):
+                both = f'"{pair[0].name} {pair[1].name}"'
+                state.say(f"iDestruct (pointsto_apart with {both}) as %{state.assume(apart)};")
+                state.say("  [same|].")
 
 
 def like(state: State, atom: Atom) -> list[Chunk]:

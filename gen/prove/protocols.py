@@ -38,6 +38,7 @@ class Case:
     when: Expr
     parcel: Parcel
     sole: Mapping[str, Expr | None] | None  # the counts, if the location leaves the protocol
+    others: tuple[str, ...] = ()  # if it stays: the tokens that other threads may still hold
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,8 @@ class _Cell:
     step: Transition
     when: Expr
     known: list[Expr]
-    alone: bool  # no token is held by anybody else
+    others: tuple[str, ...]  # the tokens that other threads may hold
+    alone: bool
 
 
 @dataclass(frozen=True)
@@ -122,7 +124,7 @@ class _Deriver:
         return Rule(operation, lemmas, paid, tuple(self._case(cell, paid) for cell in cells))
 
     def _cells(self, operation: Operation, lemmas: Sequence[Lemma]) -> Iterator[_Cell]:
-        nobody_else = conjoin(equals(Var(p.name), ZERO) for p in self.pools if p.carried)
+        absent = {p.name: equals(Var(p.name), ZERO) for p in self.pools if p.carried}
         for row in operation.rows:
             step = Transition(self.atomic, operation, row)
             known = step.known(self.invariant)
@@ -130,8 +132,11 @@ class _Deriver:
             for lemma in lemmas:
                 whens = [part for when in whens for part in self._split(known, when, lemma.when)]
             for when in whens:
-                alone = self.guarded and self.oracle.entails([*known, when], nobody_else)
-                yield _Cell(step, when, [*known, when], alone)
+                facts = [*known, when]
+                others = tuple(
+                    k for k, none in absent.items() if not self.oracle.entails(facts, none)
+                )
+                yield _Cell(step, when, facts, others, self.guarded and not others)
 
     def _split(self, known: list[Expr], when: Expr, by: Expr) -> list[Expr]:
         parts = [conjoin([when, side]) for side in (by, negate(by))]
@@ -144,7 +149,7 @@ class _Deriver:
     def _case(self, cell: _Cell, paid: Parcel) -> Case:
         got = tuple(p.name for p in self.pools if p.resource and self._spares(cell, p, paid))
         if not cell.alone:
-            return Case(cell.when, Parcel(self._held(cell.step.row.post), got), None)
+            return Case(cell.when, Parcel(self._held(cell.step.row.post), got), None, cell.others)
         counts = {token: self._count(cell, token) for token in self.atomic.components}
         return Case(cell.when, Parcel({}, got), counts)
 

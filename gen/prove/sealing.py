@@ -16,7 +16,7 @@ from gen.prove.state import Chunk, State, address_of
 from gen.syntax.expr import Expr, Var, show, substitute
 
 if TYPE_CHECKING:
-    from gen.prove.consume import Matcher
+    from gen.prove.matcher import Matcher
 
 
 def parcel(value: Parcel) -> str:
@@ -84,7 +84,7 @@ def _seal(matcher: Matcher, instance: Instance, chunk: Chunk, sole: a.Sole) -> N
     matcher.determine(*instance.arguments)
 
     instance = Instance(layout, tuple(map(matcher.unknowns.value, instance.arguments)))
-    location = Assembly(lambda: give(state, chunk, address_of(instance)), chunk.name)
+    location = Assembly(lambda: give(state, chunk, address_of(instance)), chunk)
     assembly = Assembly(parts=[location, *resources])
     own = a.Sole(sole.atomic, address_of(instance), sole.counts, span=sole.span)
     before = a.Star((own, *instance.contents(paid)), span=sole.span)

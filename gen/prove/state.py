@@ -15,6 +15,7 @@ from gen.program.model import Predicate
 from gen.program.show import show
 from gen.project import Project
 from gen.prove import instantiation, logic
+from gen.prove.failures import Atom, Unprovable
 from gen.prove.logic import Fact, Oracle
 from gen.prove.protocols import Instance, Layout
 from gen.prove.script import Script
@@ -22,8 +23,6 @@ from gen.syntax.diagnostics import Diagnostic
 from gen.syntax.expr import Binary, Expr, Num, Var, negate, substitute, variables
 from gen.syntax.expr import show as show_expr
 from gen.syntax.source import Span
-
-Atom = a.PointsTo | a.Apply | a.Tokens | a.Handle | a.Sole
 
 _CROWDED = 12  # with more facts than this, a side condition is given only those that it needs
 
@@ -52,22 +51,6 @@ class Loan:
     tokens: a.Tokens
 
 
-@dataclass(frozen=True)
-class Need:
-    """A chunk that a proof looked for in vain."""
-
-    atom: Atom
-    share: a.Share | None  # None if any fraction would do
-    unknowns: Mapping[str, a.Sort]
-
-
-class Unprovable(Exception):
-    def __init__(self, diagnostic: Diagnostic, need: Need | None = None) -> None:
-        super().__init__(diagnostic.message)
-        self.diagnostic = diagnostic
-        self.need = need
-
-
 @dataclass
 class Context:
     """What all paths through one function share."""
@@ -76,6 +59,10 @@ class Context:
     layouts: Mapping[str, Layout]
     printer: Printer
     oracle: Oracle
+    favoured: frozenset[str]  # the protocols that the function's annotations lead to
+    thorough: bool = False  # slower: it learns from separation, and lends halves of what it holds
+    joining: bool = True
+    joins: int = 0
     used: Counter[str] = field(default_factory=Counter)
     protocols: set[str] = field(default_factory=set)  # those whose rules the proof uses
     lemmas: set[tuple[str, str]] = field(default_factory=set)  # and (atomic, lemma) likewise
@@ -138,6 +125,7 @@ class State:
     chunks: list[Chunk] = field(default_factory=list)
     loans: list[Loan] = field(default_factory=list)
     history: list[Instance] = field(default_factory=list)  # the protocols that were in use
+    advice: tuple[str, ...] = ()  # notes for any failure further down this path
     quoted: int = 0
     start: Script | None = None  # where a trial began
 
@@ -217,6 +205,10 @@ class State:
     def refutes(self, condition: Expr) -> bool:
         return self.entails(negate(condition))
 
+    def knows(self, term: a.Argument) -> bool:
+        """Whether all its variables are in the Coq context."""
+        return names_in(term) <= {param.name for param in self.params}
+
     def consistent(self, latest: Expr) -> bool:
         """Whether the facts can hold, given that they could before `latest` was among them."""
         facts = logic.relevant(self.facts, variables(latest))
@@ -264,7 +256,7 @@ class State:
         notes += (f"held: {' * '.join(held) or 'nothing'}",)
         if known:
             notes += (f"known: {', '.join(['...'] * (len(known) > 8) + known[-8:])}",)
-        return Unprovable(Diagnostic(span or self.span, message, notes=notes))
+        return Unprovable(Diagnostic(span or self.span, message, notes=notes + self.advice))
 
     def _same(self, left: a.Argument, right: a.Argument) -> bool:
         if isinstance(left, a.Family) and isinstance(right, a.Family):

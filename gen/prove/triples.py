@@ -12,8 +12,9 @@ from gen.program import commands as c
 from gen.program.model import RESULT
 from gen.prove import instantiation
 from gen.prove.assembly import Assembly
-from gen.prove.consume import Matcher, attempt
+from gen.prove.consume import attempt
 from gen.prove.instantiation import Values
+from gen.prove.matcher import Matcher
 from gen.prove.produce import produce
 from gen.prove.state import State, names_in
 from gen.syntax.expr import Expr, Var

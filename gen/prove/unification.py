@@ -8,8 +8,12 @@ from dataclasses import dataclass, field, replace
 from gen.program import assertions as a
 from gen.program.arithmetic import linear_form
 from gen.prove import instantiation, logic
-from gen.prove.state import Atom, State, names_in
-from gen.syntax.expr import Expr, Var, variables
+from gen.prove.failures import Atom
+from gen.prove.state import State, names_in
+from gen.syntax.expr import Binary, Expr, Num, Var, variables
+
+_SLACK = {"==": 0, "<=": 0, ">=": 0, "<": 1, ">": -1, "!=": 1}
+"""What to add to the left side so that, as an equation, it gives the comparison's nearest model."""
 
 
 def stem(name: str) -> str:
@@ -46,6 +50,8 @@ class Unknowns:
 
     def settle(self, names: Iterable[str]) -> None:
         """Any value will do for an integer or a fraction that nothing constrains."""
+        for equation in self.postponed:
+            self.use(equation)
         defaults: dict[a.Sort, a.Argument] = {a.Sort.INT: logic.ZERO, a.Sort.FRAC: a.Share()}
         for name in names:
             if self.sorts[name] in defaults:
@@ -58,8 +64,31 @@ class Unknowns:
             self.adopt(trial)
         return matched
 
-    def solve(self, left: Expr, right: Expr) -> bool:
-        """Uses an equation in which one unknown stands alone."""
+    def use(self, condition: Expr) -> bool:
+        """Whether it is an equation that gives an unknown its value."""
+        match condition:
+            case Binary("==", left, right):
+                return self.solve(left, right)
+        return False
+
+    def guess(self, state: State, condition: Expr) -> None:
+        """Gives every unknown in the condition a value: the nearest one, if there is a bound."""
+        match condition:
+            case Binary("and", left, right):
+                for part in sorted((left, right), key=lambda part: not self.copy().use(part)):
+                    self.guess(state, part)
+            case Binary(op, left, right) if op in _SLACK:
+                self.solve(logic.plus(left, Num(_SLACK[op])) if _SLACK[op] else left, right)
+        if missing := self.among(condition):
+            model = state.context.oracle.example([self.integer(condition)]) or {}
+            self.values |= {name: Num(model[name]) for name in missing & model.keys()}
+            self.settle(missing)
+
+    def solve(self, left: Expr, right: Expr, exact: bool = False) -> bool:
+        """Uses an equation that is linear in its one unknown.
+
+        Where that takes a division, `exact` has the equation checked later.
+        """
         left, right = self.integer(left), self.integer(right)
         missing = self.among(left, right)
         if len(missing) != 1:
@@ -71,9 +100,13 @@ class Unknowns:
                 return True
         form = linear_form(logic.minus(left, right))
         factor = form.pop(unknown, 0)
-        if abs(factor) != 1 or any(unknown.name in variables(part) for part in form):
+        if not factor or any(unknown.name in variables(part) for part in form):
             return False
-        self.values[unknown.name] = logic.from_form({p: -factor * k for p, k in form.items()})
+        if all(k % factor == 0 for k in form.values()):
+            self.values[unknown.name] = logic.from_form({p: -k // factor for p, k in form.items()})
+        else:
+            self.values[unknown.name] = Binary("/", logic.from_form(form), Num(-factor))
+            self.postponed += [logic.equals(left, right)] * exact
         return True
 
     def solve_share(self, wanted: a.Share, had: a.Share) -> bool:
@@ -105,6 +138,6 @@ class Unknowns:
                 return False
             return self.match(state, wanted.arguments, had.arguments)
         assert not isinstance(had, a.Share | a.Family)
-        if not self.solve(wanted, had):
+        if not self.solve(wanted, had, exact=True):
             self.postponed.append(logic.equals(wanted, had))
         return True

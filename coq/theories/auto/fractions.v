@@ -80,6 +80,8 @@ Section shareable.
 
   Lemma pointsto_split q1 q2 a q v : q = (q1 + q2)%Qp → a ↦{q} v -∗ a ↦{q1} v ∗ a ↦{q2} v.
   Proof. intros ->. by rewrite pointsto_fractional. Qed.
+  Lemma pointsto_apart a b q1 q2 v w : q1 = 1%Qp → a ↦{q1} v -∗ b ↦{q2} w -∗ ⌜a ≠ b⌝.
+  Proof. intros ->. apply pointsto_ne. Qed.
   Lemma pointsto_same a b q1 q2 v w : b = a → a ↦{q1} v -∗ b ↦{q2} w -∗ ⌜v = w⌝.
   Proof. intros ->. apply pointsto_agree. Qed.
   Lemma pointsto_join q a b q1 q2 v w :

@@ -40,7 +40,8 @@ Section operations.
     intros [_ Hpaid Hpooled _ _] Hbound. apply count_at_frame. intros k.
     rewrite /holds_tokens every_spec in Hpaid. rewrite every_spec in Hpooled.
     destruct (decide (0 < amount pre k)) as [(n & Hk & Hn)%amount_positive|].
-    - apply (Hpooled _ Hk), some_spec in Hn as (pl & Hpl & [Hcarried Hname%String.eqb_eq]%andb_prop).
+    - apply (Hpooled _ Hk), some_spec in Hn as (pl & Hpl & Hboth).
+      apply andb_prop in Hboth as [Hcarried Hname%String.eqb_eq].
       move: (Hbound pl Hpl). by rewrite Hpaid // /pool_size Hcarried Hname.
     - pose proof (count_at_nonneg ω (place T t k) k). lia.
   Qed.

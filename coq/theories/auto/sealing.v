@@ -88,7 +88,8 @@ Section sealing.
       destruct (tb_local T (pool_name pl)) eqn:Hk; [|by apply all_mine_global].
       destruct Hlocal as [?|?%named_spec]; [done|by apply all_mine_none|].
       by apply (Hmine (t, _)), elem_of_list_fmap_1. }
-    iAssert (own_key p g 1 ∗ if sh_guarded sh then key p g 1 else emp)%I with "[Hkey]" as "[Hown Hspare]".
+    iAssert (own_key p g 1 ∗ if sh_guarded sh then key p g 1 else emp)%I
+      with "[Hkey]" as "[Hown Hspare]".
     { rewrite /own_key. destruct (sh_guarded sh); iFrame. }
     iMod ("Hinv" with "[Ha Hpools Hspare]") as "#Hinv"; [iExists ω, (tally ω); by iFrame|].
     iAssert (governs p g) as "Hg"; [by iSplit|].

@@ -79,6 +79,19 @@ Section steps.
     - iApply wp_done. iApply ("HΦ" with "[%] HI"). lia.
   Qed.
 
+  Lemma exec_for_turn i n x e1 e2 body :
+    value_of s e1 = Some i → value_of s e2 = Some n → (i <? n) = true →
+    exec t ((x, i) :: s) body (λ _, exec t s (For x (Val (i + 1)) (Val n) body) Φ) -∗
+    exec t s (For x e1 e2 body) Φ.
+  Proof.
+    iIntros (?? Hi) "H". iApply wp_for; [done..|]. rewrite Hi subst_bind. iApply wp_let.
+    iApply (wp_wand with "H"). auto.
+  Qed.
+  Lemma exec_for_end i n x e1 e2 body :
+    value_of s e1 = Some i → value_of s e2 = Some n → (i <? n) = false →
+    Φ 0 -∗ exec t s (For x e1 e2 body) Φ.
+  Proof. iIntros (?? Hi) "H". iApply wp_for; [done..|]. rewrite Hi. by iApply wp_done. Qed.
+
   (** Paths that split inside [c] meet again in [Ψ]. *)
   Lemma exec_join Ψ c : exec t s c (λ v, |={⊤}=> Ψ v) -∗ (∀ v, Ψ v -∗ Φ v) -∗ exec t s c Φ.
   Proof.

@@ -41,12 +41,16 @@ Global Existing Instances tied_cellG tied_markG.
 Section definitions.
   Context `{!tiedGS Σ}.
 
-  Definition pointsto (a : loc) (q : Qp) (v : Z) : iProp Σ := a ↪[tied_cells]{#q} Plain v.
+  (** No cell is at 0, so that programs can use it for a null pointer. *)
+  Definition own_cell (a : loc) (q : Qp) (x : cell) : iProp Σ :=
+    ⌜(0 < a)%Z⌝ ∗ a ↪[tied_cells]{#q} x.
+
+  Definition pointsto (a : loc) (q : Qp) (v : Z) : iProp Σ := own_cell a q (Plain v).
 
   (** An atomic location is its cell and a mark: a ghost name, chosen at [begin_atomic], on which
       all who share the location agree. [end_atomic] takes both back. *)
   Definition atomic_cell (a : loc) (S : spec) (ω : total S) : iProp Σ :=
-    a ↪[tied_cells] AtomicCell S ω.
+    own_cell a 1 (AtomicCell S ω).
   Definition mark (a : loc) (q : Qp) (γ : gname) : iProp Σ := a ↪[tied_marks]{#q} γ.
   Definition atomic_pointsto (a : loc) (S : spec) (ω : total S) : iProp Σ :=
     atomic_cell a S ω ∗ ∃ γ, mark a 1 γ.
@@ -93,11 +97,15 @@ Section pointsto.
   Proof. apply _. Qed.
 
   Lemma pointsto_valid a q v : a ↦{q} v -∗ ⌜q ≤ 1⌝%Qp.
-  Proof. iIntros "H". by iDestruct (ghost_map_elem_valid with "H") as %?. Qed.
+  Proof. iIntros "[_ H]". by iDestruct (ghost_map_elem_valid with "H") as %?. Qed.
   Lemma pointsto_agree a q1 q2 v1 v2 : a ↦{q1} v1 -∗ a ↦{q2} v2 -∗ ⌜v1 = v2⌝.
-  Proof. iIntros "H1 H2". by iDestruct (ghost_map_elem_agree with "H1 H2") as %[= ->]. Qed.
+  Proof.
+    iIntros "[_ H1] [_ H2]". by iDestruct (ghost_map_elem_agree with "H1 H2") as %[= ->].
+  Qed.
+  Lemma pointsto_positive a q v : a ↦{q} v -∗ ⌜(0 < a)%Z⌝.
+  Proof. by iIntros "[$ _]". Qed.
   Lemma pointsto_ne a b q v w : a ↦ v -∗ b ↦{q} w -∗ ⌜a ≠ b⌝.
-  Proof. apply ghost_map_elem_ne. Qed.
+  Proof. iIntros "[_ H1] [_ H2]". iApply (ghost_map_elem_ne with "H1 H2"). Qed.
   Lemma mark_agree a q1 q2 γ1 γ2 : mark a q1 γ1 -∗ mark a q2 γ2 -∗ ⌜γ1 = γ2⌝.
   Proof. apply ghost_map_elem_agree. Qed.
 End pointsto.

@@ -40,17 +40,22 @@ Section laws.
   Context `{!tiedGS Σ}.
   Implicit Types (t : tid) (c : cmd) (Φ : Z → iProp Σ) (a : loc) (v w : Z).
 
-  Local Lemma cell_lookup h a q x : heap_interp h -∗ a ↪[tied_cells]{#q} x -∗ ⌜h !! a = Some x⌝.
-  Proof. iIntros "[Hh _] Ha". iApply (ghost_map_lookup with "Hh Ha"). Qed.
+  Local Lemma cell_lookup h a q x : heap_interp h -∗ own_cell a q x -∗ ⌜h !! a = Some x⌝.
+  Proof. iIntros "[Hh _] [_ Ha]". iApply (ghost_map_lookup with "Hh Ha"). Qed.
+
+  Local Lemma own_cell_update y h a x :
+    ghost_map_auth tied_cells 1 h -∗ own_cell a 1 x ==∗
+    ghost_map_auth tied_cells 1 (<[a := y]> h) ∗ own_cell a 1 y.
+  Proof. iIntros "Hh [$ Ha]". iApply (ghost_map_update with "Hh Ha"). Qed.
 
   (** A cell may change freely, as long as an atomic one stays atomic. *)
   Local Lemma cell_update h a x y :
     (∀ S ω, x = AtomicCell S ω → ∃ ω', y = AtomicCell S ω') →
-    heap_interp h -∗ a ↪[tied_cells] x ==∗ heap_interp (<[a := y]> h) ∗ a ↪[tied_cells] y.
+    heap_interp h -∗ own_cell a 1 x ==∗ heap_interp (<[a := y]> h) ∗ own_cell a 1 y.
   Proof.
     iIntros (Hxy) "Hh Ha". iDestruct (cell_lookup with "Hh Ha") as %Ha.
     iDestruct "Hh" as "(Hh & %marks & Hm & %Honly)".
-    iMod (ghost_map_update with "Hh Ha") as "[$ $]".
+    iMod (own_cell_update with "Hh Ha") as "[$ $]".
     iExists marks. iFrame. iPureIntro. intros b (S & ω & Hb)%Honly.
     destruct (decide (a = b)); simplify_map_eq; naive_solver.
   Qed.
@@ -131,9 +136,10 @@ Section laws.
     iMod (ghost_map_insert_big with "Hh") as "[$ Hblock]"; [done|]. iModIntro. iSplitL "Hm".
     { iExists marks. iFrame. iPureIntro. intros b (S & ω & ?)%Honly.
       exists S, ω. by apply lookup_union_Some_r. }
-    iSplitL; [|done]. iApply wp_done. iApply ("HΦ" with "[//]"). clear.
-    iInduction vs as [|v vs] "IH" forall (a); [done|]. simpl. rewrite big_sepM_insert.
-    - iDestruct "Hblock" as "[Ha Hblock]". iSplitL "Ha"; [done|by iApply "IH"].
+    iSplitL; [|done]. iApply wp_done. iApply ("HΦ" with "[//]"). clear -Hpos.
+    iInduction vs as [|v vs] "IH" forall (a Hpos); [done|]. simpl. rewrite big_sepM_insert.
+    - iDestruct "Hblock" as "[Ha Hblock]". iSplitL "Ha"; [rewrite /pointsto; by iSplit|].
+      iApply ("IH" with "[%] Hblock"). lia.
     - apply eq_None_not_Some. intros ?%block_lookup_ge. lia.
   Qed.
 
@@ -153,7 +159,7 @@ Section laws.
     (∀ h, h !! a = Some x → heap_step t h α (<[a := y]> h)) →
     (∀ h ts d σ' new, machine_step t c (State tied_program h ts) d σ' new →
       d = c' ∧ st_heap σ' = <[a := y]> h ∧ new = []) →
-    a ↪[tied_cells] x -∗ ▷ (a ↪[tied_cells] y -∗ WP c' @ t; E {{ Φ }}) -∗ WP c @ t; E {{ Φ }}.
+    own_cell a 1 x -∗ ▷ (own_cell a 1 y -∗ WP c' @ t; E {{ Φ }}) -∗ WP c @ t; E {{ Φ }}.
   Proof.
     iIntros (Hhead Hx Hcan Hdet) "Ha HΦ". iApply wp_lift; [by eapply thread_step_not_value, HeadS|].
     iIntros (h ts) "/= Hh". iDestruct (cell_lookup with "Hh Ha") as %Ha.
@@ -192,7 +198,7 @@ Section laws.
     iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose". iSplit; [can_step|].
     iIntros "!>" (d σ' new Hstep). iMod "Hclose". inv_step Hstep.
     iDestruct "Hh" as "(Hh & %marks & Hm & %Honly)".
-    iMod (ghost_map_update with "Hh Ha") as "[$ Ha]".
+    iMod (own_cell_update with "Hh Ha") as "[$ Ha]".
     iMod (ghost_map_insert a γ with "Hm") as "[Hm Hγ]".
     { apply eq_None_not_Some. intros (? & ? & ?)%Honly. congruence. }
     iModIntro. iSplitL "Hm".
@@ -217,7 +223,7 @@ Section laws.
     { clear Ha. inv_step Hstep. eauto. }
     iDestruct "H" as (S ω) "(Ha & > (%γ & Hγ & HΦ))".
     iDestruct "Hh" as "(Hh & %marks & Hm & %Honly)".
-    iMod (ghost_map_update with "Hh Ha") as "[$ Ha]". iMod (ghost_map_delete with "Hm Hγ") as "Hm".
+    iMod (own_cell_update with "Hh Ha") as "[$ Ha]". iMod (ghost_map_delete with "Hm Hγ") as "Hm".
     iMod ("HΦ" with "Ha") as "HΦ". iModIntro. iSplitL "Hm".
     { iExists _. iFrame. iPureIntro. intros b [? ?]%lookup_delete_is_Some. simplify_map_eq; eauto. }
     iSplitL; [|done]. by iApply wp_done.

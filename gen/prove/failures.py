@@ -1,0 +1,67 @@
+"""The ways in which a step of the search ends without a proof."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from gen.program import assertions as a
+from gen.syntax.diagnostics import Diagnostic
+from gen.syntax.expr import Expr
+
+Atom = a.PointsTo | a.Apply | a.Tokens | a.Handle | a.Sole
+
+CONTENT = "content"
+"""The name of the value behind a `|-> _`."""
+
+_NAME = re.compile(r"\b([A-Za-z_]\w*)('\d+)?")
+
+
+@dataclass(frozen=True)
+class Need:
+    """A chunk that a proof looked for in vain."""
+
+    atom: Atom
+    share: a.Share | None  # None if any fraction would do
+    unknowns: Mapping[str, a.Sort]
+
+
+class Unprovable(Exception):
+    """`doubt` is a condition that would have helped, and that may be true."""
+
+    def __init__(
+        self, diagnostic: Diagnostic, need: Need | None = None, doubt: Expr | None = None
+    ) -> None:
+        super().__init__(diagnostic.message)
+        self.diagnostic = diagnostic
+        self.need = need
+        self.doubt = doubt
+
+    def noting(self, note: str) -> Unprovable:
+        return Unprovable(replace(self.diagnostic, notes=(note, *self.diagnostic.notes)))
+
+
+class Undecided(Exception):
+    """The proof has to tell two cases apart."""
+
+    def __init__(self, condition: Expr) -> None:
+        self.condition = condition
+
+
+def readable(diagnostic: Diagnostic) -> Diagnostic:
+    """Numbers the copies of a variable afresh, as `n`, `n'`, `n''`, within this one message."""
+    texts = [diagnostic.message, *diagnostic.notes]
+    uses = Counter(found.group() for text in texts for found in _NAME.finditer(text))
+    copies: dict[str, list[str]] = {}
+    for name in sorted(uses, key=lambda name: int(name.partition("'")[2] or 0)):
+        copies.setdefault(name.partition("'")[0], []).append(name)
+
+    def rename(found: re.Match[str]) -> str:
+        if found[1] == CONTENT and uses[found.group()] == 1:
+            return "_"
+        return found[1] + "'" * copies[found[1]].index(found.group())
+
+    renamed: Sequence[str] = [_NAME.sub(rename, text) for text in texts]
+    return replace(diagnostic, message=renamed[0], notes=tuple(renamed[1:]))
