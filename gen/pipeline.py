@@ -34,6 +34,10 @@ class Development:
         return (*self.imports, self)
 
     @property
+    def inputs(self) -> list[Source]:
+        return [source for d in self.closure for source in d.sources]
+
+    @property
     def files(self) -> dict[str, CoqFile]:
         return {f.module: f for d in self.closure for f in d.part.files}
 

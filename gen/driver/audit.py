@@ -10,6 +10,7 @@ from typing import Literal
 from gen.coq import names
 from gen.coq.plan import CoqFile, Obligation, Proof, Refutation, goal_name, theorem_name
 from gen.coq.render import render
+from gen.driver.process import CUT
 from gen.pipeline import AUDIT
 from gen.project import Project
 
@@ -83,6 +84,8 @@ def inquiry_file(audit: CoqFile, audited: Iterable[Step]) -> CoqFile:
 
 def answers(output: str) -> list[str]:
     """What each `Print Assumptions` printed; empty for one that found nothing."""
+    if output.startswith(CUT):
+        return []
     blocks = [block.strip() for block in _ANSWER.split(output)[1:]]
     merged: list[str] = []
     for block in blocks:

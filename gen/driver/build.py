@@ -35,6 +35,10 @@ _POLL_SECONDS = 0.1
 _TRANSIENT = re.compile(
     r"Out of memory|Stack overflow|Timeout!|User interrupt|Anomaly|System error"
 )
+_UNLOADABLE = re.compile(
+    r"Cannot find a physical path|Unable to locate library|Cannot load|is corrupted"
+    r"|makes inconsistent assumptions|has bad (version|magic) number"
+)
 _DISK_FULL = re.compile(
     r"No space left on device|Disk quota exceeded|File too large|File size limit"
 )
@@ -202,12 +206,13 @@ class Builder:
             error = CoqError(interruption, from_coq=False)
         if full := _DISK_FULL.search(error.text):
             raise ToolchainError(f"cannot write to the cache {self._store.root}: {full[0]}")
-        if unit.in_library and error.from_coq and self._toolchain.warnings:
+        unloadable = _UNLOADABLE.search(" ".join(error.text.split()))
+        if unit.in_library and error.from_coq and (unloadable or self._toolchain.warnings):
+            why = "; ".join(self._toolchain.warnings) or "the installed Iris is unusable"
             raise ToolchainError(
-                f"the library does not build: {'; '.join(self._toolchain.warnings)}\n"
-                f"{error.located(unit.file)}\n{INSTALL}"
+                f"the library does not build: {why}\n{error.located(unit.file)}\n{INSTALL}"
             )
-        if error.line is None or _TRANSIENT.search(error.text) or "Cannot find a" in error.text:
+        if error.line is None or _TRANSIENT.search(error.text) or unloadable:
             return Outcome(child.output, child.seconds, culprit=unit, error=error)
         entry = self._store.put(job.key, child.output, child.seconds, None)
         return self._outcome(unit, job.key, entry)

@@ -11,7 +11,7 @@ from gen.syntax.diagnostics import Diagnostic
 _ERROR = re.compile(
     r'^(?:File "[^\n]*", line (\d+), characters (-?\d+)-(-?\d+):\n)?Error:\s*', re.MULTILINE
 )
-_KEPT_LINES = 40
+_KEPT_LINES, _KEPT_COLUMNS = 40, 1000
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,7 @@ class CoqError:
         )
 
     def located(self, file: CoqFile) -> Diagnostic:
-        lines = [line.rstrip() for line in self.text.splitlines() if line.strip()] or [""]
-        if len(lines) > _KEPT_LINES:
-            lines[_KEPT_LINES // 2 : -_KEPT_LINES // 2] = ["..."]
+        lines = abridged(self.text) or [""]
         if file.copied:
             span = file.origin
             if self.line is not None and 0 < self.line <= len(span.source.lines):
@@ -53,3 +51,11 @@ class CoqError:
             f", line {self.line}" if self.line else ""
         )
         return Diagnostic(span, "Coq: " * self.from_coq + lines[0], notes=(*lines[1:], where))
+
+
+def abridged(text: str) -> list[str]:
+    """The lines of a message, less the middle of a long one: Coq's reason comes last."""
+    lines = [line.rstrip()[:_KEPT_COLUMNS] for line in text.splitlines() if line.strip()]
+    if len(lines) > _KEPT_LINES:
+        lines[_KEPT_LINES // 2 : -_KEPT_LINES // 2] = ["..."]
+    return lines

@@ -23,6 +23,7 @@ _SAFE_FOR_MAKE = re.compile(r"\w[\w.+-]*")
 def write_project(root: Path, targets: Sequence[Target], library: Library) -> list[str]:
     """Adds the specs to those that the folder already holds. Gives warnings."""
     projects, files = _generated(targets, library)
+    _protect_inputs(root, targets, files)
     with folder.locked(root) as old:
         kept = {
             name: logical
@@ -77,6 +78,14 @@ def _generated(
     projects = {p.stem: f"Gen.{p.ident}" for t in targets for p in [t.development.project]}
     units = (unit for target in targets for unit in target.units if not unit.in_library)
     return projects, {_path(unit.file, projects): unit.file.text for unit in units}
+
+
+def _protect_inputs(root: Path, targets: Sequence[Target], names: Iterable[str]) -> None:
+    """A proof file that equals its copy would otherwise pass for one that tiedgen wrote."""
+    written = {(root / name).resolve() for name in names}
+    for source in (s for target in targets for s in target.development.inputs):
+        if Path(source.path).resolve() in written:
+            raise UsageError(f"{source.path} is an input, so the output cannot go to {root}")
 
 
 def _spelling(name: str, logical: str) -> str:

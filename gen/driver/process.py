@@ -13,6 +13,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+CUT = "[the start of the output is left out]\n"
+
 _KEPT_BYTES = 1 << 20
 _PR_SET_PDEATHSIG = 1
 _STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -56,7 +58,8 @@ class Child:
 
     @property
     def output(self) -> str:
-        return self._output.decode("utf-8", "replace")
+        text = self._output.decode("utf-8", "replace")
+        return CUT + text if len(self._output) == _KEPT_BYTES else text
 
     def fileno(self) -> int:
         assert self._process.stdout is not None

@@ -46,7 +46,7 @@ def check(
     if options.output:
         output.install_compiled(options.output, targets, builder)
     store.prune()
-    inputs = (s for target in targets for d in target.development.closure for s in d.sources)
+    inputs = (s for target in targets for s in target.development.inputs)
     return Report(reports, str(toolchain), (*toolchain.warnings, *warnings), tuple(inputs))
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from gen.coq.plan import Failure, Obligation, Proof, Refutation, Unattempted
 from gen.driver import audit
 from gen.driver.build import Builder, Outcome
+from gen.driver.messages import abridged
 from gen.driver.results import Exhibit, Result, Status
 from gen.driver.targets import Target, modules_of
 from gen.driver.units import Unit
@@ -148,7 +149,7 @@ class _Court:
 
     def _fail(self, key: str, message: str, detail: str) -> None:
         span = self.target.development.proof_spans.get(key, self.obligations[key].span)
-        notes = tuple(line for line in detail.splitlines() if line.strip())
+        notes = tuple(abridged(detail))
         self.setbacks[key] = _Setback("failed", Diagnostic(span, message, notes=notes))
 
     def _fail_all(self, steps: Sequence[audit.Step], message: str, detail: str) -> None:

@@ -101,6 +101,8 @@ def progress_bar() -> Iterator[Progress | None]:
     def show(done: int, total: int, running: Sequence[str]) -> None:
         bar.start()
         doing = ", ".join(running) or ("waiting for another run" if done < total else "")
+        if doing.startswith("Tied."):
+            doing = f"the library, built once: {doing}"
         bar.update(task, completed=done, total=total, description=doing, refresh=True)
 
     try:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 import toy
 
-from gen.driver.errors import UsageError
+from gen.driver.errors import ToolchainError, UsageError
 from gen.driver.folder import MANIFEST
 from gen.driver.output import write_project
 from gen.driver.units import Library
@@ -161,3 +161,15 @@ def test_an_edit_of_the_library_reaches_what_depends_on_it(tmp_path, small):
     (small.root / "base" / "lower.v").write_text("Definition one := 2.\n")
     report = toy.check(toy.target(tmp_path, statements=statements, library=replace(small)))
     assert report["fn.right"].status == "failed"
+
+
+def test_a_proof_file_is_never_taken_for_its_own_copy(tmp_path, write):
+    (tmp_path / "toy").mkdir()
+    with pytest.raises(UsageError, match="mine.v is an input"):
+        write(out=tmp_path, by_hand={"toy/mine.v": "Definition mine := 0."})
+
+
+def test_a_library_that_cannot_load_iris_is_the_toolchains_fault(tmp_path, small):
+    (small.root / "upper.v").write_text("From iris Require Import absent.\n")
+    with pytest.raises(ToolchainError, match="the installed Iris is unusable"):
+        toy.check(toy.target(tmp_path, statements=USES_LIBRARY, library=small))

@@ -1,5 +1,6 @@
 """Nothing is `proved` unless Coq accepted the generated statement with no assumption."""
 
+import shutil
 from dataclasses import dataclass, replace
 
 import pytest
@@ -96,6 +97,14 @@ def test_a_check_switched_off_for_the_audit_itself_proves_nothing(tmp_path):
     report = toy.check(toy.target(tmp_path, by_hand={"mine.v": text}))
     assert report["fn.left"].status == "failed"
     assert report["top"].status != "proved"
+
+
+def test_an_answer_too_long_to_keep_is_not_read_by_its_end(shop):
+    flood = "echo Axioms:; yes | head -c 2000000; echo; echo Closed under the global context"
+    shop.wrap_coqc(
+        f'case "$*" in *audit.v) {shutil.which("coqc")} "$@" > log; {flood}; exit;; esac'
+    )
+    assert "proved" not in shop.statuses().values()
 
 
 def test_an_admitted_lemma_taints_only_the_proofs_that_use_it(tmp_path):
