@@ -40,11 +40,19 @@ class Soundness:
     theorem: str
     conclusion: str
     executions: str
+    needs_sufficiency: bool = True
+    needs_write_once: bool = False
 
 
-C20 = Soundness("c20", "c20_soundness", "c20_sound", "C20 execution that meets the assumptions")
+C20 = Soundness(
+    "c20",
+    "c20_soundness",
+    "c20_sound",
+    "C20 execution that meets the assumptions",
+    needs_sufficiency=False,
+)
 ANCHORED = Soundness("yc20", "anchored_soundness", "anchored_sound", "anchored YC20 execution")
-YC20 = Soundness("yc20", "yc20_soundness", "yc20_sound", "YC20 execution")
+YC20 = Soundness("yc20", "yc20_soundness", "yc20_sound", "YC20 execution", needs_write_once=True)
 
 
 def soundness_part(project: Project) -> Part:
@@ -97,7 +105,7 @@ def _begun(project: Project) -> list[str]:
 
 
 def _part(project: Project, soundness: Soundness, assumptions: tuple[str, ...]) -> Part:
-    atomics = [] if soundness is C20 else _begun(project)
+    atomics = _begun(project) if soundness.needs_sufficiency else []
     module, span = names.module(project, RACE_FREE), project.functions[MAIN].span
     text = render(
         "race_free.v.j2",

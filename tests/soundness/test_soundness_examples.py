@@ -53,8 +53,19 @@ def test_load_buffering_is_a_yc20_execution(coq):
 
 
 def test_the_arc_client_runs_to_its_end_and_frees_its_memory(coq, repository):
-    text = example("arc") + "Definition all := (is_yc20, is_complete). Print Assumptions all.\n"
-    assert_closed(coq(text, program_files(repository / "specs" / "arc.yaml")))
+    claim = """
+    Lemma freed : yc20_execution P main E ∧ complete P E ∧ frees_all E.
+    Proof.
+      split_and!; [exact is_yc20|apply is_complete|]. apply check_frees_all_sound. by vm_compute.
+    Qed.
+    Print Assumptions freed.
+    """
+    assert_closed(coq(example("arc") + claim, program_files(repository / "specs" / "arc.yaml")))
+
+
+def test_the_c20_client_has_an_execution_that_meets_the_assumptions(coq, repository):
+    text = example("arc").replace("Gen.arc.", "Gen.arc_c20.") + example("arc_c20")
+    assert_closed(coq(text, program_files(repository / "specs" / "arc_c20.yaml")))
 
 
 def test_arc_with_a_relaxed_decrement_has_a_race(coq, repository, tmp_path):

@@ -7,9 +7,11 @@ from pathlib import Path
 import pytest
 
 from gen.coq import commands as printing
+from gen.coq.atomic import spec_part
 from gen.coq.soundness import C20_ASSUMPTIONS, soundness_part, write_once_obstacle
 from gen.loading import load_project
 from gen.program import commands as c
+from gen.prove import program_part
 from gen.syntax.expr import Binary, Num, Var
 from gen.syntax.source import Source
 
@@ -63,6 +65,50 @@ def test_the_side_condition_says_why_it_is_listed(name, reason):
     (assumption,) = part.assumptions
     assert reason in assumption
     assert "anchored" in part.obligations[0].statement_text
+
+
+def write_project(folder, model, atomics, begun):
+    """`main` begins one cell for each name in `begun`."""
+    operations = "{get: {op: R_rlx, results: [{when: v == 0, post: {}}]}}"
+    entries = ", ".join(f"{name}: {{initial: 0, operations: {operations}}}" for name in atomics)
+    steps = "".join(f"let a = cons(0) in begin_atomic(a, {name});\n" for name in begun)
+    (folder / "main.tied").write_text(f"fn main() {{\n{steps}0\n}}\n")
+    spec = folder / "main.yaml"
+    spec.write_text(f"format: 1\nmodel: {model}\nprogram: main.tied\natomics: {{{entries}}}\n")
+    return load_project(str(spec))
+
+
+@pytest.mark.parametrize(
+    ("model", "atomics", "begun", "statement", "needs"),
+    [
+        ("yc20", "", "", "yc20_sound", 1),
+        ("yc20", "pq", "q" * 40, "yc20_sound", 2),
+        ("yc20", "pqrs", "sqrpqs", "anchored_sound", 5),
+        ("c20", "pq", "pq", "c20_sound", 1),
+    ],
+    ids=["no atomic", "one atomic begun often", "equal specifications", "c20"],
+)
+def test_coq_accepts_the_step_from_safety(coq, tmp_path, model, atomics, begun, statement, needs):
+    project = write_project(tmp_path, model, atomics, begun)
+    part = soundness_part(project)
+    assert len(part.obligations[0].needs) == needs
+    text = f"""
+    From Gen.main Require Import program race_free.
+    From Tied.soundness Require Import grounded.
+    Check eq_refl : the'race_free = {statement} the'program (Call "main" []).
+    """
+    outcome = coq(text, [*spec_part(project).files, *program_part(project).files, *part.files])
+    assert outcome.ok, outcome.output
+
+
+def test_race_free_is_open_while_a_precondition_is_not_sufficient(check_spec, tmp_path):
+    """Both reads may see 1, which this specification does not enable."""
+    for name in ("load_buffering.yaml", "load_buffering.tied"):
+        source = (PROGRAMS / name).read_text(encoding="utf-8")
+        (tmp_path / name).write_text(source.replace("v == 0 or v == 1", "v == 0"), encoding="utf-8")
+    found = check_spec(tmp_path / "load_buffering.yaml")
+    statuses = [found[name]["status"] for name in ("flag.sufficient.look", "safe", "race_free")]
+    assert statuses == ["refuted", "proved", "open"]
 
 
 def random_command(rng, depth):

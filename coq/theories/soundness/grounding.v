@@ -2,8 +2,8 @@
     grounding from the old execution; any other event gets it from sufficiency. *)
 From Tied.soundness Require Export defined guided commands.
 
-(** [e] takes its value from the events [X], and so do all release sequences that end in [X] or
-    at [e]. This is the second case of the paper's definition. *)
+(** [e] reads from the events [X], and these hold each release that [e] or one of them reads
+    from, directly or not. This is the second case of the paper's definition. *)
 Definition weakly_grounded (E : execution) (X : gset event) (e : event) : Prop :=
   (∀ w, rf E w e → w ∈ X) ∧ ∀ w x, x ∈ {[e]} ∪ X → tc (rf E) w x → has E is_rel w → w ∈ X.
 

@@ -135,9 +135,6 @@ Section order.
   Lemma rf_read w r : rf G w r → has G is_read r.
   Proof using Hcon. intros (lw & lr & _ & ? & ? & _)%wf_rf; [by exists lr|apply Hcon]. Qed.
 
-  Lemma rf_not_hb w r : rf G w r → ¬ hb G r w.
-  Proof using Hcon. intros ??. eapply con_coherence; [done..|]. apply tc_once. auto. Qed.
-
   Lemma mo_not_hb a b : mo G a b → ¬ hb G b a.
   Proof using Hcon. intros ??. eapply con_coherence; [done..|]. apply tc_once. auto. Qed.
 

@@ -96,12 +96,6 @@ Section valid.
     exists b, S, ω. split_and!; [done..|]. eapply holds_governs; [done..|apply Hnext].
   Qed.
 
-  Lemma valid_below_past X e : is_prefix E X → valid_below P main E X → e ∈ X →
-    valid_below P main E (past E e).
-  Proof using Hset.
-    intros ? HX ? Y HY. apply HX. intros d ?%HY%elem_of_past; [by eapply prefix_down|done].
-  Qed.
-
   (** A read of a non-atomic cell takes the last non-atomic write. *)
   Lemma plain_source X a b v e k w :
     holds E X a b (Plain v) → hb E b e → does E e (At a k) → rf E w e → w ∈ X → w = b.

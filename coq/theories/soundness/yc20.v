@@ -77,3 +77,11 @@ Proof.
   intros ?? ?%Is_true_eq_left ? E. apply constructed_well_defined; [done..|].
   intros E1 E2 ???. by eapply (write_once_step_grounded (E:=E1)).
 Qed.
+
+Lemma one_spec_intro P main :
+  match program_specs P main with sp :: rest => Forall (eq sp) rest | [] => True end →
+  one_spec P main.
+Proof.
+  unfold one_spec. destruct (program_specs P main) as [|S rest]; [done|].
+  rewrite List.Forall_forall. intros Hrest S1 S2 [<-|<-%Hrest] [<-|<-%Hrest]; done.
+Qed.

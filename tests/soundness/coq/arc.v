@@ -15,8 +15,5 @@ Definition E : execution := scripted P main (to_the_end 200 (blank main)).
 Lemma is_yc20 : yc20_execution P main E.
 Proof. apply check_executed_sound. by vm_compute. Qed.
 
-Lemma is_complete : complete P E ∧ frees_all E ∧ (1, 0) ∈ x_events E.
-Proof.
-  split_and!; [apply check_complete_sound|apply check_frees_all_sound|apply (bool_decide_unpack _)];
-    by vm_compute.
-Qed.
+Lemma is_complete : complete P E ∧ (1, 0) ∈ x_events E.
+Proof. split; [apply check_complete_sound|apply (bool_decide_unpack _)]; by vm_compute. Qed.

@@ -8,7 +8,8 @@ Notation main := (Call "main" []).
 (** The flag is raised by thread 1. The main thread misses that at first, and then sees it. *)
 Definition setup : list cue := Go <$> [0; 0; 0; 0; 0; 1; 1].
 Definition first : list cue := setup ++ Reads 0 (0, 3) 0 :: (Go <$> [0; 0; 2; 2; 2; 0]).
-Definition second : list cue := setup ++ [Go 0; Go 0; Go 0; Reads 0 (2, 2) 5] ++ (Go <$> [0; 2; 2; 2]).
+Definition second : list cue :=
+  setup ++ [Go 0; Go 0; Go 0; Reads 0 (2, 2) 5] ++ (Go <$> [0; 2; 2; 2]).
 
 Definition determined : gset event := list_to_set (script_order P main setup).
 Definition committed : gset event := {[(0, 8); (2, 2)]} ∪ determined.

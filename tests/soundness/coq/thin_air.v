@@ -12,6 +12,7 @@ Theorem counterexample :
   safe P main ∧ program_specs P main = [] ∧ ∃ E, c20_execution P main E ∧ race E (0, 5) (1, 1).
 Proof.
   split_and!; [exact Gen.thin_air.audit.theorem'thin_air'safe|done|].
-  exists (scripted P main script). split; [apply check_script_sound|apply raceb_spec]; by vm_compute.
+  exists (scripted P main script).
+  split; [apply check_script_sound|apply raceb_spec]; by vm_compute.
 Qed.
 Print Assumptions counterexample.
