@@ -28,7 +28,7 @@ class Child:
     ) -> None:
         self.limit = limit
         self.timed_out = False
-        self.seconds = 0.0
+        self.seconds = 0.0  # of processor time, which other jobs do not inflate
         self._started = time.monotonic()
         self._output = bytearray()
         # Python swallows an exception that a signal handler raises in the hooks around a fork.
@@ -70,8 +70,7 @@ class Child:
         if self.code is None:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.wait()
-        self.seconds = self.seconds or time.monotonic() - self._started
+            self._reap(None)
         assert self._process.stdout is not None
         self._process.stdout.close()
 
@@ -83,10 +82,17 @@ class Child:
             del self._output[:-_KEPT_BYTES]
             if not chunk:
                 with suppress(subprocess.TimeoutExpired):
-                    self._process.wait(1)
+                    self._reap(1)
         if self.code is not None or left <= 0:
             self.timed_out = self.code is None
             self.stop()
+
+    def _reap(self, timeout: float | None) -> None:
+        before = os.times()
+        self._process.wait(timeout)
+        after = os.times()
+        self.seconds = after.children_user - before.children_user
+        self.seconds += after.children_system - before.children_system
 
 
 def wait(children: Collection[Child], seconds: float) -> None:

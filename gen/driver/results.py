@@ -36,7 +36,7 @@ class Result:
     problem: Diagnostic | None = None  # why it is not proved
     counterexample: Exhibit | None = None
     statement: str = ""  # in Coq
-    seconds: float = 0.0  # of Coq on the proof's file, in the run that compiled it
+    seconds: float = 0.0  # Coq's processor time on the proof's file, in the run that compiled it
 
     @property
     def ok(self) -> bool:

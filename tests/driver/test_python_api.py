@@ -1,6 +1,7 @@
 """`gen.api`, on the real generator."""
 
 import re
+import shutil
 
 import pytest
 
@@ -31,3 +32,17 @@ def test_the_errors_of_all_specs_come_in_one_exception(tmp_path):
         api.generate(tmp_path / "a.yaml", tmp_path / "b.yaml", output=tmp_path / "out")
     assert len(raised.value.diagnostics) == 2
     assert not (tmp_path / "out").exists()
+
+
+def test_an_admitted_skeleton_fails_arc_and_what_rests_on_it(repository, run_gen, tmp_path):
+    for name in ("arc.yaml", "arc.tied"):
+        shutil.copy(repository / "specs" / name, tmp_path)
+    run_gen("skeleton", "arc.yaml", "fn.drop", "-o", "mine.v", cwd=tmp_path)
+    proof = tmp_path / "mine.v"
+    proof.write_text("Admitted.".join(proof.read_text("utf-8").rsplit("Qed.", 1)), "utf-8")
+    with (tmp_path / "arc.yaml").open("a") as spec:
+        spec.write("proofs: [mine.v]\n")
+    (report,) = api.check(tmp_path / "arc.yaml").specs
+    unproved = {result.name: result.status for result in report.obligations if not result.ok}
+    assert unproved == {"fn.drop": "failed", "fn.main": "open", "safe": "open", "race_free": "open"}
+    assert "is admitted" in report["fn.drop"].message
