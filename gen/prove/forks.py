@@ -45,7 +45,7 @@ def _thread(run: Runner, child: State, node: c.Fork, scope: Values, takes: a.Ass
             end.span = node.span
             settle(end)
             leaks.check(end, "this thread")
-            end.say("done.")
+            end.say("iModIntro; iPureIntro; exact I.")
 
 
 def _infer(run: Runner, parent: State, node: c.Fork, scope: Values) -> a.Assertion:

@@ -113,7 +113,7 @@ class Matcher:
             node = instantiation.atom(node, self.unknowns.values)
         match node:
             case a.Star(()):
-                assembly.tactic = lambda: "done"
+                assembly.tactic = lambda: "iEmpIntro"
             case a.Pure(condition):
                 self._pure(goal, condition)
             case a.Star(parts):
