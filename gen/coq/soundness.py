@@ -106,11 +106,11 @@ def _begun(project: Project) -> list[str]:
 
 def _part(project: Project, soundness: Soundness, assumptions: tuple[str, ...]) -> Part:
     atomics = _begun(project) if soundness.needs_sufficiency else []
-    module, span = names.module(project, RACE_FREE), project.functions[MAIN].span
+    # The text continues the program's file, which saves loading Iris once more.
+    module, span = names.program(project).module, project.functions[MAIN].span
     text = render(
         "race_free.v.j2",
         soundness=soundness,
-        program=names.program(project),
         specs=[names.spec(project, atomic) for atomic in atomics],
     )
     safe = obligation_key(project.ident, "safe")
@@ -123,7 +123,7 @@ def _part(project: Project, soundness: Soundness, assumptions: tuple[str, ...]) 
         project=project.ident,
         name=RACE_FREE,
         span=span,
-        statement=Ref(module, "the'race_free"),
+        statement=Ref(module, "statement'race_free"),
         statement_text=(
             f"No {soundness.executions} has a data race, an access to memory that is not "
             "allocated, or a failed assertion."
@@ -131,8 +131,7 @@ def _part(project: Project, soundness: Soundness, assumptions: tuple[str, ...]) 
         goal=None,
         attempt=None,
         needs=(safe, *(key for keys in sufficiency.values() for key in keys)),
-        link=f"exact ({module}.from_safety {' '.join(premises)})",
-        link_modules=(module,),
+        link=f"exact ({module}.link'race_free {' '.join(premises)})",
     )
     return Part((CoqFile(module, text, span),), (obligation,), (), assumptions)
 

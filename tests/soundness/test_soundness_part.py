@@ -8,8 +8,10 @@ import pytest
 
 from gen.coq import commands as printing
 from gen.coq.atomic import spec_part
+from gen.coq.handwritten import read_handwritten
 from gen.coq.soundness import C20_ASSUMPTIONS, soundness_part, write_once_obstacle
 from gen.loading import load_project
+from gen.pipeline import assemble
 from gen.program import commands as c
 from gen.prove import program_part
 from gen.syntax.expr import Binary, Num, Var
@@ -90,14 +92,14 @@ def write_project(folder, model, atomics, begun):
 )
 def test_coq_accepts_the_step_from_safety(coq, tmp_path, model, atomics, begun, statement, needs):
     project = write_project(tmp_path, model, atomics, begun)
-    part = soundness_part(project)
-    assert len(part.obligations[0].needs) == needs
+    parts = [spec_part(project), program_part(project), soundness_part(project)]
+    assert len(parts[-1].obligations[0].needs) == needs
     text = f"""
-    From Gen.main Require Import program race_free.
+    From Gen.main Require Import program.
     From Tied.soundness Require Import grounded.
-    Check eq_refl : the'race_free = {statement} the'program (Call "main" []).
+    Check eq_refl : statement'race_free = {statement} the'program (Call "main" []).
     """
-    outcome = coq(text, [*spec_part(project).files, *program_part(project).files, *part.files])
+    outcome = coq(text, assemble(project, parts, read_handwritten(project)).files.values())
     assert outcome.ok, outcome.output
 
 
