@@ -32,7 +32,8 @@ Section coherence.
     a ∈ E ∨ a = tr_init T → b ∈ E → has G is_write a → has G is_write b →
     a = b ∨ mo G a b ∨ mo G b a.
   Proof.
-    intros Ha (lb & Hb & Hloc & _)%(trace_event S T Htrace) ??. apply (wf_mo_total G Hwf); [done..|].
+    intros Ha (lb & Hb & Hloc & _)%(trace_event S T Htrace) ??.
+    apply (wf_mo_total G Hwf); [done..|].
     destruct Ha as [(la & ? & ? & _)%(trace_event S T Htrace)| ->].
     - exists la, lb. split_and!; congruence.
     - eexists _, lb. by rewrite (trace_init S T Htrace).
@@ -118,7 +119,8 @@ Section coherence.
     assert (∀ a b, Decision (rf G a b)) by (unfold rf; apply _).
     assert (∀ a b, Decision (mo G a b)) by (unfold mo; apply _).
     assert (Transitive (mo G)) by exact (wf_mo_trans G Hwf).
-    destruct (decide (set_Exists (λ b, rf G w b ∧ ¬ has G is_write b) R)) as [(b & ? & ? & ?)|Hloads].
+    destruct (decide (set_Exists (λ b, rf G w b ∧ ¬ has G is_write b) R))
+      as [(b & ? & ? & ?)|Hloads].
     { by apply (ready_load R w b). }
     destruct (decide (set_Exists (has G is_write) R)) as [(b & Hb & Hwrite)|Hwrites].
     - destruct (least_exists (mo G) (has G is_write) R b) as (x & Hx & ? & Hleast);

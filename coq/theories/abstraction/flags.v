@@ -68,7 +68,8 @@ Section flags.
 
   Local Lemma next_reads : is_read l = true → rf G w a.
   Proof.
-    intros [s Hs]%next_has%(con_rf_complete G Hconsistent). by rewrite <-(next_source _ _ _ _ Hnext s).
+    intros [s Hs]%next_has%(con_rf_complete G Hconsistent).
+    by rewrite <-(next_source _ _ _ _ Hnext s).
   Qed.
 
   Lemma has_seen_now : reads_tainted a → has_seen R a.1.
@@ -124,7 +125,8 @@ Section flags.
   Local Lemma no_tainted_tail r : sw_tail G r a → ¬ reads_tainted r.
   Proof using Hexecuted.
     intros Htail (x & (h & ? & Hleft_out & ? & ?) & ?). apply Hleft_out, Hexecuted; [done|].
-    apply tc_once. right; left. exists h, r. split_and!; [by split; auto|by eapply tc_rtc_l, tc_once|done].
+    apply tc_once. right; left. exists h, r.
+    split_and!; [by split; auto|by eapply tc_rtc_l, tc_once|done].
   Qed.
 
   Lemma acquire_read_clean : if_acquires (move_at l) (if_reads (move_at l) (dirty s ≤ 0)).

@@ -102,7 +102,8 @@ Section ledger.
       (adjust Z.add (owner_of stales t) (vector names a) l).
   Proof. apply records_tie. intros k. destruct (owner_of stales t); simpl; lia. Qed.
 
-  Lemma spec_pre_table o pre : spec_pre S o = Some pre → pre = split_amounts T (default [] (tb_pre T o)).
+  Lemma spec_pre_table o pre :
+    spec_pre S o = Some pre → pre = split_amounts T (default [] (tb_pre T o)).
   Proof. simpl. destruct (op_atomic o), (tb_pre T o); simpl; congruence. Qed.
 
   Lemma records_trade stales t o v ω ω' l :
@@ -119,8 +120,8 @@ Section ledger.
   Lemma records_solvent stales ω l : records stales ω l → solvent M l.
   Proof using Hlocal.
     intros [Hnodup Hcounts]. unfold solvent. rewrite Hlocal. apply each_token_intro; simpl.
-    intros k name [-> Hpools]%Hcounts. pose proof (tally_nonneg ω name) as Hnonneg. unfold tally in *.
-    destruct (tb_local T name); [|done]. destruct Hpools as [-> ->]; [done|].
+    intros k name [-> Hpools]%Hcounts. pose proof (tally_nonneg ω name) as Hnonneg.
+    unfold tally in *. destruct (tb_local T name); [|done]. destruct Hpools as [-> ->]; [done|].
     split_and!; [apply thread_count_nonneg|apply threads_count_nonneg|].
     apply (threads_count_le ω (me :: stales)), Hnodup.
   Qed.

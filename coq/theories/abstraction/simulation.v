@@ -15,7 +15,8 @@ Record abstracts (TB : table) (names : list string) (M : machine) : Prop := {
     ∀ v, result_fits o v → is_Some (tb_post TB o v) → Q (move_of TB names o v);
 }.
 
-Lemma label_fits G a l : consistent G → g_lab G !! a = Some l → result_fits (lab_op l) (lab_result l).
+Lemma label_fits G a l :
+  consistent G → g_lab G !! a = Some l → result_fits (lab_op l) (lab_result l).
 Proof.
   intros Hwf%con_wf Hl. unfold result_fits.
   destruct (op_reads _) eqn:?; [done|by eapply wf_result].

@@ -47,8 +47,11 @@ Section steps.
     - eapply next_reads_cell; [done..|apply Hsim].
   Qed.
 
-  Local Lemma past_kept : a ≠ e → (if decide (e ∈ R) then 0 else 1) = if decide (e ∈ R') then 0 else 1.
-  Proof. intros ?. apply decide_ext. rewrite elem_of_difference, elem_of_singleton. naive_solver. Qed.
+  Local Lemma past_kept :
+    a ≠ e → (if decide (e ∈ R) then 0 else 1) = if decide (e ∈ R') then 0 else 1.
+  Proof.
+    intros ?. apply decide_ext. rewrite elem_of_difference, elem_of_singleton. naive_solver.
+  Qed.
 
   (** A step that moves no token. *)
   Local Lemma simulates_unexecuted ω stales s after :
@@ -58,7 +61,8 @@ Section steps.
   Proof.
     intros HX [_ Hreached Hmirrors ? _ Hseen Hstale] ? HI.
     eexists ω, stales, _. split; [exact HI|..]; simpl; [|by eapply next_mirrors|done|done| |].
-    - by replace (X ∖ R') with (X ∖ R) by (apply set_eq; intros x; destruct (decide (x = a)); set_solver +HX).
+    - replace (X ∖ R') with (X ∖ R); [done|].
+      apply set_eq; intros x. destruct (decide (x = a)); set_solver +HX.
     - apply (flag_mono _ _ _ Hseen), has_seen_later.
     - intros t [??]%Hstale. auto using has_seen_later.
   Qed.
@@ -83,7 +87,8 @@ Section steps.
   Local Lemma step_left_out : a ≠ e → a ∉ X → simulated R w → simulated R' w'.
   Proof.
     intros Hne HX (ω & stales & s & Hsim).
-    apply (simulates_unexecuted ω stales s (past s)); [done..|by rewrite <-past_kept; [apply Hsim|]|].
+    apply (simulates_unexecuted ω stales s (past s));
+      [done..|by rewrite <-past_kept; [apply Hsim|]|].
     destruct (next_steps ω stales s) as (_ & _ & _ & Hstep); [done..|].
     unfold left_out_step in Hstep. destruct (m_written _) eqn:Hwritten.
     - destruct q; [done|]. destruct (mode_rel _) eqn:Hrel; [|done].
@@ -114,7 +119,8 @@ Section steps.
       split; [by eapply records_pays, Hsim; [|eapply tied_step_available]|].
       exists ω'. split; [|by eapply records_trade, Hsim].
       replace (X ∖ R') with ({[a]} ∪ X ∖ R); [done|].
-      apply set_eq; intros x. generalize Ha HX. destruct (decide (x = a)) as [->|Hx]; [set_solver+|set_solver +Hx].
+      apply set_eq; intros x. generalize Ha HX.
+      destruct (decide (x = a)) as [->|Hx]; [set_solver+|set_solver +Hx].
     Qed.
 
     Local Lemma simulates_executed ω stales s b :
@@ -135,7 +141,8 @@ Section steps.
     Proof.
       intros Hthread (ω & stales & s & Hsim). pose proof executed_not_subject as Hne.
       assert (hb G a e) as Hhb.
-      { destruct (same_thread_ordered Htrace a e) as [|?]; [by apply Hcut..|done|by apply Hcut|done|].
+      { destruct (same_thread_ordered Htrace a e) as [|?];
+          [by apply Hcut..|done|by apply Hcut|done|].
         apply tc_once. by left. }
       assert (e ∈ R) by (apply (pending_closed R w Hpending a); [done|apply Hcut|done]).
       pose proof (sim_seen Hsim) as Hseen. rewrite <-Hthread in Hseen.
@@ -193,8 +200,10 @@ Section steps.
       assert (spec_form S = Prefix → has_predecessors T X a) as Hclosed.
       { intros ? b ??. by eapply (cut_closed _ _ _ _ _ _ _ Hcut). }
       assert (if_prefix M (if_acquires (move_at l) (if_reads (move_at l) (dirty s ≤ 0)))).
-      { apply (if_prefix_intro Habstracts). intros ?%Hclosed. eapply acquire_read_clean; [done..|apply Hsim|done]. }
-      destruct (next_steps ω stales s) as (_ & Hrest & Hstale & _); [apply executed_not_subject|done|].
+      { apply (if_prefix_intro Habstracts). intros ?%Hclosed.
+        eapply acquire_read_clean; [done..|apply Hsim|done]. }
+      destruct (next_steps ω stales s) as (_ & Hrest & Hstale & _);
+        [apply executed_not_subject|done|].
       apply (simulates_executed ω stales s (seen s)); [done|apply Hsim|].
       generalize (proj1 (executed_resources ω stales s Hsim)) (executed_commutes ω stales s Hsim).
       unfold owner_of. rewrite decide_False by done.

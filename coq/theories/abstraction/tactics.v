@@ -19,7 +19,8 @@ Local Ltac linear :=
   lazymatch goal with
   | |- True => exact Logic.I
   | H : ?P |- ?P => exact H
-  | _ => first [xlia zchecker | linearise; first [xlia zchecker | arith]]
+  | |- ?P =>
+      first [xlia zchecker | linearise; first [xlia zchecker | arith] | fail 1 "lia cannot show" P]
   end.
 
 (** * Linking a machine to its table *)
@@ -121,7 +122,9 @@ Local Ltac conjuncts :=
 (** One goal for each move of the subject, in which the frame is only a count of tokens. *)
 Ltac each_move :=
   hnf; cbv beta;
-  try match goal with |- context [@tally ?T ?frame] => generalize (@tally T frame); intros ?count end;
+  try match goal with |- context [@tally ?T ?frame] =>
+    generalize (@tally T frame); intros ?count
+  end;
   conjuncts.
 
 Local Ltac open_end Hpossible Hinductive Hinvariant :=

@@ -57,7 +57,9 @@ Section theorems.
   Local Set Default Proof Using "Habstracts".
 
   Local Lemma cut_fits T e X v o ω : cut S T e X v o ω → result_fits o v.
-  Proof using. intros Hcut. apply (label_fits (tr_graph T) e (Label (tr_loc T) o v)); apply Hcut. Qed.
+  Proof using.
+    intros Hcut. apply (label_fits (tr_graph T) e (Label (tr_loc T) o v)); apply Hcut.
+  Qed.
 
   Theorem frame_by_abstraction {o moves} (P : Z → total S → Prop) :
     lists TB names o true moves →
