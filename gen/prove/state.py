@@ -199,8 +199,13 @@ class State:
     def entails(self, condition: Expr) -> bool:
         if (value := constant_value(substitute(condition, self.definitions))) is not None:
             return bool(value)
-        premises = logic.relevant(self.facts, variables(condition))
-        return self.context.oracle.entails((fact.condition for fact in premises), condition)
+        # With constants in place, a shift or a mask by a known amount is linear.
+        constants = {x: e for x, e in self.definitions.items() if isinstance(e, Num)}
+        premises = (fact.condition for fact in logic.relevant(self.facts, variables(condition)))
+        return self.context.oracle.entails(
+            (substitute(premise, constants) for premise in premises),
+            substitute(condition, constants),
+        )
 
     def refutes(self, condition: Expr) -> bool:
         return self.entails(negate(condition))

@@ -8,7 +8,23 @@ Declare Reduction to_arithmetic :=
 Ltac to_arithmetic :=
   lazymatch goal with |- ?P => let Q := eval to_arithmetic in P in change_no_check Q end.
 
-Ltac numbers := first [reflexivity | arith | intros; subst; arith | intros; subst; nia].
+(** A shift or a mask by a variable is linear once an equation has fixed that variable. *)
+Local Ltac constants :=
+  intros; repeat match goal with H : _ ∧ _ |- _ => destruct H end; subst.
+
+Local Ltac nonlinear :=
+  repeat match goal with
+  | |- context [(?a / ?b)%Z] =>
+      lazymatch goal with
+      | _ : (0 ≤ a → 0 < b → 0 ≤ a / b)%Z |- _ => fail
+      | _ => pose proof (Z.div_pos a b)
+      end
+  end;
+  Z.div_mod_to_equations; repeat split; nia.
+
+Ltac numbers :=
+  tryif first [reflexivity | arith | constants; first [arith | nonlinear]] then idtac
+  else lazymatch goal with |- ?P => fail "cannot prove this fact of arithmetic:" P end.
 Ltac counting := to_arithmetic; cbn [negb andb orb]; numbers.
 
 (** The cases of an operation, once the goal has its frame lemmas as premises and [Hpost] gives
