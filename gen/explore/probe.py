@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from gen.explore.budget import MAX_EVENTS
 from gen.explore.fingerprint import fingerprint
 from gen.explore.promises import Promises, unallocated
@@ -18,26 +16,23 @@ class Probe:
 
     def may_close(self, state: State) -> bool:
         """False only if threads that all wait cannot go on with all their promises kept."""
-        path = [(self._key(state), self._successors(state))]
-        if (known := self._known.get(path[0][0])) is not None:
-            return known
+        key = self._key(state)
+        if key in self._known:
+            return self._known[key]
+        path = [(key, state, self._promises.successors(state))]
         while path:
             self._budget.step()
-            after, decided = next(path[-1][1], (None, True))
-            if after is None:
-                self._remember(path.pop()[0], False)
-                continue
-            key = self._key(after) if decided else b""
-            if not key or self._known.get(key):
-                for earlier, _ in path:
-                    self._remember(earlier, True)
+            key, before, successors = path[-1]
+            if (after := next(successors, None)) is None:
+                self._remember(key, False)
+                path.pop()
+            elif _undecided(before, after) or self._known.get(key := self._key(after)):
+                for key, _, _ in path:
+                    self._remember(key, True)
                 return True
-            if key not in self._known:
-                path.append((key, self._successors(after)))
+            elif key not in self._known:
+                path.append((key, after, self._promises.successors(after)))
         return False
-
-    def _successors(self, state: State) -> Iterator[tuple[State, bool]]:
-        return ((after, not _undecided(state, after)) for after in self._promises.successors(state))
 
     def _key(self, state: State) -> bytes:
         return fingerprint(state, self._promises.steps.futures, races=False)

@@ -20,7 +20,7 @@ Scope = Mapping[str, Value]
 
 
 def project_subject(project: Project) -> Subject:
-    if MAIN not in project.functions:
+    if project.program is None or MAIN not in project.program.functions:
         where = project.program.source if project.program else project.spec.source
         raise InputError(Diagnostic(where.span(), "there is no `fn main()` to run"))
     return program_subject(project.functions, keeps_atomics=project.spec.model == "c20")

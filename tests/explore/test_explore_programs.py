@@ -153,10 +153,10 @@ def test_there_must_be_a_main(explore_text):
         explore_text("fn f() { 0 }")
 
 
-@pytest.mark.parametrize("path", sorted(SPECS.glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(SPECS.rglob("*.yaml")), ids=lambda path: path.stem)
 def test_the_examples_have_no_fault(path):
     project = load_project(path)
-    if "main" not in project.functions:
+    if project.program is None or "main" not in project.program.functions:
         pytest.skip("it has no main")
     for model in {"rc11", "yc20", project.spec.model}:
         found = explore_file(path, model)

@@ -146,7 +146,8 @@ class Tokens:
             offset = self._comment_end(offset) if lead[1] else lead.end()
         first = re.compile(r"(\w+)[ \t]+([^\s{]+)").match(text, offset)
         if not first:
-            self._refuse(self._span(offset), "a litmus test begins with `C` and its name")
+            note = "a program's file name ends in .tied, and a specification's in .yaml"
+            self._refuse(self._span(offset), "a litmus test begins with `C` and its name", note)
         if first[1] not in ("C", "C11", "CPP"):
             message = (
                 f"unsupported: this is a test for `{first[1]}`, and only `C` tests can be read"
