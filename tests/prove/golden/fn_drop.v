@@ -1,0 +1,83 @@
+(** The proof of [drop]. The file repeats the code and the contracts that it is about, so that
+    it is checked again only when one of those changes; the audit compares them with [program]. *)
+Require Import Gen.arc.assertions.
+Require Import Gen.arc.protocol_rc.
+From Tied.auto Require Import tactics.
+Local Open Scope Z_scope.
+
+Definition fn'drop : function :=
+  Function ["a"] (
+    let: "n" := FAA_rel "a" #(-1) in
+    if: "n" = #1 then (
+      fence_acq "a" ;;
+      EndAtomic "a" ;;
+      Free "a" ;;
+      Free ("a" + #1)
+    ) else #0
+  ).
+
+Definition contract'drop `{!verifyG Σ} : iProp Σ :=
+  ∀ (t : tid) (a v : Z),
+    {{ pred'arc a v }}
+      call "drop" [a] @ t
+    {{ result', True }}.
+
+Lemma proof :
+  lemma'counter'one_last_decrement →
+  lemma'counter'no_references_left →
+  implements "drop" fn'drop Nothing (@contract'drop).
+Proof.
+  intros H'counter'one_last_decrement H'counter'no_references_left Σ G Hdefined.
+  cbn [assuming]. iIntros "!>".
+  iIntros (t a v).
+  iApply (exec_function [("a", a)] [a] Hdefined eq_refl eq_refl).
+  iIntros "!> !> Href_1".
+  (* let n = FAA_rel(a, -1) in *)
+  iApply exec_let.
+  iPoseProof (rule'rc'decrement H'counter'one_last_decrement t a v) as "-#Hrule".
+  iApply (exec_atomic with "Hrule [Href_1]"); [evaluates|evaluates| |].
+  { give "Href_1". }
+  iIntros (n) "Hcases_1".
+  iDestruct "Hcases_1" as "[Hcases_1|Hcases_1]".
+  { iDestruct "Hcases_1" as "%Hfact_1".
+    (* if n == 1 then ( *)
+    iApply exec_if.
+    iApply (exec_ret (Z.b2z (n =? 1))); [evaluates|].
+    iApply branch_intro; iSplit.
+    { iIntros (Hfact_3).
+      exfalso; numbers. }
+    iIntros (Hfact_4).
+    iApply (exec_ret 0); [evaluates|].
+    iModIntro.
+    iPureIntro; numbers. }
+  iDestruct "Hcases_1" as "(%Hfact_2 & Hlast_1)".
+  (* if n == 1 then ( *)
+  iApply exec_if.
+  iApply (exec_ret 1); [evaluates|].
+  iApply branch_intro; iSplit; last first.
+  { iIntros (Hfact_5).
+    exfalso; numbers. }
+  iIntros (Hfact_6).
+  (* fence_acq(a); *)
+  iApply exec_seq.
+  iPoseProof (rule'rc'fence H'counter'no_references_left t a v) as "-#Hrule".
+  iApply (exec_atomic with "Hrule [Hlast_1]"); [evaluates|evaluates| |].
+  { give "Hlast_1". }
+  iIntros (r) "(_ & Hcell_1 & Hcounter_1)".
+  (* end_atomic(a); *)
+  iApply exec_seq.
+  assert (⊢ {{ sole table'counter a [(t, "last")] [("ref", 0); ("last", 1)]%Z }} end_atomic a @ t
+    {{ result'0, ⌜result'0 = 0⌝ ∗ (∃ any, a ↦ any) }}) as Hend.
+  { apply end_sole. }
+  iPoseProof Hend as "-#Hrule"; clear Hend.
+  iApply (exec_end_atomic with "Hrule [Hcounter_1]"); [evaluates| |].
+  { iApply (sole_restate t ["last"] ["last"] [("ref", 0); ("last", 1)] _ a); [same|counting|give "Hcounter_1"]. }
+  iIntros (ended') "(%Hfact_7 & [%content' Hcell_2])".
+  (* free(a); *)
+  iApply exec_seq.
+  iApply (exec_free with "Hcell_2"); [evaluates|same|].
+  (* free(a + 1) *)
+  iApply (exec_free with "Hcell_1"); [evaluates|same|].
+  iModIntro.
+  iPureIntro; numbers.
+Qed.

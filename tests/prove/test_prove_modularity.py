@@ -1,0 +1,114 @@
+"""An edit has Coq check again only what depends on it, and any one proof can be replaced."""
+
+import secrets
+
+import pytest
+from proving import SPECS, edited, example, write_spec
+
+from gen import api
+from gen.coq.atomic import spec_part
+from gen.driver.units import Resolver
+from gen.loading import load_project
+from gen.prove import program_part
+
+
+@pytest.fixture
+def units(library):
+    """The function proofs and protocol rules. Coq checks one again when its `Unit` differs."""
+
+    def of(path):
+        projects = load_project(path).closure
+        files = [f for p in projects for stage in (spec_part, program_part) for f in stage(p).files]
+        resolver = Resolver(library, files)
+        proofs = (f.module for f in files if ".fn_" in f.module or ".protocol_" in f.module)
+        return {module.removeprefix("Gen."): resolver[module] for module in proofs}
+
+    return of
+
+
+def changed(before, after):
+    return {module for module in after if before.get(module) != after[module]}
+
+
+@pytest.mark.parametrize(
+    "old, new, expected",
+    [
+        ("  [a + 1]_na\n", "  let p = a + 1 in [p]_na\n", {"get"}),
+        ("result == v\n", "v == result\n", {"get", "main"}),
+        ("fn alloc(v)", "\n\n// This moves every line.\n\nfn alloc(v)", set()),
+        ("fn alloc(v)", "fn spare() { 0 }\n\nfn alloc(v)", {"spare"}),
+    ],
+    ids=["body", "contract", "layout", "new function"],
+)
+def test_an_edit_reaches_only_what_depends_on_it(old, new, expected, tmp_path, units):
+    program, spec = example("arc")
+    before = units(write_spec(tmp_path, program, spec, "arc"))
+    after = units(write_spec(tmp_path, edited(program, old, new), spec, "arc"))
+    assert changed(before, after) == {f"arc.fn_{name}" for name in expected}
+
+
+@pytest.mark.parametrize(
+    "old, new, expected",
+    [
+        ("  W_rel(l, 0)\n", "  W_rel(l, 0); 0\n", {"spinlock.fn_lock_release"}),
+        (
+            "ensures 2 of ref(a, P)",
+            "ensures ref(a, P) * ref(a, P)",
+            {"refcount.fn_ref_clone", "refcount.fn_main", "arc_mutex.fn_main"},
+        ),
+    ],
+    ids=["body", "contract"],
+)
+def test_a_client_depends_on_the_contracts_of_its_imports(old, new, expected, tmp_path, units):
+    def write(change):
+        for stem in ("refcount", "spinlock", "arc_mutex"):
+            program, spec = example(stem)
+            path = write_spec(tmp_path, change(program), spec, stem)
+        return path
+
+    before = units(write(str))
+    assert changed(before, units(write(lambda text: text.replace(old, new)))) == expected
+
+
+def test_coq_runs_only_on_what_an_edit_reaches(tmp_path):
+    assert api.check(SPECS / "arc.yaml").ok
+    program, spec = example("arc")
+    # No earlier run can have left this body in the cache.
+    program = edited(program, "  [a + 1]_na\n", f"  {secrets.randbits(60)}; [a + 1]_na\n")
+    compiled = set()
+    report = api.check(
+        write_spec(tmp_path, program, spec, "arc"),
+        progress=lambda done, total, modules: compiled.update(modules),
+    )
+    assert report.ok
+    names = {module.removeprefix("Gen.arc.") for module in compiled}
+    assert "fn_get" in names
+    assert names <= {"fn_get", "program", "soundness", "audit"}
+
+
+MEET = """
+fn meet(x, y) ensures result == (y & x) & x {
+  x & y
+}
+
+fn main() {
+  assert meet(6, 3) == 2
+}
+"""
+
+PROOF = """iIntros (t x y). wp_enter Hdefined as "_". iPureIntro.
+  by rewrite -Z.land_assoc Z.land_diag Z.land_comm."""
+
+
+def test_one_function_is_proved_by_hand_from_its_skeleton(tmp_path, run_gen, check_spec):
+    path = write_spec(tmp_path, MEET)
+    assert run_gen("skeleton", path.name, "fn.meet", cwd=tmp_path).returncode == 0
+    path.write_text(f"{path.read_text()}proofs: [own_fn_meet.v]\n")
+    unfinished = check_spec(path)
+    assert (unfinished["fn.meet"]["status"], unfinished["fn.main"]["status"]) == ("failed", "open")
+    assert "own_fn_meet.v:" in unfinished["fn.meet"]["error_location"]
+
+    file = tmp_path / "own_fn_meet.v"
+    file.write_text(edited(file.read_text("utf-8"), "(* Your proof goes here. *)", PROOF), "utf-8")
+    statuses = {name: o["status"] for name, o in check_spec(path).items()}
+    assert statuses == dict.fromkeys(["fn.meet", "fn.main", "safe", "race_free"], "proved")

@@ -1,0 +1,120 @@
+"""Each ordering of each example is weakened in turn, in the spec and the program together."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import pytest
+from proving import SPECS, edited, example, failures, line_of, search, write_spec
+
+from gen.coq.plan import Proof, Refutation
+from gen.lemmas import lemmas_part
+from gen.loading import load_project
+from gen.syntax.diagnostics import InputError
+from gen.syntax.ops import Kind, Mode, Opcode, parse_opcode
+
+WEAKER = {Mode.ACQREL: (Mode.ACQ, Mode.REL), Mode.ACQ: (Mode.RLX,), Mode.REL: (Mode.RLX,)}
+
+NOT_NEEDED = {}
+
+
+@dataclass(frozen=True)
+class Mutant:
+    stem: str
+    operation: str
+    start: int  # of the opcode in the spec's text
+    old: str
+    new: str
+
+    def __str__(self):
+        return f"{self.stem}.{self.operation}.{self.new}"
+
+
+def weakenings(code):
+    for mode in WEAKER.get(code.mode, ()):
+        # C has no relaxed fence. A relaxed load can stand in its place, and orders nothing.
+        allowed = mode in code.kind.modes
+        yield replace(code, mode=mode) if allowed else Opcode(Kind.READ, Mode.RLX)
+    for mode in WEAKER.get(code.failure, ()):
+        yield replace(code, failure=mode)
+
+
+def mutants():
+    for path in sorted(SPECS.glob("*.yaml")):
+        for found in re.finditer(r'(\w+):\s*\{?op: "?(\w+)', path.read_text("utf-8")):
+            for weaker in weakenings(parse_opcode(found[2])):
+                yield Mutant(path.stem, found[1], found.start(2), found[2], str(weaker))
+
+
+def write_mutant(folder, mutant):
+    """Two operations may have one opcode, so the uses to change are found by trial.
+
+    The functions must still go through, or the mutant would fail for the wrong reason.
+    """
+    program, spec = example(mutant.stem)
+    spec = spec[: mutant.start] + spec[mutant.start :].replace(mutant.old, mutant.new, 1)
+    for proofs in SPECS.glob(f"{mutant.stem}_*.v"):
+        (folder / proofs.name).write_bytes(proofs.read_bytes())
+    first, *rest = re.split(rf"\b{mutant.old}\b", program)
+    uses = range(len(rest))
+    for changed in (c for size in reversed(uses) for c in combinations(uses, size + 1)):
+        text = first + "".join((mutant.new if i in changed else mutant.old) + rest[i] for i in uses)
+        path = write_spec(folder, text, spec, mutant.stem)
+        try:
+            if not failures(search(path)):
+                return path
+        except InputError:
+            continue
+    pytest.fail(f"no version of the program fits {mutant}")
+
+
+def test_every_operation_of_every_example_is_found():
+    for path in SPECS.glob("*.yaml"):
+        operations = [
+            operation
+            for atomic in load_project(path).spec.atomics.values()
+            for operation in atomic.operations.values()
+        ]
+        expected = [(o.name, str(code)) for o in operations for code in weakenings(o.op.code)]
+        assert [(m.operation, m.new) for m in mutants() if m.stem == path.stem] == expected
+    assert NOT_NEEDED.keys() <= set(map(str, mutants()))
+
+
+@pytest.mark.parametrize("mutant", list(mutants()), ids=str)
+def test_a_weaker_ordering_is_refuted(mutant, tmp_path):
+    part = lemmas_part(load_project(write_mutant(tmp_path, mutant)), timeout=120)
+    attempts = {type(obligation.attempt) for obligation in part.obligations}
+    if str(mutant) in NOT_NEEDED:
+        assert attempts == {Proof}
+    else:
+        assert Refutation in attempts
+
+
+@pytest.mark.parametrize(
+    "old, new", [("FAA_rel", "FAA_rlx"), ("fence_acq", "R_rlx")], ids=["relaxed", "no fence"]
+)
+def test_the_command_refutes_a_weaker_arc(old, new, tmp_path, check_spec):
+    program, spec = (edited(text, old, new) for text in example("arc"))
+    found = check_spec(write_spec(tmp_path, program, spec, "arc"))
+    assert found["counter.no_references_left"]["status"] == "refuted"
+    assert found["counter.no_references_left"]["counterexample"]["events"]
+    for name in ("fn.drop", "fn.main", "safe", "race_free"):
+        assert found[name]["status"] == "open"
+    assert found["fn.get"]["status"] == "proved"
+
+
+def test_the_command_rejects_a_program_that_leaves_the_fence_out(tmp_path, check_spec):
+    program, spec = example("arc")
+    program = edited(program, "fence_acq(a);", "")
+    found = check_spec(write_spec(tmp_path, program, spec, "arc"))
+    assert found["fn.drop"]["status"] == "failed"
+    assert f"arc.tied:{line_of(program, 'end_atomic')}:" in found["fn.drop"]["error_location"]
+    assert {found[name]["status"] for name in ("fn.main", "safe", "race_free")} == {"open"}
+
+
+def test_a_program_cannot_use_a_weaker_ordering_than_its_spec(tmp_path, run_gen):
+    program, spec = example("arc")
+    program = edited(program, "FAA_rel", "FAA_rlx")
+    done = run_gen("check", write_spec(tmp_path, program, spec, "arc"))
+    assert done.returncode in (1, 2)
+    assert re.search(rf"arc.tied:{line_of(program, '-1')}:\d+: error: .*FAA_rlx", done.stderr)
