@@ -125,8 +125,9 @@ def _part(project: Project, soundness: Soundness, assumptions: tuple[str, ...]) 
         span=span,
         statement=Ref(module, "statement'race_free"),
         statement_text=(
-            f"No {soundness.executions} has a data race, an access to memory that is not "
-            "allocated, or a failed assertion."
+            f"(* No {soundness.executions} has a data race, an access to memory that is not "
+            "allocated, or a failed assertion. *)\n"
+            f'{soundness.conclusion} the\'program (Call "main" [])'
         ),
         goal=None,
         attempt=None,
