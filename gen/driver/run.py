@@ -59,7 +59,8 @@ def _report(target: Target, builder: Builder, options: Options) -> SpecReport:
     return SpecReport(
         project.spec,
         (*(r for r in results if r.name in own), *(r for r in unproved if r.name not in own)),
-        tuple(dict.fromkeys(a for part in parts for a in part.assumptions)),
+        # Those of an import speak of its own `main`, on which nothing here rests.
+        development.part.assumptions,
         (*(w for part in parts for w in part.warnings), *errors),
         _explore(project) if unproved else None,
     )

@@ -56,3 +56,16 @@ def test_an_installed_copy_checks_arc_and_stock_make_builds_it(installed, tmp_pa
 def test_every_file_of_the_library_compiles(library, build_coq):
     outcomes = build_coq(library.files.values()).values()
     assert not {str(o.error.located(o.culprit.file)) for o in outcomes if not o.ok}
+
+
+@pytest.mark.parametrize(("installs", "code"), [(True, 0), (False, 3)])
+def test_set_up_installs_what_is_missing_or_says_how(repository, tmp_path, installs, code):
+    scripts = {"apt-get": '[ "$1" = install ] && touch there' if installs else "", "sudo": '"$@"'}
+    for name, script in scripts.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    environment = {"PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}"}
+    command = [repository / ".ci" / "need", "Coq", "test -e there", "coq"]
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.returncode == code
+    assert ("run as root:  apt-get install coq" in done.stderr) != installs

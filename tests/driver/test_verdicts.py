@@ -259,3 +259,11 @@ def test_a_file_that_continues_another_keeps_its_own_origin(tmp_path):
 
     problem = toy.check(toy.target(tmp_path, edit=edit))["alone"].problem
     assert problem.span.line == 4 and "nothing" in problem.message
+
+
+def test_the_assumptions_are_the_specs_own(tmp_path):
+    base = toy.target(tmp_path, "base", edit=lambda part: replace(part, assumptions=("theirs",)))
+    own = toy.target(
+        tmp_path, imports=[base], edit=lambda part: replace(part, assumptions=("ours",))
+    )
+    assert toy.check(own).assumptions == ("ours",)
