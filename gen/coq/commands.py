@@ -45,6 +45,13 @@ class Line:
     span: Span  # of the command that the line starts or ends
 
 
+@dataclass(frozen=True)
+class Named(c.Ret):
+    """Stands for a command that Coq knows by a name. Its value means nothing."""
+
+    name: str
+
+
 def command(body: c.Command) -> list[Line]:
     """To be read in `expr_scope`: where a `cmd` is expected, or under `%E`."""
     lines: list[Line] = []
@@ -112,6 +119,8 @@ def _statement(step: c.Command) -> list[Line]:
 
 def _simple(step: c.Command) -> str:
     match step:
+        case Named(name=name):
+            return name
         case c.Ret(value):
             return expression(value)
         case c.Cons(values):

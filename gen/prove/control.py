@@ -52,7 +52,7 @@ def have(state: State, node: a.Assertion) -> list[State]:
 
 
 def conditional(run: Runner, state: State, node: c.If, scope: Values, hint: str) -> list[Outcome]:
-    state.say("iApply exec_if.")
+    state.say("step exec_if.")
     outcomes = []
     for path, value in run(state, node.condition, scope, "test"):
         for side, command in zip(branch(path, value), (node.then, node.otherwise), strict=True):
@@ -65,7 +65,7 @@ def branch(state: State, value: Expr) -> list[State | None]:
     conditions = [value, negate(value)]
     possible = [not state.refutes(condition) for condition in conditions]
     order = [1, 0] if possible == [True, False] else [0, 1]
-    state.say("iApply branch_intro; iSplit" + ("; last first." if order[0] else "."))
+    state.say("step branch_intro; iSplit" + ("; last first." if order[0] else "."))
     paths: list[State | None] = [None, None]
     for index, path in zip(order, (state.aside(), state), strict=True):
         path.say(f"iIntros ({path.assume(conditions[index])}).")

@@ -20,6 +20,8 @@ from gen.prove.triples import Outcome
 from gen.syntax.expr import Binary, Expr, Num, Var, show
 from gen.syntax.ops import Op
 
+_IN_SIGHT = 6  # variables in a goal; like the code, the earlier ones go behind a name
+
 
 def run(state: State, command: c.Command, scope: Values, hint: str = "r") -> list[Outcome]:
     """`scope` gives the variables their values; `hint` names the result, if it needs a name."""
@@ -32,12 +34,17 @@ def run(state: State, command: c.Command, scope: Values, hint: str = "r") -> lis
 
 def _bind(state: State, let: c.Let, scope: Values) -> list[tuple[State, Values]]:
     state.visit(let.first.span)
-    state.say("iApply exec_let." if let.name else "iApply exec_seq.")
+    state.say("step exec_let." if let.name else "step exec_seq.")
     hint = let.name or "r"
     outcomes = joins.joined(state, let.body, hint, lambda path: run(path, let.first, scope, hint))
     if let.name is None:
         return [(path, scope) for path, _ in outcomes]
-    return [(path, {**scope, let.name: _named(path, hint, value)}) for path, value in outcomes]
+    paths = [(path, {**scope, let.name: _named(path, hint, value)}) for path, value in outcomes]
+    state.context.used["a variable"] += 1
+    if state.context.used["a variable"] % _IN_SIGHT == 0:
+        for path, _ in paths:
+            path.say("fold_variables.")
+    return list(paths)
 
 
 def _named(state: State, hint: str, value: Expr) -> Expr:
@@ -46,7 +53,7 @@ def _named(state: State, hint: str, value: Expr) -> Expr:
         return value
     name = state.declare(hint)
     fact = state.assume(logic.equals(Var(name), value))
-    state.say(f"iApply exec_name; iIntros ({names.variable(name)} {fact}).")
+    state.say(f"step exec_name; iIntros ({names.variable(name)} {fact}).")
     return Var(name)
 
 
@@ -94,7 +101,7 @@ def _step(state: State, command: c.Command, scope: Values, hint: str) -> list[Ou
 
 def _ret(state: State, value: Expr) -> Outcome:
     folded = state.folded(value)
-    state.say(f"iApply (exec_ret {coq.integer(folded)}); [{state.by('evaluates', value)}|].")
+    state.say(f"step (exec_ret {coq.integer(folded)}); [{state.by('evaluates', value)}|].")
     return state, folded
 
 
@@ -106,7 +113,7 @@ def _assert(state: State, value: Expr) -> Outcome:
         message = f"this assertion {verdict}" if written else "the divisor may be 0"
         raise state.failure(message, f"needed: {show(value)}", about=[value])
     sides = "|".join(state.by(tactic, value) for tactic in ("evaluates", "numbers"))
-    state.say(f"iApply (exec_assert {coq.integer(value)}); [{sides}|].")
+    state.say(f"step (exec_assert {coq.integer(value)}); [{sides}|].")
     return state, logic.ZERO
 
 
@@ -136,7 +143,7 @@ def _cells(
 
 def _load(state: State, address: Expr) -> Iterator[Outcome]:
     for path, chunk, cell, located in _cells(state, "this read", address, whole=False):
-        path.say(f'iApply (exec_load with "{chunk.name}"); [{located}|]; iIntros "{chunk.name}".')
+        path.say(f'load "{chunk.name}"; [{located}|].')
         assert cell.value is not None
         yield path, cell.value
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -23,6 +23,7 @@ from gen.prove.protocols import Layout
 from gen.prove.script import Script
 from gen.prove.state import Context, State
 from gen.syntax.diagnostics import Diagnostic
+from gen.syntax.source import Span
 
 _FEW_JOINS = 4  # so few can be done without, which keeps apart what a disjunction would blur
 
@@ -73,6 +74,13 @@ def _mentioned(function: Function, project: Project) -> frozenset[str]:
     return frozenset(found)
 
 
+def _once_for_each_place(warnings: Iterable[Diagnostic]) -> list[Diagnostic]:
+    first: dict[Span, Diagnostic] = {}
+    for warning in warnings:
+        first.setdefault(warning.span, warning)
+    return list(map(readable, first.values()))
+
+
 def _search(
     function: Function, params: Sequence[a.Param], context: Context
 ) -> FunctionProof | Unprovable:
@@ -96,7 +104,7 @@ def _search(
                 control.conclude(end, assembly, f"`{function.name}`")
     except Unprovable as failure:
         return failure
-    warnings = list(dict.fromkeys(map(readable, script.warnings())))
+    warnings = _once_for_each_place(script.warnings())
     if not starts:
         message = f"the precondition of `{function.name}` is false, so nothing can call it"
         warnings.append(Diagnostic(function.requires.span, message, "warning"))

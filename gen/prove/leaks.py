@@ -9,12 +9,15 @@ from gen.prove import logic
 from gen.prove.state import Chunk, State
 from gen.syntax.diagnostics import Diagnostic
 
+_SHOWN = 8
+
 
 def check(state: State, place: str) -> None:
     """At a point where whatever the state still holds is given up."""
     lost = [show(chunk.assertion) for chunk in state.chunks if _is_memory(state, chunk)]
     if lost:
-        message = f"{place} leaks `{' * '.join(lost)}`"
+        message = f"{place} leaks `{' * '.join(lost[:_SHOWN])}`"
+        message += f" and {len(lost) - _SHOWN} more" * (len(lost) > _SHOWN)
         state.script.items.append(Diagnostic(state.span, message, "warning"))
 
 

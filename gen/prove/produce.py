@@ -16,6 +16,8 @@ from gen.prove.instantiation import as_argument
 from gen.prove.state import Chunk, State
 from gen.syntax.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate
 
+_NEIGHBOURS = 8  # a new cell is told apart from so many: all pairs would drown the solver
+
 
 def produce(
     state: State, node: a.Assertion, tactic: Callable[[str], str], beside: Expr = TRUE
@@ -142,17 +144,15 @@ def separate(state: State, chunk: Chunk) -> None:
     cell = chunk.atom
     if not (state.context.thorough and isinstance(cell, a.PointsTo)):
         return
-    if not state.entails(positive := Binary("<", logic.ZERO, cell.address)):
-        state.say(
-            f'iDestruct (pointsto_positive with "{chunk.name}") as %{state.assume(positive)}.'
-        )
-    for other in state.chunks:
-        if isinstance(other.atom, a.PointsTo) and WHOLE in (chunk.share, other.share):
-            pair = sorted((chunk, other), key=lambda c: c.share != WHOLE)
-            if not state.entails(apart := Binary("!=", cell.address, other.atom.address)):
-                both = f'"{pair[0].name} {pair[1].name}"'
-                state.say(f"iDestruct (pointsto_apart with {both}) as %{state.assume(apart)};")
-                state.say("  [same|].")
+    positive = state.assume(Binary("<", logic.ZERO, cell.address))
+    state.say(f'iDestruct (pointsto_positive with "{chunk.name}") as %{positive}.')
+    cells = [(c, c.atom.address) for c in state.chunks if isinstance(c.atom, a.PointsTo)]
+    for other, address in cells[-_NEIGHBOURS:]:
+        if WHOLE in (chunk.share, other.share) and not state.difference(cell.address, address):
+            first, second = sorted((chunk, other), key=lambda c: c.share != WHOLE)
+            apart = state.assume(Binary("!=", cell.address, address))
+            state.say(f'iDestruct (pointsto_apart with "{first.name} {second.name}") as %{apart};')
+            state.say("  [same|].")
 
 
 def like(state: State, atom: Atom) -> list[Chunk]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gen.coq import assertions as coq
 from gen.coq import commands, names
@@ -13,7 +13,7 @@ from gen.coq.render import render
 from gen.program import assertions as a
 from gen.program.model import MAIN, RESULT, Function, Program
 from gen.project import Project
-from gen.prove import linking
+from gen.prove import linking, pieces
 from gen.prove.atomics import lemma_hypothesis
 from gen.prove.functions import FunctionProof
 from gen.prove.linking import Claim, LemmaName
@@ -88,11 +88,14 @@ def function_file(
 ) -> CoqFile:
     callees = linking.callees(function)
     protocols = sorted({protocol_module(project, protocol) for protocol in proof.protocols})
+    body, named = pieces.cut(function.body)
+    code = commands.text(commands.function(replace(function, body=body)), 2)
     text = render(
         "function.v.j2",
+        pieces=[(name, commands.text(commands.command(piece), 2)) for name, piece in named],
         name=function.name,
         modules=[assertions_module(project), *protocols],
-        function=texts[function.name],
+        function=replace(texts[function.name], body=code),
         contracts=[texts[name] for name in dict.fromkeys([*callees, function.name])],
         goal=linking.goal_text(function, lemmas, (texts[name].contract for name in callees)),
         premises=[*(lemma_hypothesis(*lemma) for lemma in lemmas), "Σ", "G", "Hdefined"],

@@ -31,6 +31,12 @@ Ltac same_chunk :=
     first [constr_eq p q; same | unfold_predicate p; same_chunk | unfold_predicate q; same_chunk]
   end.
 
+Ltac fold_variables :=
+  cbv beta;
+  lazymatch goal with |- envs_entails ?Δ (exec ?t ?s ?c ?Φ) =>
+    let x := fresh "variables" in pose (x := s); change (envs_entails Δ (exec t x c Φ))
+  end.
+
 Ltac evaluates := to_arithmetic; same.
 
 Lemma tac_restate {PROP : bi} `{!BiAffine PROP} (Δ : envs PROP) i p P Q :
@@ -43,3 +49,26 @@ Qed.
 (** The goal is the hypothesis [H], up to [same]. *)
 Ltac give H :=
   eapply (tac_restate _ (INamed H)); [pm_reflexivity|same_chunk].
+
+(** The commonest steps, without the search that [iApply] does. *)
+Section quick.
+  Context `{!tiedGS Σ}.
+  Implicit Types (Δ : envs (iPropI Σ)).
+
+  Lemma tac_step Δ P Q : (P ⊢ Q) → envs_entails Δ P → envs_entails Δ Q.
+  Proof. by rewrite envs_entails_unseal => <-. Qed.
+
+  Lemma tac_load Δ i a q v t s e Φ :
+    envs_lookup i Δ = Some (false, a ↦{q} v)%I → value_of s e = Some a →
+    envs_entails Δ (Φ v) → envs_entails Δ (exec t s (Load e) Φ).
+  Proof.
+    rewrite envs_entails_unseal. iIntros (Hi He HΦ) "HΔ".
+    iDestruct (envs_lookup_split with "HΔ") as "[Ha HΔ]"; [done|]. simpl.
+    iApply (exec_load with "Ha"); [done|]. iIntros "Ha". iApply HΦ. by iApply "HΔ".
+  Qed.
+End quick.
+
+(** Applies a rule whose one premise is the rest of the proof, after its side conditions. *)
+Tactic Notation "step" uconstr(rule) := eapply tac_step; [apply rule|cbv beta].
+
+Ltac load H := eapply (tac_load _ (INamed H)); [pm_reflexivity| |cbv beta].
