@@ -56,10 +56,11 @@ def _declaration(name, start, ends, body):
         " and ".join(f"{k} == {v}" for k, v in zip(["x", "result", *cells], [x, *end], strict=True))
         for x, end in ends.items()
     )
+    listed = ", ".join(cells)
     return (
         f"fn {name}(a, x)\n"
         f"  requires a |-> ({', '.join(map(str, start))}) * {INPUTS[0]} <= x <= {INPUTS[-1]}\n"
-        f"  ensures exists {', '.join(cells)}. a |-> ({', '.join(cells)}) * ({' or '.join(cases)})\n"
+        f"  ensures exists {listed}. a |-> ({listed}) * ({' or '.join(cases)})\n"
         f"{{\n{body.text}\n}}\n"
     )
 

@@ -58,13 +58,30 @@ def test_coq_accepts_the_proofs_of_random_functions(tmp_path, build_coq):
     assert rejected_by_coq(write_spec(tmp_path, program), build_coq) == {}
 
 
+def row_of_branches(count):
+    branches = "".join(f"  if x > {i} then [a] := [a] + 1;\n" for i in range(count))
+    contract = f"requires a |-> 0 ensures exists n. a |-> n * n <= {count}"
+    return f"fn branching(a, x) {contract} {{\n{branches}}}\n"
+
+
 def test_long_functions(tmp_path, build_coq):
-    """Without joining its paths, the row of branches would have 4,096 of them."""
-    statements = "  [a] := [a] + 1;\n" * 200
-    branches = "".join(f"  if x & {1 << i} then [a] := [a] + 1;\n" for i in range(12))
-    program = f"""
-        fn straight(a) requires a |-> 0 ensures a |-> 200 {{\n{statements}}}
-        fn branching(a, x) requires a |-> 0 ensures exists n. a |-> n * n <= 12 {{\n{branches}}}"""
-    path = write_spec(tmp_path, program)
+    statements = "  [a] := [a] + 1;\n" + "  assert a == a;\n" * 3
+    straight = f"fn straight(a) requires a |-> 0 ensures a |-> 50 {{\n{statements * 50}}}\n"
+    path = write_spec(tmp_path, straight + row_of_branches(6))
     assert failures(search(path)) == {}
     assert rejected_by_coq(path, build_coq) == {}
+
+
+def test_the_script_of_a_row_of_branches_grows_linearly(tmp_path):
+    def lines(count):
+        part = search(write_spec(tmp_path, row_of_branches(count)))
+        (script,) = (file for file in part.files if file.module == "Gen.own.fn_branching")
+        return script.text.count("\n")
+
+    assert lines(24) < 2.5 * lines(12)
+
+
+def test_a_wrong_function_with_many_blocks_is_rejected(tmp_path):
+    blocks = "".join(f"  let a{i} = cons(0, 0) in\n" for i in range(40))
+    part = search(write_spec(tmp_path, f"fn wide() {{\n{blocks}  assert false\n}}\n"))
+    assert failures(part)["fn.wide"].span.line == 42

@@ -33,7 +33,7 @@ Proof.
   iApply (exec_function [("a", a)] [a] Hdefined eq_refl eq_refl).
   iIntros "!> !> Href_1".
   (* let n = FAA_rel(a, -1) in *)
-  iApply exec_let.
+  step exec_let.
   iPoseProof (rule'rc'decrement H'counter'one_last_decrement t a v) as "-#Hrule".
   iApply (exec_atomic with "Hrule [Href_1]"); [evaluates|evaluates| |].
   { give "Href_1". }
@@ -41,31 +41,31 @@ Proof.
   iDestruct "Hcases_1" as "[Hcases_1|Hcases_1]".
   { iDestruct "Hcases_1" as "%Hfact_1".
     (* if n == 1 then ( *)
-    iApply exec_if.
-    iApply (exec_ret (Z.b2z (n =? 1))); [evaluates|].
-    iApply branch_intro; iSplit.
+    step exec_if.
+    step (exec_ret (Z.b2z (n =? 1))); [evaluates|].
+    step branch_intro; iSplit.
     { iIntros (Hfact_3).
       exfalso; numbers. }
     iIntros (Hfact_4).
-    iApply (exec_ret 0); [evaluates|].
+    step (exec_ret 0); [evaluates|].
     iModIntro.
     iPureIntro; numbers. }
   iDestruct "Hcases_1" as "(%Hfact_2 & Hlast_1)".
   (* if n == 1 then ( *)
-  iApply exec_if.
-  iApply (exec_ret 1); [evaluates|].
-  iApply branch_intro; iSplit; last first.
+  step exec_if.
+  step (exec_ret 1); [evaluates|].
+  step branch_intro; iSplit; last first.
   { iIntros (Hfact_5).
     exfalso; numbers. }
   iIntros (Hfact_6).
   (* fence_acq(a); *)
-  iApply exec_seq.
+  step exec_seq.
   iPoseProof (rule'rc'fence H'counter'no_references_left t a v) as "-#Hrule".
   iApply (exec_atomic with "Hrule [Hlast_1]"); [evaluates|evaluates| |].
   { give "Hlast_1". }
   iIntros (r) "(_ & Hcell_1 & Hcounter_1)".
   (* end_atomic(a); *)
-  iApply exec_seq.
+  step exec_seq.
   assert (⊢ {{ sole table'counter a [(t, "last")] [("ref", 0); ("last", 1)]%Z }} end_atomic a @ t
     {{ result'0, ⌜result'0 = 0⌝ ∗ (∃ any, a ↦ any) }}) as Hend.
   { apply end_sole. }
@@ -74,7 +74,7 @@ Proof.
   { iApply (sole_restate t ["last"] ["last"] [("ref", 0); ("last", 1)] _ a); [same|counting|give "Hcounter_1"]. }
   iIntros (ended') "(%Hfact_7 & [%content' Hcell_2])".
   (* free(a); *)
-  iApply exec_seq.
+  step exec_seq.
   iApply (exec_free with "Hcell_2"); [evaluates|same|].
   (* free(a + 1) *)
   iApply (exec_free with "Hcell_1"); [evaluates|same|].
