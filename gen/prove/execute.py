@@ -15,7 +15,7 @@ from gen.prove.carving import take
 from gen.prove.consume import attempt
 from gen.prove.instantiation import Values, expression
 from gen.prove.produce import separate
-from gen.prove.state import Chunk, State
+from gen.prove.state import Chunk, State, names_in
 from gen.prove.triples import Outcome
 from gen.syntax.expr import Binary, Expr, Num, Var, show
 from gen.syntax.ops import Op
@@ -35,9 +35,11 @@ def run(state: State, command: c.Command, scope: Values, hint: str = "r") -> lis
 def _bind(state: State, let: c.Let, scope: Values) -> list[tuple[State, Values]]:
     state.visit(let.first.span)
     state.say("step exec_let." if let.name else "step exec_seq.")
-    hint = let.name or "r"
+    hint, known = let.name or "r", len(state.params)
     outcomes = joins.joined(state, let.body, hint, lambda path: run(path, let.first, scope, hint))
     if let.name is None:
+        for path, value in outcomes:
+            _discard(path, value, known)
         return [(path, scope) for path, _ in outcomes]
     paths = [(path, {**scope, let.name: _named(path, hint, value)}) for path, value in outcomes]
     state.context.used["a variable"] += 1
@@ -45,6 +47,17 @@ def _bind(state: State, let: c.Let, scope: Values) -> list[tuple[State, Values]]
         for path, _ in paths:
             path.say("fold_variables.")
     return list(paths)
+
+
+def _discard(state: State, value: Expr, known: int) -> None:
+    """Each variable of the Coq context slows every later step, so an unused result goes."""
+    if not isinstance(value, Var) or a.Param(value.name) not in state.params[known:]:
+        return
+    atoms = [*(chunk.atom for chunk in state.chunks), *(loan.tokens for loan in state.loans)]
+    uses = [*map(names_in, atoms), *(fact.mentions for fact in state.facts)]
+    if all(value.name not in use for use in uses):
+        state.params.remove(a.Param(value.name))
+        state.say(f"try clear {names.variable(value.name)}.")
 
 
 def _named(state: State, hint: str, value: Expr) -> Expr:
