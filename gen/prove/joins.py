@@ -24,7 +24,7 @@ from gen.prove.instantiation import as_argument
 from gen.prove.produce import give, produce
 from gen.prove.state import Chunk, State
 from gen.prove.triples import Outcome
-from gen.syntax.expr import Binary, Expr, Var, conjoin
+from gen.syntax.expr import Binary, Expr, Num, Var, conjoin
 
 _SHORT = 8  # so few commands are cheaper to run twice than to join
 
@@ -85,7 +85,8 @@ class _Group:
         cases = [self._facts(path, value, result) for path, value in reversed(self.outcomes)]
         facts = reduce(lambda right, left: Binary("or", left, right), cases)
         parts = [chunk.assertion for chunk in self._general(_ordered(self.outcomes[0][0]))]
-        body: a.Assertion = a.Star((a.Pure(facts, span=span), *parts), span=span)
+        bounds = a.Pure(self._bounds(), span=span)
+        body: a.Assertion = a.Star((a.Pure(facts, span=span), bounds, *parts), span=span)
         for param in reversed([*self.locals, *self.slots.values()]):
             body = a.Exists(param, body, span=span)
         return body
@@ -102,9 +103,23 @@ class _Group:
             side = ["right"] * index + ["left"] * (index < len(self.outcomes) - 1)
             about = self._facts(path, value, value)
             pure = "; ".join(["iPureIntro", *side, path.by("numbers", about)])
-            parts = [Assembly(pure.__str__)]
+            bounds = f"iPureIntro; {path.by('numbers', *(_value(chunks[i]) for i in self.slots))}"
+            parts = [Assembly(pure.__str__), Assembly(bounds.__str__)]
             parts += [Assembly(give(path, chunk).__str__, chunk) for chunk in chunks]
             Assembly("; ".join(steps).__str__, parts=parts).write(path.script, path.span)
+
+    def _bounds(self) -> Expr:
+        """What follows of each slot without telling the paths apart."""
+        bounds = []
+        for index, param in self.slots.items():
+            values = [path.resolved(_value(_ordered(path)[index])) for path, _ in self.outcomes]
+            gaps = [self.before.difference(value, values[0]) for value in values]
+            known = [gap for gap in gaps if gap is not None]
+            if known == gaps and self.before.knows(values[0]):
+                low, high = (logic.plus(values[0], Num(gap)) for gap in (min(known), max(known)))
+                slot = Var(param.name)
+                bounds += [logic.at_most(low, slot), logic.at_most(slot, high)]
+        return conjoin(bounds)
 
     def _facts(self, path: State, value: Expr, result: Expr) -> Expr:
         chunks = _ordered(path)

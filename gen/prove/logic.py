@@ -20,6 +20,10 @@ class Fact:
     condition: Expr
     mentions: frozenset[str]
 
+    @property
+    def is_disjunction(self) -> bool:
+        return isinstance(self.condition, Binary) and self.condition.op == "or"
+
 
 def equals(left: Expr, right: Expr) -> Expr:
     return Binary("==", left, right)

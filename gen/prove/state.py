@@ -25,6 +25,7 @@ from gen.syntax.expr import show as show_expr
 from gen.syntax.source import Span
 
 _CROWDED = 12  # with more facts than this, a side condition is given only those that it needs
+_FEW_CASES = 3
 
 
 @dataclass(frozen=True)
@@ -247,9 +248,13 @@ class State:
         """A tactic for a side condition on these terms, shielded from unrelated facts."""
         if len(self.facts) <= _CROWDED:
             return tactic
-        needed = logic.relevant(self.facts, {name for x in about for name in names_in(x)})
-        kept = " ".join(fact.name for fact in needed)
-        return f"clear -{kept}; {tactic}" if kept else f"clear; {tactic}"
+        wanted = {name for term in about for name in names_in(term)}
+        needed = logic.relevant(self.facts, wanted)
+        plain = [fact for fact in needed if not fact.is_disjunction]
+        if len(needed) - len(plain) <= _FEW_CASES:
+            return _only(needed, tactic)
+        # Each disjunction doubles the work of `lia`, and most side conditions need none.
+        return f"first [{_only(logic.relevant(plain, wanted), tactic)}|{_only(needed, tactic)}]"
 
     def failure(
         self, message: str, *notes: str, about: Iterable[Expr] = (), span: Span | None = None
@@ -272,6 +277,11 @@ class State:
         if isinstance(left, a.Share | a.Family) or isinstance(right, a.Share | a.Family):
             return left == right
         return self.equal(left, right)
+
+
+def _only(facts: Sequence[Fact], tactic: str) -> str:
+    kept = " ".join(fact.name for fact in facts)
+    return f"clear -{kept}; {tactic}" if kept else f"clear; {tactic}"
 
 
 def names_in(term: a.Argument | Atom) -> set[str]:
