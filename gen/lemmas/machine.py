@@ -29,6 +29,7 @@ from gen.lemmas.system import (
     FLAGS,
     PAST,
     POOLS,
+    RELEASED,
     SEEN,
     STALE_STEP,
     SUBJECT_STEP,
@@ -49,7 +50,7 @@ def has_stale_threads(atomic: Atomic, prefix: bool, case: Case) -> bool:
     """Only a local token can tie an acquire fence to the thread of an earlier read."""
     fences = (m for m in all_moves(atomic) if m.is_fence and m.mode.acquires)
     tied = any(atomic.components[name].local for m in fences for name in m.pre)
-    return tied and prefix and not case.grounding
+    return tied and (not case.grounding if prefix else case.subject.publishes)
 
 
 def abstraction(atomic: Atomic, prefix: bool, case: Case, fine: bool) -> System:
@@ -94,10 +95,13 @@ class _Builder:
     def start(self) -> dict[str, int]:
         start = {CELL: self.atomic.initial}
         moves = self.moves
-        releases = any(m.mode.releases and m.written for m in moves)
+        releases = any(m.publishes for m in moves)
         fences = any(m.is_fence and m.mode.acquires for m in moves)
         if not self.case.grounding and releases and any(m.mode.acquires for m in moves):
             start |= dict.fromkeys([DIRTY, SEEN] if fences else [DIRTY], 0)
+        waits = self.fine or any(m.reads and m.mode.acquires for m in moves)
+        if not self.prefix and self.subject.publishes and waits:
+            start[RELEASED] = 0
         if not self.stops_at_subject:
             start[PAST] = 0
         for name in self.tokens:
@@ -120,16 +124,14 @@ class _Builder:
         known = self._solvent({})
         for flag in FLAGS:
             known += [at_most(ZERO, Var(flag)), at_most(Var(flag), ONE)] * (flag in self.start)
-        runs = [*given, *self._may_acquire(subject)]
+        runs = [*given, *_may_acquire(subject)]
         if subject.reads:
             runs.append(equal(Var(CELL), substitute(Var(RESULT), self.fixed)))
         pays = self._pays("mine", subject.pre)
         if self.stops_at_subject:
             return self._finish((), known, rules, [*runs, *pays])
         guard = (clear(PAST), *runs, *(pays if self.prefix else ()))
-        rules.append(
-            Rule((SUBJECT_STEP,), guard, self._access(subject, executed=False) | {PAST: ONE})
-        )
+        rules.append(Rule((SUBJECT_STEP,), guard, _access(subject, DIRTY, RELEASED) | {PAST: ONE}))
         frame = {x: sub(Var(pool("sum", x)), subject.pre.get(x, ZERO)) for x in self.tokens}
         fact = substitute(substitute(self.case.fact, self.fixed), frame)
         amounts = [*subject.pre.values(), *(subject.post.values() if self.prefix else ())]
@@ -167,8 +169,8 @@ class _Builder:
         return renamed(self.atomic.hints, {**self.fixed, **{w: Var(x) for w, x in words.items()}})
 
     def _rules(self, move: Move) -> Iterator[Rule]:
-        guard = [clear(PAST), *self._may_acquire(move), *self._pays("mine", move.pre)]
-        updates = self._access(move, executed=True) | self._trade("mine", move)
+        guard = [clear(PAST), *_may_acquire(move), *self._pays("mine", move.pre)]
+        updates = _access(move) | self._trade("mine", move)
         if move.reads:
             updates[SEEN] = Binary("or", raised(SEEN), raised(DIRTY))
         origin = (move.operation.name,)
@@ -177,12 +179,12 @@ class _Builder:
         if self.fine and not (move.is_fence and move.mode.acquires):
             yield self._other(move, "stale")
         if move.written and not (self.case.grounding and move.mode.releases):
-            yield Rule(origin, move.conditions, self._access(move, executed=False))
+            yield Rule(origin, move.conditions, _access(move, DIRTY))
 
     def _other(self, move: Move, who: Pool) -> Rule:
         guard = [*move.conditions, *self._pays(who, move.pre)]
-        if move.reads and self.prefix and (move.mode.acquires or (self.fine and who == "sum")):
-            guard.append(clear(DIRTY))
+        if move.reads and (move.mode.acquires or (self.fine and who == "sum")):
+            guard.append(clear(DIRTY if self.prefix else RELEASED))
         traded = self._trade(who, move)
         if self.prefix:
             # The local tokens of the two threads are apart, so only global ones can clash.
@@ -190,7 +192,7 @@ class _Builder:
             if not self.case.grounding:
                 commutes += self._enough(move.pre, self._trade("mine", self.subject))
             guard.append(Binary("or", clear(PAST), conjoin(commutes)))
-        updates = self._access(move, executed=True) | traded
+        updates = _access(move) | traded
         return Rule((move.operation.name,), tuple(guard), updates, executed=True)
 
     def _stale_rules(self) -> Iterator[Rule]:
@@ -198,16 +200,6 @@ class _Builder:
         more = {x: Var(f"more {x}") for x in pools}
         grows = (at_most(Var(x), more[x]) for x in pools)
         yield Rule((STALE_STEP,), (*grows, *self._solvent(more)), more)
-
-    def _may_acquire(self, move: Move) -> list[Expr]:
-        return [clear(SEEN if move.is_fence else DIRTY)] if move.mode.acquires else []
-
-    def _access(self, move: Move, executed: bool) -> dict[str, Expr]:
-        if move.written is None:
-            return {}
-        if move.mode.releases and not executed:
-            return {CELL: move.written, DIRTY: ONE}
-        return {CELL: move.written} | ({} if move.reads else {DIRTY: ZERO})
 
     def _pools(self, who: Pool) -> Iterator[tuple[str, str]]:
         """The variables that change with the tokens of `who`; `sum` stands for the rest."""
@@ -238,6 +230,18 @@ class _Builder:
                     parts = add(parts, Var(x))
             facts.append(at_most(parts, Var(pool("sum", name))))
         return list(renamed(facts, state))
+
+
+def _may_acquire(move: Move) -> list[Expr]:
+    return [clear(SEEN if move.is_fence else DIRTY)] if move.mode.acquires else []
+
+
+def _access(move: Move, *marks: str) -> dict[str, Expr]:
+    """A store starts a new release sequence, and a release raises the flags `marks`."""
+    if move.written is None:
+        return {}
+    fresh: Values = {} if move.reads else {DIRTY: ZERO, RELEASED: ZERO}
+    return {CELL: move.written, **fresh, **dict.fromkeys(marks if move.publishes else (), ONE)}
 
 
 def _merged(rules: list[Rule], new: Rule) -> list[Rule]:

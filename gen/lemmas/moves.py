@@ -31,6 +31,11 @@ class Move:
         return self.operation.op.code.kind.reads
 
     @property
+    def publishes(self) -> bool:
+        """Whether it heads a release sequence by itself."""
+        return self.mode.releases and self.written is not None
+
+    @property
     def is_fence(self) -> bool:
         return self.operation.op.code.kind is Kind.FENCE
 

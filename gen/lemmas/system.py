@@ -10,8 +10,8 @@ from gen.lemmas.formulas import ONE, ZERO, at_most
 from gen.syntax.expr import Expr, Var
 
 # No name of the user's holds a space.
-CELL, DIRTY, SEEN, PAST = "the cell", "the dirty", "the seen", "the past"
-FLAGS = (DIRTY, SEEN, PAST)
+CELL = "the cell"
+FLAGS = DIRTY, RELEASED, SEEN, PAST = "the dirty", "the released", "the seen", "the past"
 SUBJECT_STEP, STALE_STEP = "the subject", "a stale thread"
 
 Pool = Literal["sum", "mine", "stale"]

@@ -14,7 +14,7 @@ from gen.spec.operations import Parameters, read_condition, read_operation
 from gen.spec.reader import Reader, listing, unknown
 from gen.syntax.expr import Num
 
-HINT_STATE = ("cell", "dirty", "seen", "past", RESULT)
+HINT_STATE = ("cell", "dirty", "released", "seen", "past", RESULT)
 HINT_PREFIXES = ("mine", "stale")
 
 

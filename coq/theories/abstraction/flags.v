@@ -1,5 +1,5 @@
-(** What the cell and the flags [dirty] and [seen] say about a trace, and why they forbid an
-    acquire. A flag that is 0 says nothing. *)
+(** What the cell and the flags say about a trace, and why they forbid an acquire in an event
+    whose predecessors are all in [X]. A flag that is 0 says nothing. *)
 From Tied.checker Require Import relations.
 From Tied.abstraction Require Export coherence ledger.
 Local Open Scope Z_scope.
@@ -22,7 +22,7 @@ Section flags.
 
   Let Hconsistent : consistent G := trace_consistent _ T Htrace.
 
-  (** [a] is in the release sequence of a release that was not executed. *)
+  (** [a] is in the release sequence of a release outside [X]. *)
   Definition tainted (a : event) : Prop := ∃ r, r ∈ E ∧ r ∉ X ∧ has G is_rel r ∧ rtc (rf G) r a.
   Definition reads_tainted (a : event) : Prop := ∃ w, tainted w ∧ rf G w a.
 
@@ -45,7 +45,7 @@ Section flags.
     destruct Hnot_after. apply tc_once. by left.
   Qed.
 
-  (** The cell and [dirty] describe the write [w]. *)
+  (** The cell and a flag describe the write [w]. *)
   Definition mirrors (w : event) (value dirt : Z) : Prop :=
     (∃ l, g_lab G !! w = Some l ∧ lab_written l = Some value) ∧ flag dirt (tainted w).
 
@@ -79,7 +79,7 @@ Section flags.
     by apply Hnext.
   Qed.
 
-  Context {s : state} (Hmirrors : mirrors w (cell s) (dirty s)).
+  Context {s : state} {dirt : Z} (Hmirrors : mirrors w (cell s) dirt).
   Local Set Default Proof Using "Htrace Hnext Hmirrors".
 
   Lemma next_reads_cell : reads_cell (move_at l) s.
@@ -89,20 +89,20 @@ Section flags.
     destruct Hmirrors as [(? & ? & ?) _], Hnext. congruence.
   Qed.
 
-  Lemma next_reads_tainted : is_read l = true → flag (dirty s) (reads_tainted a).
+  Lemma next_reads_tainted : is_read l = true → flag dirt (reads_tainted a).
   Proof. intros ?%next_reads. apply (flag_mono _ _ _ (proj2 Hmirrors)). by exists w. Qed.
 
-  Lemma next_mirrors (executed : bool) :
-    (executed = false → a ∉ X) →
+  Lemma next_mirrors (exempt : bool) :
+    (exempt = false → a ∉ X) →
     mirrors (if decide (has G is_write a) then a else w)
-      (next_cell (move_at l) s) (next_dirty executed (move_at l) s).
+      (next_cell (move_at l) s) (next_flag exempt (move_at l) dirt).
   Proof.
     intros Hleft_out. pose proof (next_has is_write) as Hwrite.
-    unfold next_cell, next_dirty, is_write, lab_written in *; simpl.
+    unfold next_cell, next_flag, is_write, lab_written in *; simpl.
     destruct (op_written _ _) as [k|] eqn:Hk; [|by rewrite decide_False by by rewrite Hwrite].
     rewrite decide_True by by apply Hwrite. split; [exists l; split; [apply Hnext|done]|].
-    destruct (if executed then false else _) eqn:Hrelease.
-    - destruct executed; [done|]. right. split; [done|]. exists a.
+    destruct (if exempt then false else _) eqn:Hrelease.
+    - destruct exempt; [done|]. right. split; [done|]. exists a.
       split_and!; [apply next_in_trace|by auto|by apply next_has|done].
     - destruct (op_reads (lab_op l)) eqn:Hreads; [|by left].
       apply (flag_mono _ _ _ (next_reads_tainted Hreads)).
@@ -110,10 +110,10 @@ Section flags.
   Qed.
 
   Lemma next_seen_exists :
-    flag (seen s) (has_seen R a.1) →
+    dirty s = dirt → flag (seen s) (has_seen R a.1) →
     ∃ b, next_seen (move_at l) s b ∧ flag b (has_seen R a.1).
   Proof.
-    intros Hseen. unfold next_seen; simpl. destruct (op_reads (lab_op l)) eqn:Hreads; [|by eauto].
+    intros ? Hseen. unfold next_seen; simpl. destruct (op_reads (lab_op l)) eqn:Hreads; [|by eauto].
     pose proof (flag_range _ _ Hseen). destruct (next_reads_tainted Hreads) as [?|[? Htainted]].
     - exists (seen s). split; [lia|done].
     - exists 1. split; [lia|]. right. auto using has_seen_now.
@@ -129,7 +129,7 @@ Section flags.
     split_and!; [by split; auto|by eapply tc_rtc_l, tc_once|done].
   Qed.
 
-  Lemma acquire_read_clean : if_acquires (move_at l) (if_reads (move_at l) (dirty s ≤ 0)).
+  Lemma acquire_read_clean : if_acquires (move_at l) (if_reads (move_at l) (dirt ≤ 0)).
   Proof.
     unfold if_acquires, if_reads; simpl. destruct (mode_acq _) eqn:Hacq; [|done].
     destruct (op_reads _) eqn:Hreads; [|done].
@@ -152,10 +152,12 @@ Section flags.
     destruct (lab_op lr) as [[]|[]|[]| |? []]; simpl in *; try case_match; done.
   Qed.
 
-  Lemma next_may_acquire : flag (seen s) (has_seen R a.1) → may_acquire (move_at l) s.
+  Lemma next_may_acquire :
+    dirty s = dirt → flag (seen s) (has_seen R a.1) → may_acquire (move_at l) s.
   Proof.
-    intros Hseen. generalize acquire_read_clean (acquire_fence_clean _ (flag_clear _ _ Hseen)).
-    unfold may_acquire, if_acquires. by destruct (mode_acq _).
+    intros Hdirty Hseen.
+    generalize acquire_read_clean (acquire_fence_clean _ (flag_clear _ _ Hseen)).
+    unfold may_acquire, if_acquires. rewrite Hdirty. by destruct (mode_acq _).
   Qed.
 End flags.
 Global Arguments has_seen : clear implicits.

@@ -29,17 +29,17 @@ Record machine := Machine {
 }.
 
 (** A local token is with the subject's thread, or with a thread that is known to have read from
-    a release that was not executed, or with one of the rest. *)
+    a release that it must not synchronise with, or with one of the rest. *)
 Inductive owner := Mine | Stale | Rest.
 Record ledger := Ledger { sum : nat → Z; mine : nat → Z; stale : nat → Z }.
 
 (** The flags are 0 or 1. [dirty]: the release sequence of the latest write holds a release that
-    was not executed. [seen]: the subject's thread has read while [dirty]. [past]: the subject
-    has run. *)
-Record state := State { cell : Z; dirty : Z; seen : Z; past : Z; held : ledger }.
+    was not executed. [released]: it holds the subject, as a release. [seen]: the subject's thread
+    has read while [dirty]. [past]: the subject has run. *)
+Record state := State { cell : Z; dirty : Z; released : Z; seen : Z; past : Z; held : ledger }.
 
 Inductive question := Frame | Grounding.
-(** Whether [Stale] threads are told from the [Rest]. It only matters under [Prefix]. *)
+(** Whether [Stale] threads are told from the [Rest]. *)
 Inductive precision := Coarse | Fine.
 
 Definition amount_at (amounts : list Z) (k : nat) : Z := nth k amounts 0.
@@ -64,14 +64,20 @@ Definition if_acquires (m : move) (P : Prop) : Prop := if mode_acq (m_mode m) th
 
 Definition next_cell (m : move) (s : state) : Z :=
   match m_written m with Some k => k | None => cell s end.
-(** An update continues a release sequence and a store ends it. *)
-Definition next_dirty (executed : bool) (m : move) (s : state) : Z :=
+(** A flag [b] about the release sequence, which an update continues and a store ends. A release
+    raises it unless it is [exempt]. *)
+Definition next_flag (exempt : bool) (m : move) (b : Z) : Z :=
   if m_written m then
-    if (if executed then false else mode_rel (m_mode m)) then 1
-    else if m_read m then dirty s else 0
-  else dirty s.
+    if (if exempt then false else mode_rel (m_mode m)) then 1 else if m_read m then b else 0
+  else b.
 Definition next_seen (m : move) (s : state) (b : Z) : Prop :=
   if m_read m then seen s ≤ b ≤ 1 ∧ dirty s ≤ b ≤ seen s + dirty s else b = seen s.
+
+Inductive part := AsExecuted | AsLeftOut | AsSubject.
+Definition after (r : part) (m : move) (s : state) : Z → Z → ledger → state :=
+  State (next_cell m s)
+    (next_flag (match r with AsExecuted => true | _ => false end) m (dirty s))
+    (next_flag (match r with AsSubject => false | _ => true end) m (released s)).
 
 (** What happens before the subject has been executed, so its thread synchronises with nothing
     else. *)
@@ -82,8 +88,10 @@ Section steps.
   Context (M : machine) (q : question) (p : precision) (subject : move) (I : state → Prop).
 
   Definition if_prefix (P : Prop) : Prop := if mc_prefix M then P else True.
-  Definition tracks_stale : bool := match p with Fine => mc_prefix M | Coarse => false end.
-  Definition if_tracking (P : Prop) : Prop := if tracks_stale then P else True.
+  Definition if_tracking (P : Prop) : Prop := match p with Fine => P | Coarse => True end.
+
+  (** No executed event happens after the subject, nor under [Prefix] after one that is left out. *)
+  Definition barred (s : state) : Z := if mc_prefix M then dirty s else released s.
 
   Definition solvent (l : ledger) : Prop :=
     each_token (λ k local,
@@ -93,14 +101,14 @@ Section steps.
     solvent (adjust Z.sub who (m_pre m) l).
 
   Definition sane (s : state) : Prop :=
-    0 ≤ dirty s ≤ 1 ∧ 0 ≤ seen s ≤ 1 ∧ 0 ≤ past s ≤ 1 ∧ solvent (held s).
+    0 ≤ dirty s ≤ 1 ∧ 0 ≤ released s ≤ 1 ∧ 0 ≤ seen s ≤ 1 ∧ 0 ≤ past s ≤ 1 ∧ solvent (held s).
 
   Definition start : state :=
-    State (mc_initial M) 0 0 0 (Ledger (amount_at (mc_start M)) (λ _, 0) (λ _, 0)).
+    State (mc_initial M) 0 0 0 0 (Ledger (amount_at (mc_start M)) (λ _, 0) (λ _, 0)).
 
   Definition own_step (m : move) (s : state) : Prop := ∀ b,
     past s ≤ 0 → may_acquire m s → pays Mine m (held s) → next_seen m s b →
-    I (State (next_cell m s) (next_dirty true m s) b (past s) (trade Mine m (held s))).
+    I (after AsExecuted m s b (past s) (trade Mine m (held s))).
 
   (** Under [Prefix], a later event that is not ordered with the subject runs on either side. *)
   Definition commutes (who : owner) (m : move) (l : ledger) : Prop :=
@@ -108,31 +116,31 @@ Section steps.
     match q with Frame => pays who m (trade Mine subject l) | Grounding => True end.
 
   Definition other_step (who : owner) (m : move) (s : state) : Prop :=
-    if_prefix (if_acquires m (if_reads m (dirty s ≤ 0))) →
+    if_acquires m (if_reads m (barred s ≤ 0)) →
     match who with
     | Stale => if_acquires m (if_fence m False)
-    | _ => if_tracking (if_reads m (dirty s ≤ 0))
+    | _ => if_tracking (if_reads m (barred s ≤ 0))
     end →
     pays who m (held s) → if_prefix (past s ≤ 0 ∨ commutes who m (held s)) →
-    I (State (next_cell m s) (next_dirty true m s) (seen s) (past s) (trade who m (held s))).
+    I (after AsExecuted m s (seen s) (past s) (trade who m (held s))).
 
   (** Grounding-consistency leaves no release out. *)
   Definition left_out_step (m : move) (s : state) : Prop :=
     match m_written m, q, mode_rel (m_mode m) with
     | None, _, _ | _, Grounding, true => True
-    | _, _, _ => I (State (next_cell m s) (next_dirty false m s) (seen s) (past s) (held s))
+    | _, _, _ => I (after AsLeftOut m s (seen s) (past s) (held s))
     end.
 
   Definition subject_step (s : state) : Prop :=
     past s ≤ 0 → reads_cell subject s → may_acquire subject s →
     if_prefix (pays Mine subject (held s)) →
-    I (State (next_cell subject s) (next_dirty false subject s) (seen s) 1 (held s)).
+    I (after AsSubject subject s (seen s) 1 (held s)).
 
   (** A thread becomes stale, with whatever tokens it has. *)
   Definition stale_step (s : state) : Prop := ∀ more,
     let l := Ledger (sum (held s)) (mine (held s)) more in
     each_token (λ k local, if local then stale (held s) k ≤ more k else True) 0 (mc_local M) →
-    solvent l → I (State (cell s) (dirty s) (seen s) (past s) l).
+    solvent l → I (State (cell s) (dirty s) (released s) (seen s) (past s) l).
 
   Definition move_steps (s : state) (m : move) : Prop :=
     reads_cell m s →

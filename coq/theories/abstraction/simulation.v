@@ -25,20 +25,13 @@ Qed.
 Definition witness_for (q : question) :=
   match q with Frame => witness | Grounding => grounding_witness end.
 
-Section form.
-  Context {TB names M} (Habstracts : abstracts TB names M).
-  Local Set Default Proof Using "Habstracts".
+Lemma if_prefix_intro {TB names M} (Habstracts : abstracts TB names M) (P : Prop) :
+  (tb_form TB = Prefix → P) → if_prefix M P.
+Proof. unfold if_prefix. rewrite (abstracts_form _ _ _ Habstracts). case_bool_decide; auto. Qed.
 
-  Lemma if_prefix_intro (P : Prop) : (tb_form TB = Prefix → P) → if_prefix M P.
-  Proof.
-    unfold if_prefix. rewrite (abstracts_form _ _ _ Habstracts). case_bool_decide; auto.
-  Qed.
-
-  Lemma tracking_prefix p : tracks_stale M p = true → tb_form TB = Prefix.
-  Proof.
-    destruct p; [done|]. simpl. by rewrite (abstracts_form _ _ _ Habstracts), bool_decide_eq_true.
-  Qed.
-End form.
+(** The events that may happen before an executed one. *)
+Definition permitted (M : machine) (T : trace) (e : event) (X : gset event) : gset event :=
+  if mc_prefix M then X else tr_events T ∖ {[e]}.
 
 Section simulation.
   Context {TB names M} (Habstracts : abstracts TB names M).
@@ -59,26 +52,39 @@ Section simulation.
     sim_invariant : I s;
     sim_reached : reached T e X (X ∖ R) ω;
     sim_mirrors : mirrors T X w (cell s) (dirty s);
+    sim_released : mirrors T (E ∖ {[e]}) w (cell s) (released s);
     sim_records : records TB names e.1 stales ω (held s);
     sim_past : past s = if decide (e ∈ R) then 0 else 1;
     sim_seen : flag (seen s) (has_seen T X R e.1);
-    sim_stale t : t ∈ stales → tracks_stale M p = true ∧ has_seen T X R t;
+    sim_stale t : t ∈ stales → p = Fine ∧ has_seen T (permitted M T e X) R t;
   }.
   Definition simulated R w : Prop := ∃ ω stales s, simulates R w ω stales s.
 
   Lemma simulates_sane {R w ω stales s} : simulates R w ω stales s → sane M s.
   Proof using Habstracts.
-    intros [_ _ [_ ?%flag_range] ? Hpast ?%flag_range _].
+    intros [_ _ [_ ?%flag_range] [_ ?%flag_range] ? Hpast ?%flag_range _].
     split_and!; [(case_decide; lia)..|by eapply records_solvent].
+  Qed.
+
+  Lemma simulates_barred {R w ω stales s} :
+    simulates R w ω stales s → mirrors T (permitted M T e X) w (cell s) (barred M s).
+  Proof. intros []. unfold permitted, barred. by destruct (mc_prefix M). Qed.
+
+  Lemma executed_permitted a : a ∈ X → has_predecessors T (permitted M T e X) a.
+  Proof using Habstracts Hcut.
+    intros Ha b Hb Hhb. unfold permitted. rewrite (abstracts_form _ _ _ Habstracts).
+    case_bool_decide; [by eapply (cut_closed _ _ _ _ _ _ _ Hcut)|].
+    apply elem_of_difference. split; [done|]. intros ->%elem_of_singleton.
+    by apply (cut_not_after _ _ _ _ _ _ _ Hcut a).
   Qed.
 
   Lemma simulated_start : I (start M) → simulated E (tr_init T).
   Proof using Habstracts Hcut.
-    exists (total_start S), [], (start M). split; simpl.
-    - done.
+    assert (∀ Y, mirrors T Y (tr_init T) (mc_initial M) 0).
+    { split; [|by left]. eexists. split; [apply Htrace|].
+      by rewrite (abstracts_initial _ _ _ Habstracts). }
+    exists (total_start S), [], (start M). split; simpl; [done| |done|done|..].
     - rewrite (subseteq_empty_difference_L X E) by apply Hcut. apply (reached_start Hcut).
-    - split; [|by left]. eexists. split; [apply Htrace|].
-      by rewrite (abstracts_initial _ _ _ Habstracts).
     - split; [apply NoDup_singleton|]. intros k name Hname. simpl.
       by rewrite (abstracts_start _ _ _ Habstracts), (amount_at_fmap _ _ _ _ Hname), tally_start,
         thread_count_start.
@@ -112,6 +118,7 @@ Global Arguments simulates : clear implicits.
 Global Arguments simulated : clear implicits.
 Global Arguments sim_reached {TB names M T e X p I R w ω stales s}.
 Global Arguments sim_mirrors {TB names M T e X p I R w ω stales s}.
+Global Arguments sim_released {TB names M T e X p I R w ω stales s}.
 Global Arguments sim_records {TB names M T e X p I R w ω stales s}.
 Global Arguments sim_past {TB names M T e X p I R w ω stales s}.
 Global Arguments sim_seen {TB names M T e X p I R w ω stales s}.

@@ -4,6 +4,11 @@ From Tied.checker Require Import relations.
 From Tied.abstraction Require Export simulation.
 Local Open Scope Z_scope.
 
+Local Lemma tracked {p} {P : Prop} : p = Fine → if_tracking p P → P.
+Proof. by intros ->. Qed.
+Local Lemma if_tracking_intro p (P : Prop) : P → if_tracking p P.
+Proof. by destruct p. Qed.
+
 Section steps.
   Context {TB names M} (Habstracts : abstracts TB names M).
   Notation S := (table_spec TB).
@@ -33,7 +38,7 @@ Section steps.
   Local Lemma next_steps ω stales s :
     a ≠ e → simulates R w ω stales s →
     own_step M I (move_at l) s ∧ other_step M q p subject I Rest (move_at l) s ∧
-    if_tracking M p (other_step M q p subject I Stale (move_at l) s) ∧
+    if_tracking p (other_step M q p subject I Stale (move_at l) s) ∧
     left_out_step q I (move_at l) s.
   Proof.
     intros Hne Hsim. pose proof (next_label _ _ _ _ Hnext) as Hl.
@@ -53,18 +58,32 @@ Section steps.
     intros ?. apply decide_ext. rewrite elem_of_difference, elem_of_singleton. naive_solver.
   Qed.
 
-  (** A step that moves no token. *)
-  Local Lemma simulates_unexecuted ω stales s after :
-    a ∉ X → simulates R w ω stales s → after = (if decide (e ∈ R') then 0 else 1) →
-    I (State (next_cell (move_at l) s) (next_dirty false (move_at l) s) (seen s) after (held s)) →
+  Local Lemma simulates_after r ω ω' stales s b over tokens :
+    simulates R w ω stales s → I (after r (move_at l) s b over tokens) →
+    match r with AsExecuted => True | AsLeftOut => a ∉ X | AsSubject => a = e end →
+    flag b (has_seen T X R e.1) → over = (if decide (e ∈ R') then 0 else 1) →
+    reached T e X (X ∖ R') ω' → records TB names e.1 stales ω' tokens → simulated R' w'.
+  Proof.
+    intros Hsim HI Hpart Hseen ???.
+    eexists ω', stales, _. split; [exact HI|assumption| | |assumption|assumption| |]; simpl.
+    - apply (next_mirrors names Htrace _ Hnext (sim_mirrors Hsim)).
+      destruct r; [discriminate|by auto|rewrite Hpart; intros _; apply Hcut].
+    - apply (next_mirrors names Htrace _ Hnext (sim_released Hsim)).
+      destruct r; [discriminate..|rewrite Hpart; set_solver+].
+    - apply (flag_mono _ _ _ Hseen), has_seen_later.
+    - intros t [??]%(sim_stale Hsim). auto using has_seen_later.
+  Qed.
+
+  Local Lemma simulates_unexecuted r ω stales s over :
+    a ∉ X → r = AsLeftOut ∨ r = AsSubject ∧ a = e → simulates R w ω stales s →
+    over = (if decide (e ∈ R') then 0 else 1) → I (after r (move_at l) s (seen s) over (held s)) →
     simulated R' w'.
   Proof.
-    intros HX [_ Hreached Hmirrors ? _ Hseen Hstale] ? HI.
-    eexists ω, stales, _. split; [exact HI|..]; simpl; [|by eapply next_mirrors|done|done| |].
-    - replace (X ∖ R') with (X ∖ R); [done|].
+    intros HX Hpart Hsim Hover HI.
+    refine (simulates_after r ω ω _ _ _ _ _ Hsim HI _ (sim_seen Hsim) Hover _ (sim_records Hsim)).
+    - by destruct Hpart as [->|[-> ?]].
+    - replace (X ∖ R') with (X ∖ R); [apply Hsim|].
       apply set_eq; intros x. destruct (decide (x = a)); set_solver +HX.
-    - apply (flag_mono _ _ _ Hseen), has_seen_later.
-    - intros t [??]%Hstale. auto using has_seen_later.
   Qed.
 
   Local Lemma step_subject : a = e → simulated R w → simulated R' w'.
@@ -72,14 +91,14 @@ Section steps.
     intros Heq (ω & stales & s & Hsim).
     assert (l = Label (tr_loc T) o v) as Hl by (destruct Hnext, Hcut; congruence).
     assert (move_at l = subject) as Hmove by by rewrite Hl.
-    apply (simulates_unexecuted ω stales s 1); [rewrite Heq; apply Hcut|done|..].
+    apply (simulates_unexecuted AsSubject ω stales s 1); [rewrite Heq; apply Hcut|by right|done|..].
     { by rewrite decide_False by (rewrite Heq; set_solver+). }
     destruct (proj2 Hinductive s) as (_ & Hstep & _); [by eapply simulates_sane|apply Hsim|].
     rewrite Hmove. apply Hstep.
     - by rewrite (sim_past Hsim), decide_True by by rewrite <-Heq.
     - rewrite <-Hmove. eapply next_reads_cell; [done..|apply Hsim].
-    - rewrite <-Hmove. eapply next_may_acquire; [done..|apply Hsim| |]; rewrite Heq;
-        [apply Hcut|apply Hsim].
+    - rewrite <-Hmove. apply (next_may_acquire names Htrace X Hnext (sim_mirrors Hsim));
+        [rewrite Heq; apply Hcut|done|rewrite Heq; apply Hsim].
     - apply (if_prefix_intro Habstracts). intros Hform. refine (proj1 (can_run Hform Hpending _
         (sim_reached Hsim) (sim_records Hsim))). rewrite <-Heq. apply Hnext.
   Qed.
@@ -87,14 +106,14 @@ Section steps.
   Local Lemma step_left_out : a ≠ e → a ∉ X → simulated R w → simulated R' w'.
   Proof.
     intros Hne HX (ω & stales & s & Hsim).
-    apply (simulates_unexecuted ω stales s (past s));
-      [done..|by rewrite <-past_kept; [apply Hsim|]|].
+    apply (simulates_unexecuted AsLeftOut ω stales s (past s));
+      [done|by left|done|by rewrite <-past_kept; [apply Hsim|]|].
     destruct (next_steps ω stales s) as (_ & _ & _ & Hstep); [done..|].
     unfold left_out_step in Hstep. destruct (m_written _) eqn:Hwritten.
     - destruct q; [done|]. destruct (mode_rel _) eqn:Hrel; [|done].
       destruct HX. apply (grounding_releases _ _ _ _ _ _ _ Hwitness);
         [by eapply next_in_trace|done|by apply (next_has Hnext)].
-    - unfold next_cell, next_dirty. rewrite Hwritten. destruct s. apply Hsim.
+    - unfold after, next_cell, next_flag. rewrite Hwritten. destruct s. apply Hsim.
   Qed.
 
   Section executed.
@@ -125,16 +144,13 @@ Section steps.
 
     Local Lemma simulates_executed ω stales s b :
       simulates R w ω stales s → flag b (has_seen T X R e.1) →
-      I (State (next_cell (move_at l) s) (next_dirty true (move_at l) s) b (past s)
+      I (after AsExecuted (move_at l) s b (past s)
           (trade (owner_of e.1 stales a.1) (move_at l) (held s))) →
       simulated R' w'.
     Proof.
       intros Hsim Hseen HI. destruct (executed_resources ω stales s Hsim) as (_ & ω' & ? & ?).
-      eexists ω', stales, _. split; [exact HI|..]; simpl; [done| |done|..].
-      - eapply next_mirrors; [done..|apply Hsim|done].
-      - rewrite <-past_kept by apply executed_not_subject. apply Hsim.
-      - apply (flag_mono _ _ _ Hseen), has_seen_later.
-      - intros t [??]%(sim_stale Hsim). auto using has_seen_later.
+      apply (simulates_after _ ω ω' _ _ _ _ _ Hsim HI); [done|done| |assumption..].
+      rewrite <-past_kept by apply executed_not_subject. apply Hsim.
     Qed.
 
     Local Lemma step_own : a.1 = e.1 → simulated R w → simulated R' w'.
@@ -146,33 +162,35 @@ Section steps.
         apply tc_once. by left. }
       assert (e ∈ R) by (apply (pending_closed R w Hpending a); [done|apply Hcut|done]).
       pose proof (sim_seen Hsim) as Hseen. rewrite <-Hthread in Hseen.
-      destruct (next_seen_exists names Htrace X Hnext (sim_mirrors Hsim) Hseen) as (b & ? & ?).
+      destruct (next_seen_exists names Htrace X Hnext (sim_mirrors Hsim) eq_refl Hseen)
+        as (b & ? & ?).
       apply (simulates_executed ω stales s b); [done|by rewrite <-Hthread|].
       generalize (proj1 (executed_resources ω stales s Hsim)). rewrite Hthread, owner_me. intros ?.
       destruct (next_steps ω stales s Hne Hsim) as [Hstep _].
       apply Hstep; [by rewrite (sim_past Hsim), decide_True| |done|done].
-      eapply next_may_acquire; [done..|apply Hsim| |done].
+      apply (next_may_acquire names Htrace X Hnext (sim_mirrors Hsim)); [|done..].
       intros x ??. apply Hcut; [done|]. by apply (tc_transitive _ a).
     Qed.
 
-    (** A thread that is about to read while [dirty] becomes stale first. *)
+    (** A thread that is about to read while [barred] becomes stale first. *)
     Local Lemma settle_owner :
       a.1 ≠ e.1 → simulated R w → ∃ ω stales s, simulates R w ω stales s ∧
-        (a.1 ∉ stales → if_tracking M p (if_reads (move_at l) (dirty s ≤ 0))).
+        (a.1 ∉ stales → if_tracking p (if_reads (move_at l) (barred M s ≤ 0))).
     Proof.
-      intros Hthread (ω & stales & s & Hsim). unfold if_tracking, if_reads; simpl.
-      destruct (tracks_stale M p) eqn:Htracking; [|by eauto].
-      destruct (op_reads _) eqn:Hreads; [|by eauto].
+      intros Hthread (ω & stales & s & Hsim). unfold if_reads; simpl.
+      assert (p = Coarse ∨ p = Fine) as [Hcoarse|Htracking] by (case p; auto).
+      { exists ω, stales, s. split; [done|by rewrite Hcoarse]. }
+      destruct (op_reads _) eqn:Hreads; [|by eauto 6 using if_tracking_intro].
       destruct (decide (a.1 ∈ stales)) as [?|Hnew]; [by exists ω, stales, s|].
-      destruct (next_reads_tainted Htrace X Hnext (sim_mirrors Hsim) Hreads) as [?|[_ ?]].
-      { exists ω, stales, s. split; [done|lia]. }
+      destruct (next_reads_tainted Htrace _ Hnext (simulates_barred Hsim) Hreads) as [?|[_ ?]].
+      { exists ω, stales, s. split; [done|]. intros _. apply if_tracking_intro. lia. }
       destruct (records_stale (T:=TB) names e.1 M Hlocal stales a.1 ω (held s)) as (more & ? & ?);
         [done..|apply Hsim|].
       destruct (proj2 Hinductive s) as (_ & _ & Hstep); [by eapply simulates_sane|apply Hsim|].
-      unfold if_tracking in Hstep. rewrite Htracking in Hstep.
+      pose proof (tracked Htracking Hstep) as Hmore.
       eexists ω, (a.1 :: stales), _. split; [|by intros []%not_elem_of_cons].
-      split; [apply (Hstep more); [done|by eapply records_solvent]|apply Hsim|apply Hsim|done|
-        apply Hsim|apply Hsim|].
+      split; [apply (Hmore more); [done|by eapply records_solvent]|apply Hsim|apply Hsim|
+        apply Hsim|done|apply Hsim|apply Hsim|].
       intros t [->|?]%elem_of_cons; [|by apply Hsim]. split; [done|by eapply has_seen_now].
     Qed.
 
@@ -197,11 +215,8 @@ Section steps.
     Local Lemma step_other : a.1 ≠ e.1 → simulated R w → simulated R' w'.
     Proof.
       intros Hthread (ω & stales & s & Hsim & Hclean)%settle_owner; [|done].
-      assert (spec_form S = Prefix → has_predecessors T X a) as Hclosed.
-      { intros ? b ??. by eapply (cut_closed _ _ _ _ _ _ _ Hcut). }
-      assert (if_prefix M (if_acquires (move_at l) (if_reads (move_at l) (dirty s ≤ 0)))).
-      { apply (if_prefix_intro Habstracts). intros ?%Hclosed.
-        eapply acquire_read_clean; [done..|apply Hsim|done]. }
+      pose proof (executed_permitted Habstracts Hcut a HX) as Hclosed.
+      pose proof (acquire_read_clean names Htrace _ Hnext (simulates_barred Hsim) Hclosed).
       destruct (next_steps ω stales s) as (_ & Hrest & Hstale & _);
         [apply executed_not_subject|done|].
       apply (simulates_executed ω stales s (seen s)); [done|apply Hsim|].
@@ -209,8 +224,8 @@ Section steps.
       unfold owner_of. rewrite decide_False by done.
       destruct (decide (a.1 ∈ stales)) as [Hlisted|]; [|by apply Hrest; auto].
       apply (sim_stale Hsim) in Hlisted as [Htracking ?].
-      unfold if_tracking in Hstale. rewrite Htracking in Hstale. apply Hstale; [done|].
-      eapply acquire_fence_clean; [done..|by eapply Hclosed, tracking_prefix|by intros []].
+      apply (tracked Htracking Hstale); [done|].
+      apply (acquire_fence_clean names Htrace _ Hnext Hclosed). by intros [].
     Qed.
   End executed.
 

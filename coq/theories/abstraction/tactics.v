@@ -66,7 +66,7 @@ Local Ltac open_steps Hinvariant :=
   lazymatch goal with |- inductive ?M ?q ?p ?subject ?I =>
     change (inductive M q p subject (λ s, arrives (I s)))
   end;
-  split; [|intros [?cell ?dirty ?seen ?past [?sum ?mine ?stale]]]; reduce_goal;
+  split; [|intros [?cell ?dirty ?released ?seen ?past [?sum ?mine ?stale]]]; reduce_goal;
   [unfold arrives; split_and?; linear|intros ?Hsane Hinvariant; unfold arrives in Hinvariant].
 
 Ltac check_invariant :=
@@ -129,7 +129,8 @@ Ltac each_move :=
 
 Local Ltac open_end Hpossible Hinductive Hinvariant :=
   let Hfinishes := fresh "Hfinishes" in
-  destruct (Hpossible _ _ Hinductive) as [[?cell ?dirty ?seen ?past [?sum ?mine ?stale]] Hfinishes];
+  destruct (Hpossible _ _ Hinductive)
+    as [[?cell ?dirty ?released ?seen ?past [?sum ?mine ?stale]] Hfinishes];
   clear Hpossible;
   let P := type of Hfinishes in let Q := reduce P in change Q in Hfinishes;
   destruct Hfinishes as (? & Hinvariant & ?).
