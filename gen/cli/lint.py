@@ -9,7 +9,7 @@ from gen.coq.plan import Failure, Unattempted
 from gen.driver.options import SOLVER_SECONDS
 from gen.driver.results import Exhibit, Report, Result, SpecReport
 from gen.lemmas.bounded import Counterexample, reach_warnings
-from gen.lemmas.verdicts import Task, Verdict, settling, tasks
+from gen.lemmas.verdicts import Task, Verdict, collect, settling, tasks
 from gen.loading import load_projects
 from gen.spec.model import Spec
 from gen.syntax.diagnostics import Diagnostic
@@ -33,9 +33,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def lint(spec: Spec, timeout: float) -> SpecReport:
-    with settling(spec, timeout) as verdicts:
+    with settling(spec, timeout) as futures:
         warnings = reach_warnings(spec, timeout)
-        results = tuple(_result(task, verdicts[task.name].result()) for task in tasks(spec))
+        verdicts = collect(futures)
+    results = tuple(_result(task, verdicts[task.name]) for task in tasks(spec))
     return SpecReport(spec, results, diagnostics=warnings)
 
 

@@ -10,7 +10,7 @@ from gen.coq.plan import Attempt, CoqFile, Obligation, Part, Proof, Ref
 from gen.lemmas.bounded import Counterexample, counterexample_file, refutation, witness_part
 from gen.lemmas.proofs import proof_files
 from gen.lemmas.prover import Proved
-from gen.lemmas.verdicts import Task, Verdict, settling, tasks
+from gen.lemmas.verdicts import Task, Verdict, collect, settling, tasks
 from gen.project import Project
 
 
@@ -19,7 +19,7 @@ def lemmas_part(project: Project, timeout: float) -> Part:
     spec = project.spec
     with settling(spec, timeout, read_handwritten(project).proofs) as futures:
         witnesses = witness_part(project, timeout)
-        verdicts = {name: future.result() for name, future in futures.items()}
+        verdicts = collect(futures)
     files, obligations = list(witnesses.files), []
     for atomic in spec.atomics.values():
         own = [task for task in tasks(spec) if task.atomic is atomic]

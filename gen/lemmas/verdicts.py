@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Collection, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -75,6 +75,13 @@ def settling(
         for prover in provers:
             prover.cancel()
         pool.shutdown(cancel_futures=True)
+
+
+def collect(futures: Mapping[str, Future[Verdict]]) -> dict[str, Verdict]:
+    # Python misses a signal that comes just as it starts to wait, until the wait ends.
+    while wait(futures.values(), timeout=0.2).not_done:
+        pass
+    return {name: future.result() for name, future in futures.items()}
 
 
 def _settle(spec: Spec, task: Task, prover: Prover, by_hand: bool) -> Verdict:

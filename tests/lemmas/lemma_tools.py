@@ -5,7 +5,7 @@ import re
 from gen.coq.atomic import spec_part
 from gen.lemmas.proofs import proof_files
 from gen.lemmas.prover import Proved
-from gen.lemmas.verdicts import settling, tasks
+from gen.lemmas.verdicts import collect, settling, tasks
 from gen.project import Project
 from gen.spec.load import parse_spec
 from gen.syntax.source import Source
@@ -49,7 +49,7 @@ def spec_of(text):
 
 def verdicts(spec, timeout=120):
     with settling(spec, timeout) as futures:
-        return {name: future.result() for name, future in futures.items()}
+        return collect(futures)
 
 
 def coq_text(spec, found, module="Check"):

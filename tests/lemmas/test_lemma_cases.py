@@ -57,3 +57,10 @@ def test_arc_is_proved_under_the_papers_consistency(check_spec, shared):
     path = shared / "cases" / "arc.yaml"
     assert re.search("(?m)^consistency: paper$", path.read_text())
     assert {o["status"] for o in check_spec(path).values()} == {"proved"}
+
+
+def test_a_hint_whose_proof_needs_a_sum_of_tokens(run_gen, shared):
+    done = run_gen("lint", "--json", shared / "cases" / "arc_release_fence.yaml")
+    found = {o["name"]: o for o in json.loads(done.stdout)["specs"][0]["obligations"]}
+    hints = found["counter.no_references_left"]["counterexample"]["hints"]
+    assert hints == [{"operation": "decrement", "from": "FAA_rlx(-1)", "to": "FAA_rel(-1)"}]

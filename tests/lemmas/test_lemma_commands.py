@@ -63,11 +63,11 @@ def test_check_says_failed_and_still_refutes(check_spec, tmp_path):
 def test_an_interrupt_ends_the_solvers(start_gen, tmp_path):
     (tmp_path / "count.yaml").write_text(count_text())
     env = fake_z3(tmp_path, "exec sleep 600") | {"TIEDGEN_CACHE": str(tmp_path / "cache")}
-    with start_gen("lint", "--timeout", "900", "count.yaml", cwd=tmp_path, env=env) as process:
+    with start_gen("lint", "--timeout", "60", "count.yaml", cwd=tmp_path, env=env) as process:
         while process.poll() is None and not (tmp_path / "pids").exists():
             time.sleep(0.05)
         process.send_signal(signal.SIGTERM)
-        assert process.wait(120) != 0
+        assert process.wait() == 128 + signal.SIGTERM
     assert_all_ended(tmp_path)
 
 
