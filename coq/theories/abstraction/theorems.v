@@ -34,7 +34,8 @@ Section simulation.
     intros ->%spec_pre_table Hfinal.
     destruct (simulated_end _ _ (pending_start Htrace)
       (simulated_start Habstracts Hcut (proj1 Hinductive))) as (w & ω & stales & s & Hsim).
-    pose proof (simulates_sane Habstracts Hsim). destruct Hsim as [? Hreached _ _ Hrecords Hpast _ _].
+    pose proof (simulates_sane Habstracts Hsim).
+    destruct Hsim as [? Hreached _ _ Hrecords Hpast _ _].
     rewrite difference_empty_L in Hreached. apply (reached_end Hcut) in Hreached as ->.
     rewrite Hfinal in Hrecords. apply records_take in Hrecords. rewrite owner_me in Hrecords.
     exists s. unfold finishes. split_and!; [done..|by rewrite Hpast|by eapply records_solvent|].
