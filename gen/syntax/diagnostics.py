@@ -11,6 +11,7 @@ from gen.syntax.source import Span
 
 _WIDTH = 200
 
+
 @dataclass(frozen=True)
 class Diagnostic:
     span: Span

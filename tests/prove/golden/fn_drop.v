@@ -64,6 +64,7 @@ Proof.
   iApply (exec_atomic with "Hrule [Hlast_1]"); [evaluates|evaluates| |].
   { give "Hlast_1". }
   iIntros (r) "(_ & Hcell_1 & Hcounter_1)".
+  try clear r.
   (* end_atomic(a); *)
   step exec_seq.
   assert (⊢ {{ sole table'counter a [(t, "last")] [("ref", 0); ("last", 1)]%Z }} end_atomic a @ t
