@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 
 from gen.program import applications, conjunctions, low_level_forms, walk
 from gen.program import assertions as a
@@ -55,7 +56,8 @@ class Formulas:
             if found:
                 yield found
             elif isinstance(term, s.Chain) and isinstance(term.links[0], s.Portion):
-                yield from self.instances([chain(term.links[1:])], scope)
+                under = dropwhile(lambda link: isinstance(link, s.Portion), term.links)
+                yield from self.instances([chain(list(under))], scope)
 
     def _resolve_instances(
         self, terms: Sequence[s.Term], scope: Scope
