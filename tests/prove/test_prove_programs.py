@@ -59,7 +59,7 @@ def test_coq_accepts_the_proofs_of_random_functions(tmp_path, build_coq):
 
 
 def row_of_branches(count):
-    branches = "".join(f"  if x > {i} then [a] := [a] + 1;\n" for i in range(count))
+    branches = "".join(f"  if x & {1 << i} then [a] := [a] + 1;\n" for i in range(count))
     contract = f"requires a |-> 0 ensures exists n. a |-> n * n <= {count}"
     return f"fn branching(a, x) {contract} {{\n{branches}}}\n"
 
@@ -67,7 +67,7 @@ def row_of_branches(count):
 def test_long_functions(tmp_path, build_coq):
     statements = "  [a] := [a] + 1;\n" + "  assert a == a;\n" * 3
     straight = f"fn straight(a) requires a |-> 0 ensures a |-> 50 {{\n{statements * 50}}}\n"
-    path = write_spec(tmp_path, straight + row_of_branches(6))
+    path = write_spec(tmp_path, straight + row_of_branches(12))
     assert failures(search(path)) == {}
     assert rejected_by_coq(path, build_coq) == {}
 
