@@ -58,12 +58,13 @@ def develop(projects: Sequence[Project], solver_timeout: float) -> list[Developm
 
 
 def parts(project: Project, solver_timeout: float) -> list[Part]:
-    return [
-        spec_part(project),
-        lemmas_part(project, solver_timeout),
-        program_part(project),
-        soundness_part(project),
-    ]
+    others: list[Part] = []
+
+    def other_stages() -> None:
+        others.extend((spec_part(project), program_part(project), soundness_part(project)))
+
+    lemmas = lemmas_part(project, solver_timeout, other_stages)
+    return [others[0], lemmas, *others[1:]]
 
 
 def assemble(

@@ -50,6 +50,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Python flushes once more on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
+    finally:
+        gc.freeze()  # or Python would collect everything once more as it exits
 
 
 def _dispatch(arguments: list[str]) -> int:

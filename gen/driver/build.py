@@ -30,6 +30,9 @@ _FLAGS = ["-q", "-noglob", "-color", "no", *_LOAD_PATH]
 # Coq's own settings make each process touch a minor heap of 256 MB. A smaller one, with a major
 # heap that is large from the start and in huge pages, saves both time and memory.
 _TUNING = {"OCAMLRUNPARAM": "s=8M,h=64M,o=300,a=2", "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
+# A very long proof has so much live data that room for three times as much garbage is too dear.
+_LONG_FILE = 40_000
+_LONG_TUNING = {"OCAMLRUNPARAM": "s=8M,h=64M,o=120,a=2"}
 _POLL_SECONDS = 0.1
 # These depend on the machine or the moment, so the next run must try again.
 _TRANSIENT = re.compile(
@@ -179,7 +182,10 @@ class Builder:
         source.write_text(unit.file.text, "utf-8")
         limit = max(self._timeout, LIBRARY_SECONDS) if unit.in_library else self._timeout
         command = [self._toolchain.coq.coqc, *_FLAGS, unit.path(".v")]
-        return process.Child(command, folder, self._environment, limit)
+        environment = self._environment
+        if len(unit.file.text) > _LONG_FILE:
+            environment = {**environment, **_LONG_TUNING}
+        return process.Child(command, folder, environment, limit)
 
     def _lay_out(self, folder: Path, units: Iterable[Unit]) -> None:
         """Coq sees only these, so a file cannot depend on anything that its key leaves out."""

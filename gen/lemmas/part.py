@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from gen.coq.atomic import lemma_statement, sufficiency_statement
 from gen.coq.handwritten import read_handwritten
@@ -14,11 +14,14 @@ from gen.lemmas.verdicts import Task, Verdict, collect, settling, tasks
 from gen.project import Project
 
 
-def lemmas_part(project: Project, timeout: float) -> Part:
-    """`timeout` is in seconds, for the searches of each obligation."""
+def lemmas_part(
+    project: Project, timeout: float, meanwhile: Callable[[], None] = lambda: None
+) -> Part:
+    """`timeout` is in seconds for each obligation. `meanwhile` runs while z3 searches."""
     spec = project.spec
     with settling(spec, timeout, read_handwritten(project).proofs) as futures:
         witnesses = witness_part(project, timeout)
+        meanwhile()
         verdicts = collect(futures)
     files, obligations = list(witnesses.files), []
     for atomic in spec.atomics.values():

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import io
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import resources
 from itertools import islice
+from pathlib import Path
 
+import lark
 from lark import Lark, Token
 
 from gen.program.limits import MAX_TOKENS
+from gen.resources import cache_dir
+from gen.storage import digest, read_sealed, write_sealed
 from gen.syntax.diagnostics import Diagnostic, Diagnostics, InputError
 from gen.syntax.source import Source, Span
 
@@ -33,7 +39,15 @@ class Chunk:
 @cache
 def grammar() -> Lark:
     text = resources.files(__package__).joinpath("grammar.lark").read_text("utf-8")
-    return Lark(text, parser="lalr", lexer="basic", propagate_positions=True)
+    # Building the tables takes longer than all the parsing, so they are kept.
+    entry = cache_dir() / "grammars" / digest(lark.__version__, Path(__file__).read_bytes(), text)
+    if (tables := read_sealed(entry)) is not None:
+        return Lark.load(io.BytesIO(tables))
+    parser = Lark(text, parser="lalr", lexer="basic", propagate_positions=True)
+    parser.save(saved := io.BytesIO())
+    with suppress(OSError):
+        write_sealed(entry, saved.getvalue())
+    return parser
 
 
 def span_of(source: Source, token: Token) -> Span:

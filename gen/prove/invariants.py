@@ -14,6 +14,7 @@ from math import lcm
 
 from gen.program.arithmetic import linear_form
 from gen.prove.logic import ONE, ZERO, Oracle, at_most, equals, from_form, implies, plus
+from gen.solver import Sat, Unsat
 from gen.spec.model import Amounts, Atomic, Operation, Row
 from gen.syntax.expr import (
     Binary,
@@ -77,10 +78,10 @@ def _survivors(
 ) -> list[Expr]:
     known = step.known([*assumed, *kept])
     goals = [step.after(candidate) for candidate in kept]
-    if oracle.entails(known, conjoin(goals)):
-        return kept
-    model = oracle.example([*known, negate(conjoin(goals))])
-    held = [c for c, goal in zip(kept, goals, strict=True) if model and evaluate(goal, model)]
+    answer = oracle.session.check([*known, negate(conjoin(goals))])
+    if not isinstance(answer, Sat):
+        return kept if isinstance(answer, Unsat) else []
+    held = [c for c, goal in zip(kept, goals, strict=True) if evaluate(goal, answer.model)]
     return held if held != kept else []
 
 
