@@ -55,15 +55,11 @@ def integer(e: Expr) -> str:
 
 def amounts(counts: Mapping[str, Expr | None]) -> str:
     known = ((names.string(k), n) for k, n in counts.items() if n is not None)
-    return listed(f"({k}, {terms.integer(n)})" for k, n in known)
+    return names.listed(f"({k}, {terms.integer(n)})" for k, n in known)
 
 
 def strings(items: Iterable[str]) -> str:
-    return listed(map(names.string, items))
-
-
-def listed(items: Iterable[str]) -> str:
-    return f"[{'; '.join(items)}]"
+    return names.listed(map(names.string, items))
 
 
 def pure(condition: Expr) -> str:
@@ -165,7 +161,9 @@ class Printer:
             case a.Handle(protocol, arguments):
                 return f"handle {self.protocol(protocol, arguments)} {share(scale)}", ATOM
             case a.Sole(atomic, address, counts):
-                mine = listed(f"({self.thread}, {names.string(k)})" for k in self.located(node))
+                mine = names.listed(
+                    f"({self.thread}, {names.string(k)})" for k in self.located(node)
+                )
                 table = names.declared("table", atomic)
                 return f"sole {table} {integer(address)} {mine} {amounts(counts)}%Z", ATOM
         assert isinstance(node, a.LowLevel)

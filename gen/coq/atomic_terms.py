@@ -107,7 +107,9 @@ class Printer:
         return [*lines, "None"]
 
     def row_list(self, operation: Operation) -> str:
-        return _list(f"({terms.boolean(row.when)}, {self.post(row)})" for row in operation.rows)
+        return names.listed(
+            f"({terms.boolean(row.when)}, {self.post(row)})" for row in operation.rows
+        )
 
     def sufficient(self, operation: Operation) -> str:
         op = terms.operation(operation.op, terms.ARGUMENT)
@@ -137,7 +139,9 @@ class Printer:
 
     def _resource(self, amounts: Amounts, elements: Elements) -> str:
         if self.atomic.counted:
-            return _list(f"({names.string(k)}, {terms.integer(n)})" for k, n in amounts.items())
+            return names.listed(
+                f"({names.string(k)}, {terms.integer(n)})" for k, n in amounts.items()
+            )
         sides = (self._tuple(self.side(local), amounts, elements) for local in (False, True))
         return f"({', '.join(sides)})"
 
@@ -152,13 +156,9 @@ class Printer:
         if (element := elements.get(component.name)) is None:
             return f"@munit {self.monoid(component)}"
         if element.function is None:
-            return f"bag {_list(map(terms.integer, element.arguments))}"
+            return f"bag {names.listed(map(terms.integer, element.arguments))}"
         return _apply(self.defined(element.function), element.arguments)
 
 
 def _apply(head: str, arguments: Iterable[Expr]) -> str:
     return " ".join([head, *(terms.integer(e, terms.ARGUMENT) for e in arguments)])
-
-
-def _list(items: Iterable[str]) -> str:
-    return f"[{'; '.join(items)}]"

@@ -7,6 +7,7 @@ with primes can neither collide nor make a keyword. These names are documented.
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from gen.coq.plan import Ref
 from gen.project import Project
@@ -44,6 +45,10 @@ def program(project: Project) -> Ref:
 
 def string(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
+
+
+def listed(items: Iterable[object]) -> str:
+    return f"[{'; '.join(map(str, items))}]"
 
 
 def comment(text: str) -> str:

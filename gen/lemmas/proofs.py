@@ -149,12 +149,14 @@ class _Printer:
 
     def _support(self, support: Support, clauses: Sequence[Expr]) -> dict[str, object]:
         def needs(origin: str) -> tuple[str, str]:
-            return origin, _list(map(_list, support.steps.get(origin, [()] * len(clauses))))
+            return origin, names.listed(
+                map(names.listed, support.steps.get(origin, [()] * len(clauses)))
+            )
 
         return {
             "operations": list(map(needs, self.atomic.operations)),
             "others": list(map(needs, (SUBJECT_STEP, STALE_STEP))),
-            "end": f"({_list(support.end)}%nat)" if support.end else "(@nil nat)",
+            "end": f"({names.listed(support.end)}%nat)" if support.end else "(@nil nat)",
         }
 
     def _move(self, move: Move) -> str:
@@ -167,11 +169,9 @@ class _Printer:
         return " ".join([head, terms.mode(move.mode), *values, *amounts])
 
     def _vector(self, amounts: Amounts) -> str:
-        return _list(terms.integer(amounts.get(name, ZERO)) for name in self.atomic.components)
-
-
-def _list(items: Iterable[object]) -> str:
-    return f"[{'; '.join(map(str, items))}]"
+        return names.listed(
+            terms.integer(amounts.get(name, ZERO)) for name in self.atomic.components
+        )
 
 
 def _condition(parts: Iterable[Expr]) -> str:

@@ -133,7 +133,7 @@ def _assert(state: State, value: Expr) -> Outcome:
 def _cons(state: State, values: list[Expr], hint: str) -> list[Outcome]:
     block = Var(state.declare(hint))
     positive = state.assume(Binary("<", logic.ZERO, block))
-    contents = coq.listed(map(coq.integer, values))
+    contents = names.listed(map(coq.integer, values))
     state.say(f"iApply (exec_cons {contents}); [{state.by('evaluates', *values)}|].")
     cells = [a.PointsTo(offset(block, i), v, span=state.span) for i, v in enumerate(values)]
     chunks = [Chunk(state.context.label("cell"), cell) for cell in cells]

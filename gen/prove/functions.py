@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from gen.coq import assertions as coq
 from gen.coq import names
 from gen.coq.assertions import Printer
 from gen.coq.commands import Line
@@ -89,8 +88,8 @@ def _search(
     scope = {state.declare(param.name, param.sort): as_argument(param) for param in params}
     shared = [context.label("shared") for p in params if p.sort is a.Sort.SHARED]
     state.say(f"iIntros ({' '.join(['t', *map(names.variable, scope), *shared])}).")
-    bindings = coq.listed(f"({names.string(x)}, {names.variable(x)})" for x in function.params)
-    values = coq.listed(map(names.variable, function.params))
+    bindings = names.listed(f"({names.string(x)}, {names.variable(x)})" for x in function.params)
+    values = names.listed(map(names.variable, function.params))
     state.say(f"iApply (exec_function {bindings} {values} Hdefined eq_refl eq_refl).")
     requires = context.instantiate(function.requires, scope)
     starts = produce(state, requires, lambda pattern: f'iIntros "!> !> {pattern}".')

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import reduce
-from typing import TypeVar, cast
+from typing import cast
 
 from gen.coq.assertions import times
 from gen.program import assertions as a
 from gen.syntax.expr import Binary, Expr, Num, Var, substitute
 
 Values = Mapping[str, a.Argument]
-A = TypeVar("A", bound=a.Argument)
 
 
 def as_argument(param: a.Param) -> a.Argument:

@@ -51,7 +51,8 @@ def program_part(project: Project) -> Part:
         }
 
     texts = {name: program_files.function_text(f, printer) for name, f in project.functions.items()}
-    lemmas = {name: _lemmas(project, name, found) for name, found in searched.items()}
+    possible = {name: linking.possible_lemmas(project, f) for name, f in program.functions.items()}
+    lemmas = {name: _used(possible[name], found) for name, found in searched.items()}
     linker = linking.Linker(project, lemmas)
     claims = {name: linker.claim(name) for name in program.functions}
     files = [
@@ -66,7 +67,6 @@ def program_part(project: Project) -> Part:
         if isinstance(found, FunctionProof):
             files.append(program_files.function_file(project, function, texts, lemmas[name], found))
             found = Proof(Ref(files[-1].module, "proof"))
-        possible = linking.possible_lemmas(project, function)
         obligations.append(
             Obligation(
                 project.ident,
@@ -78,7 +78,7 @@ def program_part(project: Project) -> Part:
                 found,
                 claim.needs,
                 claim.tactic,
-                skeleton=program_files.skeleton(function, possible, claim),
+                skeleton=program_files.skeleton(function, possible[name], claim),
             )
         )
     if MAIN in program.functions:
@@ -109,8 +109,9 @@ def _search(
         return Failure(failure.diagnostic)
 
 
-def _lemmas(project: Project, name: str, found: FunctionProof | Attempt) -> list[linking.LemmaName]:
-    possible = linking.possible_lemmas(project, project.functions[name])
+def _used(
+    possible: list[linking.LemmaName], found: FunctionProof | Attempt
+) -> list[linking.LemmaName]:
     return [x for x in possible if not isinstance(found, FunctionProof) or x in found.lemmas]
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from gen.coq import assertions as coq
 from gen.coq import commands, names
 from gen.coq.assertions import Printer
+from gen.coq.handwritten import proof_name
 from gen.coq.plan import CoqFile
 from gen.coq.render import render
 from gen.program import assertions as a
@@ -49,7 +50,7 @@ def function_text(function: Function, printer: Printer) -> FunctionText:
         coq.binders(params),
         [f"Fractional {names.variable(p.name)}" for p in params if p.sort is a.Sort.SHARED],
         printer.assertion(function.requires),
-        f"call {string} {coq.listed(map(names.variable, function.params))}",
+        f"call {string} {names.listed(map(names.variable, function.params))}",
         names.variable(RESULT),
         printer.assertion(function.ensures),
     )
@@ -98,8 +99,8 @@ def function_file(
         function=replace(texts[function.name], body=code),
         contracts=[texts[name] for name in dict.fromkeys([*callees, function.name])],
         goal=linking.goal_text(function, lemmas, (texts[name].contract for name in callees)),
-        premises=[*(lemma_hypothesis(*lemma) for lemma in lemmas), "Σ", "G", "Hdefined"],
-        pattern=" ".join([*(f"#{callee_hypothesis(name)}" for name in callees), "!>"]),
+        premises=_premises(lemmas),
+        pattern=_pattern(callees),
         script=commands.text(proof.lines, 2),
     )
     origins = commands.origins(proof.lines, text.count("\n") - len(proof.lines))
@@ -110,8 +111,16 @@ def skeleton(function: Function, lemmas: Sequence[LemmaName], claim: Claim) -> s
     """The start of a hand-written proof."""
     return render(
         "function_skeleton.v.j2",
-        lemma=names.declared("proof", "fn", function.name),
+        lemma=proof_name(f"fn.{function.name}"),
         goal=claim.goal,
-        premises=[*(lemma_hypothesis(*lemma) for lemma in lemmas), "Σ", "G", "Hdefined"],
-        pattern=" ".join([*(f"#{callee_hypothesis(f)}" for f in linking.callees(function)), "!>"]),
+        premises=_premises(lemmas),
+        pattern=_pattern(linking.callees(function)),
     )
+
+
+def _premises(lemmas: Sequence[LemmaName]) -> list[str]:
+    return [*(lemma_hypothesis(*lemma) for lemma in lemmas), "Σ", "G", "Hdefined"]
+
+
+def _pattern(callees: Sequence[str]) -> str:
+    return " ".join([*(f"#{callee_hypothesis(name)}" for name in callees), "!>"])
