@@ -3,6 +3,8 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+# pip does this in an ordinary install, but not in an editable one.
+BYTE_COMPILE := @$(BIN)/python -m compileall -q gen
 
 .PHONY: verify test lint bench coq browser clean
 
@@ -36,10 +38,12 @@ $(BIN)/pip:
 
 .venv/.installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(BYTE_COMPILE)
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BYTE_COMPILE)
 	@touch $@ .venv/.installed
 
 clean:

@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import io
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
-from importlib import resources
 from itertools import islice
 from pathlib import Path
 
-import lark
 from lark import Lark, Token
 
 from gen.program.limits import MAX_TOKENS
-from gen.resources import cache_dir
-from gen.storage import digest, read_sealed, write_sealed
 from gen.syntax.diagnostics import Diagnostic, Diagnostics, InputError
+from gen.syntax.grammars import lalr_parser
 from gen.syntax.source import Source, Span
 
 DECLARATIONS = ("fn", "pred", "protocol", "const")
@@ -38,16 +33,8 @@ class Chunk:
 
 @cache
 def grammar() -> Lark:
-    text = resources.files(__package__).joinpath("grammar.lark").read_text("utf-8")
-    # Building the tables takes longer than all the parsing, so they are kept.
-    entry = cache_dir() / "grammars" / digest(lark.__version__, Path(__file__).read_bytes(), text)
-    if (tables := read_sealed(entry)) is not None:
-        return Lark.load(io.BytesIO(tables))
-    parser = Lark(text, parser="lalr", lexer="basic", propagate_positions=True)
-    parser.save(saved := io.BytesIO())
-    with suppress(OSError):
-        write_sealed(entry, saved.getvalue())
-    return parser
+    path = Path(__file__).with_name("grammar.lark")
+    return lalr_parser(path, lexer="basic", propagate_positions=True)
 
 
 def span_of(source: Source, token: Token) -> Span:

@@ -5,8 +5,11 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 import lark
+
+from gen.syntax.grammars import lalr_parser
 
 MAX_LENGTH = 4000
 MAX_DEPTH = 100
@@ -86,7 +89,7 @@ def parse_term(text: str) -> Term:
 
 @cache
 def _parser() -> lark.Lark:
-    return lark.Lark.open("expr.lark", rel_to=__file__, parser="lalr")
+    return lalr_parser(Path(__file__).with_name("expr.lark"))
 
 
 def _term(tree: lark.ParseTree, depth: int) -> Term:
