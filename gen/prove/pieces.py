@@ -1,4 +1,4 @@
-"""Cutting a long body into named pieces.
+"""Cutting a body into named pieces.
 
 Every step of an Iris proof repeats its goal, so a goal that spelled out all that is left to
 run would make the proof quadratic. The pieces together are convertible to the body.
@@ -13,12 +13,7 @@ from gen.program import commands as c
 from gen.program import walk
 from gen.syntax.expr import FALSE
 
-_LONG = 24  # commands in a body
-_PIECE = 6
-
-
-def is_long(body: c.Command) -> bool:
-    return sum(1 for _ in walk.subcommands(body)) > _LONG
+_PIECE = 3  # commands, at least
 
 
 def cut(body: c.Command) -> tuple[c.Command, list[tuple[str, c.Command]]]:
@@ -44,4 +39,4 @@ def cut(body: c.Command) -> tuple[c.Command, list[tuple[str, c.Command]]]:
                 return replace(command, body=named(command.body))
         return command
 
-    return inside(body) if is_long(body) else body, pieces
+    return inside(body), pieces

@@ -42,7 +42,7 @@ def use(
         state.say(step)
     others = [Var(name) for value in triple.values.values() for name in names_in(value)]
     sides = "|".join(state.by("evaluates", *terms, *others) for terms in evaluated)
-    state.say(f'iApply ({lemma} with "Hrule [{triple.assembly.hypotheses}]"); [{sides}| |].')
+    state.say(f'use {lemma} "Hrule" with "{triple.assembly.hypotheses}"; [{sides}| |].')
     triple.assembly.write(state.script.open(), state.span)
     result = state.declare(hint)
     ensures = state.context.instantiate(

@@ -66,9 +66,27 @@ Section quick.
     iDestruct (envs_lookup_split with "HΔ") as "[Ha HΔ]"; [done|]. simpl.
     iApply (exec_load with "Ha"); [done|]. iIntros "Ha". iApply HΦ. by iApply "HΔ".
   Qed.
+
+  Lemma tac_use Δ i js T P K Q :
+    envs_lookup i Δ = Some (false, T) → (T ⊢ P -∗ K -∗ Q) →
+    match envs_split base.Left js (envs_delete false i false Δ) with
+    | Some (Δ1, Δ2) => envs_entails Δ1 P ∧ envs_entails Δ2 K
+    | None => False
+    end → envs_entails Δ Q.
+  Proof.
+    destruct (envs_split _ _ _) as [[Δ1 Δ2]|] eqn:Hsplit; [|done].
+    rewrite envs_entails_unseal. intros Hi Hrule [HP HK].
+    rewrite (envs_lookup_sound' _ false _ _ _ Hi) (envs_split_sound _ _ _ _ _ Hsplit) HP HK /=.
+    iIntros "(HT & HP & HK)". iApply (Hrule with "HT HP HK").
+  Qed.
 End quick.
 
 (** Applies a rule whose one premise is the rest of the proof, after its side conditions. *)
 Tactic Notation "step" uconstr(rule) := eapply tac_step; [apply rule|cbv beta].
 
 Ltac load H := eapply (tac_load _ (INamed H)); [pm_reflexivity| |cbv beta].
+
+(** Runs a command by the triple [H], whose precondition gets the hypotheses [given]. *)
+Tactic Notation "use" uconstr(rule) constr(H) "with" constr(given) :=
+  let js := eval vm_compute in (map INamed (words given)) in
+  eapply (tac_use _ (INamed H) js); [pm_reflexivity|apply rule|pm_reduce; split].

@@ -1,19 +1,23 @@
 (** The proof of [drop]. The file repeats the code and the contracts that it is about, so that
     it is checked again only when one of those changes; the audit compares them with [program]. *)
-Require Import Gen.arc.assertions.
-Require Import Gen.arc.protocol_rc.
-From Tied.auto Require Import tactics.
+Require Import Gen.arc.assertions Gen.arc.protocol_rc Tied.auto.tactics.
 Local Open Scope Z_scope.
 
+Definition piece'1 : cmd :=
+  Free "a" ;;
+  Free ("a" + #1).
+Definition piece'2 : cmd :=
+  EndAtomic "a" ;;
+  piece'1.
+Definition piece'3 : cmd :=
+  fence_acq "a" ;;
+  piece'2.
+Definition piece'4 : cmd :=
+  if: "n" = #1 then piece'3 else #0.
 Definition fn'drop : function :=
   Function ["a"] (
     let: "n" := FAA_rel "a" #(-1) in
-    if: "n" = #1 then (
-      fence_acq "a" ;;
-      EndAtomic "a" ;;
-      Free "a" ;;
-      Free ("a" + #1)
-    ) else #0
+    piece'4
   ).
 
 Definition contract'drop `{!verifyG Σ} : iProp Σ :=
@@ -35,7 +39,7 @@ Proof.
   (* let n = FAA_rel(a, -1) in *)
   step exec_let.
   iPoseProof (rule'rc'decrement H'counter'one_last_decrement t a v) as "-#Hrule".
-  iApply (exec_atomic with "Hrule [Href_1]"); [evaluates|evaluates| |].
+  use exec_atomic "Hrule" with "Href_1"; [evaluates|evaluates| |].
   { give "Href_1". }
   iIntros (n) "Hcases_1".
   iDestruct "Hcases_1" as "[Hcases_1|Hcases_1]".
@@ -61,7 +65,7 @@ Proof.
   (* fence_acq(a); *)
   step exec_seq.
   iPoseProof (rule'rc'fence H'counter'no_references_left t a v) as "-#Hrule".
-  iApply (exec_atomic with "Hrule [Hlast_1]"); [evaluates|evaluates| |].
+  use exec_atomic "Hrule" with "Hlast_1"; [evaluates|evaluates| |].
   { give "Hlast_1". }
   iIntros (r) "(_ & Hcell_1 & Hcounter_1)".
   try clear r.
@@ -71,7 +75,7 @@ Proof.
     {{ result'0, ⌜result'0 = 0⌝ ∗ (∃ any, a ↦ any) }}) as Hend.
   { apply end_sole. }
   iPoseProof Hend as "-#Hrule"; clear Hend.
-  iApply (exec_end_atomic with "Hrule [Hcounter_1]"); [evaluates| |].
+  use exec_end_atomic "Hrule" with "Hcounter_1"; [evaluates| |].
   { iApply (sole_restate t ["last"] ["last"] [("ref", 0); ("last", 1)] _ a); [same|counting|give "Hcounter_1"]. }
   iIntros (ended') "(%Hfact_7 & [%content' Hcell_2])".
   (* free(a); *)
