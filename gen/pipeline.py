@@ -129,9 +129,7 @@ def _override(obligation: Obligation, proofs: Mapping[str, handwritten.HandProof
     if proof is None or isinstance(obligation.attempt, Refutation):
         return obligation
     if obligation.goal is None:
-        obligation = replace(
-            obligation, goal=obligation.statement, needs=(), link=None, link_modules=()
-        )
+        obligation = replace(obligation, goal=obligation.statement, needs=(), link=None)
     return replace(obligation, attempt=Proof(proof.term))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -77,11 +77,29 @@ Attempt = Proof | Refutation | Failure | Unattempted
 
 
 @dataclass(frozen=True)
+class Link:
+    """A lemma applied to proofs. A string names a goal or a theorem of the audit, or is `_`."""
+
+    lemma: Ref
+    arguments: tuple[Link | str, ...] = ()
+
+    def __str__(self) -> str:
+        words = (f"({x})" if isinstance(x, Link) else x for x in self.arguments)
+        return " ".join([f"@{self.lemma}", *words])
+
+    def lemmas(self) -> Iterator[Ref]:
+        yield self.lemma
+        for argument in self.arguments:
+            if isinstance(argument, Link):
+                yield from argument.lemmas()
+
+
+@dataclass(frozen=True)
 class Obligation:
     """`statement` and `goal` are closed `Definition`s of type `Prop`.
 
     A proof file, generated or hand-written, proves `goal`. The audit file binds that proof
-    to `goal_name(key)`, then proves `statement` as `theorem_name(key)` with the tactic
+    to `goal_name(key)`, then proves `statement` as `theorem_name(key)` with the term
     `link`, which may use the goals and theorems of `needs`. Where `needs` forms a cycle
     (recursive functions), `link` uses only the goals of the cycle's members. An obligation
     that follows from its `needs` alone has no goal and no attempt.
@@ -95,8 +113,7 @@ class Obligation:
     goal: Ref | None
     attempt: Attempt | None
     needs: tuple[str, ...] = ()  # keys
-    link: str | None = None  # None when the goal is the statement
-    link_modules: tuple[str, ...] = ()  # what `link` names; required, never imported
+    link: Link | None = None  # None when the goal is the statement
     skeleton: str = ""  # the start of a hand-written proof file
 
     @property

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gen.coq import names
-from gen.coq.plan import CoqFile, Obligation, Part, Ref, obligation_key, theorem_name
+from gen.coq.plan import CoqFile, Link, Obligation, Part, Ref, obligation_key, theorem_name
 from gen.coq.render import render
 from gen.program import commands as c
 from gen.program.model import MAIN
@@ -38,6 +38,7 @@ class Soundness:
 
     file: str
     theorem: str
+    definitions: str  # the file that defines the conclusion
     conclusion: str
     executions: str
     needs_sufficiency: bool = True
@@ -47,12 +48,17 @@ class Soundness:
 C20 = Soundness(
     "c20",
     "c20_soundness",
+    "grounded",
     "c20_sound",
     "C20 execution that meets the assumptions",
     needs_sufficiency=False,
 )
-ANCHORED = Soundness("yc20", "anchored_soundness", "anchored_sound", "anchored YC20 execution")
-YC20 = Soundness("yc20", "yc20_soundness", "yc20_sound", "YC20 execution", needs_write_once=True)
+ANCHORED = Soundness(
+    "yc20", "anchored_soundness", "grounded", "anchored_sound", "anchored YC20 execution"
+)
+YC20 = Soundness(
+    "yc20", "yc20_soundness", "ymm", "yc20_sound", "YC20 execution", needs_write_once=True
+)
 
 
 def soundness_part(project: Project) -> Part:
@@ -115,10 +121,12 @@ def _part(project: Project, soundness: Soundness, assumptions: tuple[str, ...]) 
     )
     safe = obligation_key(project.ident, "safe")
     sufficiency = {atomic: _sufficiency_keys(project, atomic) for atomic in atomics}
-    premises = [
-        theorem_name(safe),
-        *(_all_sufficient(project, atomic, keys) for atomic, keys in sufficiency.items()),
-    ]
+    premises: list[Link | str] = ["_", "_", theorem_name(safe)]
+    if soundness.needs_sufficiency:
+        each = (_all_sufficient(project, atomic, keys) for atomic, keys in sufficiency.items())
+        premises.append(Link(Ref(module, "link'sufficient"), tuple(each)))
+    if soundness.needs_write_once:
+        premises += [Link(Ref(module, name)) for name in ("link'write_once", "link'one_spec")]
     obligation = Obligation(
         project=project.ident,
         name=RACE_FREE,
@@ -132,7 +140,7 @@ def _part(project: Project, soundness: Soundness, assumptions: tuple[str, ...]) 
         goal=None,
         attempt=None,
         needs=(safe, *(key for keys in sufficiency.values() for key in keys)),
-        link=f"exact ({module}.link'race_free {' '.join(premises)})",
+        link=Link(Ref(f"Tied.soundness.{soundness.file}", soundness.theorem), tuple(premises)),
     )
     return Part((CoqFile(module, text, span),), (obligation,), (), assumptions)
 
@@ -143,6 +151,6 @@ def _sufficiency_keys(project: Project, name: str) -> list[str]:
     return [obligation_key(owner, f"{name}.sufficient.{o}") for o in atomic.operations]
 
 
-def _all_sufficient(project: Project, atomic: str, keys: list[str]) -> str:
+def _all_sufficient(project: Project, atomic: str, keys: list[str]) -> Link:
     lemma = Ref(names.spec_module(project, atomic), names.declared("all_sufficient", atomic))
-    return f"({' '.join([str(lemma), *map(theorem_name, keys)])})"
+    return Link(lemma, tuple(map(theorem_name, keys)))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gen.coq import names
-from gen.coq.plan import CoqFile, Obligation, Proof, Refutation, goal_name, theorem_name
+from gen.coq.plan import CoqFile, Obligation, Proof, Ref, Refutation, goal_name, theorem_name
 from gen.coq.render import render
 from gen.driver.process import CUT
 from gen.pipeline import AUDIT
@@ -21,14 +21,13 @@ _ANSWER = re.compile(rf"^(?={CLOSED}$|Axioms:$|Section Variables:$|Theory:$)", r
 
 @dataclass(frozen=True)
 class Step:
-    """One definition of the audit file: `term` or `tactic` is to prove `type`."""
+    """One definition of the audit file: `term` is to prove `type`."""
 
     key: str  # of the obligation
     role: Literal["goal", "theorem", "refutation"]
     type: str
-    modules: tuple[str, ...]
-    term: str = ""
-    tactic: str = ""
+    term: str
+    parts: tuple[Ref, ...]  # all that the two name, but for earlier steps and Coq's prelude
 
     @property
     def name(self) -> str:
@@ -62,16 +61,20 @@ def steps(obligations: Mapping[str, Obligation], rejected: Collection[str] = ())
     return own + [_theorem(usable[key]) for key in linked]
 
 
-def audit_file(project: Project, audited: Sequence[Step]) -> CoqFile:
-    modules = sorted({module for step in audited for module in step.modules})
-    text = render("audit.v.j2", ident=project.ident, modules=modules, steps=audited)
+def audit_file(
+    project: Project, audited: Sequence[Step], parts: Iterable[Ref] | None = None
+) -> CoqFile:
+    """It asks what `parts` assume, or else what the steps do. Its definitions are the same."""
+    modules = sorted({part.module for step in audited for part in step.parts})
+    asked = [step.name for step in audited] if parts is None else [f"@{part}" for part in parts]
+    text = render("audit.v.j2", ident=project.ident, modules=modules, steps=audited, asked=asked)
     return CoqFile(names.module(project, AUDIT), text, project.spec.source.span())
 
 
 def step_at(file: CoqFile, audited: Iterable[Step], line: int | None) -> Step | None:
     """The step that holds this line of the audit file."""
     before = "\n".join(file.text.split("\n")[: line or 0])
-    declared = re.findall(r"^(?:Definition|Theorem) (\S+)", before, re.MULTILINE)
+    declared = re.findall(r"^(?:Definition|Section) (\S+)", before, re.MULTILINE)
     return next((step for step in audited if declared[-1:] == [step.name]), None)
 
 
@@ -99,15 +102,13 @@ def answers(output: str) -> list[str]:
 def _attempt(o: Obligation) -> Step | None:
     match o.attempt:
         case Proof(term) if o.goal:
-            return Step(o.key, "goal", str(o.goal), (o.goal.module, term.module), str(term))
+            return Step(o.key, "goal", str(o.goal), str(term), (o.goal, term))
         case Refutation(term):
             negation = f"Coq.Init.Logic.not {o.statement}"
-            return Step(o.key, "refutation", negation, (o.statement.module, term.module), str(term))
+            return Step(o.key, "refutation", negation, str(term), (o.statement, term))
     return None
 
 
 def _theorem(o: Obligation) -> Step:
-    modules = (o.statement.module, *o.link_modules)
-    if o.link is None:
-        return Step(o.key, "theorem", str(o.statement), modules, term=goal_name(o.key))
-    return Step(o.key, "theorem", str(o.statement), modules, tactic=o.link.strip().rstrip("."))
+    parts = (o.statement, *(o.link.lemmas() if o.link else ()))
+    return Step(o.key, "theorem", str(o.statement), str(o.link or goal_name(o.key)), parts)

@@ -2,37 +2,26 @@
 
 from __future__ import annotations
 
-import os
 import re
 import shutil
 import signal
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 from gen.driver import process
+from gen.driver.coqc import FLAGS, Coqc, Standby
 from gen.driver.errors import ToolchainError
 from gen.driver.messages import CoqError
-from gen.driver.store import Claim, Entry, Store
-from gen.driver.toolchain import INSTALL, Toolchain, search_path
-from gen.driver.units import LIBRARY, Unit, closure
+from gen.driver.store import Entry, Store
+from gen.driver.toolchain import INSTALL, Toolchain
+from gen.driver.units import Unit, closure
 from gen.storage import digest
 
 Progress = Callable[[int, int, Sequence[str]], None]
 """Told the numbers of files done and to do in all, and the modules being compiled."""
 
-LIBRARY_SECONDS = 1800.0
-"""The library is built once and is not the user's to speed up, so its limit is generous."""
-
-_ROOTS = (LIBRARY, "Gen")
-_LOAD_PATH = [word for root in _ROOTS for word in ("-Q", root, root)]
-_FLAGS = ["-q", "-noglob", "-color", "no", *_LOAD_PATH]
-# Coq's own settings make each process touch a minor heap of 256 MB. A smaller one, with a major
-# heap that is large from the start and in huge pages, saves both time and memory.
-_TUNING = {"OCAMLRUNPARAM": "s=8M,h=64M,o=300,a=2", "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
-# A very long proof has so much live data that room for three times as much garbage is too dear.
-_LONG_FILE = 40_000
-_LONG_TUNING = {"OCAMLRUNPARAM": "s=8M,h=64M,o=120,a=2"}
 _POLL_SECONDS = 0.1
 # These depend on the machine or the moment, so the next run must try again.
 _TRANSIENT = re.compile(
@@ -65,9 +54,12 @@ class Outcome:
 
 @dataclass(frozen=True)
 class _Job:
-    key: str
-    claim: Claim
+    """A running `coqc`. While it has a `standby`, it waits for its last requirements."""
+
+    folder: Path
     child: process.Child
+    held: ExitStack  # closing it stops the child, removes the folder and gives up the claim
+    standby: Standby | None = None
 
 
 class Builder:
@@ -79,15 +71,31 @@ class Builder:
         timeout: float,
         progress: Progress | None = None,
     ) -> None:
-        self._toolchain, self._store = toolchain, store
-        self._jobs, self._timeout = jobs, timeout
+        self._toolchain, self._store, self._jobs = toolchain, store, jobs
+        self._coqc = Coqc(toolchain, timeout)
         self._progress = progress or (lambda done, total, running: None)
         self._outcomes: dict[Unit, Outcome] = {}
-        self._environment = {**_TUNING, **os.environ, "COQPATH": os.pathsep.join(search_path())}
+        self._texts: dict[Unit, Callable[[], str]] = {}
+        self._may_stand_by: set[Unit] = set()
 
     def __getitem__(self, unit: Unit) -> Outcome:
         self.build([unit])
         return self._outcomes[unit]
+
+    def fingerprint(self, unit: Unit) -> str:
+        """Changes with the toolchain, the compiled unit and all that it requires."""
+        return digest(self[unit].digest, self._key(unit))
+
+    def hasten(self, unit: Unit, text: Callable[[], str]) -> None:
+        """For a unit on which the order of loading has no effect: a spare core loads for it early.
+
+        `text` is called once the requirements are compiled. What it gives is compiled in place of
+        the unit's own text, and must have the same definitions and print the same.
+        """
+        self._texts[unit] = text
+        # Waiting depends on the order in which this version of `coqc` opens its files.
+        if not self._toolchain.warnings:
+            self._may_stand_by.add(unit)
 
     def build(self, units: Iterable[Unit]) -> None:
         wanted = [unit for unit in units if unit not in self._outcomes]
@@ -97,51 +105,46 @@ class Builder:
         try:
             while waiting or running:
                 for unit in list(waiting):
-                    if len(running) < self._jobs and self._take(unit, running):
+                    has_core = unit in running or len(running) < self._jobs
+                    if has_core and self._take(unit, running):
                         waiting.remove(unit)
-                done = len(missing) - len(waiting) - len(running)
-                self._progress(done, len(missing), [unit.module for unit in running])
+                for unit in self._may_stand_by.intersection(waiting):
+                    if len(running) < self._jobs:
+                        self._stand_by(unit, running)
+                busy = [unit.module for unit, job in running.items() if job.standby is None]
+                self._progress(len(missing) - len(waiting) - len(busy), len(missing), busy)
                 process.wait([job.child for job in running.values()], _POLL_SECONDS)
                 for unit, job in list(running.items()):
                     if job.child.code is not None:
-                        self._outcomes[unit] = self._finish(unit, job)
-                        running.pop(unit).claim.release()
+                        if job.standby is None:
+                            self._outcomes[unit] = self._finish(unit, job)
+                        running.pop(unit).held.close()
         finally:
             for job in running.values():
-                job.child.stop()
-                job.claim.release()
+                job.held.close()
 
     def recheck(self, unit: Unit) -> str | None:
         """Runs `coqchk` on a compiled unit and our files under it. Gives its complaint."""
-        members = closure([unit])
-        key = digest("coqchk", self._key(unit), self._outcomes[unit].digest)
+        key = digest("coqchk", self.fingerprint(unit))
         while not (claim := self._store.claim(key)):
             process.wait([], _POLL_SECONDS)
-        try:
+        with claim, ExitStack() as held:
             if self._store.get(key):
                 return None
-            self._lay_out(claim.folder, members)
-            command = [self._toolchain.program("coqchk"), "-silent", *_LOAD_PATH]
-            command += [word for member in members for word in ("-norec", member.module)]
-            limit = max(self._timeout, LIBRARY_SECONDS)
-            child = process.Child(command, claim.folder, self._environment, limit)
-            try:
-                while child.code is None:
-                    self._progress(0, 1, ["coqchk"])
-                    process.wait([child], _POLL_SECONDS)
-            finally:
-                child.stop()
+            child = self._coqc.recheck(self._scratch(held), self._compiled([unit]))
+            held.callback(child.stop)
+            while child.code is None:
+                self._progress(0, 1, ["coqchk"])
+                process.wait([child], _POLL_SECONDS)
             if child.code:
                 return _interruption("coqchk", child) or child.output.strip() or "coqchk failed"
             self._store.put(key, child.output, child.seconds, None)
             return None
-        finally:
-            claim.release()
 
     def _key(self, unit: Unit) -> str:
         # A .vo holds the digests of those that it requires, so the direct ones suffice.
         required = (self._outcomes[r].digest for r in unit.requires)
-        return digest(self._toolchain.identity, *_FLAGS, unit.module, unit.file.text, *required)
+        return digest(self._toolchain.identity, *FLAGS, unit.module, unit.file.text, *required)
 
     def _ready(self, unit: Unit) -> bool:
         return all(required in self._outcomes for required in unit.requires)
@@ -163,50 +166,55 @@ class Builder:
         """Settles or starts it, unless it must wait for a requirement or for another run."""
         if not self._ready(unit):
             return False
-        key = self._key(unit)
-        claim = self._store.claim(key)
-        if claim is None:
-            return False
-        try:
-            if not self._settle(unit):
-                running[unit] = _Job(key, claim, self._start(unit, claim.folder))
-        finally:
-            if unit not in running:
-                claim.release()
+        claim = self._store.claim(self._key(unit))
+        with ExitStack() as held:
+            if claim:
+                held.enter_context(claim)
+            if early := running.pop(unit, None):
+                held.enter_context(early.held)
+            if claim is None or self._settle(unit):
+                return claim is not None
+            text = self._texts[unit]() if unit in self._texts else unit.file.text
+            compiled = self._compiled(unit.requires)
+            if early and early.standby:
+                folder, child = early.folder, early.standby.release(text, compiled)
+            else:
+                folder = self._scratch(held)
+                child = self._coqc.start(unit, text, folder, compiled)
+                held.callback(child.stop)
+            running[unit] = _Job(folder, child, held.pop_all())
         return True
 
-    def _start(self, unit: Unit, folder: Path) -> process.Child:
-        self._lay_out(folder, closure(unit.requires))
-        source = folder / unit.path(".v")
-        source.parent.mkdir(parents=True, exist_ok=True)
-        source.write_text(unit.file.text, "utf-8")
-        limit = max(self._timeout, LIBRARY_SECONDS) if unit.in_library else self._timeout
-        command = [self._toolchain.coq.coqc, *_FLAGS, unit.path(".v")]
-        environment = self._environment
-        if len(unit.file.text) > _LONG_FILE:
-            environment = {**environment, **_LONG_TUNING}
-        return process.Child(command, folder, environment, limit)
+    def _stand_by(self, unit: Unit, running: dict[Unit, _Job]) -> None:
+        """Only once all that it waits for is running, so that it keeps a core from none of them."""
+        awaited = [required for required in unit.requires if required not in self._outcomes]
+        failed = any(not self._outcomes[r].ok for r in unit.requires if r not in awaited)
+        if failed or not awaited or any(required not in running for required in awaited):
+            return
+        self._may_stand_by.remove(unit)
+        with ExitStack() as held:
+            folder = self._scratch(held)
+            standby = self._coqc.stand_by(unit, folder, self._compiled(unit.requires))
+            held.callback(standby.child.stop)
+            running[unit] = _Job(folder, standby.child, held.pop_all(), standby)
 
-    def _lay_out(self, folder: Path, units: Iterable[Unit]) -> None:
-        """Coq sees only these, so a file cannot depend on anything that its key leaves out."""
-        for root in _ROOTS:
-            (folder / root).mkdir(parents=True)
-        for unit in units:
-            compiled, link = self._outcomes[unit].compiled, folder / unit.path(".vo")
-            assert compiled is not None
-            link.parent.mkdir(parents=True, exist_ok=True)
-            try:
-                os.link(compiled, link)
-            except OSError:
-                shutil.copyfile(compiled, link)
+    def _scratch(self, held: ExitStack) -> Path:
+        folder = self._store.scratch()
+        held.callback(shutil.rmtree, folder, ignore_errors=True)
+        return folder
+
+    def _compiled(self, units: Iterable[Unit]) -> dict[Unit, Path]:
+        """Those that are compiled so far, of the units and all that they require."""
+        outcomes = ((unit, self._outcomes.get(unit)) for unit in closure(units))
+        return {unit: o.compiled for unit, o in outcomes if o and o.compiled}
 
     def _finish(self, unit: Unit, job: _Job) -> Outcome:
-        child, compiled = job.child, job.claim.folder / unit.path(".vo")
+        key, child, compiled = self._key(unit), job.child, job.folder / unit.path(".vo")
         if child.code == 0 and not compiled.is_file():
             raise ToolchainError(f"{self._toolchain.coq.coqc} is unusable: it compiles nothing")
         if child.code == 0:
-            entry = self._store.put(job.key, child.output, child.seconds, compiled)
-            return self._outcome(unit, job.key, entry)
+            entry = self._store.put(key, child.output, child.seconds, compiled)
+            return self._outcome(unit, key, entry)
         error = CoqError.parse(child.output)
         if interruption := _interruption("coqc", child):
             error = CoqError(interruption, from_coq=False)
@@ -220,8 +228,8 @@ class Builder:
             )
         if error.line is None or _TRANSIENT.search(error.text) or unloadable:
             return Outcome(child.output, child.seconds, culprit=unit, error=error)
-        entry = self._store.put(job.key, child.output, child.seconds, None)
-        return self._outcome(unit, job.key, entry)
+        entry = self._store.put(key, child.output, child.seconds, None)
+        return self._outcome(unit, key, entry)
 
     def _outcome(self, unit: Unit, key: str, entry: Entry) -> Outcome:
         if entry.compiled is None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import math
 import os
 import selectors
 import signal
@@ -21,15 +22,23 @@ _STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Child:
-    """Its standard output and error are collected together, and only their end is kept."""
+    """Its standard output and error are collected together, and only their end is kept.
+
+    One that is `paused` waits for its standard input, and its time limit runs from `resume`.
+    """
 
     def __init__(
-        self, command: Sequence[str], folder: Path, environment: Mapping[str, str], limit: float
+        self,
+        command: Sequence[str],
+        folder: Path,
+        environment: Mapping[str, str],
+        limit: float,
+        paused: bool = False,
     ) -> None:
         self.limit = limit
         self.timed_out = False
         self.seconds = 0.0  # of processor time, which other jobs do not inflate
-        self._started = time.monotonic()
+        self._started = math.inf if paused else time.monotonic()
         self._output = bytearray()
         # Python swallows an exception that a signal handler raises in the hooks around a fork.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPPING)
@@ -38,7 +47,7 @@ class Child:
                 command,
                 cwd=folder,
                 env=environment,
-                stdin=subprocess.DEVNULL,
+                stdin=subprocess.PIPE if paused else subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 start_new_session=True,
@@ -65,14 +74,22 @@ class Child:
         assert self._process.stdout is not None
         return self._process.stdout.fileno()
 
+    def resume(self, data: bytes) -> None:
+        """Gives it all its input, which must be short enough not to block."""
+        assert self._process.stdin is not None
+        self._started = time.monotonic()
+        with suppress(BrokenPipeError):
+            os.write(self._process.stdin.fileno(), data)
+        self._process.stdin.close()
+
     def stop(self) -> None:
         """Ends it and whatever it has started."""
         if self.code is None:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
             self._reap(None)
-        assert self._process.stdout is not None
-        self._process.stdout.close()
+        for stream in filter(None, (self._process.stdin, self._process.stdout)):
+            stream.close()
 
     def advance(self, readable: bool) -> None:
         left = self._started + self.limit - time.monotonic()

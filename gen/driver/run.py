@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from gen.driver import output
+from gen.driver import audit, output
 from gen.driver.build import Builder, Progress
 from gen.driver.errors import ToolchainError, reason
+from gen.driver.ledger import Ledger
 from gen.driver.options import Options
 from gen.driver.results import Diagnosis, Exhibit, Report, SpecReport
 from gen.driver.store import Store
@@ -35,9 +36,12 @@ def check(
     warnings = output.write_project(options.output, targets, library) if options.output else []
     store = Store(cache_dir())
     builder = Builder(toolchain, store, options.workers, options.coq_seconds, progress)
+    ledgers = [Ledger(target, builder, store) for target in targets]
+    for ledger in ledgers:
+        ledger.audit_unit(audit.steps(ledger.target.development.obligations))
     try:
         builder.build(unit for target in targets for unit in target.units)
-        reports = tuple(_report(target, builder, options) for target in targets)
+        reports = tuple(_report(ledger, options) for ledger in ledgers)
     except OSError as error:
         raise ToolchainError(
             f"cannot use the cache {store.root}: {reason(error)}\n"
@@ -50,10 +54,10 @@ def check(
     return Report(reports, str(toolchain), (*toolchain.warnings, *warnings), tuple(inputs))
 
 
-def _report(target: Target, builder: Builder, options: Options) -> SpecReport:
-    development = target.development
+def _report(ledger: Ledger, options: Options) -> SpecReport:
+    development = ledger.target.development
     project, parts = development.project, [d.part for d in development.closure]
-    results, errors = judge(target, builder, options.coqchk)
+    results, errors = judge(ledger, options.coqchk)
     own = {o.name for o in development.part.obligations}
     unproved = [r for r in results if not r.ok]
     return SpecReport(

@@ -58,8 +58,8 @@ class Store:
         write_sealed(self._record(key), json.dumps(asdict(entry)).encode())
         return entry
 
-    def claim(self, key: str) -> Claim | None:
-        """None while another process is working on this entry."""
+    def claim(self, key: str) -> BinaryIO | None:
+        """The right to make this entry, until it is closed. None while another process has it."""
         path = self.root / "locks" / key
         path.parent.mkdir(parents=True, exist_ok=True)
         lock = path.open("wb")
@@ -68,8 +68,11 @@ class Store:
         except BlockingIOError:
             lock.close()
             return None
-        # A folder of its own, because the child of a killed run may still be writing.
-        return Claim(lock, self.root / "work" / os.urandom(8).hex())
+        return lock
+
+    def scratch(self) -> Path:
+        """A new name each time, because the child of a killed run may still be writing."""
+        return self.root / "work" / os.urandom(8).hex()
 
     def prune(self) -> None:
         """Once a day, removes what no run has used for a while."""
@@ -85,15 +88,3 @@ class Store:
 
     def _record(self, key: str) -> Path:
         return self.root / "coq" / f"{key}.json"
-
-
-@dataclass(frozen=True)
-class Claim:
-    """The right to make an entry, with a scratch folder to make it in."""
-
-    lock: BinaryIO
-    folder: Path
-
-    def release(self) -> None:
-        shutil.rmtree(self.folder, ignore_errors=True)
-        self.lock.close()

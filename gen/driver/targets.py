@@ -33,4 +33,6 @@ def modules_of(obligation: Obligation) -> list[str]:
     refs = [obligation.statement, obligation.goal]
     if isinstance(obligation.attempt, Proof | Refutation):
         refs.append(obligation.attempt.term)
-    return [*(ref.module for ref in refs if ref), *obligation.link_modules]
+    if obligation.link:
+        refs += obligation.link.lemmas()
+    return [ref.module for ref in refs if ref]

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 from gen.coq.plan import Failure, Obligation, Proof, Refutation, Unattempted
 from gen.driver import audit
-from gen.driver.build import Builder, Outcome
+from gen.driver.build import Outcome
+from gen.driver.ledger import Ledger
 from gen.driver.messages import abridged
 from gen.driver.results import Exhibit, Result, Status
-from gen.driver.targets import Target, modules_of
+from gen.driver.targets import modules_of
 from gen.driver.units import Unit
 from gen.syntax.diagnostics import Diagnostic
 
@@ -23,10 +24,11 @@ class _Setback:
     problem: Diagnostic
 
 
-def judge(target: Target, builder: Builder, coqchk: bool) -> tuple[list[Result], list[Diagnostic]]:
+def judge(ledger: Ledger, coqchk: bool) -> tuple[list[Result], list[Diagnostic]]:
     """Also gives the errors in files that no obligation's status accounts for."""
+    target, builder = ledger.target, ledger.builder
     builder.build(target.units)
-    court = _Court(target, builder)
+    court = _Court(ledger)
     court.hear_files()
     accepted = court.hear_audit(coqchk)
     results = [court.result(o, accepted) for o in court.obligations.values()]
@@ -37,9 +39,9 @@ def judge(target: Target, builder: Builder, coqchk: bool) -> tuple[list[Result],
 
 
 class _Court:
-    def __init__(self, target: Target, builder: Builder) -> None:
-        self.target, self.builder = target, builder
-        self.obligations = target.development.obligations
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, self.target, self.builder = ledger, ledger.target, ledger.builder
+        self.obligations = self.target.development.obligations
         self.foundations = audit.foundations(self.obligations)
         self.setbacks: dict[str, _Setback] = {}
 
@@ -66,13 +68,14 @@ class _Court:
     def hear_audit(self, coqchk: bool) -> Sequence[audit.Step]:
         """Gives the steps that Coq accepted, and under which it found no assumption."""
         while steps := audit.steps(self.obligations, self.setbacks):
-            unit = self._audit_unit(steps)
+            unit = self.ledger.audit_unit(steps)
             outcome = self.builder[unit]
             if not outcome.ok:
                 self._reject(unit, steps, outcome)
             elif coqchk and (complaint := self.builder.recheck(unit)):
                 self._fail_all(steps, "coqchk does not accept the result", complaint)
             elif audit.answers(outcome.output) == [""]:
+                self.ledger.clear(unit, steps)
                 return steps
             else:
                 return self._inquire(unit, steps)
@@ -104,9 +107,6 @@ class _Court:
         causes = [key for key in self.foundations[o.key][1:] if self._is_cause(key)]
         return replace(base, problem=self._rests_on(o, causes))
 
-    def _audit_unit(self, steps: Sequence[audit.Step]) -> Unit:
-        return self.target.resolver.unit(audit.audit_file(self.target.development.project, steps))
-
     def _reject(self, unit: Unit, steps: Sequence[audit.Step], outcome: Outcome) -> None:
         """Sets aside at least one obligation, for an audit that does not compile."""
         assert outcome.error is not None
@@ -124,7 +124,7 @@ class _Court:
     def _inquire(self, unit: Unit, steps: Sequence[audit.Step]) -> list[audit.Step]:
         """Finds which steps assume something, when some do."""
         # A theorem that is its goal under another name needs no question of its own.
-        asked = [step for step in steps if step.role != "theorem" or step.tactic]
+        asked = [s for s in steps if s.role != "theorem" or self.obligations[s.key].link]
         inquiry = audit.inquiry_file(unit.file, asked)
         outcome = self.builder[self.target.resolver.unit(inquiry, unit)]
         answers = audit.answers(outcome.output)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 
 from gen.coq import names
-from gen.coq.plan import goal_name, obligation_key, theorem_name
+from gen.coq.plan import Link, Ref, goal_name, obligation_key, theorem_name
 from gen.program import calls, walk
 from gen.program import commands as c
 from gen.program.assertions import Assertion
@@ -80,7 +80,7 @@ class Claim:
     group: str
     members: list[Member]
     needs: tuple[str, ...]
-    tactic: str  # for the audit
+    term: Link  # for the audit
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ class Linker:
             contracts(self.constant("contract", f) for f in group),
             [self._member(f, group) for f in group],
             (*lemma_keys, *(self.key(f) for f in [*group, *outside] if f != name)),
-            f"exact ({names.program(self.project).module}.{link} {' '.join(arguments)})",
+            Link(Ref(names.program(self.project).module, link), tuple(arguments)),
         )
 
     def _lemma_key(self, atomic: str, lemma: str) -> str:

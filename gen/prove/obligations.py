@@ -10,6 +10,7 @@ from gen.coq.handwritten import read_handwritten
 from gen.coq.plan import (
     Attempt,
     Failure,
+    Link,
     Obligation,
     Part,
     Proof,
@@ -29,6 +30,7 @@ from gen.prove.logic import Oracle
 from gen.prove.protocols import Layout, lay_out
 from gen.solver import Session
 
+_ADEQUACY = Ref("Tied.auto.contracts", "meets_safe")
 _BY_HAND = Unattempted("its low-level assertions need a hand-written proof")
 
 
@@ -77,7 +79,7 @@ def program_part(project: Project) -> Part:
                 Ref(module, claim.goal),
                 found,
                 claim.needs,
-                claim.tactic,
+                claim.term,
                 skeleton=program_files.skeleton(function, possible[name], claim),
             )
         )
@@ -126,5 +128,5 @@ def _safe(project: Project, main: Function, key: str) -> Obligation:
         None,
         None,
         (key,),
-        f"exact ({module}.link'safe {theorem_name(key)})",
+        Link(_ADEQUACY, ("_", "_", "_", theorem_name(key), Link(Ref(module, "link'safe")))),
     )

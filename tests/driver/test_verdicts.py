@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pytest
 import toy
 
-from gen.coq.plan import CoqFile, Failure, Ref, Refutation, Unattempted
+from gen.coq.plan import CoqFile, Failure, Link, Ref, Refutation, Unattempted
 from gen.syntax.diagnostics import Diagnostic, InputError
 
 ALL_PROVED = dict.fromkeys(["top", "fn.left", "fn.right", "alone"], "proved")
@@ -195,19 +195,26 @@ def test_a_counterexample_is_audited_like_a_proof(tmp_path, ending, status):
 
 
 def test_obligations_in_a_cycle_stand_or_fall_together(tmp_path):
+    first = Ref("Gen.toy.statements", "first")
+    statements = toy.STATEMENTS + "Definition first (A B : Prop) (a : A) (b : B) := a.\n"
+
     def edit(part):
         for own, other in (("left", "right"), ("right", "left")):
-            link = f"pose proof goal'toy'fn'{other}; exact goal'toy'fn'{own}"
+            link = Link(first, ("_", "_", f"goal'toy'fn'{own}", f"goal'toy'fn'{other}"))
             part = toy.with_obligation(f"fn.{own}", needs=(f"toy/fn.{other}",), link=link)(part)
         return part
 
-    assert toy.check(toy.target(tmp_path, edit=edit)).ok
-    report = toy.check(toy.target(tmp_path, edit=edit, tactics=toy.PROOFS | {"left": "fail"}))
+    def check(tactics):
+        return toy.check(toy.target(tmp_path, edit=edit, statements=statements, tactics=tactics))
+
+    assert check(toy.PROOFS).ok
+    report = check(toy.PROOFS | {"left": "fail"})
     assert toy.statuses(report) == LEFT_FAILS | {"fn.right": "open"}
 
 
 def test_a_wrong_link_fails_only_its_own_obligation(tmp_path):
-    report = toy.check(toy.target(tmp_path, edit=toy.with_obligation("top", link="exact I")))
+    wrong = Link(Ref("Gen.toy.auto_alone", "it"))
+    report = toy.check(toy.target(tmp_path, edit=toy.with_obligation("top", link=wrong)))
     assert toy.statuses(report) == ALL_PROVED | {"top": "failed"}
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from gen import pipeline
 from gen.cli import main
 from gen.coq.handwritten import read_handwritten
-from gen.coq.plan import CoqFile, Obligation, Part, Proof, Ref
+from gen.coq.plan import CoqFile, Link, Obligation, Part, Proof, Ref
 from gen.driver import run
 from gen.driver.options import Options
 from gen.driver.targets import Target
@@ -25,6 +25,7 @@ Definition left : Prop := forall n, n + 0 = n.
 Definition right : Prop := 1 + 1 = 2.
 Definition alone : Prop := True.
 Definition top : Prop := left /\\ right.
+Lemma both (l : left) (r : right) : top. Proof. exact (conj l r). Qed.
 """
 PROOFS = {"left": "intros n; now rewrite <- plus_n_O", "right": "reflexivity", "alone": "exact I"}
 
@@ -40,7 +41,10 @@ def part(name, source, statements=STATEMENTS, tactics=PROOFS):
         full = short if short == "alone" else f"fn.{short}"
         obligations.append(Obligation(name, full, source.span(line), goal, short, goal, proof))
     top = Obligation(name, "top", source.span(4), Ref(f"{root}.statements", "top"), "", None, None)
-    link = f"exact (conj theorem'{name}'fn'left theorem'{name}'fn'right)"
+    link = Link(
+        Ref(f"{root}.statements", "both"),
+        tuple(f"theorem'{name}'fn'{x}" for x in ("left", "right")),
+    )
     top = replace(top, needs=(f"{name}/fn.left", f"{name}/fn.right"), link=link)
     return Part(tuple(files), (top, *obligations))
 

@@ -77,8 +77,11 @@ Proof.
   destruct (String.eqb_spec f g); naive_solver.
 Qed.
 
-Theorem meets_safe P C f : meets P C →
-  (∀ Σ (G : verifyG Σ), C Σ G ⊢ ∃ pre Q, pre ∗ triple 0 pre (call f []) Q) → safe P (Call f []).
+(** [C] allows a call of [f] by a thread that owns nothing. *)
+Definition starts (C : contract) (f : string) : Prop :=
+  ∀ Σ (G : verifyG Σ), C Σ G ⊢ ∃ pre Q, pre ∗ triple 0 pre (call f []) Q.
+
+Theorem meets_safe P C f : meets P C → starts C f → safe P (Call f []).
 Proof.
   intros HC Hmain. set (Σ := #[tiedΣ; protocolΣ; manualΣ]). apply (tied_adequacy Σ). intros G HP.
   pose (V := {| verify_tiedGS := G |}).
