@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import os
 import platform
 import tempfile
@@ -10,7 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from bench import checking, explore, library
-from bench.harness import Bench, Failed, Figure
+from bench.harness import ROOT, Bench, Failed, Figure
 from gen.cli.common import count
 from gen.driver.errors import ToolchainError
 from gen.driver.toolchain import find_toolchain
@@ -34,6 +35,7 @@ def main() -> int:
     except ToolchainError as error:
         raise SystemExit(str(error)) from None
     print(f"{toolchain}, Python {platform.python_version()}, {os.cpu_count()} cores")
+    compileall.compile_dir(ROOT / "gen", quiet=1)  # as in any installed copy
     good = True
     with tempfile.TemporaryDirectory(prefix="tiedgen-bench-") as scratch:
         bench = Bench(options, Path(scratch))

@@ -12,26 +12,27 @@ from pathlib import Path
 from bench import workloads
 from bench.harness import ROOT, SHARED, Bench, Figure, Run
 from bench.library import CORES, cache_with_library
+from gen.loading import load_project
 
 _JOBS = ("-j", str(CORES))
 
 
 def edit_loop(bench: Bench) -> Iterator[Figure]:
     spec, cache = workloads.arc(bench.folder()), cache_with_library(bench)
-    run = bench.median(lambda: bench.gen(spec, "-o", bench.folder()))
-    yield _in_floors(bench, "generate ARC from nothing", run, 1)
+    generate = partial(bench.gen, spec, "-o")
+    yield bench.in_floors("generate ARC from nothing", lambda: generate(bench.folder()), 1)
     check = partial(bench.gen, "check", spec, *_JOBS, cache=cache)
     check()
-    yield _in_floors(bench, "check ARC with nothing changed", bench.median(check), 0.3)
+    yield bench.in_floors("check ARC with nothing changed", check, 0.3)
     numbers = itertools.count()
 
     def edit_and_check(function: str) -> Run:
         workloads.edit(spec, function, next(numbers))
         return check()
 
-    for function in ("get", "drop"):
-        run = bench.median(partial(edit_and_check, function))
-        yield _in_floors(bench, f"check ARC after editing `{function}`", run, 4)
+    for function in load_project(spec).functions:
+        name = f"check ARC after editing `{function}`"
+        yield bench.in_floors(name, partial(edit_and_check, function), 4)
 
 
 def arc(bench: Bench) -> Iterator[Figure]:
@@ -57,8 +58,8 @@ def lint(bench: Bench) -> Iterator[Figure]:
     if not cases:
         yield Figure("lint each case", None, detail=f"there are no cases in {SHARED}")
     for case in cases:
-        run = bench.median(partial(bench.gen, "lint", case, codes=(0, 1)))
-        yield _in_floors(bench, f"lint {case.name}", run, 2)
+        once = partial(bench.gen, "lint", case, codes=(0, 1))
+        yield bench.in_floors(f"lint {case.name}", once, 2)
 
 
 def scale(bench: Bench) -> Iterator[Figure]:
@@ -80,7 +81,3 @@ def _first_check(bench: Bench, spec: Path) -> Run:
 def _probe(bench: Bench, mode: str) -> Run:
     command = (sys.executable, "-m", "bench.probe", mode, "check", str(workloads.ARC), *_JOBS)
     return bench.run(*command, cwd=ROOT, env={"TIEDGEN_CACHE": str(cache_with_library(bench))})
-
-
-def _in_floors(bench: Bench, name: str, run: Run, target: float) -> Figure:
-    return Figure(name, run.seconds / bench.floor, "F", target, detail=f"{run.seconds:.2f} s")

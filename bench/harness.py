@@ -120,9 +120,22 @@ class Bench:
     @cached_property
     def floor(self) -> float:
         """F: coqc on a file that only imports Iris' proof mode and weakest preconditions."""
+        return self.median(self._import_iris, 5).seconds
+
+    def in_floors(self, name: str, once: Callable[[], Run], target: float) -> Figure:
+        """Times F between the runs, so that a change in the machine's speed falls on both."""
+        floors, runs = [self._import_iris().seconds], []
+        for _ in range(self.options.repeat):
+            runs.append(once().seconds)
+            floors.append(self._import_iris().seconds)
+        seconds, floor = statistics.median(runs), statistics.median(floors)
+        detail = f"{seconds:.2f} s; F = {floor:.2f} s"
+        return Figure(name, seconds / floor, "F", target, detail=detail)
+
+    def _import_iris(self) -> Run:
         file = self.folder() / "floor.v"
         file.write_text(_IMPORTS)
-        return self.median(lambda: self.run("coqc", "-q", file), 5).seconds
+        return self.run("coqc", "-q", file)
 
     @cached_property
     def ticket_lock(self) -> float:
