@@ -8,6 +8,7 @@ import os
 from gen import api
 from gen.cli import COMMANDS
 from gen.cli.common import seconds
+from gen.cli.warming import warming
 from gen.driver.errors import UsageError
 from gen.driver.options import SOLVER_SECONDS
 from gen.report import terminal
@@ -34,7 +35,8 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"`{first}` is neither a command nor a file{tail}")
     if not args.output:
         raise UsageError(f"name the output folder with `-o DIR`, or run `gen check {first}`")
-    generated = api.generate(*args.specs, output=args.output, timeout=args.timeout)
+    with warming():
+        generated = api.generate(*args.specs, output=args.output, timeout=args.timeout)
     terminal.print_diagnostics(generated.diagnostics)
     for warning in generated.warnings:
         terminal.complain("warning", warning)

@@ -19,3 +19,8 @@ def _environment() -> jinja2.Environment:
 
 def render(template: str, **values: object) -> str:
     return _environment().get_template(template).render(**values)
+
+
+def compile_all() -> None:
+    for template in _environment().list_templates():
+        _environment().get_template(template)
