@@ -45,9 +45,10 @@ class Evidence(Protocol):
 
 @dataclass(frozen=True)
 class Proof:
-    """`term` should have the obligation's goal as its type."""
+    """`term`, applied to `arguments`, should have the obligation's goal as its type."""
 
     term: Ref
+    arguments: tuple[Ref, ...] = ()
 
 
 @dataclass(frozen=True)

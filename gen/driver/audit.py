@@ -101,8 +101,9 @@ def answers(output: str) -> list[str]:
 
 def _attempt(o: Obligation) -> Step | None:
     match o.attempt:
-        case Proof(term) if o.goal:
-            return Step(o.key, "goal", str(o.goal), str(term), (o.goal, term))
+        case Proof(term, arguments) if o.goal:
+            applied = " ".join(map(str, (term, *arguments)))
+            return Step(o.key, "goal", str(o.goal), applied, (o.goal, term, *arguments))
         case Refutation(term):
             negation = f"Coq.Init.Logic.not {o.statement}"
             return Step(o.key, "refutation", negation, str(term), (o.statement, term))

@@ -33,6 +33,8 @@ def modules_of(obligation: Obligation) -> list[str]:
     refs = [obligation.statement, obligation.goal]
     if isinstance(obligation.attempt, Proof | Refutation):
         refs.append(obligation.attempt.term)
+    if isinstance(obligation.attempt, Proof):
+        refs += obligation.attempt.arguments
     if obligation.link:
         refs += obligation.link.lemmas()
     return [ref.module for ref in refs if ref]

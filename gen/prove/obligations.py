@@ -31,6 +31,7 @@ from gen.prove.protocols import Layout, lay_out
 from gen.solver import Session
 
 _ADEQUACY = Ref("Tied.auto.contracts", "meets_safe")
+_RULEBOOK = Ref("Tied.auto.rulebook", "the_rulebook")
 _BY_HAND = Unattempted("its low-level assertions need a hand-written proof")
 
 
@@ -68,7 +69,7 @@ def program_part(project: Project) -> Part:
         function, claim = program.functions[name], claims[name]
         if isinstance(found, FunctionProof):
             files.append(program_files.function_file(project, function, texts, lemmas[name], found))
-            found = Proof(Ref(files[-1].module, "proof"))
+            found = Proof(Ref(files[-1].module, "proof"), (_RULEBOOK,))
         obligations.append(
             Obligation(
                 project.ident,

@@ -7,6 +7,8 @@ import subprocess
 import pytest
 import toy
 
+from gen.coq.plan import Proof, Ref
+
 CLASSICAL = "Require Classical_Prop. pose proof (Classical_Prop.classic True); "
 LEFT_FAILS = {"fn.left": "failed", "top": "open", "fn.right": "proved", "alone": "proved"}
 EDITED = "pose proof I; " + toy.PROOFS["left"]
@@ -74,6 +76,16 @@ def test_an_axiom_in_a_link_is_found(tmp_path):
     statements = toy.STATEMENTS.replace("exact (conj l r). Qed", "Admitted")
     report = toy.check(toy.target(tmp_path, statements=statements))
     assert [result.name for result in report.obligations if not result.ok] == ["top"]
+
+
+def test_an_axiom_in_the_argument_of_a_proof_is_found(tmp_path):
+    term, argument = (Ref("Gen.toy.statements", name) for name in ("given", "helper"))
+    edit = toy.with_obligation("alone", attempt=Proof(term, (argument,)))
+    for ending, status in (("exact I. Qed", "proved"), ("Admitted", "failed")):
+        statements = toy.STATEMENTS + f"Lemma helper : True. Proof. {ending}.\n"
+        statements += "Definition given (it : True) : alone := it.\n"
+        report = toy.check(toy.target(tmp_path, statements=statements, edit=edit))
+        assert report["alone"].status == status
 
 
 def test_with_a_hand_written_file_every_theorem_is_asked_about(shop):

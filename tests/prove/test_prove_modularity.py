@@ -1,5 +1,6 @@
 """An edit has Coq check again only what depends on it, and any one proof can be replaced."""
 
+import re
 import secrets
 
 import pytest
@@ -24,6 +25,15 @@ def units(library):
         return {module.removeprefix("Gen."): resolver[module] for module in proofs}
 
     return of
+
+
+def test_the_long_proofs_of_the_library_are_not_under_that_of_a_function(coq):
+    project = load_project(SPECS / "arc.yaml")
+    files = [*spec_part(project).files, *program_part(project).files]
+    question = "Require Gen.arc.fn_drop. Print Opaque Dependencies Gen.arc.fn_drop.proof."
+    under = set(re.findall(r"^(?:\S+\.)?([\w']+) *(?::|$)", coq(question, files).output, re.M))
+    assert "tac_step" in under
+    assert not under & {"the_rulebook", "wp_let", "wp_atomic_op_retry"}
 
 
 def changed(before, after):

@@ -1,6 +1,6 @@
 (** What generated proofs of functions import. *)
 From iris.proofmode Require Import environments reduction.
-From Tied.auto Require Export arithmetic fractions operations steps assertions.
+From Tied.auto Require Export arithmetic fractions rulebook assertions.
 
 Lemma app_same {A B} (f g : A → B) x y : f = g → x = y → f x = g y.
 Proof. by intros -> ->. Qed.
@@ -58,7 +58,7 @@ Section quick.
   Lemma tac_step Δ P Q : (P ⊢ Q) → envs_entails Δ P → envs_entails Δ Q.
   Proof. by rewrite envs_entails_unseal => <-. Qed.
 
-  Lemma tac_load Δ i a q v t s e Φ :
+  Lemma tac_load `{!rulebook} Δ i a q v t s e Φ :
     envs_lookup i Δ = Some (false, a ↦{q} v)%I → value_of s e = Some a →
     envs_entails Δ (Φ v) → envs_entails Δ (exec t s (Load e) Φ).
   Proof.

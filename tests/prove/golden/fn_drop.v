@@ -26,7 +26,7 @@ Definition contract'drop `{!verifyG Σ} : iProp Σ :=
       call "drop" [a] @ t
     {{ result', True }}.
 
-Lemma proof :
+Lemma proof (Hrulebook : rulebook) :
   lemma'counter'one_last_decrement →
   lemma'counter'no_references_left →
   implements "drop" fn'drop Nothing (@contract'drop).
