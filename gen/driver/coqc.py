@@ -40,9 +40,11 @@ class Standby:
     awaited: tuple[Unit, ...]
 
     def release(self, text: str, compiled: Compiled) -> Child:
+        # Coq may be listing a folder just now, so no name may be missing even for a moment.
+        arriving = self.folder / "arriving"
         for member in self.awaited:
-            (self.folder / member.path(".vo")).unlink()
-        _lay_out(self.folder, {member: compiled[member] for member in self.awaited})
+            _link(compiled[member], arriving)
+            arriving.replace(self.folder / member.path(".vo"))
         _write(self.folder / self.unit.path(".v"), text)
         self.child.resume(_EMPTY_SCRIPT)
         return self.child
@@ -95,12 +97,15 @@ def _lay_out(folder: Path, compiled: Compiled) -> None:
     for root in _ROOTS:
         (folder / root).mkdir(parents=True, exist_ok=True)
     for member, path in compiled.items():
-        link = folder / member.path(".vo")
-        link.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            os.link(path, link)
-        except OSError:
-            shutil.copyfile(path, link)
+        _link(path, folder / member.path(".vo"))
+
+
+def _link(path: Path, link: Path) -> None:
+    link.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        os.link(path, link)
+    except OSError:
+        shutil.copyfile(path, link)
 
 
 def _write(path: Path, text: str) -> None:

@@ -1,5 +1,6 @@
 """The check after an edit: the audit starts early and asks only about what is new."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -115,6 +116,23 @@ def test_the_audit_starts_before_the_last_proof_ends_and_only_once(shop):
     log = hold_until_audit(shop)
     assert all_proved(shop.statuses("-j", "2", "--timeout", "60"))
     assert log.read_text() == "\n"
+
+
+def test_a_waiting_audit_never_sees_a_file_missing(tmp_path, monkeypatch):
+    """Coq lists a folder once, at a moment of its own, so the names there must stay the same."""
+    listings, link = [], os.link
+
+    def list_and_link(source, destination):
+        for waiting in tmp_path.glob("cache/work/*/wait.v"):
+            listings.append(sorted(os.listdir(waiting.parent / "Gen" / "toy")))
+        link(source, destination)
+
+    monkeypatch.setenv("TIEDGEN_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(os, "link", list_and_link)
+    assert toy.check(toy.target(tmp_path), jobs=4).ok
+    assert listings
+    for names in listings:
+        assert {f"auto_{name}.vo" for name in toy.PROOFS} <= set(names)
 
 
 def test_an_audit_that_dies_while_it_waits_is_started_again(shop):
