@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from gen.coq import handwritten, names
@@ -53,17 +53,18 @@ def develop(projects: Sequence[Project], solver_timeout: float) -> list[Developm
     done: dict[Project, Development] = {}
     for member, manual in manuals.items():
         imports = tuple(done[p] for p in member.closure[:-1])
-        done[member] = assemble(member, parts(member, solver_timeout), manual, imports)
+        staged = parts(member, solver_timeout, manual.proofs)
+        done[member] = assemble(member, staged, manual, imports)
     return [done[project] for project in projects]
 
 
-def parts(project: Project, solver_timeout: float) -> list[Part]:
+def parts(project: Project, solver_timeout: float, by_hand: Collection[str]) -> list[Part]:
     others: list[Part] = []
 
     def other_stages() -> None:
-        others.extend((spec_part(project), program_part(project), soundness_part(project)))
+        others.extend((spec_part(project), program_part(project, by_hand), soundness_part(project)))
 
-    lemmas = lemmas_part(project, solver_timeout, other_stages)
+    lemmas = lemmas_part(project, solver_timeout, by_hand, other_stages)
     return [others[0], lemmas, *others[1:]]
 
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from gen.coq.atomic import lemma_statement, sufficiency_statement
-from gen.coq.handwritten import read_handwritten
 from gen.coq.plan import Attempt, CoqFile, Obligation, Part, Proof, Ref
 from gen.lemmas.bounded import Counterexample, counterexample_file, refutation, witness_part
 from gen.lemmas.proofs import proof_files
@@ -15,11 +14,14 @@ from gen.project import Project
 
 
 def lemmas_part(
-    project: Project, timeout: float, meanwhile: Callable[[], None] = lambda: None
+    project: Project,
+    timeout: float,
+    by_hand: Collection[str] = (),
+    meanwhile: Callable[[], None] = lambda: None,
 ) -> Part:
     """`timeout` is in seconds for each obligation. `meanwhile` runs while z3 searches."""
     spec = project.spec
-    with settling(spec, timeout, read_handwritten(project).proofs) as futures:
+    with settling(spec, timeout, by_hand) as futures:
         witnesses = witness_part(project, timeout)
         meanwhile()
         verdicts = collect(futures)

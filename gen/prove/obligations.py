@@ -6,7 +6,6 @@ from collections.abc import Collection, Mapping
 
 from gen.coq import names
 from gen.coq.assertions import Printer
-from gen.coq.handwritten import read_handwritten
 from gen.coq.plan import (
     Attempt,
     Failure,
@@ -35,11 +34,11 @@ _RULEBOOK = Ref("Tied.auto.rulebook", "the_rulebook")
 _BY_HAND = Unattempted("its low-level assertions need a hand-written proof")
 
 
-def program_part(project: Project) -> Part:
+def program_part(project: Project, by_hand: Collection[str] = ()) -> Part:
+    """No proof is sought for the obligations `by_hand`."""
     program = project.program
     if program is None:
         return Part()
-    by_hand = read_handwritten(project).proofs
     with Session() as session:
         oracle = Oracle(session)
         layouts = {

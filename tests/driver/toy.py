@@ -89,7 +89,7 @@ def statuses(report):
 if __name__ == "__main__":
     # `gen`, with every stage of the generator replaced by the toy. A spec's description is
     # the tactic for `fn.left`.
-    def toy_parts(project, solver_timeout):
+    def toy_parts(project, solver_timeout, by_hand):
         tactics = PROOFS | {"left": project.spec.description or PROOFS["left"]}
         return [part(project.ident, project.spec.source, tactics=tactics)]
 
