@@ -50,6 +50,13 @@ class Proof:
     term: Ref
     arguments: tuple[Ref, ...] = ()
 
+    def __str__(self) -> str:
+        return " ".join(map(str, self.constants))
+
+    @property
+    def constants(self) -> tuple[Ref, ...]:
+        return (self.term, *self.arguments)
+
 
 @dataclass(frozen=True)
 class Refutation:

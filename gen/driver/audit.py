@@ -101,9 +101,8 @@ def answers(output: str) -> list[str]:
 
 def _attempt(o: Obligation) -> Step | None:
     match o.attempt:
-        case Proof(term, arguments) if o.goal:
-            applied = " ".join(map(str, (term, *arguments)))
-            return Step(o.key, "goal", str(o.goal), applied, (o.goal, term, *arguments))
+        case Proof() as proof if o.goal:
+            return Step(o.key, "goal", str(o.goal), str(proof), (o.goal, *proof.constants))
         case Refutation(term):
             negation = f"Coq.Init.Logic.not {o.statement}"
             return Step(o.key, "refutation", negation, str(term), (o.statement, term))

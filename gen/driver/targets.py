@@ -31,10 +31,10 @@ class Target:
 def modules_of(obligation: Obligation) -> list[str]:
     """Those of its statement, then of its attempt, then of its link."""
     refs = [obligation.statement, obligation.goal]
-    if isinstance(obligation.attempt, Proof | Refutation):
-        refs.append(obligation.attempt.term)
     if isinstance(obligation.attempt, Proof):
-        refs += obligation.attempt.arguments
+        refs += obligation.attempt.constants
+    if isinstance(obligation.attempt, Refutation):
+        refs.append(obligation.attempt.term)
     if obligation.link:
         refs += obligation.link.lemmas()
     return [ref.module for ref in refs if ref]
