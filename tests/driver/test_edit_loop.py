@@ -64,11 +64,19 @@ def test_an_axiom_that_an_edit_brings_in_is_found_each_time(shop):
         assert shop.statuses() == LEFT_FAILS
 
 
-def test_an_axiom_under_an_unchanged_proof_is_found(tmp_path):
-    tactics = toy.PROOFS | {"alone": "exact helper"}
+GIVEN_HELPER = Proof(Ref("Gen.toy.statements", "given"), (Ref("Gen.toy.statements", "helper"),))
+USES_OF_HELPER = {
+    "in its script": {"tactics": toy.PROOFS | {"alone": "exact helper"}},
+    "as its argument": {"edit": toy.with_obligation("alone", attempt=GIVEN_HELPER)},
+}
+
+
+@pytest.mark.parametrize("use", USES_OF_HELPER)
+def test_an_axiom_under_an_unchanged_proof_is_found(tmp_path, use):
     for ending, status in (("exact I. Qed", "proved"), ("Admitted", "failed")):
         statements = toy.STATEMENTS + f"Lemma helper : True. Proof. {ending}.\n"
-        report = toy.check(toy.target(tmp_path, statements=statements, tactics=tactics))
+        statements += "Definition given (it : True) : alone := it.\n"
+        report = toy.check(toy.target(tmp_path, statements=statements, **USES_OF_HELPER[use]))
         assert report["alone"].status == status
 
 
@@ -77,16 +85,6 @@ def test_an_axiom_in_a_link_is_found(tmp_path):
     statements = toy.STATEMENTS.replace("exact (conj l r). Qed", "Admitted")
     report = toy.check(toy.target(tmp_path, statements=statements))
     assert [result.name for result in report.obligations if not result.ok] == ["top"]
-
-
-def test_an_axiom_in_the_argument_of_a_proof_is_found(tmp_path):
-    term, argument = (Ref("Gen.toy.statements", name) for name in ("given", "helper"))
-    edit = toy.with_obligation("alone", attempt=Proof(term, (argument,)))
-    for ending, status in (("exact I. Qed", "proved"), ("Admitted", "failed")):
-        statements = toy.STATEMENTS + f"Lemma helper : True. Proof. {ending}.\n"
-        statements += "Definition given (it : True) : alone := it.\n"
-        report = toy.check(toy.target(tmp_path, statements=statements, edit=edit))
-        assert report["alone"].status == status
 
 
 def test_with_a_hand_written_file_every_theorem_is_asked_about(shop):
