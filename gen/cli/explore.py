@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 
 from gen.cli.common import BAD_INPUT, NOT_PROVED, seconds, write_report
 from gen.explore.files import explore_file
-from gen.explore.results import Exploration
+from gen.explore.results import FINAL_STATES, Exploration
 from gen.explore.search import LITMUS_BOUND, Options
 from gen.explore.subject import MODELS
 from gen.report import document, github, terminal
@@ -93,9 +93,9 @@ def _explore(file: str, args: argparse.Namespace) -> Outcome:
 def _lines(found: Exploration, states: bool) -> Iterator[terminal.Line]:
     yield [(found.file, "bold"), (f" ({found.model})", "dim")]
     for heading, text, tone in found.summary():
-        yield [(f"  {heading:<10} ", "dim"), (text, terminal.STYLES.get(tone, ""))]
-        for state in (found.final_states or ()) if states and heading == "states" else ():
-            yield [(" " * 13 + " ".join(f"{name}={value}" for name, value in state.items()), "")]
+        yield [(f"  {heading:<13} ", "dim"), (text, terminal.STYLES.get(tone, ""))]
+        for state in (found.final_states or ()) if states and heading == FINAL_STATES else ():
+            yield [(" " * 16 + " ".join(f"{name}={value}" for name, value in state.items()), "")]
     shown = [(f"{f.span}: ", f.message, f.execution) for f in found.findings]
     if found.witness:
         shown.append(("", "An execution in which the condition holds:", found.witness))

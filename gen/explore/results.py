@@ -11,6 +11,8 @@ from gen.explore.tally import Fault
 from gen.syntax.diagnostics import Diagnostic
 from gen.syntax.source import Span
 
+FINAL_STATES = "final states"
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -81,7 +83,7 @@ class Exploration:
             verdict = "observable" if self.observable else verdict
             rows.append(("condition", f"{self.condition}: {verdict}", ""))
         if self.states is not None:
-            rows.append(("states", f"{self.states}" if self.states else "0: no execution ends", ""))
+            rows.append((FINAL_STATES, str(self.states or "0: no execution ends"), ""))
         if self.findings:
             rows.append(("faults", ", ".join(finding.kind for finding in self.findings), "error"))
         else:

@@ -29,6 +29,7 @@ def test_json(run_gen):
 def test_text(run_gen):
     done = run_gen("explore", "--states", LB)
     assert done.returncode == 0 and done.stdout.startswith(f"{LB} (yc20)")
+    assert re.search(r"^  final states  4\n {16}0:a=", done.stdout, re.MULTILINE)
     assert "0:a=1 1:b=0" in done.stdout and "Re-Execute" in done.stdout
     assert re.search(r"P0:0 +R_rlx\(x\) = 1 +rf P1:1 +LB.litmus:7 +int a =", done.stdout)
 
