@@ -2,11 +2,13 @@
 
 import re
 import secrets
+from pathlib import Path
 
 import pytest
 from proving import SPECS, edited, example, write_spec
 
 from gen import api
+from gen.coq import handwritten
 from gen.coq.atomic import spec_part
 from gen.driver.units import Resolver
 from gen.loading import load_project
@@ -122,3 +124,15 @@ def test_one_function_is_proved_by_hand_from_its_skeleton(tmp_path, run_gen, che
     file.write_text(edited(file.read_text("utf-8"), "(* Your proof goes here. *)", PROOF), "utf-8")
     statuses = {name: o["status"] for name, o in check_spec(path).items()}
     assert statuses == dict.fromkeys(["fn.meet", "fn.main", "safe", "race_free"], "proved")
+
+
+def test_all_stages_see_one_reading_of_a_hand_written_file(tmp_path, monkeypatch):
+    read, paths = handwritten.read_source, []
+
+    def recorded(path, span):
+        paths.append(Path(path))
+        return read(path, span)
+
+    monkeypatch.setattr(handwritten, "read_source", recorded)
+    api.generate(SPECS / "arc_manual.yaml", output=tmp_path)
+    assert sorted(p.name for p in paths) == ["arc_manual_proofs.v", "arc_manual_shares.v"]
