@@ -12,7 +12,7 @@ from pathlib import Path
 from bench import workloads
 from bench.harness import ROOT, SHARED, Bench, Figure, Run
 from bench.library import CORES, cache_with_library
-from gen.loading import load_project
+from gen.frontend.loading import load_project
 
 _JOBS = ("-j", str(CORES))
 

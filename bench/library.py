@@ -10,12 +10,12 @@ from functools import cache
 from pathlib import Path
 
 from bench.harness import ROOT, Bench, Failed, Figure
+from gen.base.resources import cache_dir
 from gen.driver.build import Builder
 from gen.driver.options import COQ_SECONDS
 from gen.driver.store import Store
 from gen.driver.toolchain import find_toolchain
 from gen.driver.units import Library, Resolver
-from gen.resources import cache_dir
 
 CORES = 2
 

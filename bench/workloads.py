@@ -9,7 +9,7 @@ from pathlib import Path
 import yaml
 
 from bench.harness import ROOT
-from gen.loading import load_project
+from gen.frontend.loading import load_project
 
 ARC = ROOT / "specs" / "arc.yaml"
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gen.base.diagnostics import Diagnostic, InputError
 from gen.coq.plan import Proof
 from gen.driver.errors import ToolchainError, UsageError
 from gen.driver.memo import Memo
 from gen.driver.options import Options
 from gen.driver.results import Report, Result, SpecReport
 from gen.driver.toolchain import find_toolchain
-from gen.syntax.diagnostics import Diagnostic, InputError
 
 if TYPE_CHECKING:
     from gen.driver.build import Progress

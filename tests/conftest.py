@@ -12,14 +12,14 @@ from pathlib import Path
 
 import pytest
 
+from gen.base.resources import cache_dir
+from gen.base.source import Source
 from gen.coq.plan import CoqFile
 from gen.driver.build import Builder
 from gen.driver.options import Options
 from gen.driver.store import Store
 from gen.driver.toolchain import find_toolchain
 from gen.driver.units import Library, Resolver
-from gen.resources import cache_dir
-from gen.syntax.source import Source
 
 ROOT = Path(__file__).resolve().parent.parent
 

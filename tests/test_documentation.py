@@ -1,6 +1,7 @@
 """The README and the architecture page describe the repository as it is."""
 
 import ast
+import math
 import re
 
 import pytest
@@ -11,24 +12,38 @@ def layers(repository, heading):
     page = (repository / "docs" / "architecture.md").read_text()
     section = page.split(f"## {heading}\n")[1].split("\n## ")[0]
     cells = re.findall(r"^\| (`[^|]*) \|", section, re.MULTILINE)
-    return {name: rank for rank, cell in enumerate(cells) for name in re.findall(r"\w+", cell)}
+    return {name: rank for rank, cell in enumerate(cells) for name in re.findall(r"[\w.]+", cell)}
 
 
-def imported_entries(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.ImportFrom) and node.module == "gen":
-            yield from (alias.name for alias in node.names if alias.name != "__version__")
-        elif isinstance(node, ast.ImportFrom) and node.module.startswith("gen."):
-            yield node.module.split(".")[1]
+@pytest.fixture(scope="module")
+def imports(repository):
+    """What each module of `gen` imports of it: at the top, in a function, or for types only."""
+    paths = {
+        ".".join(path.relative_to(repository).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (repository / "gen").rglob("*.py")
+    }
+
+    def imported(path):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 0, path
+                names = (f"{node.module}.{alias.name}" for alias in node.names)
+                yield from (name if name in paths else node.module for name in names)
+
+    return {module: set(imported(path)) & paths.keys() for module, path in paths.items()}
 
 
-def test_python_imports_run_one_way(repository):
-    rank = layers(repository, "Python")
-    for path in (repository / "gen").rglob("*.py"):
-        entry = path.relative_to(repository / "gen").parts[0].removesuffix(".py")
-        if not entry.startswith("__"):
-            upward = [other for other in imported_entries(path) if rank[other] > rank[entry]]
-            assert not upward, path
+def test_python_imports_run_one_way(repository, imports):
+    ranks = layers(repository, "Python") | {"": -1, "__main__": math.inf}
+
+    def rank(module):
+        parts = module.split(".")[1:]
+        return ranks.get(".".join(parts[:2]), ranks[".".join(parts[:1])])
+
+    for module, others in imports.items():
+        assert [other for other in others if rank(other) > rank(module)] == [], module
 
 
 def test_coq_imports_run_one_way(repository):

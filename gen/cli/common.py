@@ -10,11 +10,11 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from gen.base.diagnostics import InputError
+from gen.base.storage import write_atomically
 from gen.driver.errors import ToolchainError, UsageError, reason
 from gen.driver.results import Report
 from gen.report import document, github, terminal
-from gen.storage import write_atomically
-from gen.syntax.diagnostics import InputError
 
 NOT_PROVED, BAD_INPUT, NO_TOOLCHAIN = 1, 2, 3
 

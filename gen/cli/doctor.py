@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import Literal
 
 from gen import __version__
+from gen.base.resources import THEORIES, cache_dir
 from gen.cli.common import NO_TOOLCHAIN
 from gen.driver import toolchain
 from gen.driver.errors import ToolchainError, reason
 from gen.report import terminal
-from gen.resources import THEORIES, cache_dir
 from gen.solver import find_z3
 
 _PROBE = "From iris.proofmode Require Import proofmode.\n"

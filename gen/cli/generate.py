@@ -6,13 +6,13 @@ import argparse
 import os
 
 from gen import api
+from gen.base.diagnostics import suggestion
 from gen.cli import COMMANDS
 from gen.cli.common import seconds
 from gen.cli.warming import warming
 from gen.driver.errors import UsageError
 from gen.driver.options import SOLVER_SECONDS
 from gen.report import terminal
-from gen.syntax.diagnostics import suggestion
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

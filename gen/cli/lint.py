@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import argparse
 
+from gen.base.diagnostics import Diagnostic
 from gen.cli import common
 from gen.coq.plan import Failure, Unattempted
 from gen.driver.options import SOLVER_SECONDS
 from gen.driver.results import Exhibit, Report, Result, SpecReport
-from gen.lemmas.bounded import Counterexample, reach_warnings
+from gen.frontend.loading import load_projects
+from gen.ir.spec import Spec
+from gen.lemmas.bounded.counterexample import Counterexample
+from gen.lemmas.bounded.witnesses import reach_warnings
 from gen.lemmas.verdicts import Task, Verdict, collect, settling, tasks
-from gen.loading import load_projects
-from gen.spec.model import Spec
-from gen.syntax.diagnostics import Diagnostic
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

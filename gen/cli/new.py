@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from gen.driver.errors import UsageError, reason
-from gen.spec.starter import SCHEMA, SCHEMA_COPY, starter_files
+from gen.frontend.starter import SCHEMA, SCHEMA_COPY, starter_files
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

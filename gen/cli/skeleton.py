@@ -6,14 +6,14 @@ import argparse
 import os
 from pathlib import Path
 
+from gen.base.diagnostics import suggestion
 from gen.coq.handwritten import proof_name
 from gen.coq.plan import Obligation
 from gen.coq.render import render
 from gen.driver.errors import UsageError, reason
 from gen.driver.options import SOLVER_SECONDS
-from gen.loading import load_project
-from gen.pipeline import develop
-from gen.syntax.diagnostics import suggestion
+from gen.frontend.loading import load_project
+from gen.pipeline.development import develop
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

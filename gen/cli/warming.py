@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from gen.resources import cache_dir, cores
+from gen.base.resources import cache_dir, cores
 
 
 @contextmanager
@@ -41,7 +41,7 @@ def _start() -> int | None:
 
 def _fill() -> None:
     """In the order in which the generator needs them."""
-    from gen.program.lexing import grammar
+    from gen.frontend.tied.syntax.lexer import grammar
 
     grammar()
 

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
+from gen.base.diagnostics import InputError
+from gen.base.source import Source
 from gen.cli import common
 from gen.driver.memo import unchanged
 from gen.driver.results import Report
 from gen.report import terminal
-from gen.syntax.diagnostics import InputError
-from gen.syntax.source import Source
 
 _POLL_SECONDS = 0.2
 _INPUTS = (".yaml", ".yml", ".tied", ".v")

@@ -11,10 +11,10 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from gen.coq import ghost, names, terms
-from gen.program import assertions as a
-from gen.program.model import Predicate
-from gen.project import Project
-from gen.syntax.expr import Expr, Num
+from gen.ir import assertions as a
+from gen.ir.expr import Expr, Num
+from gen.ir.program import Predicate
+from gen.ir.project import Project
 
 ARGUMENT, ATOM, STAR, OR, TOP = 9, 20, 80, 85, 200
 """Coq's notation levels."""

@@ -6,17 +6,17 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from gen.base.source import Span
 from gen.coq import atomic_terms, names, terms
 from gen.coq.atomic_terms import Printer
 from gen.coq.handwritten import module_of, proof_name
 from gen.coq.plan import CoqFile, Part, Ref
 from gen.coq.render import render
-from gen.project import Project
-from gen.spec.model import Atomic, Lemma, Operation
-from gen.spec.parameters import OPERANDS, solve
-from gen.spec.triples import triples
-from gen.syntax.expr import TRUE, Num
-from gen.syntax.source import Span
+from gen.ir.expr import TRUE, Num
+from gen.ir.parameters import OPERANDS, solve
+from gen.ir.project import Project
+from gen.ir.spec import Atomic, Lemma, Operation
+from gen.ir.triples import triples
 
 _DECLARATION = re.compile(r"\s*(?:Definition|Lemma) (\S+)")
 _OPERANDS = dict(zip(OPERANDS, ("(operand1 o)", "(operand2 o)"), strict=True))

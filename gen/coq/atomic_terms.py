@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from gen.coq import names, terms
 from gen.coq.handwritten import module_of
-from gen.project import Project
-from gen.spec.model import (
+from gen.ir.expr import TRUE, Expr
+from gen.ir.project import Project
+from gen.ir.spec import (
     NAT,
     RESULT,
     Amounts,
@@ -21,7 +22,6 @@ from gen.spec.model import (
     Operation,
     Row,
 )
-from gen.syntax.expr import TRUE, Expr
 
 
 def binders(operation: Operation) -> str:

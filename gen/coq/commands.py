@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from gen.base.source import Span
 from gen.coq import names
-from gen.program import commands as c
-from gen.program.model import Function
-from gen.syntax.expr import Binary, Expr, Num, Unary, Var
-from gen.syntax.source import Span
+from gen.ir import commands as c
+from gen.ir.expr import Binary, Expr, Num, Unary, Var
+from gen.ir.program import Function
 
 ARGUMENT, APPLICATION, NEGATION, NOT, STATEMENT = 9, 10, 35, 75, 99
 """Coq's notation levels."""

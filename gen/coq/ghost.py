@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from gen.coq import terms
 from gen.coq.names import declared, string, variable
-from gen.program import low_level as low
-from gen.program.assertions import Apply, Assertion, LowLevel, Param, Share, Sort
+from gen.ir import low_level as low
+from gen.ir.assertions import Apply, Assertion, LowLevel, Param, Share, Sort
 
 MODULE = "Tied.logic.manual"
 

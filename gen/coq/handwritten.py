@@ -7,13 +7,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from gen.coq import names, sentences
+from gen.base.diagnostics import Diagnostics, InputError
+from gen.base.reading import read_source
+from gen.base.source import Source, Span
+from gen.coq import names
 from gen.coq.plan import CoqFile, Ref
-from gen.project import Project
-from gen.spec.model import FileRef
-from gen.syntax.diagnostics import Diagnostics, InputError
-from gen.syntax.reading import read_source
-from gen.syntax.source import Source, Span
+from gen.frontend.coq import sentences
+from gen.ir.project import Project
+from gen.ir.spec import FileRef
 
 _PREFIX = "proof'"
 

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable
 
 from gen.coq.plan import Ref
-from gen.project import Project
+from gen.ir.project import Project
 
 _HARMLESS = re.compile(r"[a-su-zPQR][0-9]*")
 

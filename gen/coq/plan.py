@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from gen.syntax.diagnostics import Diagnostic
-from gen.syntax.source import Span
+from gen.base.diagnostics import Diagnostic
+from gen.base.source import Span
 
 
 @dataclass(frozen=True)

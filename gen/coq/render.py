@@ -6,7 +6,7 @@ from functools import cache
 
 import jinja2
 
-from gen import templating
+from gen.base import templating
 from gen.coq import names
 
 

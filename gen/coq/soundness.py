@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from gen.coq import names
 from gen.coq.plan import CoqFile, Link, Obligation, Part, Ref, obligation_key, theorem_name
 from gen.coq.render import render
-from gen.program import commands as c
-from gen.program.model import MAIN
-from gen.program.walk import subcommands
-from gen.project import Project
-from gen.syntax.expr import Expr
+from gen.ir import commands as c
+from gen.ir.expr import Expr
+from gen.ir.program import MAIN
+from gen.ir.project import Project
+from gen.ir.walk import subcommands
 
 RACE_FREE = "race_free"
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from gen.coq.names import variable
-from gen.syntax.expr import CONNECTIVES, Binary, Expr, Num, Unary, Var, is_condition
-from gen.syntax.ops import Kind, Mode, Op
+from gen.ir.expr import CONNECTIVES, Binary, Expr, Num, Unary, Var, is_condition
+from gen.ir.operations import Kind, Mode, Op
 
 Namer = Callable[[str], str]
 """Prints a variable. Its result must bind as tightly as an application's argument."""

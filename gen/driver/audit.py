@@ -11,8 +11,8 @@ from gen.coq import names
 from gen.coq.plan import CoqFile, Obligation, Proof, Ref, Refutation, goal_name, theorem_name
 from gen.coq.render import render
 from gen.driver.process import CUT
-from gen.pipeline import AUDIT
-from gen.project import Project
+from gen.ir.project import Project
+from gen.pipeline.development import AUDIT
 
 CLOSED = "Closed under the global context"
 

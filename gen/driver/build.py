@@ -10,6 +10,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+from gen.base.storage import digest
 from gen.driver import process
 from gen.driver.coqc import FLAGS, Coqc, Standby
 from gen.driver.errors import ToolchainError
@@ -17,7 +18,6 @@ from gen.driver.messages import CoqError
 from gen.driver.store import Entry, Store
 from gen.driver.toolchain import INSTALL, Toolchain
 from gen.driver.units import Unit, closure
-from gen.storage import digest
 
 Progress = Callable[[int, int, Sequence[str]], None]
 """Told the numbers of files done and to do in all, and the modules being compiled."""

@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from gen.base.storage import digest
 from gen.driver.errors import UsageError, reason
-from gen.storage import digest
 
 MANIFEST = ".tiedgen-manifest.json"
 _STAGING = ".tiedgen-staging"

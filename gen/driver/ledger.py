@@ -9,13 +9,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gen.base.storage import digest
 from gen.coq.plan import Ref
 from gen.driver import audit
 from gen.driver.build import Builder
 from gen.driver.store import Store
 from gen.driver.targets import Target
 from gen.driver.units import Unit, closure
-from gen.storage import digest
 
 
 @dataclass(frozen=True)

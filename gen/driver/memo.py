@@ -9,14 +9,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from gen import resources
+from gen.base import resources
+from gen.base.diagnostics import InputError
+from gen.base.reading import read_source
+from gen.base.source import Source
+from gen.base.storage import digest, file_digest, read_sealed, write_sealed
 from gen.driver.options import Options
 from gen.driver.results import Report
 from gen.driver.toolchain import Toolchain
-from gen.storage import digest, file_digest, read_sealed, write_sealed
-from gen.syntax.diagnostics import InputError
-from gen.syntax.reading import read_source
-from gen.syntax.source import Source
 
 _TOOL_SUFFIXES = (".py", ".lark", ".json", ".j2", ".v")
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from gen.base.diagnostics import Diagnostic
 from gen.coq.plan import CoqFile
-from gen.syntax.diagnostics import Diagnostic
 
 _ERROR = re.compile(
     r'^(?:File "[^\n]*", line (\d+), characters (-?\d+)-(-?\d+):\n)?Error:\s*', re.MULTILINE

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from gen.resources import cores
+from gen.base.resources import cores
 
 COQ_SECONDS = 300.0
 SOLVER_SECONDS = 30.0

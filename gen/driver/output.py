@@ -6,15 +6,15 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from gen.base.storage import file_digest
 from gen.coq.plan import CoqFile
 from gen.coq.render import render
-from gen.coq.sentences import requirements
 from gen.driver import folder
 from gen.driver.build import Builder
 from gen.driver.errors import UsageError
 from gen.driver.targets import Target
 from gen.driver.units import LIBRARY, Library, Resolver, Unit, closure
-from gen.storage import file_digest
+from gen.frontend.coq.sentences import requirements
 
 THEORIES = "theories"
 _SAFE_FOR_MAKE = re.compile(r"\w[\w.+-]*")

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from gen.base.diagnostics import Diagnostic
+from gen.base.source import Source, Span
 from gen.coq.plan import Evidence
-from gen.spec.model import Spec
-from gen.syntax.diagnostics import Diagnostic
-from gen.syntax.source import Source, Span
+from gen.ir.spec import Spec
 
 Status = Literal["proved", "refuted", "failed", "open", "holds", "unknown"]
 """`holds` and `unknown` are the solver's word alone, and only `gen lint` gives them."""

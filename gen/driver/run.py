@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from gen.base.resources import cache_dir
 from gen.driver import audit, output
 from gen.driver.build import Builder, Progress
 from gen.driver.errors import ToolchainError, reason
@@ -15,10 +16,9 @@ from gen.driver.targets import Target
 from gen.driver.toolchain import Toolchain
 from gen.driver.units import Library
 from gen.driver.verdicts import judge
-from gen.loading import load_projects
-from gen.pipeline import develop
-from gen.project import Project
-from gen.resources import cache_dir
+from gen.frontend.loading import load_projects
+from gen.ir.project import Project
+from gen.pipeline.development import develop
 
 
 def plan(specs: Sequence[str], options: Options, library: Library) -> list[Target]:

@@ -16,7 +16,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from gen.storage import file_digest, read_sealed, write_sealed
+from gen.base.storage import file_digest, read_sealed, write_sealed
 
 _DAY = 24 * 60 * 60
 KEPT_DAYS = 14

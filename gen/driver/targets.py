@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from gen.coq.plan import Obligation, Proof, Refutation
 from gen.driver import audit
 from gen.driver.units import Library, Resolver, Unit, closure
-from gen.pipeline import Development
+from gen.pipeline.development import Development
 
 
 @dataclass(frozen=True)

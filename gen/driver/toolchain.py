@@ -9,8 +9,8 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
+from gen.base.storage import digest
 from gen.driver.errors import ToolchainError, reason
-from gen.storage import digest
 
 TESTED_COQ = "8.16.1"
 TESTED_IRIS = "4.0.0"

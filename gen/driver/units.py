@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from gen.base.diagnostics import Diagnostic, InputError
+from gen.base.resources import THEORIES
+from gen.base.source import Source
+from gen.base.storage import digest
 from gen.coq.plan import CoqFile
-from gen.coq.sentences import requirements
-from gen.resources import THEORIES
-from gen.storage import digest
-from gen.syntax.diagnostics import Diagnostic, InputError
-from gen.syntax.source import Source
+from gen.frontend.coq.sentences import requirements
 
 LIBRARY = "Tied"
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from gen.base.diagnostics import Diagnostic
 from gen.coq.plan import Failure, Obligation, Proof, Refutation, Unattempted
 from gen.driver import audit
 from gen.driver.build import Outcome
@@ -13,7 +14,6 @@ from gen.driver.messages import abridged
 from gen.driver.results import Exhibit, Result, Status
 from gen.driver.targets import modules_of
 from gen.driver.units import Unit
-from gen.syntax.diagnostics import Diagnostic
 
 
 @dataclass(frozen=True)

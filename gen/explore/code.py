@@ -10,9 +10,9 @@ from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Literal, cast
 
+from gen.base.source import Span
 from gen.explore.values import Unknown, Value, unknowns
-from gen.syntax.ops import Mode
-from gen.syntax.source import Span
+from gen.ir.operations import Mode
 
 
 class Action(Enum):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from gen.base.diagnostics import InputError
 from gen.explore.describe import describe
 from gen.explore.execution import Execution
 from gen.explore.search import Options, search
 from gen.explore.tally import Fault
 from gen.explore.tied import project_subject
-from gen.project import Project
-from gen.syntax.diagnostics import InputError
+from gen.ir.project import Project
 
 SECONDS = 3.0
 

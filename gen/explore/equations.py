@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from gen.explore.values import Bindings, Term, Unknown, Value, apply, resolve, unknowns
-from gen.syntax.expr import COMPARISONS
+from gen.ir.expr import COMPARISONS
 
 _Linear = dict[Unknown | None, int]  # None stands for the constant
 

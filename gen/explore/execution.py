@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from gen import picture
+from gen.base.source import Span
 from gen.picture.model import Edge, Node, Picture, Style
-from gen.syntax.source import Span
 
 INIT = "init"
 MAX_DRAWN = 120

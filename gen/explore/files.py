@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 from pathlib import PurePath
 
+from gen.base.reading import read_source
 from gen.explore.describe import describe
 from gen.explore.results import Exploration
 from gen.explore.search import Options, search
 from gen.explore.subject import MODELS, Model, Subject
-from gen.syntax.reading import read_source
 
 
 def explore_file(
@@ -37,12 +37,12 @@ def read_subject(path: str) -> Subject:
     suffix = PurePath(path).suffix.lower()
     if suffix in (".yaml", ".yml"):
         from gen.explore.tied import project_subject
-        from gen.loading import load_project
+        from gen.frontend.loading import load_project
 
         return project_subject(load_project(path))
     if suffix == ".tied":
         from gen.explore.tied import program_subject
-        from gen.program.parse import parse_closed
+        from gen.frontend.tied.load import parse_closed
 
         return program_subject(parse_closed(read_source(path)).functions)
     from gen.explore.litmus import read_litmus

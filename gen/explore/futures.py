@@ -10,7 +10,7 @@ from gen.explore.budget import Budget
 from gen.explore.code import Access, Action, Allocate, Branch, Choose, Fence, Spawn
 from gen.explore.threads import Local, Machine, Status
 from gen.explore.values import ANY, Arbitrary, Value
-from gen.syntax.ops import Mode
+from gen.ir.operations import Mode
 
 # The ways to use a cell, as bits. An UPDATE is an atomic RMW, and a REWRITE is `begin_atomic`.
 PLAIN_LOAD, PLAIN_STORE, LOAD, STORE, UPDATE, REWRITE, DISPOSE = (1 << i for i in range(7))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gen.explore.code import Action
 from gen.explore.values import Value
-from gen.syntax.ops import Mode
+from gen.ir.operations import Mode
 
 ThreadId = tuple[int, ...]  # a forked thread extends its parent's with the number of the fork
 EventId = tuple[ThreadId, int]

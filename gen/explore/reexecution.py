@@ -12,7 +12,7 @@ from functools import cached_property
 
 from gen.explore.code import Action
 from gen.explore.graph import INIT, Event, EventId, Graph, ThreadId, members
-from gen.syntax.ops import Mode
+from gen.ir.operations import Mode
 
 
 def low_level(graph: Graph) -> Graph:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from gen.base.diagnostics import Diagnostic
+from gen.base.source import Span
 from gen.explore.execution import Execution
 from gen.explore.subject import Model
 from gen.explore.tally import Fault
-from gen.syntax.diagnostics import Diagnostic
-from gen.syntax.source import Span
 
 FINAL_STATES = "final states"
 

@@ -12,7 +12,7 @@ from gen.explore.state import Cell, Message, State, Stuck, Thread, add_access, a
 from gen.explore.subject import Heap, Subject
 from gen.explore.threads import Machine, Status
 from gen.explore.values import Value, apply
-from gen.syntax.ops import Mode
+from gen.ir.operations import Mode
 
 _UPDATES = {Action.FAA: "+", Action.OR: "|", Action.AND: "&", Action.XOR: "^"}
 

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from gen.base.diagnostics import Diagnostic
+from gen.base.source import Source, Span
 from gen.explore.code import Code
 from gen.explore.graph import ThreadId
 from gen.explore.values import Value
-from gen.syntax.diagnostics import Diagnostic
-from gen.syntax.source import Source, Span
 
 Model = Literal["c20", "rc11", "xc20", "yc20"]
 MODELS: tuple[Model, ...] = ("c20", "rc11", "xc20", "yc20")

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from gen.base.diagnostics import Diagnostic, InputError
 from gen.explore import code
 from gen.explore.code import Access, Action, Assembler, Assign, Branch, Jump, Return
 from gen.explore.subject import Observed, Root, Subject
 from gen.explore.values import Term, Unknown, Value
-from gen.program import commands as c
-from gen.program.model import MAIN, Function
-from gen.program.walk import subcommands
-from gen.project import Project
-from gen.syntax import expr
-from gen.syntax.diagnostics import Diagnostic, InputError
-from gen.syntax.ops import Kind, Mode
+from gen.ir import commands as c
+from gen.ir import expr
+from gen.ir.operations import Kind, Mode
+from gen.ir.program import MAIN, Function
+from gen.ir.project import Project
+from gen.ir.walk import subcommands
 
 Scope = Mapping[str, Value]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 
-from gen.syntax.expr import BINARY
+from gen.ir.expr import BINARY
 
 MAX_BITS = 4096
 

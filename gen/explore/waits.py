@@ -14,7 +14,7 @@ from gen.explore.code import Access
 from gen.explore.graph import closure
 from gen.explore.state import Cell, State
 from gen.explore.steps import Steps
-from gen.syntax.ops import Mode
+from gen.ir.operations import Mode
 
 
 def cycle_possible(steps: Steps, state: State) -> bool:

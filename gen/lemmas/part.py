@@ -6,11 +6,12 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 
 from gen.coq.atomic import lemma_statement, sufficiency_statement
 from gen.coq.plan import Attempt, CoqFile, Obligation, Part, Proof, Ref
-from gen.lemmas.bounded import Counterexample, counterexample_file, refutation, witness_part
-from gen.lemmas.proofs import proof_files
-from gen.lemmas.prover import Proved
+from gen.ir.project import Project
+from gen.lemmas.abstraction.prover import Proved
+from gen.lemmas.bounded.counterexample import Counterexample
+from gen.lemmas.emit.certificates import counterexample_file, refutation, witness_part
+from gen.lemmas.emit.proofs import proof_files
 from gen.lemmas.verdicts import Task, Verdict, collect, settling, tasks
-from gen.project import Project
 
 
 def lemmas_part(

@@ -8,16 +8,17 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from gen.base.diagnostics import Diagnostic
+from gen.base.source import Span
 from gen.coq.plan import Failure, Unattempted
-from gen.lemmas.bounded import Counterexample, Goal, NotFound, quickly_refuted, refute, with_hints
-from gen.lemmas.horn import Reachable
-from gen.lemmas.moves import span_of
-from gen.lemmas.prover import Proved, Prover
+from gen.ir.spec import Atomic, Spec
+from gen.lemmas.abstraction.horn import Reachable
+from gen.lemmas.abstraction.moves import span_of
+from gen.lemmas.abstraction.prover import Proved, Prover
+from gen.lemmas.bounded.counterexample import Counterexample, quickly_refuted, refute, with_hints
+from gen.lemmas.bounded.query import Goal, NotFound
 from gen.solver import Unknown, cores
 from gen.solver.process import OUT_OF_TIME
-from gen.spec.model import Atomic, Spec
-from gen.syntax.diagnostics import Diagnostic
-from gen.syntax.source import Span
 
 Verdict = Proved | Counterexample | Failure | Unattempted
 

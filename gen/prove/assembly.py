@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from gen.program import assertions as a
+from gen.base.source import Span
+from gen.ir import assertions as a
 from gen.prove.script import Script
 from gen.prove.state import Chunk
-from gen.syntax.source import Span
 
 
 @dataclass

@@ -6,7 +6,11 @@ from collections.abc import Iterator
 
 from gen.coq import assertions as coq
 from gen.coq import names
-from gen.program import assertions as a
+from gen.ir import assertions as a
+from gen.ir import parameters
+from gen.ir.expr import Expr, Num, conjoin, evaluate, show, substitute
+from gen.ir.operations import Op
+from gen.ir.spec import Atomic, Operation
 from gen.prove import logic, rules, supply
 from gen.prove.carving import take
 from gen.prove.consume import attempt, settle_at
@@ -17,10 +21,6 @@ from gen.prove.produce import label
 from gen.prove.protocols import Instance, Layout, Rule
 from gen.prove.state import Chunk, State, address_of
 from gen.prove.triples import Outcome, Triple, use
-from gen.spec import parameters
-from gen.spec.model import Atomic, Operation
-from gen.syntax.expr import Expr, Num, conjoin, evaluate, show, substitute
-from gen.syntax.ops import Op
 
 
 def begin(state: State, address: Expr, name: str) -> list[Outcome]:

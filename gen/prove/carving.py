@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from gen.coq import assertions as coq
 from gen.coq import names
-from gen.program import assertions as a
+from gen.ir import assertions as a
+from gen.ir.expr import Expr
 from gen.prove import logic
 from gen.prove.produce import divisible, give, label, produce
 from gen.prove.state import Chunk, Loan, State
-from gen.syntax.expr import Expr
 
 
 def take(state: State, chunk: Chunk) -> Chunk:

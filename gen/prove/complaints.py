@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from gen.coq.assertions import WHOLE
-from gen.program import assertions as a
-from gen.program.show import show
+from gen.ir import assertions as a
+from gen.ir.expr import Expr
+from gen.ir.expr import show as show_expr
+from gen.ir.show import show
 from gen.prove import carving, instantiation
 from gen.prove.failures import Atom, Need
 from gen.prove.state import Chunk, State, names_in
 from gen.prove.unification import Unknowns, stem
-from gen.syntax.expr import Expr
-from gen.syntax.expr import show as show_expr
 
 
 def shown(node: a.Assertion, unknowns: Unknowns) -> str:

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from gen.coq import terms
+from gen.ir.expr import Expr, negate
 from gen.prove.failures import Undecided, Unprovable
 from gen.prove.matcher import Matcher
 from gen.prove.state import State, address_of
-from gen.syntax.expr import Expr, negate
 
 T = TypeVar("T")
 

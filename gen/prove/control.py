@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from gen.program import assertions as a
-from gen.program import commands as c
+from gen.ir import assertions as a
+from gen.ir import commands as c
+from gen.ir.expr import Expr, negate
 from gen.prove import leaks
 from gen.prove.assembly import Assembly
 from gen.prove.consume import attempt, settle
@@ -14,7 +15,6 @@ from gen.prove.matcher import Matcher
 from gen.prove.produce import add, contradict
 from gen.prove.state import State
 from gen.prove.triples import Outcome
-from gen.syntax.expr import Expr, negate
 
 
 class Runner(Protocol):

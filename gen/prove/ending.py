@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 from gen.coq import assertions as coq
 from gen.coq import names
-from gen.program import assertions as a
+from gen.ir import assertions as a
+from gen.ir.expr import Expr, Var, conjoin, show, substitute
 from gen.prove import logic, rules, sealing
 from gen.prove.consume import attempt, settle_at
 from gen.prove.matcher import Matcher
 from gen.prove.protocols import Instance, Layout, Parcel, Rule
 from gen.prove.state import State, address_of
 from gen.prove.triples import Outcome, Triple, use
-from gen.syntax.expr import Expr, Var, conjoin, show, substitute
 
 
 def end(state: State, address: Expr) -> list[Outcome]:

@@ -7,9 +7,11 @@ from dataclasses import replace
 
 from gen.coq import assertions as coq
 from gen.coq import names
-from gen.program import assertions as a
-from gen.program import commands as c
-from gen.program.arithmetic import offset
+from gen.ir import assertions as a
+from gen.ir import commands as c
+from gen.ir.arithmetic import offset
+from gen.ir.expr import Binary, Expr, Num, Var, show
+from gen.ir.operations import Op
 from gen.prove import atomics, control, ending, forks, joins, logic, loops, supply, triples
 from gen.prove.carving import take
 from gen.prove.consume import attempt
@@ -17,8 +19,6 @@ from gen.prove.instantiation import Values, expression
 from gen.prove.produce import separate
 from gen.prove.state import Chunk, State, names_in
 from gen.prove.triples import Outcome
-from gen.syntax.expr import Binary, Expr, Num, Var, show
-from gen.syntax.ops import Op
 
 _IN_SIGHT = 6  # variables in a goal; like the code, the earlier ones go behind a name
 

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from gen.program import assertions as a
-from gen.syntax.diagnostics import Diagnostic
-from gen.syntax.expr import Expr
+from gen.base.diagnostics import Diagnostic
+from gen.ir import assertions as a
+from gen.ir.expr import Expr
 
 Atom = a.PointsTo | a.Apply | a.Tokens | a.Handle | a.Sole
 

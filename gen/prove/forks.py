@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from gen.coq.assertions import WHOLE, times
-from gen.program import assertions as a
-from gen.program import commands as c
-from gen.program.properties import is_thread_bound
+from gen.ir import assertions as a
+from gen.ir import commands as c
+from gen.ir.expr import Num
+from gen.ir.properties import is_thread_bound
 from gen.prove import carving, leaks, logic, supply
 from gen.prove.consume import settle
 from gen.prove.control import Runner, require
@@ -19,7 +20,6 @@ from gen.prove.state import Chunk, State
 from gen.prove.supply import HALF
 from gen.prove.triples import Outcome
 from gen.prove.unification import Unknowns
-from gen.syntax.expr import Num
 
 
 def fork(run: Runner, state: State, node: c.Fork, scope: Values) -> list[Outcome]:

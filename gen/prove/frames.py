@@ -10,7 +10,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from gen.coq.assertions import WHOLE
-from gen.program import assertions as a
+from gen.ir import assertions as a
+from gen.ir.expr import show
 from gen.prove import carving, sealing
 from gen.prove.assembly import Assembly
 from gen.prove.consume import attempt, settle
@@ -20,7 +21,6 @@ from gen.prove.matcher import Matcher
 from gen.prove.protocols import Instance
 from gen.prove.state import State, address_of
 from gen.prove.triples import Outcome
-from gen.syntax.expr import show
 
 Frame = Sequence[a.Assertion]
 Loop = Callable[[State, Frame, Assembly], list[Outcome]]

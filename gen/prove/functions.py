@@ -6,13 +6,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from gen.base.diagnostics import Diagnostic
+from gen.base.source import Span
 from gen.coq import names
 from gen.coq.assertions import Printer
 from gen.coq.commands import Line
-from gen.program import assertions as a
-from gen.program import walk
-from gen.program.model import RESULT, Function
-from gen.project import Project
+from gen.ir import assertions as a
+from gen.ir import walk
+from gen.ir.program import RESULT, Function
+from gen.ir.project import Project
 from gen.prove import control, execute, linking
 from gen.prove.failures import Unprovable, readable
 from gen.prove.instantiation import as_argument
@@ -21,8 +23,6 @@ from gen.prove.produce import produce
 from gen.prove.protocols import Layout
 from gen.prove.script import Script
 from gen.prove.state import Context, State
-from gen.syntax.diagnostics import Diagnostic
-from gen.syntax.source import Span
 
 _FEW_JOINS = 4  # so few can be done without, which keeps apart what a disjunction would blur
 

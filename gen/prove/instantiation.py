@@ -8,8 +8,8 @@ from functools import reduce
 from typing import cast
 
 from gen.coq.assertions import times
-from gen.program import assertions as a
-from gen.syntax.expr import Binary, Expr, Num, Var, substitute
+from gen.ir import assertions as a
+from gen.ir.expr import Binary, Expr, Num, Var, substitute
 
 Values = Mapping[str, a.Argument]
 

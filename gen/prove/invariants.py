@@ -12,21 +12,11 @@ from fractions import Fraction
 from itertools import combinations, permutations
 from math import lcm
 
-from gen.program.arithmetic import linear_form
+from gen.ir.arithmetic import linear_form
+from gen.ir.expr import Binary, Expr, Num, Var, conjoin, evaluate, negate, substitute, variables
+from gen.ir.spec import Amounts, Atomic, Operation, Row
 from gen.prove.logic import ONE, ZERO, Oracle, at_most, equals, from_form, implies, plus
 from gen.solver import Sat, Unsat
-from gen.spec.model import Amounts, Atomic, Operation, Row
-from gen.syntax.expr import (
-    Binary,
-    Expr,
-    Num,
-    Var,
-    conjoin,
-    evaluate,
-    negate,
-    substitute,
-    variables,
-)
 
 
 @dataclass(frozen=True)

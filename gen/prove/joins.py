@@ -12,10 +12,11 @@ from functools import reduce
 from itertools import islice
 
 from gen.coq import names
-from gen.program import assertions as a
-from gen.program import commands as c
-from gen.program import walk
-from gen.program.show import show
+from gen.ir import assertions as a
+from gen.ir import commands as c
+from gen.ir import walk
+from gen.ir.expr import Binary, Expr, Num, Var, conjoin
+from gen.ir.show import show
 from gen.prove import logic
 from gen.prove.assembly import Assembly
 from gen.prove.consume import settle
@@ -24,7 +25,6 @@ from gen.prove.instantiation import as_argument
 from gen.prove.produce import give, produce
 from gen.prove.state import Chunk, State
 from gen.prove.triples import Outcome
-from gen.syntax.expr import Binary, Expr, Num, Var, conjoin
 
 _SHORT = 8  # so few commands are cheaper to run twice than to join
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from gen.base.diagnostics import Diagnostic
 from gen.coq.assertions import WHOLE
-from gen.program import assertions as a
-from gen.program.show import show
+from gen.ir import assertions as a
+from gen.ir.show import show
 from gen.prove import logic
 from gen.prove.state import Chunk, State
-from gen.syntax.diagnostics import Diagnostic
 
 _SHOWN = 8
 

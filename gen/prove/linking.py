@@ -8,12 +8,12 @@ from functools import cached_property, reduce
 
 from gen.coq import names
 from gen.coq.plan import Link, Ref, goal_name, obligation_key, theorem_name
-from gen.program import calls, walk
-from gen.program import commands as c
-from gen.program.assertions import Assertion
-from gen.program.model import MAIN, Function
-from gen.program.primitives import may_be
-from gen.project import Project
+from gen.frontend.tied.resolve.primitives import may_be
+from gen.ir import calls, walk
+from gen.ir import commands as c
+from gen.ir.assertions import Assertion
+from gen.ir.program import MAIN, Function
+from gen.ir.project import Project
 
 LemmaName = tuple[str, str]
 """An atomic, and one of its lemmas."""

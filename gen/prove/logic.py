@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from gen.program.arithmetic import linear_form
+from gen.ir.arithmetic import linear_form
+from gen.ir.expr import Binary, Expr, Num, Unary, negate, variables
 from gen.solver import Sat, Session, Unsat
-from gen.syntax.expr import Binary, Expr, Num, Unary, negate, variables
 
 ZERO, ONE = Num(0), Num(1)
 

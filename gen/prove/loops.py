@@ -6,8 +6,9 @@ from functools import partial
 
 from gen.coq import assertions as coq
 from gen.coq import names
-from gen.program import assertions as a
-from gen.program import commands as c
+from gen.ir import assertions as a
+from gen.ir import commands as c
+from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin
 from gen.prove import joins, logic
 from gen.prove.assembly import Assembly
 from gen.prove.control import Runner, branch
@@ -16,7 +17,6 @@ from gen.prove.instantiation import Values, expression
 from gen.prove.produce import produce
 from gen.prove.state import State
 from gen.prove.triples import Outcome
-from gen.syntax.expr import TRUE, Binary, Expr, Num, Var, conjoin
 
 _MAX_UNROLLED = 16
 

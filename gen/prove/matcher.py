@@ -11,15 +11,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from gen.coq.assertions import WHOLE, times
-from gen.program import assertions as a
-from gen.program import walk
+from gen.ir import assertions as a
+from gen.ir import walk
+from gen.ir.expr import Expr, Var, negate, show
 from gen.prove import complaints, instantiation, supply
 from gen.prove.assembly import Assembly, Goal
 from gen.prove.failures import CONTENT, Atom, Undecided, Unprovable
 from gen.prove.produce import add, label
 from gen.prove.state import Chunk, State
 from gen.prove.unification import Unknowns
-from gen.syntax.expr import Expr, Var, negate, show
 
 
 @dataclass

@@ -17,11 +17,11 @@ from gen.coq.plan import (
     Unattempted,
     theorem_name,
 )
-from gen.program import walk
-from gen.program.assertions import LowLevel
-from gen.program.model import MAIN, Function
-from gen.program.properties import is_low_level
-from gen.project import Project
+from gen.ir import walk
+from gen.ir.assertions import LowLevel
+from gen.ir.program import MAIN, Function
+from gen.ir.project import Project
+from gen.ir.properties import is_low_level
 from gen.prove import functions, linking, program_files, protocol_files
 from gen.prove.failures import Unprovable
 from gen.prove.functions import FunctionProof

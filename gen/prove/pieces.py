@@ -9,9 +9,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from gen.coq.commands import Named
-from gen.program import commands as c
-from gen.program import walk
-from gen.syntax.expr import FALSE
+from gen.ir import commands as c
+from gen.ir import walk
+from gen.ir.expr import FALSE
 
 _PIECE = 3  # commands, at least
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 from gen.coq import assertions as coq
 from gen.coq import names
 from gen.coq.assertions import WHOLE, times
-from gen.program import assertions as a
-from gen.program import walk
+from gen.ir import assertions as a
+from gen.ir import walk
+from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate
 from gen.prove import logic
 from gen.prove.failures import CONTENT, Atom
 from gen.prove.instantiation import as_argument
 from gen.prove.state import Chunk, State
-from gen.syntax.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate
 
 _NEIGHBOURS = 8  # a new cell is told apart from so many: all pairs would drown the solver
 

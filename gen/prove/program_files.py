@@ -11,9 +11,9 @@ from gen.coq.assertions import Printer
 from gen.coq.handwritten import proof_name
 from gen.coq.plan import CoqFile
 from gen.coq.render import render
-from gen.program import assertions as a
-from gen.program.model import MAIN, RESULT, Function, Program
-from gen.project import Project
+from gen.ir import assertions as a
+from gen.ir.program import MAIN, RESULT, Function, Program
+from gen.ir.project import Project
 from gen.prove import linking, pieces
 from gen.prove.atomics import lemma_hypothesis
 from gen.prove.functions import FunctionProof

@@ -10,17 +10,17 @@ from gen.coq import ghost, names, terms
 from gen.coq.assertions import Printer
 from gen.coq.plan import CoqFile
 from gen.coq.render import render
-from gen.program import assertions as a
-from gen.program import walk
-from gen.program.model import Predicate, Program
-from gen.program.properties import is_low_level
-from gen.project import Project
+from gen.ir import assertions as a
+from gen.ir import walk
+from gen.ir.expr import TRUE, conjoin
+from gen.ir.program import Predicate, Program
+from gen.ir.project import Project
+from gen.ir.properties import is_low_level
 from gen.prove import rules
 from gen.prove.atomics import lemma_hypothesis
 from gen.prove.instantiation import as_argument
 from gen.prove.protocols import Case, Layout, Pool, Rule
 from gen.prove.sealing import parcel
-from gen.syntax.expr import TRUE, conjoin
 
 _SHARE = a.Param("share'0", a.Sort.FRAC)
 

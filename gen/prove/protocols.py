@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from gen.program import assertions as a
-from gen.program.model import Predicate, Protocol
-from gen.program.tokens import held_tokens, is_guarded
+from gen.ir import assertions as a
+from gen.ir.checks.tokens import held_tokens, is_guarded
+from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate, show
+from gen.ir.program import Predicate, Protocol
+from gen.ir.spec import Amounts, Atomic, Lemma, Operation
 from gen.prove import invariants
 from gen.prove.invariants import Transition
 from gen.prove.logic import ZERO, Oracle, equals, plus
-from gen.spec.model import Amounts, Atomic, Lemma, Operation
-from gen.syntax.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate, show
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 
-from gen.program import assertions as a
+from gen.ir import assertions as a
+from gen.ir.expr import FALSE, Expr, Var, substitute
+from gen.ir.operations import Op
+from gen.ir.spec import RESULT as SPEC_RESULT
 from gen.prove.instantiation import as_argument, expression
 from gen.prove.protocols import Case, Instance, Layout, Parcel, Rule
-from gen.spec.model import RESULT as SPEC_RESULT
-from gen.syntax.expr import FALSE, Expr, Var, substitute
-from gen.syntax.ops import Op
 
 RESULT, SHARE = "result'0", "handle'0"
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from gen.base.diagnostics import Diagnostic
+from gen.base.source import Span
 from gen.coq.commands import Line
-from gen.syntax.diagnostics import Diagnostic
-from gen.syntax.source import Span
 
 
 @dataclass

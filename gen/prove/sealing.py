@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from gen.coq import assertions as coq
 from gen.coq import names
-from gen.program import assertions as a
+from gen.ir import assertions as a
+from gen.ir.expr import Expr, Var, show, substitute
 from gen.prove import logic
 from gen.prove.assembly import Assembly
 from gen.prove.carving import take
 from gen.prove.produce import give, produce
 from gen.prove.protocols import Instance, Parcel
 from gen.prove.state import Chunk, State, address_of
-from gen.syntax.expr import Expr, Var, show, substitute
 
 if TYPE_CHECKING:
     from gen.prove.matcher import Matcher

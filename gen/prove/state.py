@@ -6,23 +6,23 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from gen.base.diagnostics import Diagnostic
+from gen.base.source import Span
 from gen.coq import names
 from gen.coq.assertions import WHOLE, Printer
-from gen.program import assertions as a
-from gen.program import walk
-from gen.program.arithmetic import constant_value, linear_form
-from gen.program.model import Predicate
-from gen.program.show import show
-from gen.project import Project
+from gen.ir import assertions as a
+from gen.ir import walk
+from gen.ir.arithmetic import constant_value, linear_form
+from gen.ir.expr import Binary, Expr, Num, Var, negate, substitute, variables
+from gen.ir.expr import show as show_expr
+from gen.ir.program import Predicate
+from gen.ir.project import Project
+from gen.ir.show import show
 from gen.prove import instantiation, logic
 from gen.prove.failures import Atom, Unprovable
 from gen.prove.logic import Fact, Oracle
 from gen.prove.protocols import Instance, Layout
 from gen.prove.script import Script
-from gen.syntax.diagnostics import Diagnostic
-from gen.syntax.expr import Binary, Expr, Num, Var, negate, substitute, variables
-from gen.syntax.expr import show as show_expr
-from gen.syntax.source import Span
 
 _CROWDED = 12  # with more facts than this, a side condition is given only those that it needs
 _FEW_CASES = 3

@@ -7,15 +7,15 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, TypeVar
 
 from gen.coq.assertions import WHOLE, times
-from gen.program import assertions as a
-from gen.program import walk
+from gen.ir import assertions as a
+from gen.ir import walk
+from gen.ir.expr import Expr, disjoin
 from gen.prove import carving, complaints, instantiation, logic, sealing
 from gen.prove.assembly import Assembly, Goal
 from gen.prove.failures import Atom, Need, Undecided, Unprovable
 from gen.prove.produce import give, kind
 from gen.prove.state import Chunk, State
 from gen.prove.unification import Unknowns
-from gen.syntax.expr import Expr, disjoin
 
 if TYPE_CHECKING:
     from gen.prove.matcher import Matcher

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 from gen.coq import assertions as coq
 from gen.coq import names
-from gen.program import assertions as a
-from gen.program import commands as c
-from gen.program.model import RESULT
+from gen.ir import assertions as a
+from gen.ir import commands as c
+from gen.ir.expr import Expr, Var
+from gen.ir.program import RESULT
 from gen.prove import instantiation
 from gen.prove.assembly import Assembly
 from gen.prove.consume import attempt
@@ -17,7 +18,6 @@ from gen.prove.instantiation import Values
 from gen.prove.matcher import Matcher
 from gen.prove.produce import produce
 from gen.prove.state import State, names_in
-from gen.syntax.expr import Expr, Var
 
 Outcome = tuple[State, Expr]
 """A path, and the value of the command at its end."""

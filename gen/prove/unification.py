@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from gen.program import assertions as a
-from gen.program.arithmetic import linear_form
+from gen.ir import assertions as a
+from gen.ir.arithmetic import linear_form
+from gen.ir.expr import Binary, Expr, Num, Var, variables
 from gen.prove import instantiation, logic
 from gen.prove.failures import Atom
 from gen.prove.state import State, names_in
-from gen.syntax.expr import Binary, Expr, Num, Var, variables
 
 _SLACK = {"==": 0, "<=": 0, ">=": 0, "<": 1, ">": -1, "!=": 1}
 """What to add to the left side so that, as an equation, it gives the comparison's nearest model."""

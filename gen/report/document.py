@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from gen.base.diagnostics import Diagnostic
 from gen.driver.results import Report, Result, SpecReport
-from gen.syntax.diagnostics import Diagnostic
 
 
 def document(report: Report) -> dict[str, object]:

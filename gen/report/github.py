@@ -7,9 +7,9 @@ import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from gen.base.diagnostics import Diagnostic
 from gen.driver.results import Report
 from gen.report import summary
-from gen.syntax.diagnostics import Diagnostic
 
 _IN_MESSAGE = {ord("%"): "%25", ord("\r"): "%0D", ord("\n"): "%0A"}
 _IN_PROPERTY = _IN_MESSAGE | {ord(":"): "%3A", ord(","): "%2C"}

@@ -8,10 +8,10 @@ from functools import cache
 import jinja2
 
 from gen import __version__
+from gen.base.templating import environment
 from gen.driver.results import Report, Result
+from gen.ir.triples import resource, triples
 from gen.report import listing, summary
-from gen.spec.triples import resource, triples
-from gen.templating import environment
 
 
 @dataclass(frozen=True)

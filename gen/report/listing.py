@@ -8,7 +8,7 @@ from pygments import token
 from pygments.lexer import Lexer, RegexLexer, words
 from pygments.lexers import get_lexer_by_name
 
-from gen.syntax.source import Span
+from gen.base.source import Span
 
 _MAX_LINES = 60
 _KINDS = {

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from gen.base.diagnostics import Diagnostic
 from gen.driver.results import Report, Result, SpecReport
-from gen.syntax.diagnostics import Diagnostic
 
 _ORDER = ("proved", "holds", "refuted", "failed", "unknown", "open")
 

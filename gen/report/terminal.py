@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TextIO
 
+from gen.base.diagnostics import Diagnostic
 from gen.driver.results import Report, SpecReport
 from gen.report import summary
-from gen.syntax.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
     from gen.driver.build import Progress

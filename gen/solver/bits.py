@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from gen.syntax.expr import Binary, Expr, Num, Unary, evaluate, variables
+from gen.ir.expr import Binary, Expr, Num, Unary, evaluate, variables
 
 MAX_SHIFT = 4096
 

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Self
 
+from gen.ir.expr import Expr, variables
 from gen.solver import smtlib
 from gen.solver.process import Process, SolverError
-from gen.syntax.expr import Expr, variables
 
 DEFAULT_TIMEOUT = 10.0
 

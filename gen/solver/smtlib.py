@@ -8,8 +8,8 @@ from urllib.parse import quote, unquote
 
 import sexpdata
 
+from gen.ir.expr import CONNECTIVES, Binary, Expr, Num, Unary, Var, is_condition
 from gen.solver.bits import constant, linear
-from gen.syntax.expr import CONNECTIVES, Binary, Expr, Num, Unary, Var, is_condition
 
 SExpr: TypeAlias = "int | str | list[SExpr]"
 

@@ -1,10 +1,10 @@
 """Small random atomic specifications, rich in fences, local tokens and plain writes."""
 
-from gen.lemmas.bounded import Goal
-from gen.spec.model import Atomic, Component, Lemma, Operation, Row
-from gen.syntax.expr import TRUE, Binary, Num, Var
-from gen.syntax.ops import Kind, Op, Opcode
-from gen.syntax.source import Source
+from gen.base.source import Source
+from gen.ir.expr import TRUE, Binary, Num, Var
+from gen.ir.operations import Kind, Op, Opcode
+from gen.ir.spec import Atomic, Component, Lemma, Operation, Row
+from gen.lemmas.bounded.query import Goal
 
 SPAN = Source("random.yaml", "").span()
 COMPONENTS = {name: Component(name, name == "own", "nat", SPAN) for name in ("a", "b", "own")}

@@ -10,15 +10,15 @@ from random_atomics import SPAN, goals, random_atomic
 
 from gen.coq import terms
 from gen.coq.atomic import spec_part
-from gen.lemmas.bounded import Counterexample, counterexample_file, refute, witness_part
-from gen.lemmas.bounded.certificates import witness_file
+from gen.frontend.yaml.load import load_spec
+from gen.ir.project import Project
+from gen.ir.spec import Spec
+from gen.lemmas.bounded.counterexample import Counterexample, refute
 from gen.lemmas.bounded.query import Query
 from gen.lemmas.bounded.steps import steps_at
 from gen.lemmas.bounded.trace import Event, Role, Trace, answers, final_frame
 from gen.lemmas.bounded.witnesses import find_witnesses
-from gen.project import Project
-from gen.spec.load import load_spec
-from gen.spec.model import Spec
+from gen.lemmas.emit.certificates import counterexample_file, witness_file, witness_part
 
 SPECS = Path(__file__).parent / "specs"
 

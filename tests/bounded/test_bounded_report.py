@@ -7,9 +7,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from gen.lemmas.bounded import Goal, NotFound, reach_warnings, refute, with_hints
-from gen.spec.load import load_spec, parse_spec
-from gen.syntax.source import Source
+from gen.base.source import Source
+from gen.frontend.yaml.load import load_spec, parse_spec
+from gen.lemmas.bounded.counterexample import refute, with_hints
+from gen.lemmas.bounded.query import Goal, NotFound
+from gen.lemmas.bounded.witnesses import reach_warnings
 
 SPECS = Path(__file__).parent / "specs"
 

@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 from random_atomics import goals, random_atomic
 
-from gen.lemmas.bounded import Counterexample, Goal, NotFound, refute
+from gen.frontend.yaml.load import load_spec
+from gen.lemmas.bounded.counterexample import Counterexample, refute
 from gen.lemmas.bounded.encoding import solve
 from gen.lemmas.bounded.enumeration import enumerate_traces
-from gen.lemmas.bounded.query import against
+from gen.lemmas.bounded.query import Goal, NotFound, against
 from gen.lemmas.bounded.trace import Role, Trace, answers
 from gen.solver import Session, Unsat
-from gen.spec.load import load_spec
 
 SPECS = Path(__file__).parent / "specs"
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gen.coq.sentences import requirements
+from gen.frontend.coq.sentences import requirements
 
 MODULES = ["Tied.prelude.base", "Tied.spec.spec", "Tied.spec.trace", "Gen.arc.trace"]
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import pytest
 import toy
 
+from gen.base.diagnostics import Diagnostic, InputError
 from gen.coq.plan import CoqFile, Failure, Link, Ref, Refutation, Unattempted
-from gen.syntax.diagnostics import Diagnostic, InputError
 
 ALL_PROVED = dict.fromkeys(["top", "fn.left", "fn.right", "alone"], "proved")
 LEFT_FAILS = ALL_PROVED | {"fn.left": "failed", "top": "open"}

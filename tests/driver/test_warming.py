@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from gen.resources import TEMPLATES, cores
+from gen.base.resources import TEMPLATES, cores
 
 WAIT_FOR_HELPER = """
 import os

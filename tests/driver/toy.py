@@ -5,7 +5,7 @@
 
 from dataclasses import replace
 
-from gen import pipeline
+from gen.base.source import Source
 from gen.cli import main
 from gen.coq.handwritten import read_handwritten
 from gen.coq.plan import CoqFile, Link, Obligation, Part, Proof, Ref
@@ -14,11 +14,11 @@ from gen.driver.options import Options
 from gen.driver.targets import Target
 from gen.driver.toolchain import find_toolchain
 from gen.driver.units import Library
-from gen.loading import identifier
-from gen.pipeline import assemble
-from gen.project import Project
-from gen.spec.model import FileRef, Spec
-from gen.syntax.source import Source
+from gen.frontend.loading import identifier
+from gen.ir.project import Project
+from gen.ir.spec import FileRef, Spec
+from gen.pipeline import development as pipeline
+from gen.pipeline.development import assemble
 
 STATEMENTS = """\
 Definition left : Prop := forall n, n + 0 = n.

@@ -9,6 +9,7 @@ from itertools import combinations, islice
 
 from random_litmus import litmus_text, random_threads
 
+from gen.base.source import Source
 from gen.explore import axioms
 from gen.explore.budget import Budget
 from gen.explore.code import Action
@@ -20,8 +21,7 @@ from gen.explore.probe import Probe
 from gen.explore.promises import Promises
 from gen.explore.steps import Steps
 from gen.explore.tally import Tally
-from gen.syntax.ops import Mode
-from gen.syntax.source import Source
+from gen.ir.operations import Mode
 
 MODES = dict(zip(Mode, ["Na", "Rlx", "Acq", "Rel", "AcqRel"], strict=True))
 UPDATES = {Action.FAA: "Add", Action.XCHG: "Xchg", Action.OR: "Or"}

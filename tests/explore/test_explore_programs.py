@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from gen.base.diagnostics import InputError
 from gen.explore.diagnose import diagnose
 from gen.explore.files import explore_file
 from gen.explore.subject import MODELS
-from gen.loading import load_project
-from gen.syntax.diagnostics import InputError
+from gen.frontend.loading import load_project
 
 SPECS = Path(__file__).resolve().parents[2] / "specs"
 

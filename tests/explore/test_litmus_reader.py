@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gen.base.diagnostics import InputError
+from gen.base.source import Source
 from gen.explore.describe import describe
 from gen.explore.files import explore_file
 from gen.explore.litmus import read_litmus
 from gen.explore.search import Options, search
-from gen.syntax.diagnostics import InputError
-from gen.syntax.source import Source
 
 RLX = "memory_order_relaxed"
 

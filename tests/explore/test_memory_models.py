@@ -6,6 +6,7 @@ import pytest
 from literal_models import verdicts
 from random_litmus import litmus_text, random_counting_test, random_threads
 
+from gen.base.source import Source
 from gen.explore import acyclic, promises
 from gen.explore.budget import Budget
 from gen.explore.cyclic import Enumeration
@@ -17,8 +18,7 @@ from gen.explore.steps import Steps
 from gen.explore.subject import MODELS
 from gen.explore.tally import Fault, Tally
 from gen.explore.tied import program_subject
-from gen.program.parse import parse_closed
-from gen.syntax.source import Source
+from gen.frontend.tied.load import parse_closed
 
 
 def buffering(body, load="relaxed", store="relaxed"):

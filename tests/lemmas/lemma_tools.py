@@ -2,13 +2,13 @@
 
 import re
 
+from gen.base.source import Source
 from gen.coq.atomic import spec_part
-from gen.lemmas.proofs import proof_files
-from gen.lemmas.prover import Proved
+from gen.frontend.yaml.load import parse_spec
+from gen.ir.project import Project
+from gen.lemmas.abstraction.prover import Proved
+from gen.lemmas.emit.proofs import proof_files
 from gen.lemmas.verdicts import collect, settling, tasks
-from gen.project import Project
-from gen.spec.load import parse_spec
-from gen.syntax.source import Source
 
 COUNT = """\
 format: 1

@@ -4,9 +4,9 @@ import random
 
 import yaml
 
-from gen.spec.load import parse_spec
-from gen.syntax.diagnostics import InputError
-from gen.syntax.source import Source
+from gen.base.diagnostics import InputError
+from gen.base.source import Source
+from gen.frontend.yaml.load import parse_spec
 
 ANY = ["rlx", "acq", "rel", "acqrel"]
 

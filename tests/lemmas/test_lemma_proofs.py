@@ -7,15 +7,15 @@ import pytest
 from lemma_tools import coq_text, count_text, spec_of, verdicts
 from random_specs import draw_spec
 
-from gen.lemmas import proofs
-from gen.lemmas.bounded import Counterexample, refute
-from gen.lemmas.moves import enabled_moves
-from gen.lemmas.prover import Proved, Prover
-from gen.lemmas.search import Invariant
-from gen.lemmas.system import DIRTY, clear
+from gen.frontend.yaml.load import load_spec
+from gen.ir.expr import FALSE
+from gen.lemmas.abstraction.moves import enabled_moves
+from gen.lemmas.abstraction.prover import Proved, Prover
+from gen.lemmas.abstraction.search import Invariant
+from gen.lemmas.abstraction.system import DIRTY, clear
+from gen.lemmas.bounded.counterexample import Counterexample, refute
+from gen.lemmas.emit import proofs
 from gen.lemmas.verdicts import tasks
-from gen.spec.load import load_spec
-from gen.syntax.expr import FALSE
 
 KINDS = sorted((Path(__file__).parent / "kinds").glob("*.yaml"))
 

@@ -10,18 +10,19 @@ from lemma_tools import count_text, spec_of, verdicts
 from random_specs import draw_spec
 
 from gen.coq.plan import Failure, Unattempted
-from gen.lemmas import digits, horn
-from gen.lemmas.bounded import Counterexample, Goal
-from gen.lemmas.formulas import plainly_false, tidy
-from gen.lemmas.horn import Reachable
-from gen.lemmas.machine import abstraction
-from gen.lemmas.moves import cases
-from gen.lemmas.prover import Proved
-from gen.lemmas.search import Invariant, find, rounds
+from gen.frontend.yaml.load import load_spec
+from gen.ir.expr import COMPARISONS, Binary, Num, Unary, Var, evaluate
+from gen.lemmas.abstraction import digits, horn
+from gen.lemmas.abstraction.formulas import plainly_false, tidy
+from gen.lemmas.abstraction.horn import Reachable
+from gen.lemmas.abstraction.machine import abstraction
+from gen.lemmas.abstraction.moves import cases
+from gen.lemmas.abstraction.prover import Proved
+from gen.lemmas.abstraction.search import Invariant, find, rounds
+from gen.lemmas.bounded.counterexample import Counterexample
+from gen.lemmas.bounded.query import Goal
 from gen.lemmas.verdicts import tasks
 from gen.solver import Process, SolverError
-from gen.spec.load import load_spec
-from gen.syntax.expr import COMPARISONS, Binary, Num, Unary, Var, evaluate
 
 KINDS = Path(__file__).parent / "kinds"
 

@@ -3,11 +3,11 @@
 import random
 from fractions import Fraction
 
-from gen.program import assertions as a
-from gen.program import commands as c
-from gen.syntax.expr import BINARY, COMPARISONS, Binary, Num, Unary, Var
-from gen.syntax.ops import Op, parse_opcode
-from gen.syntax.source import Source
+from gen.base.source import Source
+from gen.ir import assertions as a
+from gen.ir import commands as c
+from gen.ir.expr import BINARY, COMPARISONS, Binary, Num, Unary, Var
+from gen.ir.operations import Op, parse_opcode
 
 AT = {"span": Source("random", "").span()}
 OPERATIONS = [("FAA_rel", 1), ("CAS_acq_rlx", 2), ("R_acq", 0), ("fence_acq", 0), ("W_rel", 1)]

@@ -5,14 +5,14 @@ from fractions import Fraction
 import pytest
 from tied_samples import assertion, atomics, errors, parse
 
-from gen.program import assertions as a
-from gen.program.properties import is_low_level
-from gen.program.show import show
-from gen.program.tokens import held_tokens, is_guarded
-from gen.project import Project
-from gen.spec.load import parse_spec
-from gen.syntax.expr import Num, Var
-from gen.syntax.source import Source
+from gen.base.source import Source
+from gen.frontend.yaml.load import parse_spec
+from gen.ir import assertions as a
+from gen.ir.checks.tokens import held_tokens, is_guarded
+from gen.ir.expr import Num, Var
+from gen.ir.project import Project
+from gen.ir.properties import is_low_level
+from gen.ir.show import show
 
 READINGS = [
     ("a |-> v * b |-> w * w == 2 * v", "a |-> v * b |-> w * (w == 2 * v)"),

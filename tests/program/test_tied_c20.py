@@ -3,8 +3,8 @@
 import pytest
 from tied_samples import SPEC, assert_marked
 
-from gen.loading import load_project
-from gen.syntax.diagnostics import InputError
+from gen.base.diagnostics import InputError
+from gen.frontend.loading import load_project
 
 ARC = """
 fn alloc(v) { let a = cons(1, v) in begin_atomic(a, counter); a }

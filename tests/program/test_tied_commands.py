@@ -3,12 +3,12 @@
 import pytest
 from tied_samples import body, parse, source_of
 
-from gen.program import commands as c
-from gen.program.parse import parse_closed
-from gen.program.walk import annotation, subcommands
-from gen.syntax.diagnostics import InputError
-from gen.syntax.expr import Binary, Num, Var
-from gen.syntax.source import Source
+from gen.base.diagnostics import InputError
+from gen.base.source import Source
+from gen.frontend.tied.load import parse_closed
+from gen.ir import commands as c
+from gen.ir.expr import Binary, Num, Var
+from gen.ir.walk import annotation, subcommands
 
 LOWERED = [
     ("", "0"),

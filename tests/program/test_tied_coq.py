@@ -6,17 +6,17 @@ import pytest
 from random_programs import Generator
 from tied_samples import body
 
+from gen.base.reading import read_source
 from gen.coq import commands as printer
 from gen.coq import terms
 from gen.coq.atomic import spec_part
 from gen.coq.plan import CoqFile
-from gen.loading import load_project
-from gen.program import commands as c
-from gen.program.parse import parse_program
-from gen.program.primitives import primitive_names
-from gen.syntax.expr import BINARY, Binary, Num, Unary, Var
-from gen.syntax.ops import Kind, Op, parse_opcode
-from gen.syntax.reading import read_source
+from gen.frontend.loading import load_project
+from gen.frontend.tied.load import parse_program
+from gen.frontend.tied.resolve.primitives import primitive_names
+from gen.ir import commands as c
+from gen.ir.expr import BINARY, Binary, Num, Unary, Var
+from gen.ir.operations import Kind, Op, parse_opcode
 
 HERE = Path(__file__).parent / "coq"
 OPERATORS = "Plus Minus Mult Div Mod BitAnd BitOr BitXor ShiftL ShiftR Eq Ne Lt Le Gt Ge And Or"

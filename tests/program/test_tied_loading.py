@@ -5,8 +5,8 @@ import codecs
 import pytest
 from tied_samples import PRELUDE, SPEC
 
-from gen.loading import MAX_IMPORT_DEPTH, identifier, load_project, load_projects
-from gen.syntax.diagnostics import InputError
+from gen.base.diagnostics import InputError
+from gen.frontend.loading import MAX_IMPORT_DEPTH, identifier, load_project, load_projects
 
 
 def write(folder, name, program=None, imports=(), spec="format: 1\n"):

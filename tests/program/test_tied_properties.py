@@ -9,12 +9,12 @@ import pytest
 from random_programs import Generator
 from tied_samples import PRELUDE, SPEC, assertion, errors, parse, source_of
 
+from gen.base.diagnostics import InputError
+from gen.base.source import Source
 from gen.coq import commands as coq
-from gen.program.limits import MAX_COMMANDS, MAX_DEFINITION_DEPTH, MAX_NESTING, MAX_OPERATORS
-from gen.program.parse import parse_closed
-from gen.program.show import show
-from gen.syntax.diagnostics import InputError
-from gen.syntax.source import Source
+from gen.frontend.tied.load import parse_closed
+from gen.ir.limits import MAX_COMMANDS, MAX_DEFINITION_DEPTH, MAX_NESTING, MAX_OPERATORS
+from gen.ir.show import show
 
 
 def function(body):

@@ -5,9 +5,9 @@ import re
 import pytest
 from tied_samples import parse
 
-from gen.loading import MAX_IMPORT_DEPTH
-from gen.program import limits
-from gen.program.lexing import SOFT_KEYWORDS, grammar
+from gen.frontend.loading import MAX_IMPORT_DEPTH
+from gen.frontend.tied.syntax.lexer import SOFT_KEYWORDS, grammar
+from gen.ir import limits
 
 
 @pytest.fixture(scope="module")

@@ -4,13 +4,13 @@ from functools import cache
 
 import pytest
 
-from gen.program import commands as c
-from gen.program.parse import parse_program
-from gen.program.show import show, show_argument
-from gen.spec.load import parse_spec
-from gen.syntax import expr
-from gen.syntax.diagnostics import InputError
-from gen.syntax.source import Source
+from gen.base.diagnostics import InputError
+from gen.base.source import Source
+from gen.frontend.tied.load import parse_program
+from gen.frontend.yaml.load import parse_spec
+from gen.ir import commands as c
+from gen.ir import expr
+from gen.ir.show import show, show_argument
 
 SPEC = """
 format: 1

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gen.coq.atomic import spec_part
 from gen.coq.plan import Failure, Proof
-from gen.loading import load_project
+from gen.frontend.loading import load_project
 from gen.prove import program_part
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -5,8 +5,8 @@ import re
 import pytest
 from proving import ROOT, SPECS, example, write_spec
 
-from gen.loading import load_project
-from gen.program import walk
+from gen.frontend.loading import load_project
+from gen.ir import walk
 
 EXAMPLES = sorted(SPECS.glob("*.yaml"))
 

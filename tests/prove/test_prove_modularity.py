@@ -11,7 +11,7 @@ from gen import api
 from gen.coq import handwritten
 from gen.coq.atomic import spec_part
 from gen.driver.units import Resolver
-from gen.loading import load_project
+from gen.frontend.loading import load_project
 from gen.prove import program_part
 
 

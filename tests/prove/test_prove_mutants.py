@@ -7,11 +7,11 @@ from itertools import combinations
 import pytest
 from proving import SPECS, edited, example, failures, line_of, search, write_spec
 
+from gen.base.diagnostics import InputError
 from gen.coq.plan import Proof, Refutation
-from gen.lemmas import lemmas_part
-from gen.loading import load_project
-from gen.syntax.diagnostics import InputError
-from gen.syntax.ops import Kind, Mode, Opcode, parse_opcode
+from gen.frontend.loading import load_project
+from gen.ir.operations import Kind, Mode, Opcode, parse_opcode
+from gen.lemmas.part import lemmas_part
 
 WEAKER = {Mode.ACQREL: (Mode.ACQ, Mode.REL), Mode.ACQ: (Mode.RLX,), Mode.REL: (Mode.RLX,)}
 

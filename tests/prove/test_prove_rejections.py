@@ -5,7 +5,7 @@ import re
 import pytest
 from proving import edited, example, failures, line_of, search, write_spec
 
-from gen.syntax.diagnostics import InputError
+from gen.base.diagnostics import InputError
 
 # The line with the fault is marked, and the mark says what the message must contain.
 MISTAKES = {

@@ -3,8 +3,8 @@ import random
 
 import pytest
 
+from gen.ir.expr import BINARY, Binary, Num, Var, conjoin, evaluate
 from gen.solver import Process, Sat, Session, SolverError, Unknown, Unsat, check, smtlib
-from gen.syntax.expr import BINARY, Binary, Num, Var, conjoin, evaluate
 
 X, Y = Var("x"), Var("y")
 

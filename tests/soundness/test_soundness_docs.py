@@ -4,10 +4,10 @@ import re
 
 import pytest
 
+from gen.base.resources import THEORIES
 from gen.coq.atomic import spec_part
 from gen.coq.soundness import soundness_part
-from gen.loading import load_project
-from gen.resources import THEORIES
+from gen.frontend.loading import load_project
 
 KEYWORDS = "Definition|Fixpoint|Inductive|Record|Lemma|Theorem|Corollary|Example|Notation"
 

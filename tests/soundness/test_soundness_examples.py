@@ -6,8 +6,8 @@ import pytest
 
 from gen.coq.atomic import spec_part
 from gen.driver.audit import CLOSED, audit_file, steps
-from gen.loading import load_project
-from gen.pipeline import develop
+from gen.frontend.loading import load_project
+from gen.pipeline.development import develop
 from gen.prove import program_part
 
 HERE = Path(__file__).parent

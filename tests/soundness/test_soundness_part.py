@@ -6,16 +6,16 @@ from pathlib import Path
 
 import pytest
 
+from gen.base.source import Source
 from gen.coq import commands as printing
 from gen.coq.atomic import spec_part
 from gen.coq.handwritten import read_handwritten
 from gen.coq.soundness import C20_ASSUMPTIONS, soundness_part, write_once_obstacle
-from gen.loading import load_project
-from gen.pipeline import assemble
-from gen.program import commands as c
+from gen.frontend.loading import load_project
+from gen.ir import commands as c
+from gen.ir.expr import Binary, Num, Var
+from gen.pipeline.development import assemble
 from gen.prove import program_part
-from gen.syntax.expr import Binary, Num, Var
-from gen.syntax.source import Source
 
 PROGRAMS = Path(__file__).parent / "programs"
 SPAN = Source("random.tied", " ").span()

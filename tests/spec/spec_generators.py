@@ -4,9 +4,9 @@ import json
 
 from spec_samples import parse
 
-from gen.syntax.diagnostics import InputError
-from gen.syntax.expr import COMPARISONS, Binary, Num, Unary, Var, show
-from gen.syntax.ops import Kind, Opcode
+from gen.base.diagnostics import InputError
+from gen.ir.expr import COMPARISONS, Binary, Num, Unary, Var, show
+from gen.ir.operations import Kind, Opcode
 
 NAMES = ["fun", "forall", "end", "match", "as", "Type", "Prop", "by", "at", "IF", "Lemma", "WP"]
 NAMES += ["t", "S", "O", "I", "Z", "E", "H", "o", "n", "m", "k", "P", "R", "_", "_x", "on", "no"]

@@ -4,9 +4,9 @@ from dataclasses import fields, is_dataclass
 
 import pytest
 
-from gen.spec.load import parse_spec
-from gen.syntax.diagnostics import InputError
-from gen.syntax.source import Source, Span
+from gen.base.diagnostics import InputError
+from gen.base.source import Source, Span
+from gen.frontend.yaml.load import parse_spec
 
 COUNTER = """\
 # A reference count.

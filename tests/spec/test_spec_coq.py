@@ -10,11 +10,11 @@ from spec_samples import COUNTER, parse
 
 from gen.coq import names, terms
 from gen.coq.atomic import lemma_statement, spec_part
-from gen.project import Project
-from gen.spec.load import load_spec
-from gen.spec.parameters import bind
-from gen.syntax.expr import Num, evaluate
-from gen.syntax.ops import Op
+from gen.frontend.yaml.load import load_spec
+from gen.ir.expr import Num, evaluate
+from gen.ir.operations import Op
+from gen.ir.parameters import bind
+from gen.ir.project import Project
 
 IMPORTS = """\
 From Tied.logic Require Import entry_rules.

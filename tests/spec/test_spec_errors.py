@@ -5,7 +5,7 @@ import resource
 import pytest
 from spec_samples import COUNTER, edited, errors, parse, with_operations
 
-from gen.syntax.diagnostics import InputError
+from gen.base.diagnostics import InputError
 
 EDITS = [
     ("format: 1", "format: 2", "2:9: unsupported format `2`"),

@@ -6,11 +6,11 @@ import pytest
 import yaml
 from spec_samples import COUNTER, edited, meaning, operation, parse, with_operations
 
-from gen.spec import document
-from gen.spec.load import load_spec
-from gen.spec.parameters import bind
-from gen.spec.triples import triples
-from gen.syntax.expr import TRUE, Binary, Num, Var, show
+from gen.frontend.yaml import document
+from gen.frontend.yaml.load import load_spec
+from gen.ir.expr import TRUE, Binary, Num, Var, show
+from gen.ir.parameters import bind
+from gen.ir.triples import triples
 
 
 def test_the_model_of_a_reference_count():

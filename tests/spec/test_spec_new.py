@@ -4,7 +4,7 @@ import resource
 
 import pytest
 
-from gen.loading import load_project
+from gen.frontend.loading import load_project
 
 
 @pytest.mark.parametrize(

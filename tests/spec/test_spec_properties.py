@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from spec_samples import COUNTER, parse
 
+from gen.base.diagnostics import InputError
+from gen.frontend.yaml.arithmetic import Scope
+from gen.frontend.yaml.expr_parser import TermError, parse_term
+from gen.ir.expr import evaluate, show
 from gen.solver import Sat, Session
-from gen.spec.arithmetic import Scope
-from gen.spec.decide import satisfy
-from gen.syntax.diagnostics import InputError
-from gen.syntax.expr import evaluate, show
-from gen.syntax.parse_expr import TermError, parse_term
+from gen.solver.decide import satisfy
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=500)
 PIECES = [*"{}[]:,-&*!|>'\"#%@`?\n\t ()=<≥\0\x85\\", "<<: ", "&a ", "*a", "v", "0", "---\n", "not "]

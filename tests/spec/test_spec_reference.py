@@ -6,11 +6,11 @@ import pytest
 from spec_samples import COUNTER, parse
 
 from gen.coq.atomic import spec_part
-from gen.project import Project
-from gen.spec import document, keys, reader
-from gen.spec.load import load_spec
-from gen.spec.triples import triples
-from gen.syntax import parse_expr
+from gen.frontend.yaml import document, keys, reader
+from gen.frontend.yaml import expr_parser as parse_expr
+from gen.frontend.yaml.load import load_spec
+from gen.ir.project import Project
+from gen.ir.triples import triples
 
 
 @pytest.fixture(scope="module")

@@ -9,9 +9,9 @@ import pytest
 import yaml
 from spec_samples import edited, operation, parse
 
-from gen.spec import keys, load, reader
-from gen.syntax import parse_expr
-from gen.syntax.diagnostics import InputError
+from gen.base.diagnostics import InputError
+from gen.frontend.yaml import expr_parser as parse_expr
+from gen.frontend.yaml import keys, load, reader
 
 SCHEMA = json.loads(files("gen.spec").joinpath("schema.json").read_text(encoding="utf-8"))
 PARTS = SCHEMA["$defs"]

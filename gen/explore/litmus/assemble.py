@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Literal, cast
 
+from gen.base.diagnostics import Diagnostic, Diagnostics, InputError, suggestion
+from gen.base.source import Source
 from gen.explore.code import Code, Return
 from gen.explore.litmus import syntax as c
 from gen.explore.litmus.lowering import Lowering
@@ -14,8 +16,6 @@ from gen.explore.litmus.states import final_section, initial_state
 from gen.explore.litmus.tokens import Misread, Tokens
 from gen.explore.subject import STRIDE, Condition, Observed, Root, Subject
 from gen.explore.values import Term, Unknown, Value
-from gen.syntax.diagnostics import Diagnostic, Diagnostics, InputError, suggestion
-from gen.syntax.source import Source
 
 MAX_THREADS = 64
 MAX_CELLS = 1024

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from gen.base.diagnostics import Diagnostics, suggestion
 from gen.explore.code import Action
 from gen.explore.litmus import syntax as c
-from gen.syntax.diagnostics import Diagnostics, suggestion
-from gen.syntax.ops import Mode
+from gen.ir.operations import Mode
 
 
 @dataclass(frozen=True)

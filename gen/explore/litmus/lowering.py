@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import cast
 
+from gen.base.diagnostics import Diagnostic, Diagnostics, InputError, suggestion
+from gen.base.source import Span
 from gen.explore import code
 from gen.explore.code import Access, Action, Assembler, Assign, Branch, Choose, Jump, Strand
 from gen.explore.litmus import syntax as c
 from gen.explore.litmus.builtins import BUILTINS, Builtin, effective, ordering, unknown_function
 from gen.explore.litmus.states import NAMED_CONSTANTS
 from gen.explore.values import Term, Unknown, Value, apply
-from gen.syntax.diagnostics import Diagnostic, Diagnostics, InputError, suggestion
-from gen.syntax.ops import Mode
-from gen.syntax.source import Span
+from gen.ir.operations import Mode
 
 MAX_INSTRUCTIONS = 10_000
 _NONE, _LOADS, _WRITES = range(3)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from gen.base.diagnostics import suggestion
 from gen.explore.litmus import syntax as c
 from gen.explore.litmus.statements import THREAD, skip_type
 from gen.explore.litmus.tokens import Misread, Tokens
-from gen.syntax.diagnostics import suggestion
 
 MAX_ARRAY = 256
 NAMED_CONSTANTS = {"NULL": 0, "false": 0, "true": 1, "ATOMIC_FLAG_INIT": 0}

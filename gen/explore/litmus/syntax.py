@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from gen.syntax.source import Span
+from gen.base.source import Span
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NoReturn
 
-from gen.syntax.diagnostics import Diagnostic, Diagnostics, InputError
-from gen.syntax.source import Source, Span
+from gen.base.diagnostics import Diagnostic, Diagnostics, InputError
+from gen.base.source import Source, Span
 
 MAX_NESTING = 100
 MAX_ERRORS = 100

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
+from gen.ir.spec import Atomic
 from gen.lemmas.bounded import explain
 from gen.lemmas.bounded.drawing import picture
 from gen.lemmas.bounded.hints import Hint, find_hints
@@ -12,7 +13,6 @@ from gen.lemmas.bounded.query import Form, Goal, NotFound, against
 from gen.lemmas.bounded.search import MAX_EVENTS, quickly_found, smallest
 from gen.lemmas.bounded.trace import Trace
 from gen.picture import svg
-from gen.spec.model import Atomic
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 
+from gen.ir.spec import Atomic
 from gen.lemmas.bounded.explain import name
 from gen.lemmas.bounded.trace import Role, Trace
 from gen.picture import Edge, Node, Picture
-from gen.spec.model import Atomic
 
 
 def picture(title: str, atomic: Atomic, trace: Trace) -> Picture:

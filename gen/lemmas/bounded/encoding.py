@@ -9,14 +9,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
 
+from gen.ir.expr import Binary, Expr, Num, Var, evaluate, substitute
+from gen.ir.operations import Kind, Mode
+from gen.ir.spec import RESULT, Amounts, Operation
 from gen.lemmas.bounded.query import Query
 from gen.lemmas.bounded.steps import UPDATES, perform, tokens
 from gen.lemmas.bounded.trace import Event, Role, Trace, answers
 from gen.solver import Sat, Session, Unknown, Unsat
 from gen.solver.smtlib import formula, integer, numeral, symbol
-from gen.spec.model import RESULT, Amounts, Operation
-from gen.syntax.expr import Binary, Expr, Num, Var, evaluate, substitute
-from gen.syntax.ops import Kind, Mode
 
 _FLAGS = ("executed", "subject", "runs", "enabled", "reads", "writes", "fence", "acq", "rel")
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from gen.ir.expr import show, variables
+from gen.ir.spec import Atomic
 from gen.lemmas.bounded.query import Goal, count
 from gen.lemmas.bounded.steps import Step, Tokens, tokens
 from gen.lemmas.bounded.trace import (
@@ -14,8 +16,6 @@ from gen.lemmas.bounded.trace import (
     final_tokens,
     held_by_threads,
 )
-from gen.spec.model import Atomic
-from gen.syntax.expr import show, variables
 
 CAVEAT = "This refutes the specification; it is not by itself a bug in a program."
 

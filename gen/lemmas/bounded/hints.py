@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+from gen.ir.expr import evaluate
+from gen.ir.operations import Kind, Mode, Op, Opcode
+from gen.ir.spec import Atomic, Operation
 from gen.lemmas.bounded.query import Query
 from gen.lemmas.bounded.search import quickly_found
-from gen.spec.model import Atomic, Operation
-from gen.syntax.expr import evaluate
-from gen.syntax.ops import Kind, Mode, Op, Opcode
 
 _EXTRA_EVENTS = 3
 """How much longer than the counterexample a trace may be that spares the prover a candidate."""

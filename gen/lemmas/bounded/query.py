@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+from gen.ir.expr import TRUE, Expr, evaluate, negate
+from gen.ir.spec import Atomic, Lemma
 from gen.lemmas.bounded.steps import Step, Tokens
-from gen.spec.model import Atomic, Lemma
-from gen.syntax.expr import TRUE, Expr, evaluate, negate
 
 Form = Literal["prefix", "paper"]
 

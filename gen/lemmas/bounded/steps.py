@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice, product
 
-from gen.spec.model import RESULT, Amounts, Atomic, Operation
-from gen.syntax.expr import BINARY, Binary, Expr, Num, Unary, evaluate
-from gen.syntax.ops import Kind, Mode, Op
+from gen.ir.expr import BINARY, Binary, Expr, Num, Unary, evaluate
+from gen.ir.operations import Kind, Mode, Op
+from gen.ir.spec import RESULT, Amounts, Atomic, Operation
 
 Tokens = tuple[int, ...]
 """An amount for each component, in the order of their declaration."""

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 
+from gen.ir.spec import Atomic
 from gen.lemmas.bounded.query import Query
 from gen.lemmas.bounded.steps import Step, Tokens, covers, local_part, minus, plus, tokens
-from gen.spec.model import Atomic
 
 Edge = tuple[int, int]
 

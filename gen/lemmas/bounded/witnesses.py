@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from gen.base.diagnostics import Diagnostic
+from gen.base.source import Span
+from gen.ir.expr import TRUE, Expr, show
+from gen.ir.spec import Atomic, Spec
 from gen.lemmas.bounded.query import Form, NotFound, Query
 from gen.lemmas.bounded.search import any_trace
 from gen.lemmas.bounded.trace import Trace
-from gen.spec.model import Atomic, Spec
-from gen.syntax.diagnostics import Diagnostic
-from gen.syntax.expr import TRUE, Expr, show
-from gen.syntax.source import Span
 
 
 @dataclass(frozen=True)

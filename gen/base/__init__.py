@@ -1,0 +1,1 @@
+"""What every stage needs: sources, diagnostics, storage and templating."""

@@ -1,0 +1,152 @@
+"""Loading a specification with its program and all that it imports."""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import PurePath
+
+from gen.base.diagnostics import Diagnostic, Diagnostics, InputError
+from gen.base.reading import read_source
+from gen.base.source import Span
+from gen.frontend.tied.load import parse_program
+from gen.frontend.tied.resolve.headers import exported, namespace
+from gen.frontend.yaml.load import load_spec
+from gen.ir.checks.c20 import inference
+from gen.ir.project import Project
+from gen.ir.spec import FileRef, Spec
+
+MAX_IMPORT_DEPTH = 50
+
+_RESERVED_STEMS = ("theories", "_coqproject", "makefile", "makefile.conf")
+"""What an output folder holds beside the projects' folders."""
+
+
+def load_project(path: str | os.PathLike[str]) -> Project:
+    """Raises `InputError` with all that is wrong in the first files that have an error."""
+    return Loader().load(path)
+
+
+def load_projects(paths: Iterable[str | os.PathLike[str]]) -> list[Project]:
+    """Projects that can share an output folder. The errors of all of them come together."""
+    return Loader().load_all((path, None) for path in paths)
+
+
+@dataclass
+class Loader:
+    """Gives one `Project` for each file, however it is named, and each a stem of its own."""
+
+    _outcomes: dict[str, Project | InputError] = field(default_factory=dict)  # by real path
+    _importers: dict[str, str] = field(default_factory=dict)  # the chain being loaded
+    _stems: set[str] = field(default_factory=lambda: set(_RESERVED_STEMS))
+    _idents: set[str] = field(default_factory=set)
+
+    def load(self, path: str | os.PathLike[str], named_at: Span | None = None) -> Project:
+        name = os.fspath(path)
+        key = name if "\0" in name else os.path.realpath(name)
+        if named_at is not None:
+            self._check_chain(key, name, named_at)
+        if key not in self._outcomes:
+            self._importers[key] = name
+            try:
+                self._outcomes[key] = self._read(name, named_at)
+            except InputError as error:
+                self._outcomes[key] = error
+            finally:
+                del self._importers[key]
+        if isinstance(outcome := self._outcomes[key], InputError):
+            raise outcome
+        return outcome
+
+    def load_all(
+        self, files: Iterable[tuple[str | os.PathLike[str], Span | None]]
+    ) -> list[Project]:
+        projects, errors = [], list[Diagnostic]()
+        for path, named_at in files:
+            try:
+                projects.append(self.load(path, named_at))
+            except InputError as error:
+                errors += [d for d in error.diagnostics if d not in errors]
+        if errors:
+            raise InputError(*errors)
+        return projects
+
+    def _check_chain(self, key: str, name: str, named_at: Span) -> None:
+        if key in self._importers:
+            names = [*self._importers.values(), name][list(self._importers).index(key) :]
+            raise InputError(Diagnostic(named_at, f"circular import: {' imports '.join(names)}"))
+        if len(self._importers) > MAX_IMPORT_DEPTH:
+            message = f"imports nest more deeply than the limit of {MAX_IMPORT_DEPTH}"
+            raise InputError(Diagnostic(named_at, message))
+
+    def _read(self, name: str, named_at: Span | None) -> Project:
+        spec = load_spec(name, named_at)
+        stem, ident = self._names(PurePath(name).stem)
+        imports = self.load_all((ref.path, ref.span) for ref in spec.imports)
+        bare = Project(stem, ident, spec, None, tuple(dict.fromkeys(imports)))
+        diagnostics = Diagnostics()
+        _check_imports(spec, list(zip(spec.imports, imports, strict=True)), diagnostics)
+        diagnostics.raise_errors()
+        if spec.program is None:
+            return bare
+        source = read_source(spec.program.path, spec.program.span)
+        programs = [p.program for p in bare.closure if p.program]
+        warnings: list[Diagnostic] = []
+        program = parse_program(source, bare.atomics, programs, warnings)
+        project = Project(stem, ident, spec, program, bare.imports, tuple(warnings))
+        if spec.model == "c20":
+            inference.check(project.functions, program.functions, project.atomics, diagnostics)
+            diagnostics.raise_errors()
+        return project
+
+    def _names(self, stem: str) -> tuple[str, str]:
+        """Distinct even on a file system that ignores case."""
+        stem = stem.lstrip(".") or "spec"
+        unique = _claim(stem, "-", self._stems)
+        return unique, _claim(identifier(unique), "_", self._idents)
+
+
+def identifier(stem: str) -> str:
+    """`my-lock.v2` gives `my_lock_v2`. After `Gen.`, even a keyword is harmless."""
+    letters = (c for c in unicodedata.normalize("NFKD", stem) if not unicodedata.combining(c))
+    word = re.sub(r"[^A-Za-z0-9]+", "_", "".join(letters)).strip("_")
+    return word if word[:1].isalpha() else f"spec_{word}".rstrip("_")
+
+
+def _claim(name: str, separator: str, taken: set[str]) -> str:
+    candidates = (f"{name}{separator}{n}" if n > 1 else name for n in count(1))
+    free = next(candidate for candidate in candidates if candidate.casefold() not in taken)
+    taken.add(free.casefold())
+    return free
+
+
+def _check_imports(
+    spec: Spec, imports: Sequence[tuple[FileRef, Project]], diagnostics: Diagnostics
+) -> None:
+    declared: dict[tuple[str, str], Span] = {}
+    for ref, imported in imports:
+        if spec.model == "yc20" and imported.spec.model == "c20":
+            message = (
+                f"{ref.path} is verified under `c20` with assumptions that `yc20` does not make"
+            )
+            diagnostics.error(ref.span, message, "give this specification `model: c20` too")
+        for (kind, name), span in (item for p in imported.closure for item in _exports(p)):
+            first = declared.setdefault((kind, name), span)
+            if first is not span:
+                message = f"two imports declare the {kind} `{name}`: at {first} and at {span}"
+                diagnostics.error(ref.span, message)
+    for atomic in spec.atomics.values():
+        if other := declared.get(("atomic", atomic.name)):
+            diagnostics.error(
+                atomic.span, f"the atomic `{atomic.name}` is already declared at {other}"
+            )
+
+
+def _exports(project: Project) -> list[tuple[tuple[str, str], Span]]:
+    atomics = [(("atomic", atomic.name), atomic.span) for atomic in project.spec.atomics.values()]
+    declarations = exported(project.program) if project.program else []
+    return atomics + [((namespace(d), d.name), d.span) for d in declarations]

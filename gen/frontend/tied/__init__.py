@@ -1,0 +1,1 @@
+"""Annotated programs: the `.tied` format."""

@@ -1,0 +1,1 @@
+"""From surface declarations to the model, with every name resolved."""

@@ -1,0 +1,99 @@
+"""The built-in commands that are written like calls, and which operations are enabled."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from gen.base.diagnostics import suggestion
+from gen.frontend.tied.resolve.applications import arity_message
+from gen.frontend.tied.resolve.scope import Environment
+from gen.frontend.tied.syntax import surface as s
+from gen.ir import commands as c
+from gen.ir.arithmetic import constant_value
+from gen.ir.expr import Expr, Num
+from gen.ir.operations import Kind, Op, Opcode, OpcodeError, parse_opcode
+
+BEGIN_ATOMIC = "begin_atomic"
+_PARAMS = {
+    "cons": ("value", "..."),
+    "free": ("address",),
+    BEGIN_ATOMIC: ("address", "atomic"),
+    "end_atomic": ("address",),
+    "R_na": ("address",),
+    "W_na": ("address", "value"),
+}
+_OPERANDS = {0: (), 1: ("value",), 2: ("old", "new")}
+
+
+def is_primitive(name: str) -> bool:
+    try:
+        return name in _PARAMS or parse_opcode(name) is not None
+    except OpcodeError:
+        return True
+
+
+def primitive_names() -> list[str]:
+    names = [str(Opcode(k, m)) for k in Kind if k is not Kind.CAS for m in k.modes]
+    names += [str(Opcode(Kind.CAS, m, f)) for m in Kind.CAS.modes for f in Kind.READ.modes]
+    return [*_PARAMS, *names]
+
+
+def primitive(call: s.Call, values: Sequence[Expr], env: Environment) -> c.Command:
+    """`values` are the call's arguments, but for the atomic that `begin_atomic` names."""
+    name, span = call.name.text, call.span
+    try:
+        code = None if name in _PARAMS else parse_opcode(name)
+    except OpcodeError as error:
+        env.diagnostics.error(call.name.span, str(error))
+        return c.Ret(Num(0), span=span)
+    params = _PARAMS[name] if code is None else ("address", *_OPERANDS[code.kind.arity])
+    if call.instances:
+        env.diagnostics.error(call.instances[0].span, "only a function call takes `with`")
+    if name == "cons" and values:
+        return c.Cons(tuple(values), span=span)
+    if len(call.arguments) != len(params):
+        message = arity_message(name, params, len(call.arguments))
+        env.diagnostics.error(
+            span, "`cons` needs at least one value" if name == "cons" else message
+        )
+        return c.Ret(Num(0), span=span)
+    if code is not None:
+        op = Op(code, tuple(values[1:]))
+        _require_enabled(op, call, env)
+        return c.AtomicOp(values[0], op, span=span)
+    if name == BEGIN_ATOMIC:
+        return c.BeginAtomic(values[0], _atomic_named(call.arguments[1], env), span=span)
+    if name == "W_na":
+        return c.Store(values[0], values[1], span=span)
+    if name == "R_na":
+        return c.Load(values[0], span=span)
+    return c.Free(values[0], span=span) if name == "free" else c.EndAtomic(values[0], span=span)
+
+
+def may_be(op: Op, enabled: Op) -> bool:
+    """Whether they are the same operation for some values of their variables."""
+    if op.code != enabled.code:
+        return False
+    pairs = zip(
+        map(constant_value, op.operands), map(constant_value, enabled.operands), strict=True
+    )
+    return all(x is None or y is None or x == y for x, y in pairs)
+
+
+def _require_enabled(op: Op, call: s.Call, env: Environment) -> None:
+    enabled = [o.op for atomic in env.atomics.values() for o in atomic.operations.values()]
+    if env.closed or any(may_be(op, other) for other in enabled):
+        return
+    alike = [other for other in enabled if other.code.kind is op.code.kind] or enabled
+    notes = [f"enabled: {', '.join(dict.fromkeys(map(str, alike)))}"] if alike else []
+    env.diagnostics.error(call.span, f"no atomic specification enables `{op}`", *notes)
+
+
+def _atomic_named(term: s.Term, env: Environment) -> str:
+    if not isinstance(term, s.Name):
+        env.diagnostics.error(term.span, "expected the name of an atomic specification")
+        return ""
+    if not env.closed and term.text not in env.atomics:
+        hint = suggestion(term.text, env.atomics)
+        env.diagnostics.error(term.span, f"the specification has no atomic `{term.text}`{hint}")
+    return term.text

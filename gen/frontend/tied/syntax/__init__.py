@@ -1,0 +1,1 @@
+"""From `.tied` text to surface declarations."""

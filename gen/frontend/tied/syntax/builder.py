@@ -1,0 +1,163 @@
+"""From the parser's trees to the surface syntax: a table entry or a method for each rule."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from lark import Token, Tree
+
+from gen.base.diagnostics import Diagnostics
+from gen.base.source import Source, Span
+from gen.frontend.tied.syntax import surface as s
+from gen.frontend.tied.syntax.lexer import span_of
+from gen.ir.limits import MAX_BITS
+
+_SPELLINGS = {"↦": "|->", "∗": "*", "≥": ">=", "≤": "<=", "≠": "!=", "−": "-", "¬": "not"}
+_SPELLINGS |= {"∧": "and", "∨": "or", "&&": "and", "||": "or"}
+
+Contract = tuple[str, tuple[Any, ...]]
+"""A keyword of a function's header, with what follows it."""
+
+_LISTS = ("signature", "binders", "invariants", "commands", "instances", "arguments")
+_PLAIN: dict[str, Callable[..., object]] = {
+    "application": s.Application,
+    "binding": s.Binding,
+    "branch": s.Branch,
+    "check": s.Assert,
+    "clause": s.Clause,
+    "constant": s.Constant,
+    "exists": s.Exists,
+    "for_loop": s.For,
+    "have": s.Have,
+    "labelled": s.Labelled,
+    "predicate": s.Predicate,
+    "while_loop": s.While,
+}
+"""Rules whose children, but for an `=`, are the fields of their node."""
+
+
+def build(tree: Tree[Token], source: Source, diagnostics: Diagnostics) -> s.Declaration:
+    declaration = _Builder(source, diagnostics).node(tree)
+    assert isinstance(declaration, s.Declaration)
+    return declaration
+
+
+class _Builder:
+    def __init__(self, source: Source, diagnostics: Diagnostics) -> None:
+        self.source = source
+        self.diagnostics = diagnostics
+
+    def node(self, tree: Tree[Token]) -> object:
+        children = [self.node(c) if isinstance(c, Tree) else c for c in tree.children]
+        if tree.data in _LISTS:
+            return tuple(children)
+        meta = tree.meta
+        span = Span(self.source, meta.line, meta.column, meta.end_line, meta.end_column)
+        if tree.data in _PLAIN:
+            return _PLAIN[tree.data](span, *(c for c in children if not isinstance(c, Token)))
+        return getattr(self, tree.data)(span, *children)
+
+    def protocol(
+        self,
+        span: Span,
+        name: s.Name,
+        params: tuple[s.Parameter, ...],
+        atomic: s.Name,
+        address: s.Term,
+        *clauses: s.Clause,
+    ) -> s.Protocol:
+        return s.Protocol(span, name, params, atomic, address, clauses)
+
+    def function(
+        self, span: Span, name: s.Name, params: tuple[s.Parameter, ...], *rest: Any
+    ) -> s.Function:
+        *contracts, body = rest
+        given, requires, reads, ensures = (
+            tuple(item for word, items in contracts if word == keyword for item in items)
+            for keyword in ("given", "requires", "reads", "ensures")
+        )
+        return s.Function(span, name, params, given, requires, reads, ensures, body)
+
+    def given(self, _: Span, binders: tuple[s.Parameter, ...]) -> Contract:
+        return "given", binders
+
+    def condition(self, _: Span, keyword: Token, formula: s.Term) -> Contract:
+        return str(keyword), (formula,)
+
+    def parameter(self, _: Span, name: s.Name, sort: s.Name | None) -> s.Parameter:
+        return s.Parameter(name, sort)
+
+    def block(self, span: Span, *statements: s.Term) -> s.Term:
+        return s.Block(span, statements)
+
+    def store(self, span: Span, target: s.Term, sign: Token, value: s.Term) -> s.Term:
+        self._require_non_atomic(sign, "W_{}(address, value)")
+        return s.Store(span, target, value)
+
+    def load(self, span: Span, address: s.Term, bracket: Token) -> s.Term:
+        self._require_non_atomic(bracket, "R_{}(address)")
+        return s.Load(span, address)
+
+    def call(
+        self,
+        span: Span,
+        name: s.Name,
+        arguments: tuple[s.Term, ...],
+        instances: tuple[s.Labelled, ...] | None,
+    ) -> s.Term:
+        return s.Call(span, name, arguments, instances or ())
+
+    def takes(self, _: Span, _keyword: Token, formula: s.Term) -> s.Term:
+        return formula
+
+    def fork(self, span: Span, takes: s.Term | None, *statements: s.Term) -> s.Term:
+        return s.Fork(span, takes, s.Block(span, statements))
+
+    def invalid(self, span: Span, _: Token) -> s.Term:
+        return s.Invalid(span)
+
+    def expression(self, span: Span, *links: s.Term) -> s.Term:
+        return s.Chain(span, links)
+
+    formula = expression
+
+    def group(self, span: Span, *items: s.Term) -> s.Term:
+        return s.Group(span, items)
+
+    def qualified(
+        self, span: Span, qualifier: s.Name, name: s.Name, arguments: tuple[s.Term, ...]
+    ) -> s.Term:
+        return s.Application(span, name, arguments, qualifier)
+
+    def portion(self, span: Span, share: s.Term, _: Token) -> s.Term:
+        return s.Portion(span, share)
+
+    def infix(self, span: Span, sign: Token) -> s.Term:
+        return s.Operator(span, _SPELLINGS.get(sign, str(sign)), prefix=False)
+
+    def prefix(self, span: Span, sign: Token) -> s.Term:
+        return s.Operator(span, _SPELLINGS.get(sign, str(sign)), prefix=True)
+
+    def name(self, span: Span, word: Token) -> s.Term:
+        return s.Name(span, str(word))
+
+    def truth(self, span: Span, word: Token) -> s.Term:
+        return s.Truth(span, word == "true")
+
+    def number(self, span: Span, digits: Token) -> s.Term:
+        try:
+            value = int(digits[: MAX_BITS + 3], 0)
+        except ValueError:
+            self.diagnostics.error(span, "this is not a number; write 42, 0x2a, 0o52 or 0b101010")
+            return s.Invalid(span)
+        if len(digits) > MAX_BITS + 2 or value.bit_length() > MAX_BITS:
+            self.diagnostics.error(span, f"this number is over the limit of {MAX_BITS} bits")
+            return s.Invalid(span)
+        return s.Number(span, value)
+
+    def _require_non_atomic(self, sign: Token, form: str) -> None:
+        mode = sign.partition("_")[2]
+        if mode not in ("", "na"):
+            message = f"brackets are for non-atomic accesses; write `{form.format(mode)}`"
+            self.diagnostics.error(span_of(self.source, sign), message)

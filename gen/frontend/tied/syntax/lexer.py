@@ -1,0 +1,98 @@
+"""From text to the tokens of each declaration."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import islice
+from pathlib import Path
+
+from lark import Lark, Token
+
+from gen.base.diagnostics import Diagnostic, Diagnostics, InputError
+from gen.base.grammars import lalr_parser
+from gen.base.source import Source, Span
+from gen.ir.limits import MAX_TOKENS
+
+DECLARATIONS = ("fn", "pred", "protocol", "const")
+SOFT_KEYWORDS = (*DECLARATIONS, "at", "of", "shares", "with", "given", "reads")
+"""Words that are ordinary names wherever the grammar has no use for them."""
+
+_STATEMENT_STARTS = {"let", "if", "while", "for", "fork", "assert", "have"}
+_STATEMENT_STARTS |= {"true", "false", "not", "!", "(", "["}
+
+
+@dataclass
+class Chunk:
+    """The tokens of one declaration, and the comment just above it."""
+
+    comment: str
+    tokens: list[Token] = field(default_factory=list)
+
+
+@cache
+def grammar() -> Lark:
+    path = Path(__file__).with_name("grammar.lark")
+    return lalr_parser(path, lexer="basic", propagate_positions=True)
+
+
+def span_of(source: Source, token: Token) -> Span:
+    line, column = token.line or 1, token.column or 1
+    return Span(source, line, column, token.end_line or line, token.end_column or column)
+
+
+def chunks(source: Source, diagnostics: Diagnostics) -> list[Chunk]:
+    """Splitting first lets a syntax error in one declaration leave the others readable."""
+    stream = (t for t in grammar().lex(source.text, dont_ignore=True) if t.type != "SPACE")
+    tokens = list(islice(stream, MAX_TOKENS))
+    if excess := next(stream, None):
+        message = f"the file is longer than the limit of {MAX_TOKENS} words and signs; split it"
+        raise InputError(Diagnostic(span_of(source, excess), message))
+    found: list[Chunk] = []
+    for index, token in enumerate(tokens):
+        if token.type == "COMMENT":
+            if token.startswith("/*") and not token[2:].endswith("*/"):
+                diagnostics.error(span_of(source, token), "this comment is never closed")
+            continue
+        if not found or _starts_declaration(tokens, index):
+            found.append(Chunk(_comment_above(tokens, index)))
+        chunk = found[-1]
+        if chunk.tokens and _separator_implied(chunk.tokens, token):
+            chunk.tokens.append(Token.new_borrow_pos("SEMICOLON", ";", token))
+        if token == "else" and chunk.tokens[-1:] == [";"]:
+            chunk.tokens.pop()  # as C writes it
+        chunk.tokens.append(token)
+    return found
+
+
+def _starts_declaration(tokens: list[Token], index: int) -> bool:
+    if tokens[index] not in DECLARATIONS or index + 1 == len(tokens):
+        return False
+    after = tokens[index + 1]
+    return after.type == "NAME" or (after in SOFT_KEYWORDS and after != "of")
+
+
+def _separator_implied(before: list[Token], token: Token) -> bool:
+    """No `;` is needed after `}`, nor before a protocol's clause that opens with `(`."""
+    last = before[-1]
+    if before[0] == "protocol":
+        return token == "(" and last.type == "NAME" and last.line != token.line and len(before) > 2
+    if last != "}":
+        return False
+    starts_operand = token.type in ("NAME", "NUMBER") or token in SOFT_KEYWORDS
+    on_new_line = token in ("{", "-") and last.line != token.line
+    return starts_operand or on_new_line or token in _STATEMENT_STARTS
+
+
+def _comment_above(tokens: list[Token], index: int) -> str:
+    first = index
+    while first > 0 and tokens[first - 1].type == "COMMENT":
+        comment = tokens[first - 1]
+        trails_code = first > 1 and tokens[first - 2].end_line == comment.line
+        if trails_code or (comment.end_line or 0) + 1 < (tokens[first].line or 0):
+            break
+        first -= 1
+    lines = (line for comment in tokens[first:index] for line in comment.split("\n"))
+    bare = (re.sub(r"^\s*(//+|/\*+|\*(?!/))", "", line).removesuffix("*/") for line in lines)
+    return "\n".join(line.strip() for line in bare).strip()

@@ -1,0 +1,230 @@
+"""A `.tied` file as it was written, before any name is resolved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from gen.base.source import Span
+
+
+@dataclass(frozen=True)
+class Term:
+    """A command, an expression or an assertion; where it stands decides which."""
+
+    span: Span
+
+
+@dataclass(frozen=True)
+class Name(Term):
+    text: str
+
+
+@dataclass(frozen=True)
+class Number(Term):
+    value: int
+
+
+@dataclass(frozen=True)
+class Truth(Term):
+    value: bool
+
+
+@dataclass(frozen=True)
+class Invalid(Term):
+    """Stands for text whose error has been reported."""
+
+
+@dataclass(frozen=True)
+class Operator(Term):
+    """A link of a chain, in its ASCII spelling."""
+
+    text: str
+    prefix: bool
+
+
+@dataclass(frozen=True)
+class Portion(Term):
+    """The link `[q]`."""
+
+    share: Term
+
+
+@dataclass(frozen=True)
+class Chain(Term):
+    """Operands and operators, in source order."""
+
+    links: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Prefix(Term):
+    op: str
+    operand: Term
+
+
+@dataclass(frozen=True)
+class Infix(Term):
+    op: Operator
+    left: Term
+    right: Term
+
+
+@dataclass(frozen=True)
+class Group(Term):
+    """Parentheses in an annotation: `(A)`, or the cells `(x, y)`."""
+
+    items: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Labelled(Term):
+    """`ref: 1` among arguments, or `q = 1/2` after `with`."""
+
+    label: Name
+    value: Term
+
+
+@dataclass(frozen=True)
+class Application(Term):
+    """`name(arguments)` or `qualifier.name(arguments)` in an annotation."""
+
+    name: Name
+    arguments: tuple[Term, ...]
+    qualifier: Name | None = None
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: Name
+    sort: Name | None
+
+
+@dataclass(frozen=True)
+class Exists(Term):
+    binders: tuple[Parameter, ...]
+    body: Term
+
+
+@dataclass(frozen=True)
+class Branch(Term):
+    condition: Term
+    then: Term
+    otherwise: Term | None
+
+
+@dataclass(frozen=True)
+class Binding(Term):
+    """`let name = value`, in scope for the rest of its block."""
+
+    name: Name
+    value: Term
+
+
+@dataclass(frozen=True)
+class Block(Term):
+    statements: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Load(Term):
+    address: Term
+
+
+@dataclass(frozen=True)
+class Store(Term):
+    target: Term
+    value: Term
+
+
+@dataclass(frozen=True)
+class Call(Term):
+    """Of a function, an atomic operation or a command such as `cons`."""
+
+    name: Name
+    arguments: tuple[Term, ...]
+    instances: tuple[Labelled, ...]
+
+
+@dataclass(frozen=True)
+class While(Term):
+    condition: Term
+    invariants: tuple[Term, ...]
+    body: Term
+
+
+@dataclass(frozen=True)
+class For(Term):
+    name: Name
+    low: Term
+    high: Term
+    invariants: tuple[Term, ...]
+    body: Term
+
+
+@dataclass(frozen=True)
+class Fork(Term):
+    takes: Term | None
+    body: Term
+
+
+@dataclass(frozen=True)
+class Assert(Term):
+    condition: Term
+
+
+@dataclass(frozen=True)
+class Have(Term):
+    assertion: Term
+
+
+@dataclass(frozen=True)
+class Declaration:
+    span: Span
+    name: Name
+
+
+@dataclass(frozen=True)
+class Unreadable(Declaration):
+    """A declaration with a syntax error. Its name is kept, so that its uses raise no more."""
+
+
+@dataclass(frozen=True)
+class Constant(Declaration):
+    value: Term
+
+
+@dataclass(frozen=True)
+class Predicate(Declaration):
+    params: tuple[Parameter, ...]
+    body: Term
+
+
+@dataclass(frozen=True)
+class Clause:
+    span: Span
+    token: Name | None
+    resource: Term
+    condition: Term | None
+
+
+@dataclass(frozen=True)
+class Protocol(Declaration):
+    params: tuple[Parameter, ...]
+    atomic: Name
+    address: Term
+    clauses: tuple[Clause, ...]
+
+
+@dataclass(frozen=True)
+class Function(Declaration):
+    params: tuple[Parameter, ...]
+    given: tuple[Parameter, ...]
+    requires: tuple[Term, ...]
+    reads: tuple[Term, ...]
+    ensures: tuple[Term, ...]
+    body: Term
+    comment: str = ""
+
+
+def between(first: Span, last: Span) -> Span:
+    return Span(first.source, first.line, first.column, last.end_line, last.end_column)

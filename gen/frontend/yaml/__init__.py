@@ -1,0 +1,1 @@
+"""Atomic specifications in YAML."""

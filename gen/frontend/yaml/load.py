@@ -1,0 +1,85 @@
+"""Loading a YAML specification, format 1."""
+
+from __future__ import annotations
+
+import os
+from typing import Literal
+
+from gen.base.diagnostics import Diagnostic, InputError
+from gen.base.reading import read_source
+from gen.base.source import Source, Span
+from gen.frontend.yaml import keys
+from gen.frontend.yaml.atomics import read_atomic
+from gen.frontend.yaml.definitions import read_definitions
+from gen.frontend.yaml.document import Errors, Node, Scalar, read_document
+from gen.frontend.yaml.reader import Reader
+from gen.ir.spec import FileRef, Spec
+from gen.solver import Session
+
+FORMAT = 1
+MODELS: tuple[Literal["yc20", "c20"], ...] = ("yc20", "c20")
+FORMS: tuple[Literal["prefix", "paper"], ...] = ("prefix", "paper")
+
+
+def load_spec(path: str | os.PathLike[str], named_at: Span | None = None) -> Spec:
+    """Raises `InputError` with all that is wrong. `named_at` is where another file imports it."""
+    return parse_spec(read_source(path, named_at))
+
+
+def parse_spec(source: Source) -> Spec:
+    with Session() as solver:
+        return _read(Reader(Errors(), solver), source)
+
+
+def _read(reader: Reader, source: Source) -> Spec:
+    root = read_document(source, reader.diagnostics)
+    if isinstance(root, Scalar) and root.is_null:
+        raise InputError(Diagnostic(root.span, "the file is empty; `gen new NAME` starts a spec"))
+    fields = reader.fields(root, keys.SPEC, root.span)
+    version = reader.scalar(fields.get("format"), f"`format: {FORMAT}`")
+    if version and version.text != str(FORMAT):
+        message = f"unsupported format `{version.text}`; this version reads format {FORMAT}"
+        reader.error(version.span, message)
+
+    definitions = _files(reader, fields.get("definitions"), ".v")
+    defined = read_definitions(reader, definitions)
+    entries = reader.named(fields.get("atomics"), "atomic")
+    if "fn" in entries:
+        message = "`fn` cannot name an atomic: the obligations `fn.*` are those of functions"
+        reader.error(entries["fn"].key.span, message)
+    spec = Spec(
+        source=source,
+        model=reader.choice(fields.get("model"), "model", MODELS),
+        consistency=reader.choice(fields.get("consistency"), "consistency", FORMS),
+        atomics={name: read_atomic(reader, entry, defined) for name, entry in entries.items()},
+        program=_file(reader, fields.get("program")),
+        imports=_files(reader, fields.get("imports")),
+        definitions=definitions,
+        proofs=_files(reader, fields.get("proofs"), ".v"),
+        description=reader.description(fields),
+    )
+    if not (reader.errors or spec.atomics or spec.program or spec.imports):
+        reader.error(root.span, "there is nothing to verify: add `atomics` or a `program`")
+    reader.diagnostics.raise_errors()
+    return spec
+
+
+def _file(reader: Reader, node: Node | None) -> FileRef | None:
+    scalar = reader.scalar(node, "the path of a file")
+    if scalar is None:
+        return None
+    if scalar.is_null:
+        reader.error(scalar.span, "expected the path of a file")
+        return None
+    folder = os.path.dirname(scalar.span.source.path)
+    return FileRef(os.path.join(folder, scalar.text.removeprefix("./")), scalar.span)
+
+
+def _files(reader: Reader, node: Node | None, suffix: str = "") -> tuple[FileRef, ...]:
+    files: dict[str, FileRef] = {}
+    for file in filter(None, (_file(reader, item) for item in reader.items(node))):
+        if not file.path.endswith(suffix):
+            reader.error(file.span, f"expected a Coq file, whose name ends in `{suffix}`")
+        elif files.setdefault(os.path.normpath(file.path), file) is not file:
+            reader.error(file.span, "this file is listed twice")
+    return tuple(files.values())

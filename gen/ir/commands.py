@@ -1,0 +1,149 @@
+"""The core commands of a program, as `Tied.lang.syntax` has them.
+
+The parser has named every intermediate result, so that expressions here are pure. The
+annotations on commands (`Fork.takes`, invariants, `Call.instances`, `Have`) have no
+effect on execution.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from gen.base.source import Span
+from gen.ir.assertions import Argument, Assertion
+from gen.ir.expr import Expr
+from gen.ir.operations import Op
+
+
+@dataclass(frozen=True)
+class Node:
+    span: Span = field(kw_only=True, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Ret(Node):
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Cons(Node):
+    values: tuple[Expr, ...]  # at least one
+
+
+@dataclass(frozen=True)
+class Load(Node):
+    address: Expr
+
+
+@dataclass(frozen=True)
+class Store(Node):
+    address: Expr
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Free(Node):
+    address: Expr
+
+
+@dataclass(frozen=True)
+class BeginAtomic(Node):
+    address: Expr
+    atomic: str
+
+
+@dataclass(frozen=True)
+class EndAtomic(Node):
+    address: Expr
+
+
+@dataclass(frozen=True)
+class AtomicOp(Node):
+    address: Expr
+    op: Op
+
+
+@dataclass(frozen=True)
+class Assert(Node):
+    condition: Expr
+
+
+@dataclass(frozen=True)
+class Let(Node):
+    """`name` is None in `first; body`."""
+
+    name: str | None
+    first: Command
+    body: Command
+
+
+@dataclass(frozen=True)
+class If(Node):
+    condition: Command
+    then: Command
+    otherwise: Command
+
+
+@dataclass(frozen=True)
+class While(Node):
+    """`while condition invariant A do body`; its result is 0."""
+
+    condition: Command
+    body: Command
+    invariant: Assertion | None
+
+
+@dataclass(frozen=True)
+class For(Node):
+    """`for name in low..high invariant A do body`, with `high` excluded; its result is 0."""
+
+    name: str
+    low: Expr
+    high: Expr
+    body: Command
+    invariant: Assertion | None
+
+
+@dataclass(frozen=True)
+class Fork(Node):
+    """`fork(requires A; body)`."""
+
+    body: Command
+    takes: Assertion | None
+
+
+@dataclass(frozen=True)
+class Call(Node):
+    """`f(x, y) with (v = 1, P = cell(a))`: `instances` fixes some of the callee's `given`."""
+
+    function: str
+    arguments: tuple[Expr, ...]
+    instances: Mapping[str, Argument]
+
+
+@dataclass(frozen=True)
+class Have(Node):
+    """`have A`: the proof must hold A here. It runs as `Ret(0)`."""
+
+    assertion: Assertion
+
+
+Command = (
+    Ret
+    | Cons
+    | Load
+    | Store
+    | Free
+    | BeginAtomic
+    | EndAtomic
+    | AtomicOp
+    | Assert
+    | Let
+    | If
+    | While
+    | For
+    | Fork
+    | Call
+    | Have
+)

@@ -1,0 +1,136 @@
+"""The typed model of a YAML specification. Loading has checked every name in it.
+
+Its expressions are linear: `*`, `&`, `|` and `^` have a `Num` on one side, `/` and `%` have a
+positive one on the right, there is no shift, and no condition stands for a number. Amounts are
+not negative wherever their operation's side condition and their row's condition hold.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from gen.base.source import Source, Span
+from gen.ir.expr import TRUE, Expr
+from gen.ir.operations import Op
+
+RESULT = "v"
+
+NAT, BAG = "nat", "bag"
+
+Amounts = Mapping[str, Expr]
+"""The name of a `nat` component to its amount; a component left out is the unit."""
+
+
+@dataclass(frozen=True)
+class FileRef:
+    """Another file that a spec names; `path` is already joined to the spec's folder."""
+
+    path: str
+    span: Span
+
+
+@dataclass(frozen=True)
+class Defined:
+    """A Coq constant from one of the spec's `definitions`."""
+
+    file: FileRef
+    name: str
+
+
+@dataclass(frozen=True)
+class Element:
+    """The bag of `arguments`, or the author's `function` applied to them."""
+
+    function: Defined | None
+    arguments: tuple[Expr, ...]
+
+
+Elements = Mapping[str, Element]
+"""As `Amounts`, for the components that are not `nat`."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """An integer that a lemma reads off a component: `size(held)`, `count(held, v)`."""
+
+    function: Literal["size", "count"] | Defined
+    component: str
+    arguments: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Component:
+    name: str
+    local: bool
+    monoid: str | Defined  # NAT for tokens, BAG, or the author's
+    span: Span
+
+
+@dataclass(frozen=True)
+class Row:
+    """`when` and `post` may mention the result and the operation's parameters."""
+
+    when: Expr
+    post: Amounts
+    span: Span
+    post_elements: Elements = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Operation:
+    name: str
+    op: Op
+    pre: Amounts
+    rows: tuple[Row, ...]
+    span: Span
+    params: tuple[str, ...] = ()  # each is determined by the operands of `op`
+    where: Expr = TRUE  # the side condition on the parameters
+    pre_elements: Elements = field(default_factory=dict)
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """`frame` mentions components; it and `when` also the result and the parameters of `at`."""
+
+    name: str
+    at: str
+    when: Expr
+    frame: Expr
+    span: Span
+    measures: Mapping[str, Measure] = field(default_factory=dict)  # more variables of `frame`
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Atomic:
+    name: str
+    initial: int
+    components: Mapping[str, Component]
+    start: Amounts
+    operations: Mapping[str, Operation]
+    lemmas: Mapping[str, Lemma]
+    span: Span
+    hints: tuple[Expr, ...] = ()
+    start_elements: Elements = field(default_factory=dict)
+    description: str = ""
+
+    @property
+    def counted(self) -> bool:
+        """Whether every component is `nat`, as automatic proofs need."""
+        return all(component.monoid == NAT for component in self.components.values())
+
+
+@dataclass(frozen=True)
+class Spec:
+    source: Source
+    model: Literal["yc20", "c20"]
+    consistency: Literal["prefix", "paper"]
+    atomics: Mapping[str, Atomic]
+    program: FileRef | None = None
+    imports: tuple[FileRef, ...] = ()
+    definitions: tuple[FileRef, ...] = ()  # Coq files that the statements may use
+    proofs: tuple[FileRef, ...] = ()  # Coq files with hand-written proofs
+    description: str = ""

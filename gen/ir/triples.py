@@ -1,0 +1,67 @@
+"""An atomic specification as the paper's Hoare triples, in plain text."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, show, variables
+from gen.ir.spec import RESULT, Amounts, Element, Elements, Operation, Row
+
+
+@dataclass(frozen=True)
+class Triple:
+    """`{pre} op ⇝ result {post}` under `condition`, which may be empty."""
+
+    pre: str
+    op: str
+    result: str
+    post: str
+    condition: str
+
+    def __str__(self) -> str:
+        triple = f"{{{self.pre}}} {self.op} ⇝ {self.result} {{{self.post}}}"
+        return f"{triple}  if {self.condition}" if self.condition else triple
+
+
+def triples(operation: Operation) -> list[Triple]:
+    """One for each result row."""
+    pre = resource(operation.pre, operation.pre_elements)
+    return [_triple(operation, pre, row) for row in operation.rows]
+
+
+def resource(amounts: Amounts, elements: Elements) -> str:
+    """As in YAML, without the braces."""
+    parts = [f"{name}: {show(amount)}" for name, amount in amounts.items()]
+    return ", ".join(parts + [f"{name}: {_element(e)}" for name, e in elements.items()])
+
+
+def _triple(operation: Operation, pre: str, row: Row) -> Triple:
+    post = resource(row.post, row.post_elements)
+    result: Expr = Var(RESULT)
+    when = row.when
+    if not _mentions_result(row):
+        match when:
+            case Binary("==", Var(name), value) if name == RESULT and _is_fixed(value):
+                result, when = value, TRUE
+            case _ if when == TRUE and not operation.op.code.kind.reads:
+                result = Num(0)
+    condition = conjoin([operation.where, when])
+    return Triple(
+        pre, str(operation.op), show(result), post, "" if condition == TRUE else show(condition)
+    )
+
+
+def _is_fixed(e: Expr) -> bool:
+    return RESULT not in variables(e)
+
+
+def _mentions_result(row: Row) -> bool:
+    arguments = [e for element in row.post_elements.values() for e in element.arguments]
+    return not all(map(_is_fixed, [*row.post.values(), *arguments]))
+
+
+def _element(element: Element) -> str:
+    arguments = ", ".join(map(show, element.arguments))
+    if element.function is None:
+        return f"[{arguments}]"
+    return f"{element.function.name}({arguments})" if arguments else element.function.name

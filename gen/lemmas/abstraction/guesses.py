@@ -1,0 +1,120 @@
+"""Candidate clauses for an invariant: the author's hints, bounds, and conserved sums."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+
+from gen.ir.expr import Binary, Expr, Num, Var, conjoin, disjoin, negate, substitute
+from gen.ir.linear import Linear, linear
+from gen.lemmas.abstraction.formulas import at_most, conjuncts, mentioned, pinned, term
+from gen.lemmas.abstraction.system import (
+    DIRTY,
+    FLAGS,
+    PAST,
+    SUBJECT_STEP,
+    Clauses,
+    Rule,
+    System,
+    clear,
+    raised,
+)
+
+Vector = tuple[int, ...]
+
+
+def guesses(system: System) -> list[Clauses]:
+    """Each guess with its weaker forms, which excuse what a left-out event or the subject does
+    to the cell."""
+    flags = [flag for flag in (DIRTY, PAST) if flag in system.start]
+    excuses = [some for size in range(len(flags) + 1) for some in combinations(flags, size)]
+    facts = dict.fromkeys([*system.hints, *conjuncts(_balances(system))])
+    plain = [conjuncts([fact]) for fact in _bounds(system)]
+    return plain + [
+        conjuncts(
+            disjoin([*map(raised, some), fact])
+            for some in excuses
+            if mentioned([fact]).isdisjoint(some)
+        )
+        for fact in facts
+    ]
+
+
+def _bounds(system: System) -> Iterator[Expr]:
+    """The goal itself, and that no token multiplies."""
+    if mentioned(system.bad) <= set(system.state):
+        yield negate(conjoin(system.bad))
+    for x, first in system.start.items():
+        if x.startswith("sum "):
+            yield at_most(Var(x), Num(max(first, 1)))
+
+
+def _balances(system: System) -> Iterator[Expr]:
+    """Both bounds on each conserved sum, since an event that is left out may break only one.
+    After the subject, the bounds move by what it has added."""
+    names = [x for x in system.start if x not in FLAGS and not x.startswith(("mine ", "stale "))]
+    changes = [_changes(rule, names) for rule in system.rules if rule.executed]
+    subject = [_changes(rule, names) for rule in system.rules if SUBJECT_STEP in rule.origins]
+    # A store forgets the cell, so it keeps no sum with the cell in it, unless other facts fix
+    # what it overwrites.
+    steady = [rows for rows in changes if not rows.keys() & system.start.keys()]
+    for chosen in (changes, steady):
+        for vector in _kernel([row for rows in chosen for row in rows.values()], len(names)):
+            total = term(Linear({x: c for x, c in zip(names, vector, strict=True) if c}))
+            first = _dot(vector, [system.start[x] for x in names])
+            yield from (at_most(total, Num(first)), at_most(Num(first), total))
+            for rows in subject:
+                added = {x: n for x, row in rows.items() if (n := _dot(vector, row))}
+                if added and added.keys() <= {"", *system.constants}:
+                    shift = added.pop("", 0)
+                    later = term(Linear(added, first + shift))
+                    for bound in (at_most(total, later), at_most(later, total)):
+                        yield disjoin([clear(PAST), bound])
+
+
+def _dot(a: Sequence[int], b: Sequence[int]) -> int:
+    return sum(x * y for x, y in zip(a, b, strict=True))
+
+
+def _changes(rule: Rule, names: Sequence[str]) -> dict[str, Vector]:
+    """What the rule adds to each of `names`: per unit of each variable, and under "" besides."""
+    values = pinned(rule.guard, names)
+    forms = []
+    for x in names:
+        change = substitute(Binary("-", rule.updates.get(x, Var(x)), Var(x)), values)
+        forms.append(linear(change) or Linear({x: 1}))
+    rows = {"": tuple(form.constant for form in forms)}
+    for variable in sorted({x for form in forms for x in form.coefficients}):
+        rows[variable] = tuple(form.coefficients.get(variable, 0) for form in forms)
+    return rows
+
+
+def _kernel(rows: Iterable[Vector], size: int) -> list[Vector]:
+    """Vectors of few entries that span those orthogonal to all rows.
+
+    Inequalities do not follow from one another as equations do, so one basis is not enough.
+    """
+    basis = [tuple(int(i == j) for j in range(size)) for i in range(size)]
+    for row in dict.fromkeys(rows):
+        basis = _orthogonal(basis, row)
+    found = dict.fromkeys(basis)
+    for a, b in combinations(basis, 2):
+        for index in range(size):
+            if a[index] and b[index]:
+                found[_combine(a, b[index], b, -a[index])] = None
+    return list(found)
+
+
+def _orthogonal(basis: list[Vector], row: Vector) -> list[Vector]:
+    products = {v: _dot(v, row) for v in basis}
+    pivot = next((v for v in basis if products[v]), None)
+    if pivot is None:
+        return basis
+    return [_combine(v, products[pivot], pivot, -products[v]) for v in basis if v != pivot]
+
+
+def _combine(a: Vector, m: int, b: Vector, n: int) -> Vector:
+    total = [m * x + n * y for x, y in zip(a, b, strict=True)]
+    divisor = math.gcd(*total)
+    return tuple(x // divisor for x in total)

@@ -1,0 +1,1 @@
+"""The Coq files that check the invariants and the traces that the searches found."""

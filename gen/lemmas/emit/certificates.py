@@ -1,0 +1,110 @@
+"""The Coq files in which the trace checker confirms counterexamples and witnesses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from gen.base.diagnostics import Diagnostic
+from gen.coq import names, terms
+from gen.coq.plan import CoqFile, Part, Ref, Refutation
+from gen.coq.render import render
+from gen.ir.expr import TRUE, Num
+from gen.ir.project import Project
+from gen.ir.spec import RESULT, Atomic
+from gen.lemmas.bounded.counterexample import Counterexample
+from gen.lemmas.bounded.trace import Trace
+from gen.lemmas.bounded.witnesses import Target, find_witnesses, warnings
+
+
+def counterexample_file(project: Project, found: Sequence[Counterexample]) -> CoqFile:
+    """All of `found` are about one atomic, so that they cost one run of `coqc`."""
+    atomic = found[0].atomic
+    text = render(
+        "refuted.v.j2",
+        **_context(project, atomic),
+        refutations=[
+            {
+                "name": refutation(project, x).term.name,
+                "statement": _statement(x),
+                "message": x.message,
+                "trace": _trace(f"trace'{_statement(x)}", x.trace),
+            }
+            for x in found
+        ],
+    )
+    return CoqFile(_refuted_module(project, atomic), text, atomic.span)
+
+
+def refutation(project: Project, found: Counterexample) -> Refutation:
+    term = Ref(_refuted_module(project, found.atomic), f"not'{_statement(found)}")
+    return Refutation(term, found.message, found)
+
+
+def witness_part(project: Project, timeout: float) -> Part:
+    """For each atomic a file of witnesses, and warnings about what has none."""
+    files: list[CoqFile] = []
+    missing: list[Diagnostic] = []
+    for atomic in project.spec.atomics.values():
+        findings = find_witnesses(atomic, project.spec.consistency, timeout)
+        missing += warnings(findings)
+        if reached := {t: trace for t, trace in findings.items() if isinstance(trace, Trace)}:
+            files.append(witness_file(project, atomic, reached))
+    return Part(files=tuple(files), warnings=tuple(missing))
+
+
+def witness_file(project: Project, atomic: Atomic, reached: Mapping[Target, Trace]) -> CoqFile:
+    witnesses = []
+    for target, trace in reached.items():
+        operation = atomic.operations[target.operation]
+        conditions = [c for c in (operation.where, target.when) if c != TRUE]
+        witnesses.append(
+            {
+                "name": names.declared("reached", atomic.name, *target.path),
+                "about": str(target),
+                "variables": [names.variable(x) for x in (*operation.params, RESULT)],
+                "conditions": [terms.proposition(c, terms.AND - 1) for c in conditions],
+                "op": terms.operation(operation.op, terms.ARGUMENT),
+                "trace": _trace(names.declared("trace", atomic.name, *target.path), trace),
+            }
+        )
+    text = render("witness.v.j2", **_context(project, atomic), witnesses=witnesses)
+    return CoqFile(names.module(project, f"witness_{atomic.name}"), text, atomic.span)
+
+
+def _refuted_module(project: Project, atomic: Atomic) -> str:
+    return names.module(project, f"refuted_{atomic.name}")
+
+
+def _statement(found: Counterexample) -> str:
+    if found.goal.lemma is None:
+        return names.declared("sufficient", found.atomic.name, found.goal.operation)
+    return names.declared("lemma", found.atomic.name, found.goal.lemma.name)
+
+
+def _context(project: Project, atomic: Atomic) -> dict[str, str]:
+    return {
+        "atomic": atomic.name,
+        "module": names.spec_module(project, atomic.name),
+        "spec": names.declared("spec", atomic.name),
+        "table": names.declared("table", atomic.name),
+    }
+
+
+def _trace(name: str, trace: Trace) -> dict[str, object]:
+    subject = trace.events[trace.subject].step
+    return {
+        "name": name,
+        "entries": [
+            {
+                "role": event.role.value,
+                "thread": event.thread,
+                "op": terms.operation(event.step.op, terms.ARGUMENT),
+                "result": terms.integer(Num(event.step.result)),
+                "operation": event.step.operation,
+            }
+            for event in trace.events
+        ],
+        "order": [f"({a + 1}, {b + 1})" for a, b in sorted(trace.outside)],
+        "arguments": [terms.integer(Num(n)) for _, n in subject.arguments],
+        "result": terms.integer(Num(subject.result)),
+    }

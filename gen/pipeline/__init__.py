@@ -1,0 +1,1 @@
+"""Runs the generator's stages on a project and merges in its hand-written files."""

@@ -1,1 +1,0 @@
-"""Annotated programs: the `.tied` format and its typed model."""
