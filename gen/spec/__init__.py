@@ -1,1 +1,1 @@
-"""Atomic specifications: the YAML format and its typed model."""
+"""The schema that editors read, and other names for the classes that `gen.api` returns."""

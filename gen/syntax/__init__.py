@@ -1,1 +1,1 @@
-"""What all input formats share: sources, diagnostics, expressions, memory operations."""
+"""Other names for the classes that `gen.api` returns and raises."""

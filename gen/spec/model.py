@@ -1,0 +1,3 @@
+"""Another name for `gen.ir.spec`."""
+
+from gen.ir.spec import *  # noqa: F403

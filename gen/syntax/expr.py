@@ -1,0 +1,3 @@
+"""Another name for `gen.ir.expr`."""
+
+from gen.ir.expr import *  # noqa: F403

@@ -1,0 +1,3 @@
+"""Another name for `gen.base.source`."""
+
+from gen.base.source import *  # noqa: F403
