@@ -140,7 +140,7 @@ class Sole(Node):
 
 @dataclass(frozen=True)
 class LowLevel(Node):
-    """One of the forms of `gen.program.low_level`, which only hand-written proofs handle."""
+    """One of the forms of `gen.ir.low_level`, which only hand-written proofs handle."""
 
 
 Assertion = (

@@ -129,8 +129,8 @@ CAPPED = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
 resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
-from gen.loading import load_project
-from gen.syntax.diagnostics import InputError
+from gen.frontend.loading import load_project
+from gen.base.diagnostics import InputError
 for path in sys.argv[1:]:
     try:
         load_project(path)

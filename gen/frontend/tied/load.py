@@ -7,8 +7,7 @@ from dataclasses import replace
 
 from gen.base.diagnostics import Diagnostic, Diagnostics, InputError
 from gen.base.source import Source
-from gen.frontend.tied.resolve import bodies
-from gen.frontend.tied.resolve import headers
+from gen.frontend.tied.resolve import bodies, headers
 from gen.frontend.tied.syntax import surface as s
 from gen.frontend.tied.syntax.parser import parse_declarations
 from gen.ir.checks.definitions import Definition, ordered

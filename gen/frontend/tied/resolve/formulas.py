@@ -1,4 +1,4 @@
-"""Resolving assertions. `checks.py` judges what is shareable and what is thread-bound."""
+"""Resolving assertions. `gen.ir.checks` judges what is shareable and what is thread-bound."""
 
 from __future__ import annotations
 
