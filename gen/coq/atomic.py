@@ -13,7 +13,8 @@ from gen.coq.handwritten import module_of, proof_name
 from gen.coq.plan import CoqFile, Part, Ref
 from gen.coq.render import render
 from gen.ir.expr import TRUE, Num
-from gen.ir.parameters import OPERANDS, solve
+from gen.ir.operations import OPERANDS
+from gen.ir.parameters import solve
 from gen.ir.project import Project
 from gen.ir.spec import Atomic, Lemma, Operation
 from gen.ir.triples import triples

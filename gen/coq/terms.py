@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import assert_never
 
 from gen.coq.names import variable
 from gen.ir.expr import CONNECTIVES, Binary, Expr, Num, Unary, Var, is_condition
@@ -28,8 +29,6 @@ _INFIX = {"+": ("+", SUM), "-": ("-", SUM), "*": ("*", PRODUCT)}
 _APPLIED = {"/": "div", "%": "modulo", "&": "land", "|": "lor", "^": "lxor"}
 _APPLIED |= {"<<": "shiftl", ">>": "shiftr"}
 _RELATIONS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤"}
-_MODES = {Mode.NA: "Na", Mode.RLX: "Rlx", Mode.ACQ: "Acq", Mode.REL: "Rel", Mode.ACQREL: "AcqRel"}
-_UPDATES = {Kind.FAA: "Add", Kind.XCHG: "Xchg", Kind.OR: "Or", Kind.AND: "And", Kind.XOR: "Xor"}
 
 
 def integer(e: Expr, level: int = TOP, name: Namer = variable) -> str:
@@ -86,25 +85,32 @@ def boolean(e: Expr, level: int = TOP, name: Namer = variable) -> str:
 
 
 def mode(m: Mode) -> str:
-    return _MODES[m]
+    match m:
+        case Mode.NA | Mode.RLX | Mode.ACQ | Mode.REL:
+            return m.name.capitalize()
+        case Mode.ACQREL:
+            return "AcqRel"
+    assert_never(m)
 
 
-def update(kind: Kind) -> str:
-    return _UPDATES[kind]
+def constructor(kind: Kind) -> tuple[str, str | None]:
+    """That of `Tied.model.operation.operation`, and for an `Rmw` that of `update`."""
+    match kind:
+        case Kind.READ | Kind.WRITE | Kind.FENCE | Kind.CAS:
+            return kind.name.capitalize(), None
+        case Kind.FAA:
+            return "Rmw", "Add"
+        case Kind.XCHG | Kind.OR | Kind.AND | Kind.XOR:
+            return "Rmw", kind.name.capitalize()
+    assert_never(kind)
 
 
 def operation(op: Op, level: int = TOP, name: Namer = variable) -> str:
     """A `Tied.model.operation.operation`."""
     code = op.code
-    match code.kind:
-        case Kind.CAS:
-            assert code.failure is not None
-            head = f"Cas {mode(code.mode)} {mode(code.failure)}"
-        case Kind.READ | Kind.WRITE | Kind.FENCE:
-            head = f"{code.kind.name.capitalize()} {mode(code.mode)}"
-        case kind:
-            head = f"Rmw {mode(code.mode)} {update(kind)}"
-    text = " ".join([head, *(integer(x, ARGUMENT, name) for x in op.operands)])
+    head, change = constructor(code.kind)
+    words = [head, mode(code.mode), code.failure and mode(code.failure), change]
+    text = " ".join([*filter(None, words), *(integer(x, ARGUMENT, name) for x in op.operands)])
     return _wrap(text, APPLICATION, level)
 
 

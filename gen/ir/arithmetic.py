@@ -1,27 +1,30 @@
-"""What can be said of an integer expression without knowing its variables."""
+"""Folding constants, within a size that no input can exceed."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Callable, Mapping
 
-from gen.ir.expr import Binary, Expr, Num, Unary, evaluate, variables
+from gen.ir.expr import BINARY, Binary, Expr, Num, Unary, interpret
 from gen.ir.limits import MAX_BITS
 
 
-def constant_value(e: Expr) -> int | None:
-    """None if it has a variable, or if some part of it is too large to compute."""
-    match e:
-        case Num(value):
-            return value
-        case Unary(op, operand) if (x := constant_value(operand)) is not None:
-            return evaluate(Unary(op, Num(x)), {})
-        case Binary(op, left, right):
-            x, y = constant_value(left), constant_value(right)
-            if x is None or y is None or {"<<": y, ">>": -y}.get(op, 0) > MAX_BITS:
-                return None
-            value = evaluate(Binary(op, Num(x), Num(y)), {})
-            return value if value.bit_length() <= MAX_BITS else None
-    return None
+def fold(
+    op: str, x: int, y: int, operators: Mapping[str, Callable[[int, int], int]] = BINARY
+) -> int:
+    """Raises `OverflowError` rather than build a number of over `MAX_BITS` bits."""
+    if x and (y if op == "<<" else -y if op == ">>" else 0) > MAX_BITS:
+        raise OverflowError
+    if (value := int(operators[op](x, y))).bit_length() > MAX_BITS:
+        raise OverflowError
+    return value
+
+
+def constant_value(e: Expr, values: Mapping[str, int] | None = None) -> int | None:
+    """None if it has a variable outside `values`, or if some part of it is too large."""
+    try:
+        return interpret(e, {} if values is None else values, fold)
+    except (KeyError, OverflowError):
+        return None
 
 
 def negative(e: Expr) -> Expr:
@@ -36,23 +39,3 @@ def offset(address: Expr, cells: int) -> Expr:
         case Binary("+", base, Num(start)):
             return Binary("+", base, Num(start + cells))
     return Binary("+", address, Num(cells))
-
-
-def linear_form(e: Expr) -> dict[Expr, int]:
-    """The coefficient of each non-linear part; that of `Num(1)` is the constant."""
-    form: Counter[Expr] = Counter()
-    pending = [(e, 1)]
-    while pending:
-        part, factor = pending.pop()
-        match part:
-            case _ if not variables(part) and (value := constant_value(part)) is not None:
-                form[Num(1)] += factor * value
-            case Unary("-", operand):
-                pending.append((operand, -factor))
-            case Binary("+" | "-" as op, left, right):
-                pending += [(left, factor), (right, factor if op == "+" else -factor)]
-            case Binary("*", Num(k), other) | Binary("*", other, Num(k)):
-                pending.append((other, factor * k))
-            case _:
-                form[part] += factor
-    return {part: factor for part, factor in form.items() if factor}

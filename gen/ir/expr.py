@@ -10,6 +10,9 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ Expr = Num | Var | Unary | Binary
 TRUE, FALSE = Num(1), Num(0)
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 CONNECTIVES = ("and", "or")
+OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 BINARY: Mapping[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -80,6 +84,21 @@ def evaluate(e: Expr, values: Mapping[str, int]) -> int:
             return int(BINARY[op](evaluate(left, values), evaluate(right, values)))
 
 
+def interpret(
+    e: Expr, values: Mapping[str, T | int], apply: Callable[[str, T | int, T | int], T | int]
+) -> T | int:
+    """As `evaluate`, over values of another kind; `apply` gives the binary operators."""
+    match e:
+        case Num(value):
+            return value
+        case Var(name):
+            return values[name]
+        case Unary(op, operand):
+            return apply("-" if op == "-" else "==", 0, interpret(operand, values, apply))
+        case Binary(op, left, right):
+            return apply(op, interpret(left, values, apply), interpret(right, values, apply))
+
+
 def variables(e: Expr) -> frozenset[str]:
     match e:
         case Num():
@@ -116,6 +135,13 @@ def is_condition(e: Expr) -> bool:
 
 def negate(e: Expr) -> Expr:
     return Unary("not", e)
+
+
+def opposite(e: Expr) -> Expr:
+    """The negation; that of a comparison is a comparison."""
+    if isinstance(e, Binary) and e.op in OPPOSITE:
+        return Binary(OPPOSITE[e.op], e.left, e.right)
+    return negate(e)
 
 
 def conjoin(parts: Iterable[Expr]) -> Expr:

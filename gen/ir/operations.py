@@ -1,11 +1,20 @@
-"""Atomic memory operations and their orderings."""
+"""Atomic memory operations and their orderings, with what each of them means.
+
+This is the one table of them in Python; `Tied.model.operation` is the one in Coq.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
+from typing import NamedTuple, assert_never
 
-from gen.ir.expr import Expr, show
+from gen.ir.expr import TRUE, Binary, Expr, Num, Var, opposite, show, substitute
+
+OLD, OPERANDS = "value read", ("operand 1", "operand 2")
+"""The variables of an operation's meaning. No user's name holds a space."""
 
 
 class Mode(Enum):
@@ -15,13 +24,39 @@ class Mode(Enum):
     REL = "rel"
     ACQREL = "acqrel"
 
-    @property
+    @cached_property
     def acquires(self) -> bool:
-        return self in (Mode.ACQ, Mode.ACQREL)
+        match self:
+            case Mode.ACQ | Mode.ACQREL:
+                return True
+            case Mode.NA | Mode.RLX | Mode.REL:
+                return False
+        assert_never(self)
 
-    @property
+    @cached_property
     def releases(self) -> bool:
-        return self in (Mode.REL, Mode.ACQREL)
+        match self:
+            case Mode.REL | Mode.ACQREL:
+                return True
+            case Mode.NA | Mode.RLX | Mode.ACQ:
+                return False
+        assert_never(self)
+
+    def covers(self, other: Mode) -> bool:
+        """Whether it orders at least as much."""
+        return self.acquires >= other.acquires and self.releases >= other.releases
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """Its expressions are over `OLD` and `OPERANDS`. The defaults are those of an RMW."""
+
+    names: tuple[str, ...]  # in C, C++ and Rust
+    written: Expr | None
+    succeeds: Expr = TRUE  # where this is false it only reads, with its ordering for failure
+    arity: int = 1  # the number of operands, not counting the location
+    reads: bool = True  # its result is the value read; that of any other is 0
+    modes: tuple[Mode, ...] = (Mode.RLX, Mode.ACQ, Mode.REL, Mode.ACQREL)  # those that C allows
 
 
 class Kind(Enum):
@@ -35,23 +70,52 @@ class Kind(Enum):
     XOR = "FXOR"
     CAS = "CAS"
 
+    @cached_property
+    def meaning(self) -> Meaning:
+        old, first, second = map(Var, (OLD, *OPERANDS))
+        match self:
+            case Kind.READ:
+                return Meaning(("load",), None, arity=0, modes=(Mode.RLX, Mode.ACQ))
+            case Kind.WRITE:
+                return Meaning(("store",), first, reads=False, modes=(Mode.RLX, Mode.REL))
+            case Kind.FENCE:
+                modes = (Mode.ACQ, Mode.REL, Mode.ACQREL)
+                return Meaning(("thread_fence",), None, arity=0, reads=False, modes=modes)
+            case Kind.FAA:
+                return Meaning(("fetch_add",), Binary("+", old, first))
+            case Kind.XCHG:
+                return Meaning(("swap", "exchange"), first)
+            case Kind.OR:
+                return Meaning(("fetch_or",), Binary("|", old, first))
+            case Kind.AND:
+                return Meaning(("fetch_and",), Binary("&", old, first))
+            case Kind.XOR:
+                return Meaning(("fetch_xor",), Binary("^", old, first))
+            case Kind.CAS:
+                names = ("compare_exchange_strong", "compare_exchange")
+                return Meaning(names, second, succeeds=Binary("==", old, first), arity=2)
+        assert_never(self)
+
     @property
     def arity(self) -> int:
-        """The number of operands, not counting the location."""
-        return {Kind.READ: 0, Kind.FENCE: 0, Kind.CAS: 2}.get(self, 1)
+        return self.meaning.arity
 
     @property
     def reads(self) -> bool:
-        return self not in (Kind.WRITE, Kind.FENCE)
+        return self.meaning.reads
 
     @property
     def modes(self) -> tuple[Mode, ...]:
-        """The orderings that C allows; a failing CAS takes those of READ."""
-        return {
-            Kind.READ: (Mode.RLX, Mode.ACQ),
-            Kind.WRITE: (Mode.RLX, Mode.REL),
-            Kind.FENCE: (Mode.ACQ, Mode.REL, Mode.ACQREL),
-        }.get(self, (Mode.RLX, Mode.ACQ, Mode.REL, Mode.ACQREL))
+        return self.meaning.modes
+
+    @property
+    def may_fail(self) -> bool:
+        return self.meaning.succeeds != TRUE
+
+    def opcodes(self) -> list[Opcode]:
+        """With every ordering that C allows, the weakest first."""
+        failures = Kind.READ.modes if self.may_fail else (None,)
+        return [Opcode(self, mode, failure) for mode in self.modes for failure in failures]
 
 
 @dataclass(frozen=True)
@@ -65,6 +129,12 @@ class Opcode:
         return "_".join([self.kind.value, *(m.value for m in modes)])
 
 
+class Outcome(NamedTuple):
+    when: Expr
+    mode: Mode
+    written: Expr | None
+
+
 @dataclass(frozen=True)
 class Op:
     code: Opcode
@@ -74,6 +144,17 @@ class Op:
         if not self.operands:
             return str(self.code)
         return f"{self.code}({', '.join(map(show, self.operands))})"
+
+    def outcomes(self, result: Expr) -> Iterator[Outcome]:
+        """What it does when it returns `result`: the success, then any failure."""
+        meaning = self.code.kind.meaning
+        values = {OLD: result, **dict(zip(OPERANDS, self.operands, strict=False))}
+        when = (
+            substitute(meaning.succeeds, values) if meaning.reads else Binary("==", result, Num(0))
+        )
+        yield Outcome(when, self.code.mode, meaning.written and substitute(meaning.written, values))
+        if self.code.failure is not None:
+            yield Outcome(opposite(when), self.code.failure, None)
 
 
 class OpcodeError(ValueError):
@@ -101,12 +182,12 @@ def parse_opcode(name: str) -> Opcode | None:
     if not all(word in _MODES for word in words):
         return None
     modes = [_MODES[word] for word in words]
-    if len(modes) != (2 if kind is Kind.CAS else 1):
-        wanted = "two orderings, for success and failure" if kind is Kind.CAS else "one ordering"
+    if len(modes) != (2 if kind.may_fail else 1):
+        wanted = "two orderings, for success and failure" if kind.may_fail else "one ordering"
         raise OpcodeError(f"`{head}` takes {wanted}")
     for mode, role in zip(modes, (kind, Kind.READ), strict=False):
         if mode not in role.modes:
-            what = f"`{head}`" if role is kind else "a failing `CAS`"
+            what = f"`{head}`" if role is kind else f"a failing `{head}`"
             allowed = ", ".join(m.value for m in role.modes)
             raise OpcodeError(f"C does not allow {what} with `{mode.value}`; use one of {allowed}")
     return Opcode(kind, *modes)

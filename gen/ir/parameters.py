@@ -6,11 +6,8 @@ from collections.abc import Sequence
 
 from gen.ir.expr import Binary, Expr, Num, Var, evaluate, variables
 from gen.ir.linear import linear, scaled
-from gen.ir.operations import Op
+from gen.ir.operations import OPERANDS, Op
 from gen.ir.spec import Operation
-
-OPERANDS = ("operand 1", "operand 2")
-"""Variables for a memory operation's operands. No user's name holds a space."""
 
 
 def solve(op: Op) -> dict[str, Expr]:

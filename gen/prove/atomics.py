@@ -9,7 +9,7 @@ from gen.coq import names
 from gen.ir import assertions as a
 from gen.ir import parameters
 from gen.ir.expr import Expr, Num, conjoin, evaluate, show, substitute
-from gen.ir.operations import Op
+from gen.ir.operations import OPERANDS, Op
 from gen.ir.spec import Atomic, Operation
 from gen.prove import logic, rules, supply
 from gen.prove.carving import take
@@ -139,7 +139,7 @@ def _enabled(matcher: Matcher, layout: Layout, op: Op) -> tuple[Operation, list[
 
 
 def _readings(layout: Layout, op: Op) -> Iterator[tuple[Operation, list[Expr], Expr]]:
-    actual = dict(zip(parameters.OPERANDS, op.operands, strict=False))
+    actual = dict(zip(OPERANDS, op.operands, strict=False))
     for operation in layout.atomic.operations.values():
         if operation.op.code == op.code:
             solved = parameters.solve(operation.op)

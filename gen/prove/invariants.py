@@ -12,8 +12,8 @@ from fractions import Fraction
 from itertools import combinations, permutations
 from math import lcm
 
-from gen.ir.arithmetic import linear_form
 from gen.ir.expr import Binary, Expr, Num, Var, conjoin, evaluate, negate, substitute, variables
+from gen.ir.linear import linear_form
 from gen.ir.spec import Amounts, Atomic, Operation, Row
 from gen.prove.logic import ONE, ZERO, Oracle, at_most, equals, from_form, implies, plus
 from gen.solver import Sat, Unsat

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from gen.ir.arithmetic import linear_form
 from gen.ir.expr import Binary, Expr, Num, Unary, negate, variables
+from gen.ir.linear import linear_form
 from gen.solver import Sat, Session, Unsat
 
 ZERO, ONE = Num(0), Num(1)

@@ -12,9 +12,10 @@ from gen.coq import names
 from gen.coq.assertions import WHOLE, Printer
 from gen.ir import assertions as a
 from gen.ir import walk
-from gen.ir.arithmetic import constant_value, linear_form
+from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Binary, Expr, Num, Var, negate, substitute, variables
 from gen.ir.expr import show as show_expr
+from gen.ir.linear import linear_form
 from gen.ir.program import Predicate
 from gen.ir.project import Project
 from gen.ir.show import show

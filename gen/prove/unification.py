@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from gen.ir import assertions as a
-from gen.ir.arithmetic import linear_form
 from gen.ir.expr import Binary, Expr, Num, Var, variables
+from gen.ir.linear import linear_form
 from gen.prove import instantiation, logic
 from gen.prove.failures import Atom
 from gen.prove.state import State, names_in

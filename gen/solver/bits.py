@@ -5,38 +5,20 @@
 
 from __future__ import annotations
 
-from gen.ir.expr import Binary, Expr, Num, Unary, evaluate, variables
-
-MAX_SHIFT = 4096
-
-
-def constant(e: Expr) -> int | None:
-    """The value of an expression without variables."""
-    if isinstance(e, Num):
-        return e.value
-    return None if variables(e) or _shifts_far(e) else evaluate(e, {})
-
-
-def _shifts_far(e: Expr) -> bool:
-    match e:
-        case Unary(_, operand):
-            return _shifts_far(operand)
-        case Binary(op, left, right):
-            if _shifts_far(left) or _shifts_far(right):
-                return True
-            return op in ("<<", ">>") and abs(evaluate(right, {})) > MAX_SHIFT
-    return False
+from gen.ir.arithmetic import constant_value
+from gen.ir.expr import Binary, Expr, Num
+from gen.ir.limits import MAX_BITS
 
 
 def linear(op: str, left: Expr, right: Expr) -> Expr | None:
     """`left op right` in terms of `+`, `-`, and `*`, `/`, `%` by constants, if that can be."""
-    k = constant(right)
+    k = constant_value(right)
     if op in ("<<", ">>"):
-        if k is None or abs(k) > MAX_SHIFT:
+        if k is None or abs(k) > MAX_BITS:
             return None
         return Binary("*" if (op == "<<") == (k >= 0) else "/", left, Num(1 << abs(k)))
     if k is None:
-        k, left = constant(left), right
+        k, left = constant_value(left), right
     if k is None:
         return None
     common = _masked(left, k)

@@ -31,7 +31,7 @@ def satisfy(solver: Session, condition: Expr) -> Answer:
     return solver.check([condition])
 
 
-def _differences(condition: Expr) -> Iterator[Linear | None]:
+def _differences(condition: Expr) -> Iterator[Linear[str] | None]:
     """Left side minus right side, for each comparison."""
     match condition:
         case Unary(_, operand):

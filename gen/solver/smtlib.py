@@ -8,8 +8,9 @@ from urllib.parse import quote, unquote
 
 import sexpdata
 
+from gen.ir.arithmetic import constant_value
 from gen.ir.expr import CONNECTIVES, Binary, Expr, Num, Unary, Var, is_condition
-from gen.solver.bits import constant, linear
+from gen.solver.bits import linear
 
 SExpr: TypeAlias = "int | str | list[SExpr]"
 
@@ -55,7 +56,7 @@ def integer(e: Expr) -> str:
         case Binary("/" | "%" as op, left, right):
             return _division("div" if op == "/" else "mod", left, right)
         case Binary(op, left, right) if op in _OPAQUE:
-            if (value_of_all := constant(e)) is not None:
+            if (value_of_all := constant_value(e)) is not None:
                 return numeral(value_of_all)
             if (exact := linear(op, left, right)) is not None:
                 return integer(exact)
@@ -66,7 +67,7 @@ def integer(e: Expr) -> str:
 
 def _division(function: str, left: Expr, right: Expr) -> str:
     # SMT-LIB rounds so that the remainder is never negative: down only for a positive divisor.
-    divisor = constant(right)
+    divisor = constant_value(right)
     if divisor is None:
         return f"(int.{function} {integer(left)} {integer(right)})"
     if divisor == 0:

@@ -46,7 +46,7 @@ def plain(x):
             modes = [terms.mode(m) for m in (code.mode, code.failure) if m]
             if code.kind in (Kind.READ, Kind.WRITE, Kind.FENCE, Kind.CAS):
                 return applied(f"E{code.kind.name.capitalize()}", *modes, *operands)
-            return applied("ERmw", *modes, terms.update(code.kind), *operands)
+            return applied("ERmw", *modes, terms.constructor(code.kind)[1], *operands)
         case c.Cons(values):
             return applied("Cons", values[0], values[1:])
         case c.BeginAtomic(address, atomic):

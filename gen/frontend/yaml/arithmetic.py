@@ -16,8 +16,8 @@ from gen.frontend.yaml.expr_parser import (
     within_limit,
 )
 from gen.frontend.yaml.reader import unknown
+from gen.ir.arithmetic import fold
 from gen.ir.expr import (
-    BINARY,
     COMPARISONS,
     CONNECTIVES,
     FALSE,
@@ -101,7 +101,7 @@ def _binary(offset: int, op: str, left: Expr, right: Expr) -> Expr:
     if op in ("<<", ">>") and not (isinstance(right, Num) and 0 <= right.value < MAX_BITS):
         raise TermError(offset, f"`{op}` needs a constant from 0 to {MAX_BITS - 1} on its right")
     if isinstance(left, Num) and isinstance(right, Num):
-        return Num(within_limit(BINARY[op](left.value, right.value), offset))
+        return Num(within_limit(fold(op, left.value, right.value), offset))
     if op in ("+", "-"):
         return Binary(op, left, right)
     constant = left if isinstance(left, Num) else right

@@ -9,23 +9,11 @@ from gen.frontend.yaml.expr_parser import Call, Name, Term, TermError
 from gen.frontend.yaml.reader import unknown
 from gen.ir.expr import Num
 from gen.ir.linear import scaled
-from gen.ir.operations import Kind, Op, Opcode, OpcodeError, parse_opcode
+from gen.ir.operations import Kind, Op, OpcodeError, parse_opcode
 
 _SUBTRACT = "fetch_sub"
-_HEADS = {kind.value.lower(): kind for kind in Kind} | {
-    "load": Kind.READ,
-    "store": Kind.WRITE,
-    "thread_fence": Kind.FENCE,
-    "fetch_add": Kind.FAA,
-    _SUBTRACT: Kind.FAA,
-    "fetch_or": Kind.OR,
-    "fetch_and": Kind.AND,
-    "fetch_xor": Kind.XOR,
-    "swap": Kind.XCHG,
-    "exchange": Kind.XCHG,
-    "compare_exchange_strong": Kind.CAS,
-    "compare_exchange": Kind.CAS,
-}
+_HEADS = {name: kind for kind in Kind for name in (kind.value.lower(), *kind.meaning.names)}
+_HEADS[_SUBTRACT] = Kind.FAA
 _NAME = re.compile(rf"(?:atomic_)?({'|'.join(_HEADS)})(?:_explicit)?(_.*)?")
 _QUALIFIER = re.compile(r"(std|core|sync|atomic|ordering|memory_order)::")
 _EXAMPLES = "FAA_rel(-1), XCHG_acq(1), CAS_acq_rlx(0, 1), R_acq, W_rel(0) or fence_acq"
@@ -43,7 +31,7 @@ def memory_op(term: Term, scope: Scope) -> Op:
         # As in `fetch_add(1, Relaxed)`.
         arguments, trailing = arguments[: kind.arity], arguments[kind.arity :]
         if not trailing or not all(isinstance(x, Name) for x in trailing):
-            example = Opcode(kind, kind.modes[0], Kind.READ.modes[0] if kind is Kind.CAS else None)
+            example = kind.opcodes()[0]
             raise TermError(term.offset, f"`{term.name}` needs its ordering, as in `{example}`")
         orderings = "".join(f"_{_plain(x.name)}" for x in trailing if isinstance(x, Name))
     try:
@@ -66,12 +54,7 @@ def _plain(name: str) -> str:
 
 
 def _unknown(term: Name | Call, spelled: str | None = None) -> TermError:
-    known = [
-        str(Opcode(kind, mode, failure))
-        for kind in Kind
-        for mode in kind.modes
-        for failure in (Kind.READ.modes if kind is Kind.CAS else (None,))
-    ]
+    known = [str(code) for kind in Kind for code in kind.opcodes()]
     message = unknown("memory operation", spelled or term.name, known)
     if not message.endswith("?"):
         message = f"{message.partition(';')[0]}; expected one like {_EXAMPLES}"

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 
+from gen.ir.arithmetic import constant_value
 from gen.ir.expr import COMPARISONS, Binary, Expr, Num, Unary, Var, conjoin, disjoin
 from gen.ir.linear import Linear, linear
 from gen.lemmas.abstraction.formulas import ZERO, at_most, conjuncts, equal, subterms, term
@@ -33,7 +34,7 @@ def weights(system: System) -> tuple[int, ...]:
     return tuple(sorted(chain - {1}))
 
 
-def _stride(written: Linear) -> int:
+def _stride(written: Linear[str]) -> int:
     change = written.plus(Linear({CELL: 1}), -1)
     return math.gcd(change.constant, *change.coefficients.values())
 
@@ -73,7 +74,7 @@ def split(system: System) -> tuple[System, Values]:
         return replace(old, guard=guard, updates={x: e for x, e in updates.items() if e != Var(x)})
 
     start = dict(system.start)
-    first = (bits.constant(digit) or 0 for digit in digits(Num(start.pop(CELL))))
+    first = (constant_value(digit) or 0 for digit in digits(Num(start.pop(CELL))))
     bounds = [at_most(ZERO, Var(x)) for x in radices]
     bounds += [at_most(Var(x), Num(radix - 1)) for x, radix in radices.items()]
     result = System(
@@ -90,7 +91,7 @@ def split(system: System) -> tuple[System, Values]:
 class _Rewriter:
     """Takes division out of one rule. A quotient that the digits do not show is a new variable."""
 
-    cell: Linear
+    cell: Linear[str]
     radices: Mapping[str, int]
     prefix: str
     definitions: list[Expr] = field(default_factory=list)
@@ -129,7 +130,7 @@ class _Rewriter:
                     return self._is_negative(form.times(-1).plus(Linear({}, -(op == ">="))))
         return Binary(op, left, right)
 
-    def _quotient(self, form: Linear, modulus: int) -> Linear:
+    def _quotient(self, form: Linear[str], modulus: int) -> Linear[str]:
         whole, rest, carries = self._divide(form, modulus)
         if carries and len(carries) == 1:
             return whole.plus(Linear({}, carries[0]))
@@ -143,7 +144,9 @@ class _Rewriter:
                 self.definitions.append(disjoin(equal(Var(name), Num(c)) for c in carries))
         return whole.plus(Linear({self.carries[key]: 1}))
 
-    def _divide(self, form: Linear, modulus: int) -> tuple[Linear, Linear, range | None]:
+    def _divide(
+        self, form: Linear[str], modulus: int
+    ) -> tuple[Linear[str], Linear[str], range | None]:
         """`form` is `modulus * whole + rest`; the quotients of `rest`, if they are few."""
         whole = Linear({x: c // modulus for x, c in form.coefficients.items() if c % modulus == 0})
         rest = form.plus(whole, -modulus)
@@ -153,7 +156,7 @@ class _Rewriter:
         low, high = ((rest.constant + sum(pair[i] for pair in ends)) // modulus for i in (0, 1))
         return whole, rest, range(low, high + 1) if high - low < _FEW_CARRIES else None
 
-    def _places(self, form: Linear) -> Iterator[tuple[Linear, Linear]]:
+    def _places(self, form: Linear[str]) -> Iterator[tuple[Linear[str], Linear[str]]]:
         """The quotient and remainder of `form` by each place value that leaves no carry."""
         for place in sorted(self.cell.coefficients.values(), reverse=True)[:-1]:
             whole, _, carries = self._divide(form, place)
@@ -161,11 +164,11 @@ class _Rewriter:
                 quotient = whole.plus(Linear({}, carries[0]))
                 yield quotient, form.plus(quotient, -place)
 
-    def _is_zero(self, form: Linear) -> Expr:
+    def _is_zero(self, form: Linear[str]) -> Expr:
         for signed in (form, form.times(-1)):
             for quotient, remainder in self._places(signed):
                 return conjoin([equal(term(quotient), ZERO), self._is_zero(remainder)])
         return equal(term(form), ZERO)
 
-    def _is_negative(self, form: Linear) -> Expr:
+    def _is_negative(self, form: Linear[str]) -> Expr:
         return Binary("<", term(next((q for q, _ in self._places(form)), form)), ZERO)

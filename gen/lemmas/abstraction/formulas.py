@@ -9,6 +9,7 @@ from gen.ir.expr import (
     COMPARISONS,
     CONNECTIVES,
     FALSE,
+    OPPOSITE,
     TRUE,
     Binary,
     Expr,
@@ -25,7 +26,6 @@ from gen.ir.linear import Linear, linear, scaled
 from gen.solver.smtlib import operands
 
 ZERO, ONE = Num(0), Num(1)
-_OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 
 def add(a: Expr, b: Expr) -> Expr:
@@ -44,7 +44,7 @@ def equal(a: Expr, b: Expr) -> Expr:
     return Binary("==", a, b)
 
 
-def term(form: Linear) -> Expr:
+def term(form: Linear[str]) -> Expr:
     """The positive summands come first."""
     result: Expr = ZERO
     for name, factor in sorted(form.coefficients.items(), key=lambda item: (item[1] < 0, item[0])):
@@ -67,7 +67,7 @@ def tidy(e: Expr, positive: bool = True) -> Expr:
             flat = dict.fromkeys(leaf for part in parts for leaf in operands(op, part))
             return absorbing if absorbing in flat else join(flat)
         case Binary(op, left, right) if op in COMPARISONS:
-            return _comparison(op if positive else _OPPOSITE[op], left, right)
+            return _comparison(op if positive else OPPOSITE[op], left, right)
     return _comparison("!=" if positive else "==", e, ZERO)
 
 
@@ -113,7 +113,7 @@ def pinned(conditions: Iterable[Expr], names: Iterable[str]) -> dict[str, Expr]:
     return values
 
 
-def _equations(conditions: Iterable[Expr]) -> Iterator[Linear]:
+def _equations(conditions: Iterable[Expr]) -> Iterator[Linear[str]]:
     for condition in conditions:
         match condition:
             case Binary("==", left, right) if form := linear(Binary("-", left, right)):

@@ -6,13 +6,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from gen.base.source import Span
-from gen.ir.expr import FALSE, TRUE, Binary, Expr, Var, conjoin, negate, substitute
+from gen.ir.expr import FALSE, TRUE, Expr, Var, conjoin, negate, substitute
 from gen.ir.operations import Kind, Mode
 from gen.ir.spec import RESULT, Amounts, Atomic, Operation
-from gen.lemmas.abstraction.formulas import ZERO, equal, plainly_false, renamed
+from gen.lemmas.abstraction.formulas import plainly_false, renamed
 from gen.lemmas.bounded.query import Goal
-
-_UPDATES = {Kind.FAA: "+", Kind.OR: "|", Kind.AND: "&", Kind.XOR: "^"}
 
 
 @dataclass(frozen=True)
@@ -95,26 +93,7 @@ def span_of(atomic: Atomic, goal: Goal) -> Span:
 
 
 def _moves(operation: Operation, when: Expr, post: Amounts) -> Iterator[Move]:
-    for outcome, mode, written in _outcomes(operation):
+    for outcome, mode, written in operation.op.outcomes(Var(RESULT)):
         conditions = tuple(dict.fromkeys(c for c in (when, outcome) if c != TRUE))
         if not plainly_false([operation.where, *conditions]):
             yield Move(operation, conditions, mode, written, operation.pre, post)
-
-
-def _outcomes(operation: Operation) -> Iterator[tuple[Expr, Mode, Expr | None]]:
-    code, operands, result = operation.op.code, operation.op.operands, Var(RESULT)
-    match code.kind:
-        case Kind.READ:
-            yield TRUE, code.mode, None
-        case Kind.FENCE:
-            yield equal(result, ZERO), code.mode, None
-        case Kind.WRITE:
-            yield equal(result, ZERO), code.mode, operands[0]
-        case Kind.XCHG:
-            yield TRUE, code.mode, operands[0]
-        case Kind.CAS:
-            assert code.failure is not None
-            yield equal(result, operands[0]), code.mode, operands[1]
-            yield Binary("!=", result, operands[0]), code.failure, None
-        case kind:
-            yield TRUE, code.mode, Binary(_UPDATES[kind], result, operands[0])

@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
 
-from gen.ir.expr import Binary, Expr, Num, Var, evaluate, substitute
-from gen.ir.operations import Kind, Mode
+from gen.ir.expr import Expr, Num, Var, evaluate, substitute
+from gen.ir.operations import Kind, Op
 from gen.ir.spec import RESULT, Amounts, Operation
 from gen.lemmas.bounded.query import Query
-from gen.lemmas.bounded.steps import UPDATES, perform, tokens
+from gen.lemmas.bounded.steps import perform, tokens
 from gen.lemmas.bounded.trace import Event, Role, Trace, answers
 from gen.solver import Sat, Session, Unknown, Unsat
 from gen.solver.smtlib import formula, integer, numeral, symbol
@@ -99,16 +99,13 @@ class _Problem:
 
     def _access(self, operation: Operation, i: int) -> Iterator[str]:
         code, values, cell = operation.op.code, self._values(operation, i), Var(f"cell.{i}")
-        operands = [substitute(e, values) for e in operation.op.operands]
-        writes, written = _truth(bool(operands)), operands[-1] if operands else cell
-        if code.kind in UPDATES:
-            written = Binary(UPDATES[code.kind], cell, operands[0])
-        if code.kind is Kind.CAS:
-            writes = formula(Binary("==", cell, operands[0]))
-        otherwise: Mode = code.failure or code.mode
+        op = Op(code, tuple(substitute(e, values) for e in operation.op.operands))
+        when, _, written = next(op.outcomes(cell))
+        writes = formula(when) if code.kind.may_fail else _truth(written is not None)
+        otherwise = code.failure or code.mode
         yield formula(substitute(operation.where, values))
         yield f"(= {_at('result', i)} {integer(cell if code.kind.reads else Num(0))})"
-        yield f"(= {_at('cell', i + 1)} (ite {writes} {integer(written)} {integer(cell)}))"
+        yield f"(= {_at('cell', i + 1)} (ite {writes} {integer(written or cell)} {integer(cell)}))"
         yield f"(= {_at('writes', i)} {writes})"
         yield f"(= {_at('reads', i)} {_truth(code.kind.reads)})"
         yield f"(= {_at('fence', i)} {_truth(code.kind is Kind.FENCE)})"

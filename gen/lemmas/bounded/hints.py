@@ -48,19 +48,16 @@ def find_hints(query: Query, size: int, holds: Callable[[Atomic], bool]) -> tupl
 def _strengthenings(code: Opcode) -> Iterator[Opcode]:
     """Weakest first."""
     for mode in code.kind.modes:
-        if mode is not code.mode and _covers(mode, code.mode):
+        if mode is not code.mode and mode.covers(code.mode):
             yield replace(code, mode=mode)
     for mode in Kind.READ.modes:
-        if code.failure not in (None, mode) and _covers(mode, code.failure):
+        if code.failure and code.failure is not mode and mode.covers(code.failure):
             yield replace(code, failure=mode)
 
 
-def _covers(strong: Mode | None, weak: Mode | None) -> bool:
-    return weak in (strong, Mode.RLX) or strong is Mode.ACQREL
-
-
 def _at_least(strong: Opcode, weak: Opcode) -> bool:
-    return _covers(strong.mode, weak.mode) and _covers(strong.failure, weak.failure)
+    failures = (strong.failure or Mode.RLX).covers(weak.failure or Mode.RLX)
+    return failures and strong.mode.covers(weak.mode)
 
 
 def _may_clash(a: Operation, b: Operation) -> bool:

@@ -6,14 +6,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice, product
 
-from gen.ir.expr import BINARY, Binary, Expr, Num, Unary, evaluate
-from gen.ir.operations import Kind, Mode, Op
+from gen.ir.expr import Binary, Expr, Num, Unary, evaluate
+from gen.ir.operations import OLD, OPERANDS, Kind, Mode, Op
 from gen.ir.spec import RESULT, Amounts, Atomic, Operation
 
 Tokens = tuple[int, ...]
 """An amount for each component, in the order of their declaration."""
-
-UPDATES = {Kind.FAA: "+", Kind.OR: "|", Kind.AND: "&", Kind.XOR: "^"}
 
 _SAMPLES_TRIED, _SAMPLES_KEPT = 1000, 16
 
@@ -79,14 +77,13 @@ def perform(atomic: Atomic, operation: Operation, arguments: Mapping[str, int], 
     """The step of `operation` when the latest write is of `cell`."""
     code = operation.op.code
     operands = [evaluate(e, arguments) for e in operation.op.operands]
-    result = cell if code.kind.reads else 0
-    written, mode = None, code.mode
-    if code.kind in UPDATES:
-        written = BINARY[UPDATES[code.kind]](cell, operands[0])
-    elif code.failure is not None and cell != operands[0]:
+    meaning, mode, written = code.kind.meaning, code.mode, None
+    result = cell if meaning.reads else 0
+    given = dict(zip((OLD, *OPERANDS), (cell, *operands), strict=False))
+    if code.failure is not None and not evaluate(meaning.succeeds, given):
         mode = code.failure
-    elif operands:
-        written = operands[-1]
+    elif meaning.written is not None:
+        written = evaluate(meaning.written, given)
     values = {**arguments, RESULT: result}
     row = next((row for row in operation.rows if evaluate(row.when, values)), None)
     return Step(

@@ -10,8 +10,8 @@ from gen.frontend.tied.resolve.expressions import PLACEHOLDER, integer, named, s
 from gen.frontend.tied.resolve.scope import Environment, Instance, ProtocolHeader, Scope
 from gen.frontend.tied.syntax import surface as s
 from gen.ir import assertions as a
-from gen.ir.arithmetic import linear_form
 from gen.ir.expr import TRUE, Expr, Num, Var, show, substitute
+from gen.ir.linear import linear_form
 from gen.ir.spec import Atomic
 
 

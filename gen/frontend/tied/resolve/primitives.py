@@ -11,7 +11,7 @@ from gen.frontend.tied.syntax import surface as s
 from gen.ir import commands as c
 from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Expr, Num
-from gen.ir.operations import Kind, Op, Opcode, OpcodeError, parse_opcode
+from gen.ir.operations import Kind, Op, OpcodeError, parse_opcode
 
 BEGIN_ATOMIC = "begin_atomic"
 _PARAMS = {
@@ -33,9 +33,7 @@ def is_primitive(name: str) -> bool:
 
 
 def primitive_names() -> list[str]:
-    names = [str(Opcode(k, m)) for k in Kind if k is not Kind.CAS for m in k.modes]
-    names += [str(Opcode(Kind.CAS, m, f)) for m in Kind.CAS.modes for f in Kind.READ.modes]
-    return [*_PARAMS, *names]
+    return [*_PARAMS, *(str(code) for kind in Kind for code in kind.opcodes())]
 
 
 def primitive(call: s.Call, values: Sequence[Expr], env: Environment) -> c.Command:

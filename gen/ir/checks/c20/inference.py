@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from gen.base.diagnostics import Diagnostics
 from gen.base.source import Span
 from gen.ir import commands as c
-from gen.ir.arithmetic import constant_value, linear_form
+from gen.ir.arithmetic import constant_value
 from gen.ir.calls import groups
 from gen.ir.checks.c20 import rules
 from gen.ir.checks.c20.shapes import Access, Block, Place, Shapes, unify
 from gen.ir.expr import Binary, Expr, Num, Unary, Var, is_condition
+from gen.ir.linear import linear_form
 from gen.ir.program import Function
 from gen.ir.spec import Atomic
 
