@@ -1,0 +1,36 @@
+# Core ARC with hand-written files that use what the manual gives.
+format: 1
+program: ../specs/arc.tied
+proofs: [arc_fn_get.v, arc_fn_clone.v, generated_names.v, library_names.v, own_trace.v]
+model: yc20
+consistency: paper
+atomics:
+  counter:
+    initial: 1
+    global: {ref: nat}
+    local: {last: nat}
+    start: {ref: 1}
+    operations:
+      increment:
+        op: FAA_rlx(1)
+        pre: {ref: 1}
+        results:
+          - {when: v >= 1, post: {ref: 2}}
+      decrement:
+        op: FAA_rel(-1)
+        pre: {ref: 1}
+        results:
+          - {when: v >= 2, post: {}}
+          - {when: v == 1, post: {last: 1}}
+      fence:
+        op: fence_acq
+        pre: {last: 1}
+        post: {last: 1}
+    lemmas:
+      one_last_decrement:
+        at: decrement
+        when: v == 1
+        frame: last == 0
+      no_references_left:
+        at: fence
+        frame: ref == 0

@@ -1,0 +1,35 @@
+# Figure 4's ARC, under C20: the counter is never freed, and only the payload is closed.
+format: 1
+program: arc_c20.tied
+model: c20
+consistency: paper
+atomics:
+  counter:
+    initial: 1
+    global: {ref: nat}
+    local: {last: nat}
+    start: {ref: 1}
+    operations:
+      increment:
+        op: FAA_rlx(1)
+        pre: {ref: 1}
+        results:
+          - {when: v >= 1, post: {ref: 2}}
+      decrement:
+        op: FAA_rel(-1)
+        pre: {ref: 1}
+        results:
+          - {when: v >= 2, post: {}}
+          - {when: v == 1, post: {last: 1}}
+      fence:
+        op: fence_acq
+        pre: {last: 1}
+        post: {last: 1}
+    lemmas:
+      one_last_decrement:
+        at: decrement
+        when: v == 1
+        frame: last == 0
+      no_references_left:
+        at: fence
+        frame: ref == 0

@@ -1,0 +1,4 @@
+# An ARC around a lock, as Rust's Arc<Mutex<T>>, from the contracts of the two alone.
+format: 1
+program: arc_mutex.tied
+imports: [refcount.yaml, spinlock.yaml]

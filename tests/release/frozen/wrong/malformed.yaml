@@ -1,0 +1,5 @@
+format: 1
+atomics:
+  flag:
+    initial: zero
+    operations: {look: {op: R_rlx}}
