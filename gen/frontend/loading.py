@@ -19,6 +19,7 @@ from gen.frontend.yaml.load import load_spec
 from gen.ir.checks.c20 import inference
 from gen.ir.project import Project
 from gen.ir.spec import FileRef, Spec
+from gen.solver import Session
 
 MAX_IMPORT_DEPTH = 50
 
@@ -99,7 +100,10 @@ class Loader:
         program = parse_program(source, bare.atomics, programs, warnings)
         project = Project(stem, ident, spec, program, bare.imports, tuple(warnings))
         if spec.model == "c20":
-            inference.check(project.functions, program.functions, project.atomics, diagnostics)
+            with Session() as solver:
+                inference.check(
+                    project.functions, program.functions, project.atomics, solver, diagnostics
+                )
             diagnostics.raise_errors()
         return project
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
-from gen.ir.expr import Binary, Expr, Num, Var, evaluate, variables
+from gen.ir.expr import FALSE, Binary, Expr, Num, Var, conjoin, substitute, variables
 from gen.ir.linear import linear, scaled
 from gen.ir.operations import OPERANDS, Op
 from gen.ir.spec import Operation
@@ -30,10 +28,12 @@ def solve(op: Op) -> dict[str, Expr]:
     return solved
 
 
-def bind(operation: Operation, operands: Sequence[int]) -> dict[str, int] | None:
-    """The parameters that give these operands and meet the side condition, if there are any."""
-    given = dict(zip(OPERANDS, operands, strict=False))
-    values = {name: evaluate(e, given) for name, e in solve(operation.op).items()}
-    if [evaluate(e, values) for e in operation.op.operands] != list(operands):
-        return None
-    return values if evaluate(operation.where, values) else None
+def instance_of(operation: Operation, op: Op) -> Expr:
+    """The condition on the variables of `op` under which it is the operation."""
+    if op.code != operation.op.code:
+        return FALSE
+    given = dict(zip(OPERANDS, op.operands, strict=False))
+    values = {name: substitute(e, given) for name, e in solve(operation.op).items()}
+    pairs = zip(operation.op.operands, op.operands, strict=True)
+    same = (Binary("==", substitute(pattern, values), operand) for pattern, operand in pairs)
+    return conjoin([*same, substitute(operation.where, values)])

@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 def subcommands(command: c.Command) -> Iterator[c.Command]:
     """The command and all inside it."""
-    return _preorder(command, _inner_commands)
+    return _preorder(command, inner_commands)
 
 
 def subassertions(assertion: a.Assertion) -> Iterator[a.Assertion]:
@@ -87,7 +87,7 @@ def _preorder(root: T, inner: Callable[[T], tuple[T, ...]]) -> Iterator[T]:
         pending += reversed(inner(node))
 
 
-def _inner_commands(command: c.Command) -> tuple[c.Command, ...]:
+def inner_commands(command: c.Command) -> tuple[c.Command, ...]:
     match command:
         case c.Let(_, first, body) | c.While(first, body):
             return first, body

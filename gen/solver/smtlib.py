@@ -58,11 +58,22 @@ def integer(e: Expr) -> str:
         case Binary(op, left, right) if op in _OPAQUE:
             if (value_of_all := constant_value(e)) is not None:
                 return numeral(value_of_all)
-            if (exact := linear(op, left, right)) is not None:
-                return integer(exact)
+            if (exact := _bitwise(op, left, right)) is not None:
+                return exact
             return f"({_OPAQUE[op]} {integer(left)} {integer(right)})"
         case Binary(op, left, right):
             return f"({op} {integer(left)} {integer(right)})"
+
+
+def _bitwise(op: str, left: Expr, right: Expr) -> str | None:
+    """A mask repeats its operand, so a compound one is named: nested masks stay small."""
+    if op in ("&", "|", "^") and constant_value(right) is None:
+        left, right = right, left
+    operand = left if isinstance(left, Var) else Var("the operand")
+    if (exact := linear(op, operand, right)) is None:
+        return None
+    text = integer(exact)
+    return text if operand is left else f"(let (({integer(operand)} {integer(left)})) {text})"
 
 
 def _division(function: str, left: Expr, right: Expr) -> str:

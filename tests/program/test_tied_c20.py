@@ -18,6 +18,10 @@ BULK = """
     operations:
       any: {op: XCHG_rlx(n), post: {}}
       some: {op: FAA_acq(n), where: n >= 1, post: {}}
+      bump: {op: "CAS_rlx_rlx(n, n + 1)"}
+      even: {op: W_rlx(2 * n)}
+      up: {op: FAA_acqrel(n), where: n > 0}
+      down: {op: FAA_acqrel(n), where: n <= 0}
 """
 
 
@@ -46,7 +50,45 @@ def test_accepted(tmp_path, text):
     assert "alloc" in load(tmp_path, text).functions
 
 
+def on_bulk(code):
+    return f"fn f(n, p) {{ let a = cons(0); begin_atomic(a, bulk); {code} }}"
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "let n = [p]; CAS_rlx_rlx(a, n, n + 1)",
+        "CAS_rlx_rlx(a, n * n - 1, n * n)",
+        "let old = n; let n = n + 1; fork(CAS_rlx_rlx(a, old, n))",
+        "W_rlx(a, n + n); W_rlx(a, n << 1); FAA_acq(a, n % 4 + 1); FAA_acqrel(a, n)",
+        "let m = n - 1; if n > 1 then FAA_acq(a, m) else FAA_acq(a, 2 - n)",
+        "assert n > 0; for i in n..9 do FAA_acq(a, i)",
+        "let n = n ^ (n << 13); " * 200 + "CAS_rlx_rlx(a, n, n + 1)",
+        f"FAA_acqrel(a, n{' ^ 5' * 40})",
+    ],
+    ids=range(8),
+)
+def test_operands_that_are_enabled_at_every_value(tmp_path, code):
+    assert "f" in load(tmp_path, on_bulk(code)).functions
+
+
 REJECTED = [
+    *(
+        (on_bulk(code), "whatever its variables")
+        for code in [
+            "§CAS_rlx_rlx(a, n, n + 2)",
+            "§CAS_rlx_rlx(a, [p], [p] + 1)",
+            "let m = n + 1; let n = [p]; §CAS_rlx_rlx(a, n, m)",
+            "§W_rlx(a, n)",
+            "if n > 0 then 0 else §FAA_acq(a, n)",
+            "if n > 0 then (let n = [p]; §FAA_acq(a, n))",
+            "if n % 2 then §FAA_acq(a, n)",
+            "(if [p] then assert n > 0); §FAA_acq(a, n)",
+            "fork(assert n > 0); §FAA_acq(a, n)",
+            "§FAA_acq(a, n); assert n > 0",
+            "assert n > 0; for n in 0..n do §FAA_acq(a, n)",
+        ]
+    ),
     ("fn f(a) { §end_atomic(a) }", "never ended"),
     ("fn f(a) { drop(a); §free(a) }", "never freed"),
     ("fn main() { release(alloc(0)) } fn release(a) { §free(a) }", "never freed"),

@@ -12,8 +12,8 @@ from gen.coq import names, terms
 from gen.coq.atomic import lemma_statement, spec_part
 from gen.frontend.yaml.load import load_spec
 from gen.ir.expr import Num, evaluate
-from gen.ir.operations import Op
-from gen.ir.parameters import bind
+from gen.ir.operations import OPERANDS, Op
+from gen.ir.parameters import instance_of, solve
 from gen.ir.project import Project
 
 IMPORTS = """\
@@ -49,8 +49,12 @@ def _amounts(amounts, values):
 
 def _lookup(atomic, code, operands, v):
     """The tied pre- and postcondition according to the model, which must not be ambiguous."""
-    candidates = [(o, bind(o, operands)) for o in atomic.operations.values() if o.op.code == code]
-    matches = [(o, values | {"v": v}) for o, values in candidates if values is not None]
+    op, given = Op(code, tuple(map(Num, operands))), dict(zip(OPERANDS, operands, strict=False))
+    matches = [
+        (o, {x: evaluate(e, given) for x, e in solve(o.op).items()} | {"v": v})
+        for o in atomic.operations.values()
+        if evaluate(instance_of(o, op), {})
+    ]
     if not matches:
         return "None", "None"
     ((operation, values),) = matches

@@ -8,8 +8,9 @@ from spec_samples import COUNTER, edited, meaning, operation, parse, with_operat
 
 from gen.frontend.yaml import document
 from gen.frontend.yaml.load import load_spec
-from gen.ir.expr import TRUE, Binary, Num, Var, show
-from gen.ir.parameters import bind
+from gen.ir.expr import TRUE, Binary, Num, Var, evaluate, show
+from gen.ir.operations import OPERANDS, Op
+from gen.ir.parameters import instance_of, solve
 from gen.ir.triples import triples
 
 
@@ -143,9 +144,11 @@ def test_amounts_imply_side_conditions(text, meant):
 def test_operands_determine_parameters():
     swap = operation('op: "CAS_rlx_rlx(n + m, 2 * m + 1)", params: [n, m], where: n > 0')
     assert swap.params == ("n", "m")
-    assert bind(swap, [10, 7]) == {"n": 7, "m": 3}
-    assert bind(swap, [10, 8]) is None
-    assert bind(swap, [3, 7]) is None
+    for operands, fits in [((10, 7), True), ((10, 8), False), ((3, 7), False)]:
+        op = Op(swap.op.code, tuple(map(Num, operands)))
+        assert evaluate(instance_of(swap, op), {}) == fits
+    given = dict(zip(OPERANDS, (10, 7), strict=True))
+    assert {x: evaluate(e, given) for x, e in solve(swap.op).items()} == {"n": 7, "m": 3}
 
 
 def test_operations_may_differ_only_in_their_side_conditions():

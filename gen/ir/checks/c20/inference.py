@@ -11,11 +11,13 @@ from gen.ir import commands as c
 from gen.ir.arithmetic import constant_value
 from gen.ir.calls import groups
 from gen.ir.checks.c20 import rules
+from gen.ir.checks.c20.operands import Operands
 from gen.ir.checks.c20.shapes import Access, Block, Place, Shapes, unify
 from gen.ir.expr import Binary, Expr, Num, Unary, Var, is_condition
 from gen.ir.linear import linear_form
 from gen.ir.program import Function
 from gen.ir.spec import Atomic
+from gen.solver import Session
 
 MAX_SHAPES = 100_000  # a type can double in size with each function
 
@@ -28,11 +30,12 @@ def check(
     functions: Mapping[str, Function],
     roots: Iterable[str],
     atomics: Mapping[str, Atomic],
+    solver: Session,
     diagnostics: Diagnostics,
 ) -> None:
     """Checks `roots` and all that they call."""
     signatures: dict[str, Signature] = {}
-    budget = MAX_SHAPES
+    budget, operands = MAX_SHAPES, Operands(solver)
     for group in groups(functions, roots):
         inference = _Inference(signatures, set(group), atomics, diagnostics, budget)
         for name in group:
@@ -41,10 +44,11 @@ def check(
             function, (result, *params) = functions[name], signatures[name]
             variables = dict(zip(function.params, params, strict=True))
             inference.command(function.body, variables, result)
+            operands.enter(function.body, {})
         budget -= len(inference.shapes.made)
         for shape in inference.shapes.made:
             if shape.merged is None:
-                rules.judge(shape, atomics, diagnostics)
+                rules.judge(shape, atomics, operands, diagnostics)
 
 
 @dataclass

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from gen.base.diagnostics import Diagnostics
+from gen.base.diagnostics import Diagnostic, Diagnostics, InputError
 from gen.base.source import Span
 from gen.ir import commands as c
 from gen.ir.arithmetic import constant_value
+from gen.ir.checks.c20.operands import Operands
 from gen.ir.checks.c20.shapes import Block, Shape
-from gen.ir.expr import TRUE, Var
-from gen.ir.operations import Op
-from gen.ir.parameters import bind
-from gen.ir.spec import Atomic, Operation
+from gen.ir.spec import Atomic
+from gen.solver import Unknown, Unsat
 
 _USE_YC20 = "`model: yc20` has no such limit"
 NEVER_ENDED = ("under `model: c20` an atomic location is never ended", _USE_YC20)
@@ -39,12 +38,14 @@ def begin(block: Block, index: int, atomic: Atomic, span: Span, diagnostics: Dia
             diagnostics.error(span, f"{message}, the constant {atomic.initial}")
 
 
-def judge(shape: Shape, atomics: Mapping[str, Atomic], diagnostics: Diagnostics) -> None:
-    for span, message, note in _faults(shape, atomics):
+def judge(
+    shape: Shape, atomics: Mapping[str, Atomic], operands: Operands, diagnostics: Diagnostics
+) -> None:
+    for span, message, note in _faults(shape, atomics, operands):
         diagnostics.error(span, f"under `model: c20` {message}", note)
 
 
-def _faults(shape: Shape, atomics: Mapping[str, Atomic]) -> Iterator[_Fault]:
+def _faults(shape: Shape, atomics: Mapping[str, Atomic], operands: Operands) -> Iterator[_Fault]:
     accesses = [(offset, access.command) for offset, access in shape.accesses]
     if shape.computed is not None:
         message = "an address is the result of a `cons`, plus a constant"
@@ -63,11 +64,11 @@ def _faults(shape: Shape, atomics: Mapping[str, Atomic]) -> Iterator[_Fault]:
             fate = "is never freed" if isinstance(step, c.Free) else "has only atomic accesses"
             yield step.span, f"an atomic location {fate}", f"see {atomic_at[offset]}"
         for block, start in shape.blocks.items():
-            yield from _against_block(step, offset - start, block, atomics)
+            yield from _against_block(step, offset - start, block, atomics, operands)
 
 
 def _against_block(
-    step: c.Command, index: int, block: Block, atomics: Mapping[str, Atomic]
+    step: c.Command, index: int, block: Block, atomics: Mapping[str, Atomic], operands: Operands
 ) -> Iterator[_Fault]:
     if not 0 <= index < len(block.command.values):
         yield step.span, "an access stays inside its block", _outside(index, block)
@@ -76,24 +77,14 @@ def _against_block(
         yield step.span, "an atomic operation needs an atomic location", note
     elif isinstance(step, c.AtomicOp):
         atomic = atomics[block.atomics[index]]
-        if not any(_surely_is(step.op, operation) for operation in atomic.operations.values()):
+        if not isinstance(answer := operands.stray(step, atomic), Unsat):
             message = f"`{step.op}` must be an operation of `{atomic.name}`, whatever its variables"
+            if isinstance(answer, Unknown):
+                # Asking on would only wait for the solver again, for each later access.
+                message = f"cannot check that {message}: {answer.reason}"
+                raise InputError(Diagnostic(step.span, message))
             enabled = ", ".join(str(operation.op) for operation in atomic.operations.values())
             yield step.span, message, f"enabled: {enabled}"
-
-
-def _surely_is(op: Op, operation: Operation) -> bool:
-    if op.code != operation.op.code:
-        return False
-    values = [constant_value(e) for e in op.operands]
-    if None not in values:
-        return bind(operation, [value or 0 for value in values]) is not None
-    patterns = operation.op.operands
-    is_free = [isinstance(p, Var) and patterns.count(p) == 1 for p in patterns]
-    return operation.where == TRUE and all(
-        free or (value is not None and value == constant_value(pattern))
-        for free, value, pattern in zip(is_free, values, patterns, strict=True)
-    )
 
 
 def _outside(index: int, block: Block) -> str:

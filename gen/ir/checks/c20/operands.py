@@ -1,0 +1,87 @@
+"""Whether the operands of an atomic access are those of some operation, whatever is read.
+
+Only what the code of its own function enforces counts: definitions, branches, the bounds of a
+`for`, and assertions passed. A contract does not, since its proof assumes this check.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from gen.ir import commands as c
+from gen.ir import walk
+from gen.ir.arithmetic import constant_value
+from gen.ir.expr import Binary, Expr, Var, conjoin, disjoin, negate, substitute, variables
+from gen.ir.operations import Op
+from gen.ir.parameters import instance_of
+from gen.ir.spec import Atomic
+from gen.solver import Answer, Sat, Session, Unsat
+
+_Facts = tuple[tuple[Expr, frozenset[str]], ...]
+"""Each with its variables. Every binder has a name of its own, so values are not expanded."""
+
+
+@dataclass
+class Operands:
+    solver: Session
+    _accesses: dict[int, tuple[Op, _Facts]] = field(default_factory=dict)  # by the command's id
+    _answers: dict[tuple[int, str], Answer] = field(default_factory=dict)
+
+    def enter(self, command: c.Command, names: Mapping[str, Expr], facts: _Facts = ()) -> None:
+        """Notes what is known at each atomic access in the command."""
+
+        def knowing(condition: Expr, names: Mapping[str, Expr]) -> _Facts:
+            fact = substitute(condition, names)
+            return (*facts, (fact, variables(fact)))
+
+        if isinstance(command, c.Let):
+            names = dict(names)
+            while isinstance(command, c.Let):
+                first, bound = command.first, Var(f"{command.name} {id(command)}")
+                self.enter(first, names, facts)
+                if isinstance(first, c.Assert):
+                    facts = knowing(first.condition, names)
+                if command.name is not None:
+                    if isinstance(first, c.Ret):
+                        facts = knowing(Binary("==", bound, first.value), names)
+                    names[command.name] = bound
+                command = command.body
+        if isinstance(command, c.AtomicOp):
+            operands = tuple(substitute(e, names) for e in command.op.operands)
+            self._accesses[id(command)] = Op(command.op.code, operands), facts
+        elif isinstance(command, c.If) and isinstance(command.condition, c.Ret):
+            self.enter(command.then, names, knowing(command.condition.value, names))
+            self.enter(command.otherwise, names, knowing(negate(command.condition.value), names))
+        elif isinstance(command, c.For):
+            index = Var(f"{command.name} {id(command)}")
+            bounds = [Binary("<=", command.low, index), Binary("<", index, command.high)]
+            self.enter(
+                command.body, {**names, command.name: index}, knowing(conjoin(bounds), names)
+            )
+        else:
+            for inner in walk.inner_commands(command):
+                self.enter(inner, names, facts)
+
+    def stray(self, access: c.AtomicOp, atomic: Atomic) -> Answer:
+        """`Unsat` if no values make the access other than an operation of the atomic."""
+        key = id(access), atomic.name
+        if key not in self._answers:
+            op, facts = self._accesses[id(access)]
+            stray = negate(disjoin(instance_of(o, op) for o in atomic.operations.values()))
+            if (value := constant_value(stray)) is None:
+                self._answers[key] = self.solver.check([stray, *_about(stray, facts)])
+            else:
+                self._answers[key] = Sat({}) if value else Unsat()
+        return self._answers[key]
+
+
+def _about(e: Expr, facts: _Facts) -> list[Expr]:
+    """The facts that a chain of shared variables connects to `e`."""
+    reached, before = set(variables(e)), 0
+    while len(reached) > before:
+        before = len(reached)
+        for _, mentions in (*reversed(facts), *facts):
+            if not reached.isdisjoint(mentions):
+                reached |= mentions
+    return [fact for fact, mentions in facts if not reached.isdisjoint(mentions)]
