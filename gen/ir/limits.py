@@ -28,6 +28,10 @@ class CappedDiagnostics(Diagnostics):
         super().error(span, message, *notes)
 
 
-def allow_deep_recursion() -> None:
-    """Lets every stage walk a program that is within the limits by plain recursion."""
+def lift_python_limits() -> None:
+    """Lets every stage walk by plain recursion, and print, any input that is within the limits.
+
+    A trace of a specification can multiply its constants, to more digits than Python prints.
+    """
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES))
+    sys.set_int_max_str_digits(0)

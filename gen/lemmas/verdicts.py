@@ -94,14 +94,14 @@ def _settle(spec: Spec, task: Task, prover: Prover, by_hand: bool) -> Verdict:
     def holds(stronger: Atomic) -> bool:
         return isinstance(prover.try_briefly(stronger, goal), Proved)
 
-    if not quickly_refuted(atomic, form, goal, _SHORT_TRACE):
+    if not quickly_refuted(atomic, form, goal, _SHORT_TRACE, prover.timeout):
         if by_hand:
             return Unattempted("it has a hand-written proof")
         if isinstance(first := prover.try_briefly(atomic, goal), Proved):
             return first
     found = refute(atomic, form, goal, timeout=prover.timeout)
     if isinstance(found, Counterexample):
-        return with_hints(found, holds)
+        return with_hints(found, holds, prover.timeout)
     answer = prover.try_hard(atomic, goal)
     if isinstance(answer, Proved):
         return answer

@@ -102,3 +102,30 @@ def test_lint_reports_bad_input(run_gen, tmp_path):
     done = run_gen("lint", "count.yaml", cwd=tmp_path)
     assert done.returncode == 2
     assert done.stderr.startswith("count.yaml:21:37: error:")
+
+
+def sized(folder, operation, frame, tokens=("t",)):
+    each = "{" + ", ".join(f"{name}: 1" for name in tokens) + "}"
+    (folder / "s.yaml").write_text(
+        f"format: 1\natomics:\n  c:\n    initial: 0\n    global: {each.replace(': 1', ': nat')}\n"
+        f"    start: {each}\n    operations:\n      a: {{{operation.replace('EACH', each)}}}\n"
+        f"    lemmas:\n      l: {{at: a, frame: {frame}}}\n"
+    )
+    return folder / "s.yaml"
+
+
+def test_a_trace_may_have_more_digits_than_python_prints(run_gen, tmp_path):
+    grows = f"op: 'CAS_rlx_rlx(n, (n + 1){' << 255' * 14})', post: EACH"
+    done = run_gen("lint", sized(tmp_path, grows, "v < 1 or t < 6"))
+    assert done.returncode == 1 and "c.l refuted" in done.stderr
+    assert max(map(len, done.stderr.split())) > 4300
+
+
+def test_a_factor_has_a_limit(run_gen, tmp_path):
+    done = run_gen("lint", sized(tmp_path, f"op: FAA_rlx(n{' << 255' * 17})", "t == 0"))
+    assert done.returncode == 2 and "s.yaml:8:" in done.stderr and "4096 bits" in done.stderr
+
+
+def test_guessing_ends_with_many_tokens(run_gen, tmp_path):
+    path = sized(tmp_path, "op: FAA_rel(1), pre: EACH", "t0 == 0", [f"t{i}" for i in range(256)])
+    assert "c.sufficient.a" in run_gen("lint", "--timeout", "1", path, timeout=600).stdout

@@ -12,7 +12,7 @@ from gen.frontend.tied.syntax import surface as s
 from gen.frontend.tied.syntax.parser import parse_declarations
 from gen.ir.checks.definitions import Definition, ordered
 from gen.ir.checks.ownership import Checker
-from gen.ir.limits import CappedDiagnostics, allow_deep_recursion
+from gen.ir.limits import CappedDiagnostics, lift_python_limits
 from gen.ir.program import MAIN, Predicate, Program, Protocol
 from gen.ir.properties import is_shareable, is_thread_bound
 from gen.ir.spec import Atomic
@@ -49,7 +49,7 @@ def _read(
     imports: Sequence[Program],
     diagnostics: Diagnostics,
 ) -> Program:
-    allow_deep_recursion()
+    lift_python_limits()
     env = headers.environment(source, atomics, imports, diagnostics)
     declarations = headers.declare(parse_declarations(source, diagnostics), imports, env)
     definitions: list[Definition] = []

@@ -16,6 +16,7 @@ from gen.frontend.yaml.expr_parser import (
     within_limit,
 )
 from gen.frontend.yaml.reader import unknown
+from gen.ir import limits
 from gen.ir.arithmetic import fold
 from gen.ir.expr import (
     COMPARISONS,
@@ -29,6 +30,7 @@ from gen.ir.expr import (
     Var,
     negate,
 )
+from gen.ir.linear import linear_form
 
 MAX_SIZE = 2000
 
@@ -108,8 +110,12 @@ def _binary(offset: int, op: str, left: Expr, right: Expr) -> Expr:
     if not isinstance(constant, Num):
         raise TermError(offset, f"arithmetic must be linear: `{op}` needs a constant on one side")
     if op in ("<<", ">>"):
-        return Binary("*" if op == "<<" else "/", left, Num(1 << constant.value))
+        op, right = "*" if op == "<<" else "/", Num(1 << constant.value)
     result = Binary(op, left, right)
+    if op == "*" and result in linear_form(result):
+        raise TermError(
+            offset, f"this product has a factor over the limit of {limits.MAX_BITS} bits"
+        )
     if op in _BITWISE and _linear_size(result) > MAX_SIZE:
         raise TermError(offset, "written as sums, this bit operation passes the limit on size")
     return result

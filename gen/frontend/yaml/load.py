@@ -13,6 +13,7 @@ from gen.frontend.yaml.atomics import read_atomic
 from gen.frontend.yaml.definitions import read_definitions
 from gen.frontend.yaml.document import Errors, Node, Scalar, read_document
 from gen.frontend.yaml.reader import Reader
+from gen.ir.limits import lift_python_limits
 from gen.ir.spec import FileRef, Spec
 from gen.solver import Session
 
@@ -27,6 +28,7 @@ def load_spec(path: str | os.PathLike[str], named_at: Span | None = None) -> Spe
 
 
 def parse_spec(source: Source) -> Spec:
+    lift_python_limits()
     with Session() as solver:
         return _read(Reader(Errors(), solver), source)
 

@@ -23,6 +23,9 @@ from gen.lemmas.abstraction.system import (
 
 Vector = tuple[int, ...]
 
+_PAIRED = 24
+"""Only so many conserved sums are combined in pairs, or many tokens would swamp the search."""
+
 
 def guesses(system: System) -> list[Clauses]:
     """Each guess with its weaker forms, which excuse what a left-out event or the subject does
@@ -99,7 +102,7 @@ def _kernel(rows: Iterable[Vector], size: int) -> list[Vector]:
     for row in dict.fromkeys(rows):
         basis = _orthogonal(basis, row)
     found = dict.fromkeys(basis)
-    for a, b in combinations(basis, 2):
+    for a, b in combinations(basis[:_PAIRED], 2):
         for index in range(size):
             if a[index] and b[index]:
                 found[_combine(a, b[index], b, -a[index])] = None

@@ -39,7 +39,7 @@ class Prover:
 
     def __init__(self, prefix: bool, timeout: float) -> None:
         self.prefix, self.timeout = prefix, timeout
-        self._left = timeout
+        self._left, self._deadline = timeout, 0.0
         self._process = Process()
         self._found: dict[str, Invariant | Reachable | Unknown] = {}
         self._rounds: dict[str, Iterator[list[Method]]] = {}
@@ -55,6 +55,13 @@ class Prover:
 
     def try_briefly(self, atomic: Atomic, goal: Goal) -> Proved | Reachable | Unknown | None:
         """One more round of the search; None if a further one might settle the goal."""
+        self._deadline = time.monotonic() + self._left
+        try:
+            return self._each_case(atomic, goal)
+        finally:
+            self._left = self._deadline - time.monotonic()
+
+    def _each_case(self, atomic: Atomic, goal: Goal) -> Proved | Reachable | Unknown | None:
         invariants: list[Invariant | None] = []
         for case in cases(atomic, goal):
             if case.vacuous:
@@ -90,17 +97,14 @@ class Prover:
     ) -> Invariant | Reachable | Unknown | None:
         errors = []
         for method in methods:
-            if self._left <= 0:
+            if (now := time.monotonic()) >= self._deadline:
                 return Unknown(OUT_OF_TIME)
-            started = time.monotonic()
             # Parts of z3 do not count their steps, so no one method may have all the time.
-            allowed = min(self._left, self.timeout / 3)
+            deadline = min(self._deadline, now + self.timeout / 3)
             try:
-                return find(self._process, system, method, started + allowed)
+                return find(self._process, system, method, deadline)
             except SolverError as error:
                 errors.append(error)
-            finally:
-                self._left -= time.monotonic() - started
         if any(isinstance(e, OutOfSteps) or str(e) == OUT_OF_TIME for e in errors):
             return None
         return Unknown(str(errors[0]))

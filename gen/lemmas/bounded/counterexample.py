@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
@@ -59,12 +61,16 @@ def refute(
     return Counterexample(atomic, form, goal, found) if isinstance(found, Trace) else found
 
 
-def quickly_refuted(atomic: Atomic, form: Form, goal: Goal, max_events: int) -> bool:
+def quickly_refuted(
+    atomic: Atomic, form: Form, goal: Goal, max_events: int, timeout: float = math.inf
+) -> bool:
     """Whether a short search without z3 shows that `refute` will succeed."""
-    return quickly_found(against(atomic, form, goal), max_events)
+    return quickly_found(against(atomic, form, goal), max_events, time.monotonic() + timeout)
 
 
-def with_hints(found: Counterexample, holds: Callable[[Atomic], bool]) -> Counterexample:
+def with_hints(
+    found: Counterexample, holds: Callable[[Atomic], bool], timeout: float = math.inf
+) -> Counterexample:
     """`holds` says whether the goal can be proved of an atomic with one ordering changed."""
     query = against(found.atomic, found.form, found.goal)
-    return replace(found, hints=find_hints(query, found.size, holds))
+    return replace(found, hints=find_hints(query, found.size, holds, time.monotonic() + timeout))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -25,19 +26,21 @@ class Hint:
         return f"The obligation holds if `{self.operation}` is {self.strong}, not {self.weak}."
 
 
-def find_hints(query: Query, size: int, holds: Callable[[Atomic], bool]) -> tuple[Hint, ...]:
-    """For each ordering, the weakest replacements that `holds` confirms."""
+def find_hints(
+    query: Query, size: int, holds: Callable[[Atomic], bool], deadline: float
+) -> tuple[Hint, ...]:
+    """For each ordering, the weakest replacements that `holds` confirms before the deadline."""
     atomic, hints = query.atomic, []
     for operation in atomic.operations.values():
         enough: list[Opcode] = []
         for code in _strengthenings(operation.op.code):
-            if any(_at_least(code, other) for other in enough):
+            if time.monotonic() > deadline or any(_at_least(code, other) for other in enough):
                 continue
             changed = replace(operation, op=replace(operation.op, code=code))
             if any(_may_clash(changed, other) for other in atomic.operations.values()):
                 continue
             stronger = replace(atomic, operations={**atomic.operations, operation.name: changed})
-            if quickly_found(replace(query, atomic=stronger), size + _EXTRA_EVENTS):
+            if quickly_found(replace(query, atomic=stronger), size + _EXTRA_EVENTS, deadline):
                 continue
             if holds(stronger):
                 enough.append(code)

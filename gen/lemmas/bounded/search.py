@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import replace
 from functools import partial
@@ -53,10 +54,10 @@ def any_trace(query: Query, *, timeout: float) -> Trace | NotFound:
     return tidy(found, query) if isinstance(found, Trace) else found
 
 
-def quickly_found(query: Query, max_events: int) -> bool:
+def quickly_found(query: Query, max_events: int, deadline: float = math.inf) -> bool:
     """False says little: the search is short, and only samples the parameters."""
     found = enumerate_traces(
-        query, max_events=max_events, max_states=QUICK_STATES, deadline=float("inf")
+        query, max_events=max_events, max_states=QUICK_STATES, deadline=deadline
     )
     return isinstance(found, Trace)
 
