@@ -115,8 +115,9 @@ def sized(folder, operation, frame, tokens=("t",)):
 
 
 def test_a_trace_may_have_more_digits_than_python_prints(run_gen, tmp_path):
-    grows = f"op: 'CAS_rlx_rlx(n, (n + 1){' << 255' * 14})', post: EACH"
-    done = run_gen("lint", sized(tmp_path, grows, "v < 1 or t < 6"))
+    grows = f"op: 'CAS_rlx_rlx(n, (n + 1){' << 255' * 14})', "
+    grows += "results: [{when: v == n, post: EACH}, {when: otherwise}]"
+    done = run_gen("lint", sized(tmp_path, grows, "t < 6"))
     assert done.returncode == 1 and "c.l refuted" in done.stderr
     assert max(map(len, done.stderr.split())) > 4300
 
