@@ -68,11 +68,16 @@ def check(
     jobs: int | None = None,
     timeout: float | None = None,
     coqchk: bool = False,
+    strict: bool = False,
     progress: Progress | None = None,
 ) -> Report:
     """Generates, compiles and audits. An obligation that is not proved raises nothing."""
-    paths = [os.fspath(spec) for spec in specs]
     options = Options(None if output is None else Path(output), jobs, timeout, coqchk)
+    report = _check([os.fspath(spec) for spec in specs], options, progress)
+    return replace(report, specs=tuple(s.strictly() for s in report.specs)) if strict else report
+
+
+def _check(paths: list[str], options: Options, progress: Progress | None) -> Report:
     toolchain = find_toolchain()
     memo = Memo.of(paths, options, toolchain)
     if report := memo.recall():

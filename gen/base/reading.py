@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import codecs
 import os
+from collections.abc import Callable
 
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.base.source import Source, Span
 
 MAX_BYTES = 1 << 20
 
+observers: list[Callable[[str], None]] = []
+"""Each is told the path of an input before it is read, whether or not that succeeds."""
+
 
 def read_source(path: str | os.PathLike[str], named_at: Span | None = None) -> Source:
     """`named_at` is where another file names this one; a failure is reported there."""
     name = os.fspath(path)
     where = named_at or Source(name, "").span()
+    for observe in observers:
+        observe(name)
     try:
         with open(name, "rb") as stream:
             data = stream.read(MAX_BYTES + 1)

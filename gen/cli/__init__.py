@@ -5,8 +5,6 @@ from __future__ import annotations
 import argparse
 import gc
 import importlib
-import io
-import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -14,6 +12,7 @@ from types import FrameType
 from typing import NoReturn
 
 from gen import __version__
+from gen.cli import streams
 
 COMMANDS = {
     "check": "generate, compile with Coq, and report every obligation",
@@ -26,7 +25,8 @@ COMMANDS = {
 _EXIT_CODES = """\
 exit codes:
   0  all is well
-  1  an obligation is not proved, or a search found a fault or was cut short
+  1  an obligation is not proved, a search found a fault, `explore` was cut short,
+     or a result has assumptions under `--strict`
   2  bad input or usage
   3  the toolchain is missing or unusable"""
 
@@ -35,9 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     # Most objects live to the end of the run, so frequent collections find nothing.
     gc.set_threshold(100_000, 20, 20)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    streams.prepare()
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) is signal.SIG_DFL:
             signal.signal(number, _terminate)
@@ -46,10 +44,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("gen: interrupted", file=sys.stderr)
         return 128 + signal.SIGINT
-    except BrokenPipeError:
-        # Python flushes once more on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
     finally:
         gc.freeze()  # or Python would collect everything once more as it exits
 

@@ -24,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         f"and for the solver on each obligation (default: {SOLVER_SECONDS:g})",
     )
     add("--coqchk", action="store_true", help="have coqchk check the compiled files again")
+    add("--strict", action="store_true", help="exit with 1 if a result has assumptions")
     add("--watch", action="store_true", help="check again whenever an input file changes")
 
 
@@ -31,17 +32,19 @@ def run(args: argparse.Namespace) -> int:
     if args.watch:
         from gen.cli.watch import watch
 
-        watch(_check, args)
-    return common.emit(_check(args), args)
+        watch(lambda: common.guarded(_once, args), args.specs)
+    return _once(args)
 
 
-def _check(args: argparse.Namespace) -> api.Report:
+def _once(args: argparse.Namespace) -> int:
     with terminal.progress_bar() as progress:
-        return api.check(
+        report = api.check(
             *args.specs,
             output=args.output,
             jobs=args.jobs,
             timeout=args.timeout,
             coqchk=args.coqchk,
+            strict=args.strict,
             progress=progress,
         )
+    return common.emit(report, args)

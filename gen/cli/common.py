@@ -6,7 +6,6 @@ import argparse
 import json
 import math
 import os
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -86,13 +85,10 @@ def guarded(run: Callable[[argparse.Namespace], int], args: argparse.Namespace) 
         terminal.complain("error", str(error))
         code = BAD_INPUT if isinstance(error, UsageError) else NO_TOOLCHAIN
         errors = [{"message": str(error)}]
-    except BrokenPipeError:
-        raise
     except OSError as error:
         where = f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str) else ""
         terminal.complain("error", where + reason(error))
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return NO_TOOLCHAIN
+        code, errors = NO_TOOLCHAIN, [{"message": where + reason(error)}]
     except Exception as error:
         if os.environ.get("TIEDGEN_DEBUG"):
             raise

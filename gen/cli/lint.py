@@ -12,6 +12,7 @@ from gen.driver.results import Exhibit, Report, Result, SpecReport
 from gen.frontend.loading import load_projects
 from gen.ir.spec import Spec
 from gen.lemmas.bounded.counterexample import Counterexample
+from gen.lemmas.bounded.missing_rows import missing_rows
 from gen.lemmas.bounded.witnesses import reach_warnings
 from gen.lemmas.verdicts import Task, Verdict, collect, settling, tasks
 
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
 
 def lint(spec: Spec, timeout: float) -> SpecReport:
     with settling(spec, timeout) as futures:
-        warnings = reach_warnings(spec, timeout)
+        warnings = (*reach_warnings(spec, timeout), *missing_rows(spec, timeout))
         verdicts = collect(futures)
     results = tuple(_result(task, verdicts[task.name]) for task in tasks(spec))
     return SpecReport(spec, results, diagnostics=warnings)

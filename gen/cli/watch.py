@@ -2,73 +2,41 @@
 
 from __future__ import annotations
 
-import argparse
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-from dataclasses import dataclass
-from pathlib import Path
 from typing import NoReturn
 
-from gen.base.diagnostics import InputError
-from gen.base.source import Source
-from gen.cli import common
-from gen.driver.memo import unchanged
-from gen.driver.results import Report
+from gen.base import reading
 from gen.report import terminal
 
 _POLL_SECONDS = 0.2
-_INPUTS = (".yaml", ".yml", ".tied", ".v")
 
 
-def watch(check: Callable[[argparse.Namespace], Report], args: argparse.Namespace) -> NoReturn:
-    watcher = _Watcher(check, {Path(spec).parent for spec in args.specs})
+def watch(run: Callable[[], object], specs: Iterable[str]) -> NoReturn:
+    """Runs again when a file changes that the last run read, or looked for in vain."""
+    stamps: dict[str, object] = {}
+
+    def note(path: str) -> None:
+        """Before the file is first read, so that an edit made during a run counts."""
+        stamps.setdefault(path, _stamp(path))
+
+    reading.observers.append(note)
     while True:
-        common.guarded(watcher.run, args)
+        stamps = {spec: _stamp(spec) for spec in specs}
+        run()
         terminal.write(sys.stderr, [[("watching for changes; Ctrl-C stops", "dim")]])
-        while not watcher.changed():
+        while all(_stamp(path) == stamp for path, stamp in stamps.items()):
             time.sleep(_POLL_SECONDS)
         # An editor may save in several steps.
         time.sleep(_POLL_SECONDS)
         terminal.write(sys.stderr, [[], [(time.strftime("%H:%M:%S checking again"), "dim")]])
 
 
-@dataclass
-class _Watcher:
-    """A run that ends on an error does not tell its inputs, so then their folders are watched."""
-
-    check: Callable[[argparse.Namespace], Report]
-    folders: set[Path]
-    sources: tuple[Source, ...] = ()
-    stamps: dict[Path, dict[Path, int]] | None = None
-
-    def run(self, args: argparse.Namespace) -> int:
-        self.sources, self.stamps = (), {folder: _stamps(folder) for folder in self.folders}
-        try:
-            report = self.check(args)
-        except InputError as error:
-            self._learn(d.span.source for d in error.diagnostics)
-            self.stamps = {folder: _stamps(folder) for folder in self.folders} | self.stamps
-            raise
-        self._learn(report.inputs)
-        self.sources, self.stamps = report.inputs, None
-        return common.emit(report, args)
-
-    def changed(self) -> bool:
-        if self.stamps is None:
-            return not unchanged(self.sources)
-        return any(_stamps(folder) != before for folder, before in self.stamps.items())
-
-    def _learn(self, sources: Iterable[Source]) -> None:
-        self.folders |= {Path(source.path).parent for source in sources}
-
-
-def _stamps(folder: Path) -> dict[Path, int]:
-    """Of the input files in the folder and one level below, where proofs are often kept."""
-    stamps = {}
-    for path in (*folder.glob("*"), *folder.glob("*/*")):
-        if path.suffix in _INPUTS:
-            with suppress(OSError):
-                stamps[path] = path.stat().st_ctime_ns
-    return stamps
+def _stamp(path: str) -> object:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_size, status.st_ctime_ns

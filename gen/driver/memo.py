@@ -40,7 +40,7 @@ class Memo:
             return None
         report: Report
         output, report = pickle.loads(data)
-        return report if unchanged(report.inputs) and output == self._output_state() else None
+        return report if _unchanged(report.inputs) and output == self._output_state() else None
 
     def keep(self, report: Report) -> None:
         with suppress(OSError):
@@ -53,10 +53,10 @@ class Memo:
         return [(p, s.st_size, s.st_ctime_ns) for p in paths for s in [os.lstat(p)]]
 
 
-def unchanged(sources: Iterable[Source]) -> bool:
-    """Compares with the text that was read, so an edit made during a run counts."""
+def _unchanged(sources: Iterable[Source]) -> bool:
+    """A pipe counts as changed, since reading it here would leave nothing for the run."""
     try:
-        return all(read_source(source.path) == source for source in sources)
+        return all(os.path.isfile(s.path) and read_source(s.path) == s for s in sources)
     except InputError:
         return False
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from gen.base.diagnostics import Diagnostic
@@ -53,10 +53,15 @@ class Result:
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """The short search of `main` that follows a failed check."""
+    """The short search of `main` that follows a failed proof, or one with assumptions."""
 
     summary: str
-    execution: Exhibit | None
+    execution: Exhibit | None  # of the fault that it found
+    complete: bool = False
+
+    @property
+    def text(self) -> str:
+        return f"{self.summary}\n{self.execution.text}" if self.execution else self.summary
 
 
 @dataclass(frozen=True)
@@ -66,6 +71,7 @@ class SpecReport:
     assumptions: tuple[str, ...] = ()
     diagnostics: tuple[Diagnostic, ...] = ()  # those that belong to no obligation
     exploration: Diagnosis | None = None
+    main: Span | None = None
 
     @property
     def file(self) -> str:
@@ -78,6 +84,16 @@ class SpecReport:
     @property
     def ok(self) -> bool:
         return all(o.ok for o in self.obligations) and not self.errors
+
+    @property
+    def assumed_at(self) -> Span:
+        return self.main or self.spec.source.span()
+
+    def strictly(self) -> SpecReport:
+        """With an error if it has assumptions."""
+        message = "the result has assumptions, which `--strict` does not allow"
+        errors = [Diagnostic(self.assumed_at, message)] if self.assumptions else []
+        return replace(self, diagnostics=(*self.diagnostics, *errors))
 
     def __getitem__(self, name: str) -> Result:
         return {o.name: o for o in self.obligations}[name]

@@ -5,19 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from gen.base.resources import cache_dir
+from gen.coq.soundness import RACE_FREE
 from gen.driver import audit, output
 from gen.driver.build import Builder, Progress
 from gen.driver.errors import ToolchainError, reason
 from gen.driver.ledger import Ledger
 from gen.driver.options import Options
-from gen.driver.results import Diagnosis, Exhibit, Report, SpecReport
+from gen.driver.results import Report, SpecReport
 from gen.driver.store import Store
 from gen.driver.targets import Target
 from gen.driver.toolchain import Toolchain
 from gen.driver.units import Library
 from gen.driver.verdicts import judge
 from gen.frontend.loading import load_projects
-from gen.ir.project import Project
+from gen.ir.program import MAIN
+from gen.lemmas.bounded.missing_rows import missing_rows
 from gen.pipeline.development import develop
 
 
@@ -60,21 +62,18 @@ def _report(ledger: Ledger, options: Options) -> SpecReport:
     results, errors = judge(ledger, options.coqchk)
     own = {o.name for o in development.part.obligations}
     unproved = [r for r in results if not r.ok]
-    return SpecReport(
-        project.spec,
-        (*(r for r in results if r.name in own), *(r for r in unproved if r.name not in own)),
-        # Those of an import speak of its own `main`, on which nothing here rests.
-        development.part.assumptions,
-        (*(w for part in parts for w in part.warnings), *errors),
-        _explore(project) if unproved else None,
-    )
+    # Those of an import speak of its own `main`, on which nothing here rests.
+    assumptions = development.part.assumptions
+    missing = [w for p in project.closure for w in missing_rows(p.spec, options.solver_seconds)]
+    found = [*(w for part in parts for w in part.warnings), *missing]
+    main = project.functions[MAIN].span if MAIN in project.functions else None
+    diagnosis = None
+    if main and (unproved or assumptions):
+        # Imported here, so that a proof without assumptions does not load the explorer.
+        from gen.driver.diagnosis import diagnose
 
-
-def _explore(project: Project) -> Diagnosis | None:
-    if project.program is None or "main" not in project.program.functions:
-        return None
-    # Imported here, so that a check that succeeds does not load the explorer.
-    from gen.explore.diagnose import diagnose
-
-    summary, execution = diagnose(project)
-    return Diagnosis(summary, Exhibit.of(execution) if execution else None)
+        proved = bool(assumptions) and any(r.ok and r.name == RACE_FREE for r in results)
+        diagnosis, more = diagnose(project, proved, missing)
+        found += more
+    listed = (*(r for r in results if r.name in own), *(r for r in unproved if r.name not in own))
+    return SpecReport(project.spec, listed, assumptions, (*found, *errors), diagnosis, main)

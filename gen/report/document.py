@@ -27,7 +27,11 @@ def _spec(report: SpecReport) -> dict[str, object]:
     }
     if found := report.exploration:
         execution = found.execution.json if found.execution else None
-        entry["exploration"] = {"summary": found.summary, "execution": execution}
+        entry["exploration"] = {
+            "summary": found.summary,
+            "execution": execution,
+            "complete": found.complete,
+        }
     return entry
 
 

@@ -18,6 +18,8 @@ _IN_PROPERTY = _IN_MESSAGE | {ord(":"): "%3A", ord(","): "%2C"}
 def findings(report: Report) -> Iterator[Diagnostic]:
     for spec in report.specs:
         yield from summary.diagnostics(spec)
+        for assumption in spec.assumptions:
+            yield Diagnostic(spec.assumed_at, f"assumption: {assumption}", "warning")
         for result in spec.obligations:
             if result.status == "open" and result.problem:
                 message = f"{result.name} open: {result.problem.message}"

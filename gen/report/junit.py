@@ -21,6 +21,10 @@ def junit(report: Report) -> str:
 
 def _suite(report: SpecReport) -> ElementTree.Element:
     suite = ElementTree.Element("testsuite", name=report.file)
+    if report.assumptions:
+        properties = ElementTree.SubElement(suite, "properties")
+        for text in report.assumptions:
+            ElementTree.SubElement(properties, "property", name="assumption", value=text)
     for result in report.obligations:
         case = ElementTree.SubElement(suite, "testcase", classname=report.file, name=result.name)
         case.attrib |= {"file": result.span.source.path, "line": str(result.span.line)}
@@ -36,6 +40,13 @@ def _suite(report: SpecReport) -> ElementTree.Element:
             suite, "testcase", classname=report.file, name=str(error.span)
         )
         ElementTree.SubElement(case, "error", message=error.message).text = str(error)
+    # Most viewers show a suite's output, and few its properties.
+    notes = [f"assumes: {text}" for text in report.assumptions]
+    notes += [str(d) for d in report.diagnostics if d.severity == "warning"]
+    if found := report.exploration:
+        notes.append(found.text)
+    if notes:
+        ElementTree.SubElement(suite, "system-out").text = "\n".join(notes)
     _count(suite)
     return suite
 

@@ -22,13 +22,28 @@ def tally(results: Iterable[Result]) -> str:
     return ", ".join(f"{n} {status}" for status, n in counts(results).items()) or "no obligations"
 
 
+def last_line(report: Report) -> str:
+    """`7 proved, 1 other error, under 3 assumptions`."""
+    errors = sum(len(spec.errors) for spec in report.specs)
+    total = tally(result for spec in report.specs for result in spec.obligations)
+    return total + f", {errors} other error{'s' * (errors > 1)}" * (errors > 0) + proviso(report)
+
+
+def proviso(report: Report) -> str:
+    count = sum(len(spec.assumptions) for spec in report.specs)
+    return f", under {count} assumption{'s' * (count > 1)}" if count else ""
+
+
 def headline(report: Report) -> str:
     results = [result for spec in report.specs for result in spec.obligations]
     wanting = sum(not result.ok for result in results)
-    if not results or (not wanting and not report.ok):
-        return "There is nothing to prove" if report.ok else "Some files do not compile"
+    if not wanting and not report.ok:
+        faulty = any(spec.exploration and spec.exploration.execution for spec in report.specs)
+        return "A program can go wrong" if faulty else f"The check fails{proviso(report)}"
+    if not results:
+        return "There is nothing to prove"
     if not wanting:
-        return "Every obligation is proved" if report.toolchain else "Every obligation holds"
+        return f"Every obligation {'is proved' if report.toolchain else 'holds'}{proviso(report)}"
     verb = "is" if wanting == 1 else "are"
     aim = "proved" if report.toolchain else "known to hold"
     return f"{wanting} of {len(results)} obligations {verb} not {aim}"

@@ -63,17 +63,14 @@ def print_problems(report: Report) -> None:
         complain("warning", warning)
     for spec in report.specs:
         print_diagnostics(summary.diagnostics(spec))
-        if found := spec.exploration:
-            table = f"\n{found.execution.text}" if found.execution else ""
-            write(sys.stderr, [[(f"{spec.file}: note: ", "bold"), (found.summary + table, "")]])
+        if (found := spec.exploration) and not spec.ok:
+            write(sys.stderr, [[(f"{spec.file}: note: ", "bold"), (found.text, "")]])
 
 
 def print_summary(report: Report) -> None:
     lines = [line for spec in report.specs for line in _spec(spec)]
-    errors = sum(len(spec.errors) for spec in report.specs)
-    total = summary.tally(result for spec in report.specs for result in spec.obligations)
-    total += f", {errors} other error{'s' * (errors > 1)}" if errors else ""
-    write(sys.stdout, [*lines, [(total, "bold green" if report.ok else "bold red")]])
+    colour = "red" if not report.ok else "yellow" if summary.proviso(report) else "green"
+    write(sys.stdout, [*lines, [(summary.last_line(report), f"bold {colour}")]])
 
 
 @contextmanager
@@ -144,3 +141,6 @@ def _spec(report: SpecReport) -> Iterator[Line]:
             yield [status, (f"{result.name:<{width}}  ", ""), (why, "dim")]
     for assumption in report.assumptions:
         yield [("  assumes  ", "yellow"), (assumption, "")]
+    if report.assumptions and (found := report.exploration):
+        style = "bold red" if found.execution else "green" if found.complete else "yellow"
+        yield [("  searched ", style), (found.summary, "")]

@@ -7,6 +7,7 @@ import pty
 import signal
 import subprocess
 from contextlib import suppress
+from itertools import takewhile
 
 import pytest
 
@@ -14,6 +15,11 @@ import gen.cli
 from gen.cli.common import guarded
 
 MINE = "From Gen Require Import statements.\nLemma proof'fn'right : right. "
+WATCHING = "watching for changes; Ctrl-C stops\n"
+
+
+def one_run(process):
+    return "".join(takewhile(WATCHING.__ne__, process.stdout))
 
 
 def on_terminal(shop, *args, env):
@@ -186,3 +192,35 @@ def test_a_bug_is_not_taken_for_a_verdict(monkeypatch, capsys):
     assert guarded(lambda args: 1 // 0, argparse.Namespace(json=True)) == 3
     printed = capsys.readouterr()
     assert "internal error" in printed.err and "specs" not in json.loads(printed.out)
+
+
+def test_watch_follows_every_file_that_a_failed_run_looked_for(shop):
+    """The error is not always in the file that mends it, and no folder is near another."""
+    far, further = shop.folder / "a/b/c", shop.folder / "x/y/z"
+    middle = "format: 1\nimports: [../../../x/y/z/low.yaml]\nproofs: [deep/er/mine.v]\n"
+    shop.write_spec(extra="imports: [a/b/c/middle.yaml]\nprogram: top.tied\n")
+    (shop.folder / "top.tied").write_text("fn top() { low() }")
+    edits = [
+        ("cannot read a/b/c/middle.yaml", far / "middle.yaml", middle),
+        ("low.yaml", further / "low.yaml", "format: 1\nprogram: low.txt\n"),
+        ("low.txt", further / "low.txt", "fn other() { 0 }"),
+        ("top.tied:1:", further / "low.txt", "fn low() { 0 }"),
+        ("mine.v", far / "deep/er/mine.v", "Definition mine := 0."),
+    ]
+    with shop.start("check", "toy.yaml", "--watch", stderr=subprocess.STDOUT) as process:
+        try:
+            for error, path, text in edits:
+                assert error in one_run(process)
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_text(text)
+            assert "4 proved" in one_run(process)
+        finally:
+            process.send_signal(signal.SIGTERM)
+
+
+def test_a_spec_from_a_pipe_is_read_once(shop):
+    for tactic, code in [("intros n; now rewrite <- plus_n_O", 0), ("fail", 1)]:
+        shop.write_spec(tactic)
+        with shop.start("check", "/dev/stdin", stdin=subprocess.PIPE) as process:
+            process.communicate((shop.folder / "toy.yaml").read_text())
+        assert process.returncode == code

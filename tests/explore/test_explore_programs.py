@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from gen.base.diagnostics import InputError
-from gen.explore.diagnose import diagnose
 from gen.explore.files import explore_file
 from gen.explore.subject import MODELS
 from gen.frontend.loading import load_project
@@ -184,15 +183,3 @@ def test_a_weakened_arc_shows_its_race(tmp_path, old, new, model):
     marked = [step.label for step in finding.execution.events if step.role == "faulty"]
     assert finding.kind == "data race" and len(marked) == 2
     assert any(label.startswith(("free", "end_atomic")) for label in marked)
-
-
-def test_the_search_after_a_failed_proof(tmp_path):
-    summary, execution = diagnose(load_project(changed_arc(tmp_path, "fence_acq(a);", "")))
-    assert "data race" in summary and execution.json()["race"]
-
-    summary, execution = diagnose(load_project(SPECS / "arc.yaml"))
-    assert "a complete search" in summary and execution is None
-
-    endless = changed_arc(tmp_path, "clone(a);\n", "while 1 invariant true do clone(a);\n")
-    summary, execution = diagnose(load_project(endless))
-    assert "up to a bound" in summary and execution is None

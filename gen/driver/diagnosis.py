@@ -1,0 +1,73 @@
+"""The short search of `main`.
+
+After a failed proof it tells a wrong program from a wrong annotation. After a proof that has
+assumptions it tests them, since a program of which they are false is proved all the same.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+
+from gen.base.diagnostics import Diagnostic
+from gen.driver.results import Diagnosis, Exhibit
+from gen.explore.describe import describe
+from gen.explore.execution import Execution
+from gen.explore.results import Finding
+from gen.explore.search import Options, search
+from gen.explore.tied import project_subject
+from gen.ir.program import MAIN
+from gen.ir.project import Project
+
+SECONDS = 3.0
+
+_BEYOND_PROOFS = ("leak", "hang")
+"""Kinds of finding on which `race_free` is silent."""
+
+
+def diagnose(
+    project: Project, proved: bool, missing: Sequence[Diagnostic] = ()
+) -> tuple[Diagnosis, list[Diagnostic]]:
+    """With `race_free` `proved` under assumptions, a fault is an error; it cites `missing` rows."""
+    model = project.spec.model
+    # C20 lets values come out of thin air, which its assumptions are there to exclude.
+    acyclic = proved and model == "c20"
+    options = Options(model, timeout=SECONDS, states=acyclic)
+    found = describe(project.spec.source.path, search(project_subject(project), options))
+    findings = sorted(found.findings, key=lambda finding: _has_cycle(finding.execution))
+    findings = [f for f in findings if not (acyclic and _has_cycle(f.execution))]
+    others = [_warning(f) for f in findings if proved and f.kind in _BEYOND_PROOFS]
+    if fault := next((f for f in findings if f.kind not in _BEYOND_PROOFS), None):
+        summary = f"under {model}, `main` can go wrong: {fault.message}"
+        why = "an assumption of `race_free` is false of this execution, so it is not covered"
+        error = Diagnostic(fault.span, summary, notes=(why, *(row.message for row in missing)))
+        diagnosis = Diagnosis(summary, Exhibit.of(fault.execution), found.complete)
+        return diagnosis, [*others, error] if proved else []
+    result = f"search of `main` under {model} found no execution"
+    result += f"{' without a cycle' * acyclic} that goes wrong"
+    if found.complete:
+        advice = ", so the cause may lie in the annotations or in the specification"
+        return Diagnosis(f"a complete {result}{'' if proved else advice}", None, True), others
+    summary = f"a {result}, up to a bound: {'; '.join(found.limits)}"
+    if proved:
+        message = "the search that tests the assumptions was cut short"
+        notes = (*found.limits, "`gen explore` searches for longer")
+        others.append(Diagnostic(project.functions[MAIN].span, message, "warning", notes))
+    return Diagnosis(summary, None, False), others
+
+
+def _warning(finding: Finding) -> Diagnostic:
+    note = f"no proof rules out a {finding.kind}; `gen explore` shows the execution"
+    return Diagnostic(finding.span, finding.message, "warning", (note,))
+
+
+def _has_cycle(execution: Execution) -> bool:
+    order = TopologicalSorter[str]()
+    for edge in execution.edges:
+        if edge.relation in ("po", "fork", "rf"):
+            order.add(edge.target, edge.source)
+    try:
+        order.prepare()
+    except CycleError:
+        return True
+    return False
