@@ -18,7 +18,7 @@ from gen.coq.plan import Part
 if __name__ == "__main__":
     mode, *arguments = sys.argv[1:]
     if mode == "no-soundness":
-        mock.patch("gen.pipeline.development.soundness_part", lambda project: Part()).start()
+        mock.patch("gen.pipeline.stages.soundness_part", lambda project: Part()).start()
     code = main(arguments)
     peaks = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     print(*(usage.ru_maxrss for usage in peaks))

@@ -19,6 +19,15 @@ class Diagnostic:
     severity: Literal["error", "warning"] = "error"
     notes: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        """The notes end with the calls that the place was inlined through, the innermost first."""
+        call, calls = self.span.inlined_at, []
+        while call is not None:
+            calls.append(f"inlined at {call}")
+            call = call.inlined_at
+        if calls:
+            object.__setattr__(self, "notes", (*(n for n in self.notes if n not in calls), *calls))
+
     def __str__(self) -> str:
         """`file:line:column: error: message`, the source line with a caret, then the notes."""
         out = [f"{self.span}: {self.severity}: {self.message}"]

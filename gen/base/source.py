@@ -30,6 +30,7 @@ class Span:
     column: int
     end_line: int
     end_column: int
+    inlined_at: Span | None = None  # the call or the macro that brought this code in
 
     def __str__(self) -> str:
         return f"{self.source.path}:{self.line}:{self.column}"

@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 
 from gen.base.diagnostics import suggestion
-from gen.coq.handwritten import proof_name
+from gen.coq.names import proof_name
 from gen.coq.plan import Obligation
 from gen.coq.render import render
 from gen.driver.errors import UsageError, reason

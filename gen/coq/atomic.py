@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from gen.base.source import Span
 from gen.coq import atomic_terms, names, terms
 from gen.coq.atomic_terms import Printer
-from gen.coq.handwritten import module_of, proof_name
+from gen.coq.names import module_of, proof_name
 from gen.coq.plan import CoqFile, Part, Ref
 from gen.coq.render import render
 from gen.ir.expr import TRUE, Num

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gen.coq import names, terms
-from gen.coq.handwritten import module_of
+from gen.coq.names import module_of
 from gen.ir.expr import TRUE, Expr
 from gen.ir.project import Project
 from gen.ir.spec import (

@@ -8,10 +8,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from pathlib import PurePath
 
 from gen.coq.plan import Ref
 from gen.ir.project import Project
+from gen.ir.spec import FileRef
 
+PROOF = "proof'"
 _HARMLESS = re.compile(r"[a-su-zPQR][0-9]*")
 
 
@@ -27,6 +30,17 @@ def declared(kind: str, *names: str) -> str:
 
 def module(project: Project, file: str) -> str:
     return f"Gen.{project.ident}.{file}"
+
+
+def module_of(project: Project, file: FileRef) -> str:
+    """That of a hand-written file."""
+    stem = re.sub(r"[^A-Za-z0-9_]", "_", PurePath(file.path).stem)
+    return module(project, stem if stem[:1].isalpha() else f"file_{stem}")
+
+
+def proof_name(obligation: str) -> str:
+    """What a hand-written proof of it is called."""
+    return PROOF + obligation.replace(".", "'")
 
 
 def spec_module(project: Project, atomic: str) -> str:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from gen.base.resources import cache_dir
-from gen.coq.soundness import RACE_FREE
 from gen.driver import audit, output
 from gen.driver.build import Builder, Progress
 from gen.driver.errors import ToolchainError, reason
@@ -21,6 +20,7 @@ from gen.frontend.loading import load_projects
 from gen.ir.program import MAIN
 from gen.lemmas.bounded.missing_rows import missing_rows
 from gen.pipeline.development import develop
+from gen.pipeline.soundness import RACE_FREE
 
 
 def plan(specs: Sequence[str], options: Options, library: Library) -> list[Target]:

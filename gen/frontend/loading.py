@@ -13,10 +13,12 @@ from pathlib import PurePath
 from gen.base.diagnostics import Diagnostic, Diagnostics, InputError
 from gen.base.reading import read_source
 from gen.base.source import Span
-from gen.frontend.tied.load import parse_program
+from gen.frontend.tied.load import Draft
 from gen.frontend.tied.resolve.headers import exported, namespace
 from gen.frontend.yaml.load import load_spec
 from gen.ir.checks.c20 import inference
+from gen.ir.checks.program import checked
+from gen.ir.limits import CappedDiagnostics
 from gen.ir.project import Project
 from gen.ir.spec import FileRef, Spec
 from gen.solver import Session
@@ -94,12 +96,13 @@ class Loader:
         diagnostics.raise_errors()
         if spec.program is None:
             return bare
-        source = read_source(spec.program.path, spec.program.span)
-        programs = [p.program for p in bare.closure if p.program]
-        warnings: list[Diagnostic] = []
-        program = parse_program(source, bare.atomics, programs, warnings)
-        project = Project(stem, ident, spec, program, bare.imports, tuple(warnings))
+        draft = Draft.read(read_source(spec.program.path, spec.program.span))
+        programs, diagnostics = [p.program for p in bare.closure if p.program], CappedDiagnostics()
+        program = draft.resolve(bare.atomics, programs, diagnostics)
+        program = checked(program, bare.atomics, programs, diagnostics)
+        project = Project(stem, ident, spec, program, bare.imports, tuple(diagnostics.items))
         if spec.model == "c20":
+            diagnostics = Diagnostics()
             with Session() as solver:
                 inference.check(
                     project.functions, program.functions, project.atomics, solver, diagnostics

@@ -1,6 +1,6 @@
 """The core commands of a program, as `Tied.lang.syntax` has them.
 
-The parser has named every intermediate result, so that expressions here are pure. The
+A front end has named every intermediate result, so that expressions here are pure. The
 annotations on commands (`Fork.takes`, invariants, `Call.instances`, `Have`) have no
 effect on execution.
 """
@@ -67,6 +67,7 @@ class AtomicOp(Node):
 @dataclass(frozen=True)
 class Assert(Node):
     condition: Expr
+    divisor: bool = field(default=False, compare=False)  # it guards a division
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from gen.base.source import Source, Span
 from gen.ir.assertions import Assertion, Param
@@ -16,14 +17,14 @@ MAIN = "main"
 
 @dataclass(frozen=True)
 class Predicate:
-    """`pred name(params) = body`. Predicates are not recursive."""
+    """`pred name(params) = body`. Predicates are not recursive. The checks set the last two."""
 
     name: str
     params: tuple[Param, ...]
     body: Assertion
     span: Span
-    shareable: bool  # may stand under `[q]`
-    thread_bound: bool  # holds a local token, so it belongs to one thread
+    shareable: bool = True  # may stand under `[q]`
+    thread_bound: bool = False  # holds a local token, so it belongs to one thread
 
 
 @dataclass(frozen=True)
@@ -72,10 +73,17 @@ class Function:
 
 @dataclass(frozen=True)
 class Program:
-    """A file's own declarations, in source order, but each predicate after those it uses."""
+    """The declarations of one project, without those that it imports."""
 
     source: Source
-    predicates: Mapping[str, Predicate]
-    protocols: Mapping[str, Protocol]
     functions: Mapping[str, Function]
-    definitions: tuple[Predicate | Protocol, ...] = ()  # each after all those that it uses
+    definitions: tuple[Predicate | Protocol, ...] = ()  # once checked, each after those it uses
+    included: tuple[Source, ...] = ()  # the other files that its spans lie in
+
+    @cached_property
+    def predicates(self) -> Mapping[str, Predicate]:
+        return {d.name: d for d in self.definitions if isinstance(d, Predicate)}
+
+    @cached_property
+    def protocols(self) -> Mapping[str, Protocol]:
+        return {d.name: d for d in self.definitions if isinstance(d, Protocol)}

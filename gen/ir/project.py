@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -47,12 +47,16 @@ class Project:
 
     def owner(self, declaration: Atomic | Predicate | Protocol | Function) -> Project:
         """The project that declares it."""
-        source = declaration.span.source
-        return next(
-            p
-            for p in self.closure
-            if source is p.spec.source or (p.program and source is p.program.source)
-        )
+        return next(p for p in reversed(self.closure) if declaration.name in p._own(declaration))
+
+    def _own(self, like: Atomic | Predicate | Protocol | Function) -> Collection[str]:
+        if isinstance(like, Atomic):
+            return self.spec.atomics
+        if self.program is None:
+            return ()
+        if isinstance(like, Function):
+            return self.program.functions
+        return self.program.protocols if isinstance(like, Protocol) else self.program.predicates
 
     @property
     def _programs(self) -> list[Program]:

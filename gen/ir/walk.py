@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from typing import TypeVar, assert_never
 
 from gen.ir import assertions as a
 from gen.ir import commands as c
@@ -24,13 +24,12 @@ def subassertions(assertion: a.Assertion) -> Iterator[a.Assertion]:
     return _preorder(assertion, _inner_assertions)
 
 
+def inner_commands(command: c.Command) -> tuple[c.Command, ...]:
+    return _parts(command)[1]
+
+
 def annotation(command: c.Command) -> a.Assertion | None:
-    match command:
-        case c.While(invariant=found) | c.For(invariant=found) | c.Fork(takes=found):
-            return found
-        case c.Have(assertion):
-            return assertion
-    return None
+    return _parts(command)[0]
 
 
 def conjuncts(assertion: a.Assertion) -> tuple[a.Assertion, ...]:
@@ -87,15 +86,23 @@ def _preorder(root: T, inner: Callable[[T], tuple[T, ...]]) -> Iterator[T]:
         pending += reversed(inner(node))
 
 
-def inner_commands(command: c.Command) -> tuple[c.Command, ...]:
+def _parts(command: c.Command) -> tuple[a.Assertion | None, tuple[c.Command, ...]]:
     match command:
-        case c.Let(_, first, body) | c.While(first, body):
-            return first, body
+        case c.Let(_, first, body):
+            return None, (first, body)
         case c.If(condition, then, otherwise):
-            return condition, then, otherwise
-        case c.For(body=body) | c.Fork(body):
-            return (body,)
-    return ()
+            return None, (condition, then, otherwise)
+        case c.While(condition, body, invariant):
+            return invariant, (condition, body)
+        case c.For(body=body, invariant=found) | c.Fork(body, found):
+            return found, (body,)
+        case c.Have(assertion):
+            return assertion, ()
+        case c.Ret() | c.Cons() | c.Load() | c.Store() | c.Free() | c.Assert() | c.Call():
+            return None, ()
+        case c.BeginAtomic() | c.EndAtomic() | c.AtomicOp():
+            return None, ()
+    assert_never(command)
 
 
 def _inner_assertions(assertion: a.Assertion) -> tuple[a.Assertion, ...]:

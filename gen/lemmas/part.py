@@ -2,37 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from gen.coq.atomic import lemma_statement, sufficiency_statement
 from gen.coq.plan import Attempt, CoqFile, Obligation, Part, Proof, Ref
 from gen.ir.project import Project
 from gen.lemmas.abstraction.prover import Proved
 from gen.lemmas.bounded.counterexample import Counterexample
-from gen.lemmas.emit.certificates import counterexample_file, refutation, witness_part
+from gen.lemmas.emit.certificates import counterexample_file, refutation
 from gen.lemmas.emit.proofs import proof_files
-from gen.lemmas.verdicts import Task, Verdict, collect, settling, tasks
+from gen.lemmas.verdicts import Task, Verdict, tasks
 
 
-def lemmas_part(
-    project: Project,
-    timeout: float,
-    by_hand: Collection[str] = (),
-    meanwhile: Callable[[], None] = lambda: None,
-) -> Part:
-    """`timeout` is in seconds for each obligation. `meanwhile` runs while z3 searches."""
-    spec = project.spec
-    with settling(spec, timeout, by_hand) as futures:
-        witnesses = witness_part(project, timeout)
-        meanwhile()
-        verdicts = collect(futures)
-    files, obligations = list(witnesses.files), []
+def lemmas_part(project: Project, verdicts: Mapping[str, Verdict]) -> Part:
+    spec, files, obligations = project.spec, [], []
     for atomic in spec.atomics.values():
         own = [task for task in tasks(spec) if task.atomic is atomic]
         more, proofs = _files(project, own, verdicts)
         files += more
         obligations += [_obligation(project, task, verdicts[task.name], proofs) for task in own]
-    return Part(tuple(files), tuple(obligations), witnesses.warnings)
+    return Part(tuple(files), tuple(obligations))
 
 
 def _files(

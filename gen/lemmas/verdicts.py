@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from gen.base.diagnostics import Diagnostic
+from gen.base.resources import cores
 from gen.base.source import Span
 from gen.coq.plan import Failure, Unattempted
 from gen.ir.spec import Atomic, Spec
@@ -17,7 +18,7 @@ from gen.lemmas.abstraction.moves import span_of
 from gen.lemmas.abstraction.prover import Proved, Prover
 from gen.lemmas.bounded.counterexample import Counterexample, quickly_refuted, refute, with_hints
 from gen.lemmas.bounded.query import Goal, NotFound
-from gen.solver import Unknown, cores
+from gen.solver import Unknown
 from gen.solver.process import OUT_OF_TIME
 
 Verdict = Proved | Counterexample | Failure | Unattempted

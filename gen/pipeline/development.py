@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from gen.base.diagnostics import Diagnostics, suggestion
 from gen.base.source import Source, Span
-from gen.coq import handwritten, names
-from gen.coq.atomic import spec_part
+from gen.coq import names
 from gen.coq.plan import CoqFile, Obligation, Part, Proof, Refutation
-from gen.coq.soundness import soundness_part
 from gen.ir.project import Project
-from gen.lemmas.part import lemmas_part
-from gen.prove import program_part
+from gen.pipeline import handwritten
+from gen.pipeline.stages import parts
 
 AUDIT = "audit"
 
@@ -58,16 +56,6 @@ def develop(projects: Sequence[Project], solver_timeout: float) -> list[Developm
     return [done[project] for project in projects]
 
 
-def parts(project: Project, solver_timeout: float, by_hand: Collection[str]) -> list[Part]:
-    others: list[Part] = []
-
-    def other_stages() -> None:
-        others.extend((spec_part(project), program_part(project, by_hand), soundness_part(project)))
-
-    lemmas = lemmas_part(project, solver_timeout, by_hand, other_stages)
-    return [others[0], lemmas, *others[1:]]
-
-
 def assemble(
     project: Project,
     staged: Iterable[Part],
@@ -86,7 +74,7 @@ def assemble(
     found.raise_errors()
     obligations = tuple(_override(o, manual.proofs) for o in generated)
     assumptions = tuple(a for part in staged for a in part.assumptions)
-    program = [project.program.source] if project.program else []
+    program = [project.program.source, *project.program.included] if project.program else []
     spans = {key: span for d in imports for key, span in d.proof_spans.items()}
     spans |= {o.key: manual.proofs[o.name].span for o in generated if o.name in manual.proofs}
     return Development(
@@ -117,7 +105,7 @@ def _copies(
 ) -> list[CoqFile]:
     taken = {f.module for f in others} | {names.module(project, AUDIT)}
     for file in manual.sources:
-        module = handwritten.module_of(project, file)
+        module = names.module_of(project, file)
         if module in taken:
             found.error(file.span, f"another file is already the Coq module {module}; rename this")
         taken.add(module)

@@ -8,10 +8,10 @@ from functools import cached_property, reduce
 
 from gen.coq import names
 from gen.coq.plan import Link, Ref, goal_name, obligation_key, theorem_name
-from gen.frontend.tied.resolve.primitives import may_be
 from gen.ir import calls, walk
 from gen.ir import commands as c
 from gen.ir.assertions import Assertion
+from gen.ir.checks.program import may_be
 from gen.ir.program import MAIN, Function
 from gen.ir.project import Project
 

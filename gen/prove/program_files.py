@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from gen.coq import assertions as coq
 from gen.coq import commands, names
 from gen.coq.assertions import Printer
-from gen.coq.handwritten import proof_name
+from gen.coq.names import proof_name
 from gen.coq.plan import CoqFile
 from gen.coq.render import render
 from gen.ir import assertions as a

@@ -1,6 +1,6 @@
 """z3, as a child process that speaks SMT-LIB. Nothing that it says is trusted."""
 
-from gen.solver.process import Process, SolverError, cores, find_z3
+from gen.solver.process import Process, SolverError, find_z3
 from gen.solver.session import Answer, Sat, Session, Unknown, Unsat, check
 
 __all__ = [
@@ -12,6 +12,5 @@ __all__ = [
     "Unknown",
     "Unsat",
     "check",
-    "cores",
     "find_z3",
 ]

@@ -40,13 +40,6 @@ def find_z3() -> str | None:
     return shutil.which("z3", path=os.pathsep.join(map(str, folders))) or shutil.which("z3")
 
 
-def cores() -> int:
-    """How many processes can run at once."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 class Process:
     """z3 starts at the first `ask`, and afresh after an `ask` that failed.
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from gen.base.source import Source
 from gen.cli import main
-from gen.coq.handwritten import read_handwritten
 from gen.coq.plan import CoqFile, Link, Obligation, Part, Proof, Ref
 from gen.driver import run
 from gen.driver.options import Options
@@ -19,6 +18,7 @@ from gen.ir.project import Project
 from gen.ir.spec import FileRef, Spec
 from gen.pipeline import development as pipeline
 from gen.pipeline.development import assemble
+from gen.pipeline.handwritten import read_handwritten
 
 STATEMENTS = """\
 Definition left : Prop := forall n, n + 0 = n.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from random_programs import Generator
-from tied_samples import body
+from tied_samples import body, parse_program
 
 from gen.base.reading import read_source
 from gen.coq import commands as printer
@@ -12,7 +12,6 @@ from gen.coq import terms
 from gen.coq.atomic import spec_part
 from gen.coq.plan import CoqFile
 from gen.frontend.loading import load_project
-from gen.frontend.tied.load import parse_program
 from gen.frontend.tied.resolve.primitives import primitive_names
 from gen.ir import commands as c
 from gen.ir.expr import BINARY, Binary, Num, Unary, Var

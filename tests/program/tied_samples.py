@@ -6,10 +6,12 @@ import pytest
 
 from gen.base.diagnostics import InputError
 from gen.base.source import Source
-from gen.frontend.tied.load import parse_program
+from gen.frontend.tied.load import Draft
 from gen.frontend.yaml.load import parse_spec
 from gen.ir import commands as c
 from gen.ir import expr
+from gen.ir.checks.program import checked
+from gen.ir.limits import CappedDiagnostics
 from gen.ir.show import show, show_argument
 
 SPEC = """
@@ -55,9 +57,17 @@ def atomics():
     return parse_spec(Source("sample.yaml", SPEC)).atomics
 
 
+def parse_program(source, atomics, warnings=None):
+    draft, diagnostics = Draft.read(source), CappedDiagnostics()
+    program = checked(draft.resolve(atomics, (), diagnostics), atomics, (), diagnostics)
+    if warnings is not None:
+        warnings += diagnostics.items
+    return program
+
+
 def parse(text, prelude=PRELUDE, warnings=None):
     """The prelude comes last, so that line numbers are those of `text`."""
-    return parse_program(Source("sample.tied", f"{text}\n{prelude}"), atomics(), (), warnings)
+    return parse_program(Source("sample.tied", f"{text}\n{prelude}"), atomics(), warnings)
 
 
 def errors(text, prelude=PRELUDE):

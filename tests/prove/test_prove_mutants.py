@@ -12,6 +12,7 @@ from gen.coq.plan import Proof, Refutation
 from gen.frontend.loading import load_project
 from gen.ir.operations import Kind, Mode, Opcode, parse_opcode
 from gen.lemmas.part import lemmas_part
+from gen.lemmas.verdicts import collect, settling
 
 WEAKER = {Mode.ACQREL: (Mode.ACQ, Mode.REL), Mode.ACQ: (Mode.RLX,), Mode.REL: (Mode.RLX,)}
 
@@ -82,7 +83,9 @@ def test_every_operation_of_every_example_is_found():
 
 @pytest.mark.parametrize("mutant", list(mutants()), ids=str)
 def test_a_weaker_ordering_is_refuted(mutant, tmp_path):
-    part = lemmas_part(load_project(write_mutant(tmp_path, mutant)), timeout=120)
+    project = load_project(write_mutant(tmp_path, mutant))
+    with settling(project.spec, 120) as searches:
+        part = lemmas_part(project, collect(searches))
     attempts = {type(obligation.attempt) for obligation in part.obligations}
     if str(mutant) in NOT_NEEDED:
         assert attempts == {Proof}

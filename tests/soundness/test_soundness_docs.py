@@ -6,8 +6,8 @@ import pytest
 
 from gen.base.resources import THEORIES
 from gen.coq.atomic import spec_part
-from gen.coq.soundness import soundness_part
 from gen.frontend.loading import load_project
+from gen.pipeline.soundness import soundness_part
 
 KEYWORDS = "Definition|Fixpoint|Inductive|Record|Lemma|Theorem|Corollary|Example|Notation"
 

@@ -9,12 +9,13 @@ import pytest
 from gen.base.source import Source
 from gen.coq import commands as printing
 from gen.coq.atomic import spec_part
-from gen.coq.handwritten import read_handwritten
-from gen.coq.soundness import C20_ASSUMPTIONS, soundness_part, write_once_obstacle
 from gen.frontend.loading import load_project
 from gen.ir import commands as c
+from gen.ir.checks.write_once import write_once_obstacle
 from gen.ir.expr import Binary, Num, Var
 from gen.pipeline.development import assemble
+from gen.pipeline.handwritten import read_handwritten
+from gen.pipeline.soundness import C20_ASSUMPTIONS, soundness_part
 from gen.prove import program_part
 
 PROGRAMS = Path(__file__).parent / "programs"

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import islice
-
 from gen.base.diagnostics import suggestion
 from gen.frontend.tied.resolve.expressions import integer
 from gen.frontend.tied.resolve.formulas import Formulas, star
@@ -11,19 +9,15 @@ from gen.frontend.tied.resolve.lowering import lower
 from gen.frontend.tied.resolve.scope import Environment, ProtocolHeader, Scope
 from gen.frontend.tied.syntax import surface as s
 from gen.ir import assertions as a
-from gen.ir import commands as c
-from gen.ir import walk
 from gen.ir.expr import TRUE
-from gen.ir.limits import MAX_COMMANDS
-from gen.ir.program import MAIN, RESULT, Clause, Function, Predicate, Protocol
+from gen.ir.program import RESULT, Clause, Function, Predicate, Protocol
 
 
 def predicate(written: s.Predicate, env: Environment) -> Predicate:
-    """Its properties are set later, once those of the predicates that it uses are known."""
     name, span = written.name.text, written.span
     params = env.predicates[name]
     body = Formulas(env).assertion([written.body], Scope().bind(*params), span)
-    return Predicate(name, params, body, span, shareable=True, thread_bound=False)
+    return Predicate(name, params, body, span)
 
 
 def protocol(written: s.Protocol, env: Environment) -> Protocol:
@@ -73,13 +67,5 @@ def function(written: s.Function, env: Environment) -> Function:
                 star([lent, ensures], ensures.span),
             )
             given += (a.Param(share, a.Sort.FRAC),)
-    if name == MAIN and requires != a.Pure(TRUE, span=span):
-        env.diagnostics.error(
-            requires.span, "`main` starts with nothing, so it can require nothing"
-        )
     command = lower(written.body, scope, env)
-    steps = (step for step in walk.subcommands(command) if not isinstance(step, c.Let))
-    if excess := next(islice(steps, MAX_COMMANDS, None), None):
-        message = f"`{name}` is longer than the limit of {MAX_COMMANDS} commands; split it"
-        env.diagnostics.error(excess.span, message)
     return Function(name, header.params, given, requires, ensures, command, span, written.comment)

@@ -215,7 +215,7 @@ class _Lowering:
         if op in ("/", "%") and (divisor := constant_value(right)) in (0, None):
             if divisor == 0:
                 self.env.diagnostics.error(term.right.span, "division by zero")
-            steps.append(_Step(None, c.Assert(_nonzero(right), span=term.span), term.span))
+            steps.append(_Step(None, c.Assert(_nonzero(right), True, span=term.span), term.span))
         return Binary(op, left, right)
 
     def _connective(self, term: s.Infix, scope: Scope, steps: list[_Step]) -> Expr:

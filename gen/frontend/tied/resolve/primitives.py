@@ -1,4 +1,4 @@
-"""The built-in commands that are written like calls, and which operations are enabled."""
+"""The built-in commands that are written like calls."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from gen.frontend.tied.resolve.applications import arity_message
 from gen.frontend.tied.resolve.scope import Environment
 from gen.frontend.tied.syntax import surface as s
 from gen.ir import commands as c
-from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Expr, Num
 from gen.ir.operations import Kind, Op, OpcodeError, parse_opcode
 
@@ -56,9 +55,7 @@ def primitive(call: s.Call, values: Sequence[Expr], env: Environment) -> c.Comma
         )
         return c.Ret(Num(0), span=span)
     if code is not None:
-        op = Op(code, tuple(values[1:]))
-        _require_enabled(op, call, env)
-        return c.AtomicOp(values[0], op, span=span)
+        return c.AtomicOp(values[0], Op(code, tuple(values[1:])), span=span)
     if name == BEGIN_ATOMIC:
         return c.BeginAtomic(values[0], _atomic_named(call.arguments[1], env), span=span)
     if name == "W_na":
@@ -66,25 +63,6 @@ def primitive(call: s.Call, values: Sequence[Expr], env: Environment) -> c.Comma
     if name == "R_na":
         return c.Load(values[0], span=span)
     return c.Free(values[0], span=span) if name == "free" else c.EndAtomic(values[0], span=span)
-
-
-def may_be(op: Op, enabled: Op) -> bool:
-    """Whether they are the same operation for some values of their variables."""
-    if op.code != enabled.code:
-        return False
-    pairs = zip(
-        map(constant_value, op.operands), map(constant_value, enabled.operands), strict=True
-    )
-    return all(x is None or y is None or x == y for x, y in pairs)
-
-
-def _require_enabled(op: Op, call: s.Call, env: Environment) -> None:
-    enabled = [o.op for atomic in env.atomics.values() for o in atomic.operations.values()]
-    if env.closed or any(may_be(op, other) for other in enabled):
-        return
-    alike = [other for other in enabled if other.code.kind is op.code.kind] or enabled
-    notes = [f"enabled: {', '.join(dict.fromkeys(map(str, alike)))}"] if alike else []
-    env.diagnostics.error(call.span, f"no atomic specification enables `{op}`", *notes)
 
 
 def _atomic_named(term: s.Term, env: Environment) -> str:

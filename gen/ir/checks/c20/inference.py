@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import assert_never
 
 from gen.base.diagnostics import Diagnostics
 from gen.base.source import Span
@@ -131,6 +132,10 @@ class _Inference:
                 self.command(body, variables, None)
             case c.Call():
                 return self._call(step, variables)
+            case c.Have() | c.Let() | c.If():  # `_step` takes the last two
+                pass
+            case _:
+                assert_never(step)
         return None
 
     def _call(self, call: c.Call, variables: Variables) -> Place:

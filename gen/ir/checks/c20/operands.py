@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import assert_never
 
 from gen.ir import commands as c
 from gen.ir import walk
@@ -35,33 +36,39 @@ class Operands:
             fact = substitute(condition, names)
             return (*facts, (fact, variables(fact)))
 
-        if isinstance(command, c.Let):
-            names = dict(names)
-            while isinstance(command, c.Let):
-                first, bound = command.first, Var(f"{command.name} {id(command)}")
-                self.enter(first, names, facts)
-                if isinstance(first, c.Assert):
-                    facts = knowing(first.condition, names)
-                if command.name is not None:
-                    if isinstance(first, c.Ret):
-                        facts = knowing(Binary("==", bound, first.value), names)
-                    names[command.name] = bound
-                command = command.body
-        if isinstance(command, c.AtomicOp):
-            operands = tuple(substitute(e, names) for e in command.op.operands)
-            self._accesses[id(command)] = Op(command.op.code, operands), facts
-        elif isinstance(command, c.If) and isinstance(command.condition, c.Ret):
-            self.enter(command.then, names, knowing(command.condition.value, names))
-            self.enter(command.otherwise, names, knowing(negate(command.condition.value), names))
-        elif isinstance(command, c.For):
-            index = Var(f"{command.name} {id(command)}")
-            bounds = [Binary("<=", command.low, index), Binary("<", index, command.high)]
-            self.enter(
-                command.body, {**names, command.name: index}, knowing(conjoin(bounds), names)
-            )
-        else:
-            for inner in walk.inner_commands(command):
-                self.enter(inner, names, facts)
+        match command:
+            case c.Let():
+                names = dict(names)
+                while isinstance(command, c.Let):
+                    first, bound = command.first, Var(f"{command.name} {id(command)}")
+                    self.enter(first, names, facts)
+                    if isinstance(first, c.Assert):
+                        facts = knowing(first.condition, names)
+                    if command.name is not None:
+                        if isinstance(first, c.Ret):
+                            facts = knowing(Binary("==", bound, first.value), names)
+                        names[command.name] = bound
+                    command = command.body
+                self.enter(command, names, facts)
+            case c.AtomicOp(_, op):
+                operands = tuple(substitute(e, names) for e in op.operands)
+                self._accesses[id(command)] = Op(op.code, operands), facts
+            case c.If(c.Ret(condition), then, otherwise):
+                self.enter(then, names, knowing(condition, names))
+                self.enter(otherwise, names, knowing(negate(condition), names))
+            case c.For(name, low, high, body):
+                index = Var(f"{name} {id(command)}")
+                bounds = conjoin([Binary("<=", low, index), Binary("<", index, high)])
+                self.enter(body, {**names, name: index}, knowing(bounds, names))
+            case c.If() | c.While() | c.Fork():
+                for inner in walk.inner_commands(command):
+                    self.enter(inner, names, facts)
+            case c.Ret() | c.Cons() | c.Load() | c.Store() | c.Free() | c.Assert() | c.Call():
+                pass
+            case c.BeginAtomic() | c.EndAtomic() | c.Have():
+                pass
+            case _:
+                assert_never(command)
 
     def stray(self, access: c.AtomicOp, atomic: Atomic) -> Answer:
         """`Unsat` if no values make the access other than an operation of the atomic."""

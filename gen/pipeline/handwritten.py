@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from pathlib import PurePath
 
 from gen.base.diagnostics import Diagnostics, InputError
 from gen.base.reading import read_source
@@ -15,8 +13,6 @@ from gen.coq.plan import CoqFile, Ref
 from gen.frontend.coq import sentences
 from gen.ir.project import Project
 from gen.ir.spec import FileRef
-
-_PREFIX = "proof'"
 
 
 @dataclass(frozen=True)
@@ -31,15 +27,6 @@ class Handwritten:
     proofs: Mapping[str, HandProof]  # by the name of the obligation
 
 
-def proof_name(obligation: str) -> str:
-    return _PREFIX + obligation.replace(".", "'")
-
-
-def module_of(project: Project, file: FileRef) -> str:
-    stem = re.sub(r"[^A-Za-z0-9_]", "_", PurePath(file.path).stem)
-    return names.module(project, stem if stem[:1].isalpha() else f"file_{stem}")
-
-
 def read_handwritten(project: Project) -> Handwritten:
     errors = Diagnostics()
     sources: dict[FileRef, Source] = {}
@@ -51,13 +38,15 @@ def read_handwritten(project: Project) -> Handwritten:
             errors.items += error.diagnostics
             continue
         for name, offset in sentences.declarations(source.text):
-            if not name.startswith(_PREFIX):
+            if not name.startswith(names.PROOF):
                 continue
-            obligation = name.removeprefix(_PREFIX).replace("'", ".")
+            obligation = name.removeprefix(names.PROOF).replace("'", ".")
             span = _span_at(source, offset, len(name))
             if first := proofs.get(obligation):
                 errors.error(span, f"`{obligation}` already has a proof, at {first.span}")
-            proofs.setdefault(obligation, HandProof(Ref(module_of(project, file), name), span))
+            proofs.setdefault(
+                obligation, HandProof(Ref(names.module_of(project, file), name), span)
+            )
     errors.raise_errors()
     return Handwritten(sources, proofs)
 
@@ -75,7 +64,7 @@ def copy(project: Project, file: FileRef, source: Source, modules: Collection[st
         owners = (p for p in reversed(project.closure) if names.module(p, wanted.name) in modules)
         if owner := next(owners, None):
             text = f"{text[: wanted.offset]}{owner.ident}.{text[wanted.offset :]}"
-    return CoqFile(module_of(project, file), text, source.span(), copied=True)
+    return CoqFile(names.module_of(project, file), text, source.span(), copied=True)
 
 
 def _span_at(source: Source, offset: int, length: int) -> Span:

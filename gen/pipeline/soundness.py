@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gen.coq import names
 from gen.coq.plan import CoqFile, Link, Obligation, Part, Ref, obligation_key, theorem_name
 from gen.coq.render import render
-from gen.ir import commands as c
-from gen.ir.expr import Expr
+from gen.ir.checks.write_once import begun, obstacles
 from gen.ir.program import MAIN
 from gen.ir.project import Project
-from gen.ir.walk import subcommands
 
 RACE_FREE = "race_free"
 
@@ -68,50 +65,13 @@ def soundness_part(project: Project) -> Part:
         return Part(assumptions=C20_ASSUMPTIONS if c20 else ())
     if c20:
         return _part(project, C20, C20_ASSUMPTIONS)
-    if obstacle := next(_obstacles(project), None):
+    if obstacle := next(obstacles(project), None):
         return _part(project, ANCHORED, (SIDE_CONDITION.format(obstacle=obstacle),))
     return _part(project, YC20, ())
 
 
-def write_once_obstacle(body: c.Command) -> str | None:
-    """Why `cmd_write_once` is false of the command, if it is. Coq checks a None again."""
-    steps = list(subcommands(body))
-    if any(isinstance(step, c.Store) for step in steps):
-        return "a non-atomic store"
-    if sum(isinstance(step, c.EndAtomic) for step in steps) > sum(map(_ends_and_frees, steps)):
-        return "an `end_atomic` after which it does not at once free the cell"
-    return None
-
-
-def _obstacles(project: Project) -> Iterator[str]:
-    for name, function in project.functions.items():
-        if obstacle := write_once_obstacle(function.body):
-            yield f"`{name}` has {obstacle}"
-    if len(atomics := _begun(project)) > 1:
-        yield f"the program begins both `{atomics[0]}` and `{atomics[1]}`"
-
-
-def _ends_and_frees(step: c.Command) -> bool:
-    match step:
-        case c.Let(None, c.EndAtomic(address), rest):
-            return _frees(address, rest)
-    return False
-
-
-def _frees(address: Expr, step: c.Command) -> bool:
-    while isinstance(step, c.Let):
-        passed = isinstance(step.first, c.Free) and step.first.address != address
-        step = step.body if passed and step.name is None else step.first
-    return isinstance(step, c.Free) and step.address == address
-
-
-def _begun(project: Project) -> list[str]:
-    steps = (step for function in project.functions.values() for step in subcommands(function.body))
-    return list(dict.fromkeys(step.atomic for step in steps if isinstance(step, c.BeginAtomic)))
-
-
 def _part(project: Project, soundness: Soundness, assumptions: tuple[str, ...]) -> Part:
-    atomics = _begun(project) if soundness.needs_sufficiency else []
+    atomics = begun(project) if soundness.needs_sufficiency else []
     # The text continues the program's file, which saves loading Iris once more.
     module, span = names.program(project).module, project.functions[MAIN].span
     text = render(
