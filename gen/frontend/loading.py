@@ -6,7 +6,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import PurePath
 
@@ -16,11 +16,16 @@ from gen.base.source import Span
 from gen.frontend.tied.load import Draft
 from gen.frontend.tied.resolve.headers import exported, namespace
 from gen.frontend.yaml.load import load_spec
+from gen.ir import commands as c
+from gen.ir.assertions import Param
 from gen.ir.checks.c20 import inference
 from gen.ir.checks.program import checked
+from gen.ir.expr import Var
 from gen.ir.limits import CappedDiagnostics
+from gen.ir.program import Program, Protocol
 from gen.ir.project import Project
 from gen.ir.spec import FileRef, Spec
+from gen.ir.walk import subcommands
 from gen.solver import Session
 
 MAX_IMPORT_DEPTH = 50
@@ -100,6 +105,7 @@ class Loader:
         programs, diagnostics = [p.program for p in bare.closure if p.program], CappedDiagnostics()
         program = draft.resolve(bare.atomics, programs, diagnostics)
         program = checked(program, bare.atomics, programs, diagnostics)
+        program = _with_empty_protocols(program, bare)
         project = Project(stem, ident, spec, program, bare.imports, tuple(diagnostics.items))
         if spec.model == "c20":
             diagnostics = Diagnostics()
@@ -115,6 +121,22 @@ class Loader:
         stem = stem.lstrip(".") or "spec"
         unique = _claim(stem, "-", self._stems)
         return unique, _claim(identifier(unique), "_", self._idents)
+
+
+def _with_empty_protocols(program: Program, bare: Project) -> Program:
+    """An atomic without tokens moves no resource, so its protocol need not be written."""
+    steps = [step for f in program.functions.values() for step in subcommands(f.body)]
+    begun = {step.atomic: step.span for step in steps if isinstance(step, c.BeginAtomic)}
+    covered = {p.atomic for p in (*bare.protocols.values(), *program.protocols.values())}
+    taken = {*bare.predicates, *bare.protocols, *program.predicates, *program.protocols}
+    empty = [
+        Protocol(name, (Param("a"),), atomic, Var("a"), (), span)
+        for atomic, span in begun.items()
+        if atomic not in covered and not bare.atomics[atomic].components
+        if (name := f"{atomic}_of_{bare.ident}") not in taken
+    ]
+    used = any(isinstance(step, c.AtomicOp) for step in steps)
+    return replace(program, definitions=(*empty, *program.definitions)) if used else program
 
 
 def identifier(stem: str) -> str:

@@ -132,3 +132,10 @@ def test_types_that_double_with_each_function_are_refused(tmp_path):
     text += "".join(f"fn f{n + 1}() {{ cons(f{n}(), f{n}()) }}\n" for n in range(40))
     with pytest.raises(InputError, match="of this program have over"):
         load(tmp_path, text)
+
+
+def test_a_cas_on_the_value_read_is_proved_without_a_protocol(check_spec, repository):
+    found = check_spec(repository / "tests/program/faults/c20_cas.yaml")
+    assert {name: o["status"] for name, o in found.items()} == dict.fromkeys(
+        ["fn.main", "safe", "race_free"], "proved"
+    )
