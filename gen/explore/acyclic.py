@@ -19,12 +19,17 @@ class Acyclic:
     def __init__(self, steps: Steps, tally: Tally) -> None:
         self.steps, self.tally, self.budget = steps, tally, steps.budget
         self.written: set[tuple[int, int]] = set()  # addresses and values
+        self._seen: set[bytes] = set()
 
-    def visit(self) -> Iterator[tuple[State, bool]]:
+    def copy(self) -> Acyclic:
+        other = Acyclic(self.steps, self.tally.copy())
+        other._seen = set(self._seen)
+        return other
+
+    def visit(self, start: State) -> Iterator[tuple[State, bool]]:
         """Each state, and whether all its threads could be waiting for each other's writes."""
         steps, tally, budget = self.steps, self.tally, self.budget
-        seen: set[bytes] = set()
-        stack = [(steps.initial(), False)]
+        stack = [(start, True)]
         while stack:
             state, may_repeat = stack.pop()
             budget.step()
@@ -32,7 +37,7 @@ class Acyclic:
                 tally.note_faults(state)
             running = [index for index, t in enumerate(state.threads) if t.local.running]
             eager = next((index for index in running if self._independent(state, index)), None)
-            if state.stale or (may_repeat and self._repeats(state, seen)):
+            if state.stale or (may_repeat and self._repeats(state)):
                 yield state, False
                 continue
             if len(state.events) > MAX_EVENTS:
@@ -40,6 +45,7 @@ class Acyclic:
                 continue
             if not running:
                 tally.note_end(state, permute=True)
+                tally.note_hang(steps, state)
             yield state, eager is None and len(running) > 1
             movers = running if eager is None else [eager]
             successors = [after for index in movers for after in steps.take(state, index)]
@@ -52,19 +58,23 @@ class Acyclic:
         if not thread.local.reading:
             return True
         address = self.steps.address(state, index)
-        return address is None or not self.steps.may_be_written(state, address, thread.id)
+        return (
+            address is None
+            or not self.steps.may_be_written(state, address, thread.id)
+            or self.steps.counters.commutes(thread.local, address)
+        )
 
-    def _repeats(self, state: State, seen: set[bytes]) -> bool:
+    def _repeats(self, state: State) -> bool:
         tally = self.tally
         if tally.subject.filter is None:
             races = Fault.RACE not in tally.faults
         else:
             races = state.race is None
-        key = fingerprint(state, self.steps.futures, races)
-        if key in seen:
+        key = fingerprint(state, self.steps, races)
+        if key in self._seen:
             return True
         self.budget.remember(1 + len(key) // 400)
-        seen.add(key)
+        self._seen.add(key)
         return False
 
     def _note_writes(self, state: State, start: int) -> None:

@@ -13,6 +13,10 @@ class Exhausted(Exception):
     """The search must stop. The message says what it ran into."""
 
 
+class Restart(Exception):
+    """A shortcut has turned out not to apply, and is now off. What was found so far is real."""
+
+
 class Budget:
     """Counts processor time, so that a busy machine does not change a verdict."""
 

@@ -138,6 +138,18 @@ class Code:
     entries: dict[str, int]
     live: tuple[frozenset[int], ...]  # the registers that matter at each instruction
 
+    def reachable(self, starts: Iterable[int]) -> list[Instruction]:
+        """From these places up to a return, with all that is called or forked on the way."""
+        seen, pending = set[int](), list(starts)
+        while pending:
+            if (pc := pending.pop()) not in seen:
+                seen.add(pc)
+                instruction = self.instructions[pc]
+                pending += _successors(instruction, pc)
+                if isinstance(instruction, Call):
+                    pending.append(self.entries[instruction.function])
+        return [self.instructions[pc] for pc in seen]
+
 
 class Assembler:
     def __init__(self) -> None:
@@ -180,6 +192,11 @@ class Assembler:
         return Code(tuple(self.instructions), self.entries, _liveness(self.instructions))
 
 
+def _successors(instruction: Instruction, pc: int) -> list[int]:
+    following = [] if isinstance(instruction, Jump | Return) else [pc + 1]
+    return following if instruction.target is None else [*following, instruction.target]
+
+
 def _liveness(instructions: list[Instruction]) -> tuple[frozenset[int], ...]:
     """Dead registers are forgotten, so that states which differ only in them are equal."""
     uses = [_registers(instruction.operands) for instruction in instructions]
@@ -188,9 +205,7 @@ def _liveness(instructions: list[Instruction]) -> tuple[frozenset[int], ...]:
     while changed:
         changed = False
         for pc, instruction in reversed(list(enumerate(instructions))):
-            after = frozenset() if isinstance(instruction, Jump | Return) else live[pc + 1]
-            if instruction.target is not None:
-                after |= live[instruction.target]
+            after = frozenset[int]().union(*(live[to] for to in _successors(instruction, pc)))
             before = uses[pc] | (after - {instruction.result})
             changed |= before != live[pc]
             live[pc] = before

@@ -13,13 +13,14 @@ from gen.explore.reexecution import Indexed, ReExecution, low_level, re_executio
 from gen.explore.state import State
 from gen.explore.steps import Steps
 from gen.explore.tally import Tally
-from gen.explore.threads import Status
+
+Writes = set[tuple[int, int]]  # addresses and values
 
 
-def writes(state: State) -> set[tuple[int, int]]:
+def writes(state: State) -> Writes:
     return {
         (event.address, event.written)
-        for event in state.events
+        for event in state.graph().events
         if event.address is not None and isinstance(event.written, int) and event.pc >= 0
     }
 
@@ -40,23 +41,22 @@ class Construction:
     executions whose promises are for such values, and keeps those that a step reaches.
     """
 
-    def __init__(self, steps: Steps, probe: Probe, tally: Tally, split: bool) -> None:
-        self._steps, self._probe, self._split = steps, probe, split
-        self._tally, self._budget = tally, steps.budget
+    def __init__(self, split: bool) -> None:
+        self._split = split
         self._constructed: list[Indexed] = []
         self._listed: set[object] = set()
         self._candidates: dict[object, _Candidate] = {}
         self._history: dict[object, ReExecution] = {}
-        self._grounded: set[tuple[int, int]] = set()
-        self.idled = False  # whether some execution was stopped in a spin loop
+        self._grounded: Writes = set()
 
-    def run(self, goal: Tally | None) -> None:
+    def run(self, steps: Steps, probe: Probe, tally: Tally, goal: Tally | None) -> None:
         """Stops early once the tally has all that `goal` has."""
+        self._steps, self._tally, self._budget = steps, tally, steps.budget
         tried = None
         while tried != self._grounded:
             tried = set(self._grounded)
-            promises = Promises(self._steps, tried, self._split)
-            listing = Enumeration(promises, self._probe, self._tally)
+            promises = Promises(self._steps, tried, halves=self._split)
+            listing = Enumeration(promises, probe, tally)
             for state in listing.executions(self._steps.initial()):
                 self._consider(state)
             while self._advance():
@@ -79,7 +79,6 @@ class Construction:
             return
         self._listed.add(signature)
         self._budget.remember(GRAPH_WEIGHT)
-        self.idled |= any(thread.local.status is Status.SPINNING for thread in state.threads)
         core = graph.restrict(graph.core)
         key = core.signature()
         if not graph.core or key in self._history:
@@ -93,6 +92,7 @@ class Construction:
         self._grounded |= writes(state)
         self._tally.note_faults(state)
         self._tally.note_end(state, permute=False)
+        self._tally.note_hang(self._steps, state)
 
     def _advance(self) -> bool:
         """Tries one more step toward each candidate, which makes each history a shortest one."""

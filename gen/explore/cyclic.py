@@ -14,12 +14,6 @@ from gen.explore.tally import Cut, Tally
 from gen.explore.values import unknowns
 
 
-def all_waiting(state: State) -> State:
-    """From here on, no thread's next read is from a write of `state`."""
-    threads = tuple(thread._replace(awaits=len(state.events)) for thread in state.threads)
-    return state._replace(threads=threads)
-
-
 @dataclass(frozen=True)
 class Enumeration:
     promises: Promises

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -23,6 +23,7 @@ _NOUNS = {Action.ALLOC: "allocation", Action.READ: "read", Action.WRITE: "write"
 def describe(file: str, search: Search) -> Exploration:
     subject, tally, teller = search.subject, search.tally, _Teller(search)
     limits = [cut.value.format(bound=search.bound) for cut in Cut if cut in tally.cuts]
+    limits += subject.limits
     if search.exhausted:
         limits.append(f"the search ran into {search.exhausted}")
     show = search.steps.heap.show
@@ -41,7 +42,27 @@ def describe(file: str, search: Search) -> Exploration:
         witness=teller.constructed(title, tally.witness, {}) if tally.witness else None,
         limits=tuple(limits),
         warnings=subject.warnings,
+        advice=tuple(_advice(search)),
     )
+
+
+def _advice(search: Search) -> Iterator[str]:
+    """What may complete a search that was cut short."""
+    options, cuts = search.options, search.tally.cuts
+    if cuts & {Cut.IDLING, Cut.ALLOCATION}:
+        yield "--model c20, which has all those cycles: if it finds no fault, there is none"
+    if Cut.THIN_AIR in cuts and options.model == "c20":
+        yield "--model yc20, where no value comes out of thin air"
+    if search.exhausted and search.in_cycles:
+        yield "--model rc11, which leaves out load buffering: only such cycles were left to search"
+    if Cut.LOOP in cuts and not search.exhausted:
+        yield f"an --unroll above {search.bound}, if the loop does end"
+    if search.exhausted:
+        if search.budget.spent > search.budget.seconds:
+            yield f"a --timeout above {options.timeout:g}"
+        if Cut.LOOP in cuts and search.bound > 1:
+            yield f"an --unroll below {search.bound}"
+        yield "a smaller client: each thread and each operation multiplies the executions"
 
 
 @dataclass(frozen=True)
@@ -50,6 +71,8 @@ class _Teller:
 
     def finding(self, fault: Fault, sighting: Sighting) -> Finding:
         graph, stuck, subject = sighting.graph, sighting.stuck, self.search.subject
+        if fault is Fault.HANG:
+            return self._hang(graph, sighting.spinning)
         events = [graph.events[index] for index in sighting.marked]
         last = stuck or events[0 if fault is Fault.LEAK else -1]
         message = self._stuck(stuck) if stuck else self._message(fault, events)
@@ -64,8 +87,22 @@ class _Teller:
             race = Edge(self._name(events[0].id), self._name(events[1].id), "race")
             execution = replace(execution, edges=(*execution.edges, race))
         if stuck:
-            execution = self._with_stuck(execution, graph, stuck)
+            execution = self._with_stuck(execution, graph, stuck, "assert fails")
         return Finding(fault.value, message, subject.span(last.thread, last.pc), execution)
+
+    def _hang(self, graph: Graph, loops: tuple[Stuck, ...]) -> Finding:
+        subject = self.search.subject
+        spans = [subject.span(loop.thread, loop.pc) for loop in loops]
+        threads = " and ".join(
+            f"{subject.thread_name(loop.thread)} (line {span.line})"
+            for loop, span in zip(loops, spans, strict=True)
+        )
+        verb, they = ("waits", "it has") if len(loops) == 1 else ("wait", "they have")
+        message = f"hang: {threads} {verb} for ever, although {they} seen every latest write"
+        execution = self.constructed(f"{subject.name}: {message}", graph, {})
+        for loop in loops:
+            execution = self._with_stuck(execution, graph, loop, "spins for ever")
+        return Finding(Fault.HANG.value, message, spans[0], execution)
 
     def constructed(self, title: str, graph: Graph, roles: Mapping[EventId, str]) -> Execution:
         construction = self.search.construction
@@ -75,24 +112,28 @@ class _Teller:
     def _stages(self, steps: tuple[ReExecution, ...]) -> Iterator[Stage]:
         halves = " An RMW counts as two events." * (self.search.options.model == "xc20")
         for number, step in enumerate(steps):
-            roles = dict.fromkeys(step.committed, "committed")
-            roles |= dict.fromkeys(step.determined, "determined")
+            roles = {
+                e: "determined" if e in step.determined else "committed" for e in step.committed
+            }
+            earlier = {step.committed[event]: role for event, role in roles.items()}
             start = "extend that to" if number else "lead from the empty graph to"
             yield Stage(
                 f"Execute steps {start} this graph.{halves}",
-                self._execution("Before re-execution", step.before, roles),
+                self._execution("Before re-execution", step.before, earlier),
             )
-            kept, others = step.determined, step.committed - step.determined
+            kept = self._names(step.determined, step)
+            others = self._names(step.committed.keys() - step.determined, step)
             yield Stage(
-                f"A Re-Execute step keeps the determined events {self._names(kept)} (D), also "
-                f"commits {self._names(others)} (C), and runs the rest again.",
+                f"A Re-Execute step keeps the determined events {kept} (D), also "
+                f"commits {others} (C), and runs the rest again.",
                 self._execution("After re-execution", step.after, roles),
             )
         if steps:
             yield Stage("Execute steps add any events that remain.", None)
 
-    def _names(self, events: frozenset[EventId]) -> str:
-        names = [self._name(event) for event in sorted(events) if event[0]]
+    def _names(self, events: Iterable[EventId], step: ReExecution) -> str:
+        moves = sorted((step.committed[event], event) for event in events if event[0])
+        names = [self._name(a) + f" as {self._name(b)}" * (a != b) for a, b in moves]
         return "{" + ", ".join(names) + "}"
 
     def _name(self, event: EventId) -> str:
@@ -169,9 +210,11 @@ class _Teller:
         address = self.search.steps.heap.show(stuck.address)
         return f"invalid address: {thread} accesses {address}, which is not a cell"
 
-    def _with_stuck(self, execution: Execution, graph: Graph, stuck: Stuck) -> Execution:
+    def _with_stuck(
+        self, execution: Execution, graph: Graph, stuck: Stuck, label: str
+    ) -> Execution:
         """Shows the step that cannot be taken, although it is no event."""
-        subject, label = self.search.subject, "assert fails"
+        subject = self.search.subject
         instruction = subject.roots[stuck.thread[0]].code.instructions[stuck.pc]
         if isinstance(instruction, Access) and stuck.address is not None:
             label = f"{instruction.action.value}({self.search.steps.heap.show(stuck.address)})"
@@ -197,6 +240,5 @@ def _nearest(events: int, order: list[int]) -> Iterator[int]:
 
 def _leads_to(event: Event, stuck: Stuck) -> bool:
     """Whether it is the stuck thread's, or the fork that started it."""
-    return event.thread == stuck.thread or (
-        event.action is Action.FORK and (*event.thread, *event.operands) == stuck.thread
-    )
+    forks = event.action is Action.FORK and event.child == stuck.thread
+    return forks or event.thread == stuck.thread

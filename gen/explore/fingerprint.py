@@ -1,9 +1,10 @@
 """What the rest of an execution can tell of its past. States that agree on it are merged.
 
 The past matters through a few *facts*, each a set of events: the accesses that something to
-come may race with, the promised reads, and for each message that can still be used, the events
-that put a thread beyond it. The fingerprint says which views meet which facts, and names no event
-and no thread. So it is also equal for states that differ by a permutation of like threads.
+come may race with, the frees, the promised reads and what came after them, and for each message
+that can still be used, the events that put a thread beyond it. The fingerprint says which views
+meet which facts, and names no event and no thread. So it is also equal for states that differ by a
+permutation of like threads.
 """
 
 from __future__ import annotations
@@ -15,9 +16,10 @@ from operator import and_
 from typing import cast
 
 from gen.explore import futures as uses
-from gen.explore.futures import Future, Futures
+from gen.explore.futures import Future
 from gen.explore.graph import members
-from gen.explore.state import CONFLICTS, Cell, State, Thread
+from gen.explore.state import ATOMIC_WRITE, CONFLICTS, Cell, State, Thread
+from gen.explore.steps import Steps
 from gen.explore.waits import one_sequence
 
 _CLASSES = (
@@ -41,20 +43,24 @@ class _Memory:
     exposed: list[tuple[int, int, int]] = field(default_factory=list)  # address, class, accesses
 
 
-def fingerprint(state: State, futures: Futures, races: bool) -> bytes:
+def fingerprint(state: State, steps: Steps, races: bool) -> bytes:
     """Without `races`, it forgets what only matters for finding them."""
-    running = [(t, futures[t.local]) for t in state.threads if t.local.running]
+    running = [(t, steps.futures[t.local]) for t in state.threads if t.local.running]
     memory = _Memory(facts=[1 << read for read in state.promised])
+    memory.facts += [-1 << read for read in state.promised if state.events[read].mode.acquires]
     for address, cell in sorted(state.cells.items()):
         users = [(t.least_view, kinds) for t, future in running if (kinds := future.at(address))]
+        if users and cell.freed:
+            memory.facts.append(cell.freed)
         messages = _messages(state, cell, users, memory)
         memory.cells.append((address, messages, bool(cell.freed), cell.atomic))
         if not state.guesses and one_sequence(cell, users):
             memory.sequences[address] = cell.messages[-1].view
-        for kind, accesses in enumerate(cell.accesses if races else ()):
-            unknown = 0
+        counted = address in steps.counters.relied_on
+        for kind, accesses in enumerate(cell.accesses if users and (races or counted) else ()):
+            unknown, rivals = 0, -1 if counted and kind == ATOMIC_WRITE else _RIVALS[kind]
             for view, kinds in users:
-                if kinds & _RIVALS[kind]:
+                if kinds & rivals:
                     unknown |= accesses & ~view
             if unknown:
                 memory.exposed.append((address, kind, unknown))
@@ -135,7 +141,9 @@ def _readable(state: State, thread: Thread, memory: _Memory) -> int:
 def _promises(state: State) -> str:
     if not state.guesses:
         return ""
-    reads = [(state.events[read].address, state.events[read].read) for read in state.promised]
+    reads = [
+        (e.address, e.read, e.mode.acquires) for e in (state.events[r] for r in state.promised)
+    ]
     return repr((reads, state.guesses, state.equations))
 
 

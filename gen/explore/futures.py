@@ -14,7 +14,6 @@ from gen.ir.operations import Mode
 
 # The ways to use a cell, as bits. An UPDATE is an atomic RMW, and a REWRITE is `begin_atomic`.
 PLAIN_LOAD, PLAIN_STORE, LOAD, STORE, UPDATE, REWRITE, DISPOSE = (1 << i for i in range(7))
-EVERY_USE = (1 << 7) - 1
 LOADS = PLAIN_LOAD | LOAD
 READS = LOADS | UPDATE | REWRITE
 WRITES = PLAIN_STORE | STORE | UPDATE | REWRITE
@@ -45,24 +44,24 @@ class Future:
         return self.uses.get(address, 0) | self.uses.get(None, 0)
 
 
-_ANYTHING = Future(
-    {None: EVERY_USE}, frozenset({Write(None, False, False, False)}), frozenset({None}), True
-)
-
-
 class Futures:
     """No bound on loops applies here, so that what a future lacks cannot happen at all."""
 
-    def __init__(self, budget: Budget) -> None:
-        self._machine = Machine(None, budget)
+    def __init__(self, budget: Budget, patient: bool) -> None:
+        self._machine = Machine(None, budget, patient)
         self._known: dict[Local, Future] = {}
 
     def __getitem__(self, local: Local) -> Future:
         future = self._known.get(local)
         if future is None:
-            future = self._compute(self._machine.adopt(local)) if local.running else Future()
+            goes_on = local.running or _unbounded(local)
+            future = self._compute(self._machine.adopt(local)) if goes_on else Future()
             self._known[local] = future
         return future
+
+    @property
+    def spun(self) -> bool:
+        return self._machine.spun
 
     def after_read(self, local: Local) -> list[tuple[Mode, Local]]:
         """The ordering and the next state, for each way in which a read can go."""
@@ -78,6 +77,12 @@ class Futures:
             (access.failure, resume(local, other)),
         ]
 
+    def ignores_read(self, local: Local) -> bool:
+        """Whether it makes no use of what its RMW reads, not even by an acquire fence."""
+        ((_, after),) = self.after_read(local)
+        same = after is self._machine.resume(self._machine.adopt(local), 0, True)
+        return same and not after.status.cut and not self[after].guards
+
     def _compute(self, root: Local) -> Future:
         """The least fixed point over the states that it can reach, if they are not too many."""
         known, successors, stack = self._known, dict[Local, list[Local]](), [root]
@@ -85,8 +90,8 @@ class Futures:
             local = stack.pop()
             if local in known or local in successors:
                 continue
-            if len(successors) > _MAX_STATES or local.status is Status.ENDLESS:
-                known[local] = _ANYTHING
+            if len(successors) > _MAX_STATES or _unbounded(local):
+                known[local] = _outline(local)
             else:
                 successors[local] = self._successors(local)
                 stack += successors[local]
@@ -112,6 +117,28 @@ class Futures:
             case Branch() | Choose():
                 return [machine.resume(local), machine.jump(local)]
         return [machine.resume(local, ANY, isinstance(local.instruction, Access | Allocate))]
+
+
+def _unbounded(local: Local) -> bool:
+    """Whether the machine gave it up, or it is in a recursion whose depth is not known."""
+    callers = local.control.callers
+    return local.status in (Status.ENDLESS, Status.OVERFLOWED) or len(set(callers)) < len(callers)
+
+
+def _outline(local: Local) -> Future:
+    """A coarser future, from the instructions that control can reach. It knows no address."""
+    frame, callers, *_ = local.control
+    parts = []
+    for instruction in local.code.reachable([frame.pc, *(caller.pc + 1 for caller in callers)]):
+        if isinstance(instruction, Access):
+            kind = _use(instruction)
+            own = [Write(None, False, instruction.mode.releases, False)] * bool(kind & WRITES)
+            parts.append(Future({None: kind}, frozenset(own)))
+        elif isinstance(instruction, Fence) and instruction.mode.acquires:
+            parts.append(Future(guards=frozenset({None})))
+        elif isinstance(instruction, Allocate):
+            parts.append(Future(allocates=True))
+    return _join(parts)
 
 
 def _use(access: Access) -> int:
@@ -155,7 +182,8 @@ def _prepend(local: Local, after: list[Future]) -> Future:
             return _join([*after, Future(allocates=True)])
         case Spawn():
             parent, child = after
-            writes = frozenset(write._replace(fenceable=False) for write in child.writes)
+            # A fence acts only on the accesses of its own thread.
+            writes = frozenset(w._replace(fenced=False, fenceable=False) for w in child.writes)
             return _join([parent, replace(child, writes=writes, guards=frozenset())])
     return _join(after)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from gen.explore.code import Action
 from gen.explore.values import Value
@@ -34,6 +34,11 @@ class Event(NamedTuple):
         return self.thread, self.position
 
     @property
+    def child(self) -> ThreadId:
+        """The thread that a fork starts."""
+        return (*self.thread, cast(int, self.operands[0]))
+
+    @property
     def atomic(self) -> bool:
         return self.mode is not Mode.NA
 
@@ -41,6 +46,17 @@ class Event(NamedTuple):
     def modifies(self) -> bool:
         """`free` and `end_atomic` conflict like writes, but nothing reads from them."""
         return self.written is not None or self.action in (Action.FREE, Action.END)
+
+    @property
+    def informs(self) -> bool:
+        """Whether its thread learns a value, which may differ in another execution."""
+        return self.read is not None and self.action is not Action.BEGIN
+
+    @property
+    def changes(self) -> bool:
+        """Whether it does more than read, fence, or atomically write back what it reads."""
+        idle = self.atomic and self.written == self.read
+        return self.action is Action.FORK or (self.modifies and not idle)
 
 
 def members(mask: int) -> Iterator[int]:

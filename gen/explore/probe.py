@@ -35,7 +35,7 @@ class Probe:
         return False
 
     def _key(self, state: State) -> bytes:
-        return fingerprint(state, self._promises.steps.futures, races=False)
+        return fingerprint(state, self._promises.steps, races=False)
 
     def _remember(self, key: bytes, closes: bool) -> None:
         self._budget.remember(1 + len(key) // 400)

@@ -4,6 +4,10 @@ Threads move in a fixed order. A read takes a write that is there, or waits for 
 When all threads wait, the rest of the execution has a cycle: one read is then *promised* a
 value, which a later write must supply. Views miss the synchronisation through such a read, so
 these steps allow more than the axioms do.
+
+Happens-before has no cycle, so among the waiting reads is one that acquires nothing which is yet
+to come. Only such a read need be promised. Under re-execution it can be a committed one too: the
+determined events and the committed releases hold all that happens before them, and can go first.
 """
 
 from __future__ import annotations
@@ -21,7 +25,8 @@ from gen.explore.waits import cycle_possible
 
 @dataclass(frozen=True)
 class Promises:
-    """A promise is for one of the `grounded` addresses and values; without them, for any value.
+    """A promise is for one of the `grounded` addresses and values. Without them, or at one of the
+    `unlisted` addresses, it is for any value.
 
     With `halves`, a thread may also stop between the read and the write of an RMW. With
     `parks`, a thread stops instead of making a promise that leads to no write, and so to no cycle.
@@ -29,11 +34,14 @@ class Promises:
 
     steps: Steps
     grounded: Collection[tuple[int, int]] | None = None
+    unlisted: Collection[int] = ()
     halves: bool = False
     parks: bool = False
 
     def successors(self, state: State) -> Iterator[State]:
         for moved in self._moves(state):
+            if moved.promised and not self.parks:
+                self.steps.watch_cycle(state, moved)
             yield from filter(self._hopeful, _fulfil(moved, len(state.events)))
 
     def all_wait(self, state: State) -> bool:
@@ -50,9 +58,10 @@ class Promises:
                 if self.halves:
                     yield from self.steps.read_half(state, index)
         elif running and (unallocated(state) or cycle_possible(self.steps, state)):
-            # Any of the reads will do, but only some may be grounded.
+            # Any read that cannot acquire will do, but only some may be grounded.
             running.sort(key=lambda index: _reluctance(state.threads[index]))
-            for index in running[:1] if self.grounded is None else running:
+            enough = self.grounded is None and not _reluctance(state.threads[running[0]])[0]
+            for index in running[:1] if enough else running:
                 yield from self._promise(state, index)
 
     def _waits(self, state: State, index: int) -> bool:
@@ -68,7 +77,7 @@ class Promises:
         address = self.steps.address(state, index)
         assert address is not None
         values: list[Value] = [Unknown(state.guesses)]
-        if self.grounded is not None:
+        if self.grounded is not None and address not in self.unlisted:
             values = [*sorted(value for cell, value in self.grounded if cell == address)]
         promised = (*state.promised, len(state.events))
         guessing = state._replace(promised=promised, guesses=state.guesses + 1)
@@ -83,24 +92,33 @@ class Promises:
 
     def _hopeful(self, state: State) -> bool:
         """Whether each read that lacks a write may get one, by a thread that is not after it."""
-        needs = [(state.events[r].address, state.events[r].thread, 1 << r) for r in state.promised]
+        reads = ((state.events[read], 1 << read) for read in state.promised)
+        needs = [(e.address, e.thread, read, e.mode.acquires) for e, read in reads]
         for index, thread in enumerate(state.threads):
             if self._waits(state, index):
-                needs.append((self.steps.address(state, index), thread.id, 0))
+                needs.append((self.steps.address(state, index), thread.id, 0, False))
         return all(
-            any(t.id != reader and self._may_supply(t, address, read) for t in state.threads)
+            any(t.id != reader and self._may_supply(t, address, *read) for t in state.threads)
             or address in unallocated(state)
-            for address, reader, read in needs
+            for address, reader, *read in needs
             if address is not None
         )
 
-    def _may_supply(self, thread: Thread, address: int, read: int) -> bool:
+    def _may_supply(self, thread: Thread, address: int, read: int, acquires: int) -> bool:
         if thread.least_view & read:
             return False
         return thread.local.status.cut or any(
-            write.address in (address, None) and not (write.fenced and thread.pending & read)
+            write.address in (address, None)
+            and not (write.fenced and thread.pending & read)
+            and not (write.released and acquires)
             for write in self.steps.futures[thread.local].writes
         )
+
+
+def all_waiting(state: State) -> State:
+    """From here on, no thread's next read is from a write of `state`."""
+    threads = tuple(thread._replace(awaits=len(state.events)) for thread in state.threads)
+    return state._replace(threads=threads)
 
 
 def unallocated(state: State) -> list[int]:
@@ -119,11 +137,12 @@ def _running(state: State) -> list[int]:
 
 
 def _reluctance(thread: Thread) -> tuple[bool, ...]:
-    """A promise costs least where it leaves no gap in mo and hides no synchronisation."""
+    """A promise costs least where it hides no synchronisation and leaves no gap in mo."""
     access = thread.local.instruction
     assert isinstance(access, Access)
-    writes, acquires = access.action is not Action.READ, access.mode.acquires
-    return writes, writes and access.action is not Action.CAS, acquires, access.atomic
+    writes, cas = access.action is not Action.READ, access.action is Action.CAS
+    acquires = access.mode.acquires or (cas and access.failure.acquires)
+    return acquires, writes, writes and not cas, access.atomic
 
 
 def _fulfil(state: State, first: int) -> list[State]:
@@ -143,6 +162,8 @@ def _link(state: State, write: int, read: int) -> State | None:
     cell = state.cells[reader.address]
     order = [message.write for message in cell.messages]
     if read in order and order.index(read) != order.index(write) + 1:
+        return None
+    if reader.mode.acquires and cell.messages[order.index(write)].view >> read:
         return None
     if any(thread.id == writer.thread and thread.view >> read & 1 for thread in state.threads):
         return None

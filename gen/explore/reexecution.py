@@ -2,13 +2,16 @@
 
 Execute steps add any event that no cycle follows. So a graph can be constructed exactly when its
 core can, and the last step that builds a core is a Re-Execute step.
+
+A committed event keeps its thread, its label and its order with the others, but not its position.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 from gen.explore.code import Action
 from gen.explore.graph import INIT, Event, EventId, Graph, ThreadId, members
@@ -43,7 +46,7 @@ def low_level(graph: Graph) -> Graph:
 
 @dataclass(frozen=True, eq=False)
 class Indexed:
-    """A graph, ready to be compared with others by the identity of its events."""
+    """A graph, ready to be compared with others."""
 
     graph: Graph
 
@@ -53,15 +56,14 @@ class Indexed:
 
     @cached_property
     def labels(self) -> list[object]:
-        """Each event's label, with the write that it reads."""
-        events = self.graph.events
-        return [(_label(e), None if e.source is None else events[e.source].id) for e in events]
+        return [_label(event) for event in self.graph.events]
 
     @cached_property
     def communications(self) -> frozenset[object]:
+        """The labels of the reads from other threads, each with that of its write."""
         events = self.graph.events
         return frozenset(
-            (event.id, label)
+            (label, self.labels[event.source])
             for event, label in zip(events, self.labels, strict=True)
             if event.source is not None and events[event.source].thread not in (INIT, event.thread)
         )
@@ -69,6 +71,28 @@ class Indexed:
     @cached_property
     def rank(self) -> dict[int, int]:
         return {w: place for writes in self.graph.mo.values() for place, w in enumerate(writes)}
+
+    @cached_property
+    def origins(self) -> dict[ThreadId, object]:
+        """What tells a forked thread from others: its place, and all that was read before it."""
+        events = self.graph.events
+        found: dict[ThreadId, object] = {}
+        for fork in events:
+            if fork.action is Action.FORK:
+                past = tuple(events[e].read for e in members(fork.po) if events[e].informs)
+                found[fork.child] = fork.child, past
+        return found
+
+    @cached_property
+    def settled(self) -> int:
+        """What a step to this graph must determine: each start of an rpo edge, and its past."""
+        events, mask = self.graph.events, 0
+        for index, event in enumerate(events):
+            mask |= (event.thread == INIT) << index
+            for earlier in members(event.po & ~mask):
+                if _rpo_edge(events[earlier], event):
+                    mask |= events[earlier].po | 1 << earlier
+        return mask
 
     def relation(self, a: int, b: int) -> object:
         """How po, mo and rmw relate two events. The order that a fork gives is not po here."""
@@ -83,49 +107,121 @@ class Indexed:
 class ReExecution:
     before: Graph
     after: Graph
-    committed: frozenset[EventId]
+    committed: Mapping[EventId, EventId]  # each event of `after`, with what it was in `before`
     determined: frozenset[EventId]
 
 
+_Commitment = Mapping[int, int]  # from events of the new graph to events of the old
+
+
 def re_execution(before: Indexed, after: Indexed) -> ReExecution | None:
-    """A step from one graph to the other. The more it commits, the weaker its other conditions."""
+    """A step from one graph to the other.
+
+    To commit more only asks more agreement of the two. So it commits what must be determined,
+    then one read at a time where the Guided Steps are stuck, and the writes that these read.
+    """
     if before.communications.isdisjoint(after.communications):
         return None
-    graph = after.graph
-    twins = {
-        index: twin
-        for index, event in enumerate(graph.events)
-        if (twin := before.index.get(event.id)) is not None
-        and before.labels[twin] == after.labels[index]
-    }
-    choices, tried = [sum(1 << index for index in twins)], set[int]()
+    old, new = before.graph.events, after.graph.events
+    start: _Commitment | None = {}
+    for event in members(after.settled):
+        twin = before.index.get(new[event].id)
+        if start is None or twin is None:
+            return None
+        start = _commit(before, after, start, event, twin)
+    choices, tried = [] if start is None else [start], set[frozenset[tuple[int, int]]]()
     while choices:
-        committed = _rf_complete(graph, choices.pop())
-        if committed in tried:
+        committed = choices.pop()
+        if (key := frozenset(committed.items())) in tried:
             continue
-        tried.add(committed)
-        image = sum(1 << twins[index] for index in members(committed))
-        determined = sum(
-            1 << index
-            for index in members(committed)
-            if not (graph.events[index].po & ~committed)
-            and not (before.graph.events[twins[index]].po & ~image)
-        )
-        if not (_rpo_determined(graph, determined) and _guided(graph, committed, determined)):
+        tried.add(key)
+        if (determined := _determined(before, after, committed)) is None:
             continue
-        clash = next(
-            (
-                (a, b)
-                for a, b in _pairs(committed)
-                if after.relation(a, b) != before.relation(twins[a], twins[b])
-            ),
-            None,
-        )
-        if clash is None:
-            needed = before.graph.restrict(before.graph.prefix(image) | before.graph.core)
-            return ReExecution(needed, graph, _ids(graph, committed), _ids(graph, determined))
-        choices += [committed & ~(1 << index) for index in clash]
+        if not (stuck := _unguided(after.graph, committed)):
+            image = sum(1 << twin for twin in committed.values())
+            return ReExecution(
+                before.graph.restrict(before.graph.prefix(image) | before.graph.core),
+                after.graph,
+                {new[event].id: old[twin].id for event, twin in committed.items()},
+                frozenset(new[event].id for event in members(determined)),
+            )
+        for read, twin in product(stuck, reversed(range(len(old)))):
+            if more := _commit(before, after, committed, read, twin):
+                choices.append(more)
     return None
+
+
+def _commit(
+    before: Indexed, after: Indexed, committed: _Commitment, event: int, twin: int
+) -> _Commitment | None:
+    """Adds an event and the writes that feed it, if the two graphs still agree."""
+    old, new = before.graph.events, after.graph.events
+    if event in committed:
+        return committed if committed[event] == twin else None
+    if (
+        after.labels[event] != before.labels[twin]
+        or not _same_thread(before, after, old[twin].thread, new[event].thread)
+        or any(
+            twin == b or after.relation(event, a) != before.relation(twin, b)
+            for a, b in committed.items()
+        )
+    ):
+        return None
+    committed = {**committed, event: twin}
+    write, its_twin = new[event].source, old[twin].source
+    if write is None or its_twin is None:
+        return committed
+    return _commit(before, after, committed, write, its_twin)
+
+
+def _same_thread(before: Indexed, after: Indexed, old: ThreadId, new: ThreadId) -> bool:
+    """A thread that only one graph forks may stand for one that only the other does."""
+    return old == new or (
+        old in before.origins
+        and new in after.origins
+        and before.origins[old] != after.origins.get(old)
+        and after.origins[new] != before.origins.get(new)
+    )
+
+
+def _determined(before: Indexed, after: Indexed, committed: _Commitment) -> int | None:
+    """A committed event that came straight after the determined ones is determined, and so must
+    keep its place. A thread escapes this if nothing needs even its start to be determined."""
+    old, new = before.graph.events, after.graph.events
+    started = {e.thread for i, e in enumerate(new) if after.settled >> i & 1 or e.mode.releases}
+    unstarted: set[ThreadId] = set()
+    while True:
+        determined = image = 0
+        for event, twin in sorted(committed.items(), key=lambda pair: pair[1]):
+            thread = old[twin].thread
+            if old[twin].po & ~image or thread in unstarted:
+                continue
+            if new[event].id == old[twin].id and not new[event].po & ~determined:
+                determined, image = determined | 1 << event, image | 1 << twin
+            elif thread in started:
+                return None
+            else:
+                unstarted.add(thread)
+                break
+        else:
+            return determined
+
+
+def _unguided(graph: Graph, committed: _Commitment) -> list[int]:
+    """The reads at which Guided Steps get stuck."""
+    added = 0
+    while True:
+        ready = [i for i, e in enumerate(graph.events) if not (added >> i & 1 or e.po & ~added)]
+        fed = sum(
+            1 << index
+            for index in ready
+            if (write := graph.events[index].source) is None
+            or added >> write & 1
+            or index in committed
+        )
+        if not fed:
+            return ready
+        added |= fed
 
 
 def _label(event: Event) -> object:
@@ -141,24 +237,6 @@ def _pair(read: Event, write: Event) -> bool:
     return half and write.id == (read.thread, read.position + 1)
 
 
-def _rf_complete(graph: Graph, mask: int) -> int:
-    while True:
-        sources = ((index, graph.events[index].source) for index in members(mask))
-        lost = sum(1 << r for r, write in sources if write is not None and not mask >> write & 1)
-        if not lost:
-            return mask
-        mask &= ~lost
-
-
-def _rpo_determined(graph: Graph, determined: int) -> bool:
-    """An rpo path from an undetermined event starts with one of the four kinds of edge."""
-    return not any(
-        _rpo_edge(graph.events[earlier], event)
-        for event in graph.events
-        for earlier in members(event.po & ~determined)
-    )
-
-
 def _rpo_edge(a: Event, b: Event) -> bool:
     if a.mode.acquires or b.mode.releases:
         return True
@@ -166,23 +244,3 @@ def _rpo_edge(a: Event, b: Event) -> bool:
         (a.atomic and a.read is not None and b.action is Action.FENCE and b.mode.acquires)
         or (a.action is Action.FENCE and a.mode.releases and b.atomic and b.written is not None)
     )
-
-
-def _guided(graph: Graph, committed: int, determined: int) -> bool:
-    added, progress = determined, True
-    while progress:
-        progress = False
-        for index, event in enumerate(graph.events):
-            fed = event.source is None or added >> event.source & 1 or committed >> index & 1
-            if not added >> index & 1 and not event.po & ~added and fed:
-                added |= 1 << index
-                progress = True
-    return added.bit_count() == len(graph.events)
-
-
-def _pairs(mask: int) -> Iterator[tuple[int, int]]:
-    return ((a, b) for b in members(mask) for a in members(mask & (1 << b) - 1))
-
-
-def _ids(graph: Graph, mask: int) -> frozenset[EventId]:
-    return frozenset(graph.events[index].id for index in members(mask))

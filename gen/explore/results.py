@@ -33,6 +33,7 @@ class Exploration:
     witness: Execution | None  # of the condition
     limits: tuple[str, ...]  # what cut the search short
     warnings: tuple[Diagnostic, ...] = ()
+    advice: tuple[str, ...] = ()  # what to try when it is not complete
 
     @property
     def race(self) -> bool:
@@ -70,6 +71,7 @@ class Exploration:
             "states": self.states,
             "complete": self.complete,
             "limits": list(self.limits),
+            "advice": list(self.advice),
             "condition": self.condition,
             "findings": findings,
             "witness": self.witness and self.witness.json(),
@@ -89,6 +91,7 @@ class Exploration:
         else:
             rows.append(("faults", "none", "ok") if self.complete else ("faults", "none found", ""))
         if self.limits:
-            return [*rows, ("search", f"incomplete: {'; '.join(self.limits)}", "warning")]
+            rows.append(("search", f"incomplete: {'; '.join(self.limits)}", "warning"))
+            return rows + [("or" if n else "try", text, "") for n, text in enumerate(self.advice)]
         stopped = self.states is None
         return [*rows, ("search", "stopped at the first race" if stopped else "complete", "")]

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import product
 
 from gen.explore.acyclic import Acyclic
-from gen.explore.budget import GRAPH_WEIGHT, Budget, Exhausted
-from gen.explore.construction import Construction, writes
-from gen.explore.cyclic import Enumeration, all_waiting
+from gen.explore.budget import GRAPH_WEIGHT, Budget, Exhausted, Restart
+from gen.explore.construction import Construction, Writes, writes
+from gen.explore.cyclic import Enumeration
+from gen.explore.estimate import may_add
 from gen.explore.probe import Probe
-from gen.explore.promises import Promises
+from gen.explore.promises import Promises, all_waiting
 from gen.explore.state import State
 from gen.explore.steps import Steps
 from gen.explore.subject import Model, Subject
@@ -28,6 +30,7 @@ class Options:
     unroll: int | None = None  # the bound on loops; by default it is chosen
     timeout: float = 60.0  # in seconds of processor time
     states: bool = False  # go on after a program's first race
+    cycles: bool = True  # without, it leaves out the executions in which po and rf have one
 
 
 @dataclass
@@ -38,6 +41,7 @@ class Search:
     budget: Budget
     stopped: bool = False  # at a race, with the verdict known
     exhausted: str | None = None
+    in_cycles: bool = False  # it is through with the acyclic executions
     construction: Construction | None = None
     steps: Steps = field(init=False)
     probe: Probe = field(init=False)
@@ -45,32 +49,43 @@ class Search:
 
     def __post_init__(self) -> None:
         self.steps = Steps(self.subject, self.bound, self.budget, wide=self.options.model == "rc11")
-        self.probe = Probe(self.steps)
         self.tally = Tally(self.subject, self.budget)
 
     def run(self) -> None:
         try:
-            self._run()
+            while not self._attempt():
+                pass
         except Exhausted as limit:
             self.exhausted = str(limit)
         except (OverflowError, RecursionError):
             self.exhausted = "the limit on the size of a value"
 
+    def _attempt(self) -> bool:
+        self.probe, self.in_cycles = Probe(self.steps), False
+        try:
+            self._run()
+        except Restart:
+            return False
+        return True
+
     def _run(self) -> None:
         model = self.options.model
         acyclic = Acyclic(self.steps, self.tally)
         # Each cyclic execution has a largest acyclic prefix, and it is one of these.
-        prefixes = []
-        for state, waiting in acyclic.visit():
+        prefixes, cycles = [], self.options.cycles and model != "rc11"
+        for state, waiting in acyclic.visit(self.steps.initial()):
             if self._settled():
                 return
-            if waiting and model != "rc11" and cycle_possible(self.steps, state):
+            if waiting and cycles and cycle_possible(self.steps, state):
                 self.budget.remember(GRAPH_WEIGHT // 4)
                 prefixes.append(all_waiting(state))
+        self.in_cycles = True
         prefixes = [prefix for prefix in prefixes if self.probe.may_close(prefix)]
+        if not (prefixes and may_add(prefixes, acyclic, self.probe)):
+            return
         if model == "c20":
-            self._cycles(prefixes, self.tally, None)
-        elif prefixes:
+            self._cycles(prefixes, self.tally, Promises(self.steps))
+        else:
             self._re_executions(prefixes, acyclic.written)
 
     def _settled(self) -> bool:
@@ -79,39 +94,47 @@ class Search:
         self.stopped = not wanted and Fault.RACE in self.tally.faults
         return self.stopped
 
-    def _cycles(
-        self, prefixes: list[State], tally: Tally, grounded: set[tuple[int, int]] | None
-    ) -> set[tuple[int, int]]:
+    def _cycles(self, prefixes: list[State], tally: Tally, promises: Promises) -> Writes:
         """Adds the cyclic executions to `tally`, and returns what they write."""
-        enumeration = Enumeration(Promises(self.steps, grounded), self.probe, tally)
-        written: set[tuple[int, int]] = set()
+        enumeration = Enumeration(promises, self.probe, tally)
+        written: Writes = set()
         for prefix in prefixes:
             for state in enumeration.executions(prefix):
                 tally.note_faults(state)
                 tally.note_end(state, permute=True)
+                tally.note_hang(self.steps, state)
                 written |= writes(state)
                 if self._settled():
                     return written
         return written
 
-    def _re_executions(self, prefixes: list[State], grounded: set[tuple[int, int]]) -> None:
+    def _re_executions(self, prefixes: list[State], written: Writes) -> None:
         """Constructs graphs only if some cycle of grounded values would show something new."""
+        steps = self.steps
         upper, closed = self.tally.copy(), False
         for _ in range(_ROUNDS):
-            written = self._cycles(prefixes, upper, grounded)
-            if closed := written <= grounded:
+            grounded = self._renamed(written)
+            promises = Promises(steps, grounded, unlisted=steps.counters.relied_on)
+            written |= self._cycles(prefixes, upper, promises)
+            if closed := self._renamed(written) <= grounded:
                 break
-            grounded = grounded | written
+        if not (closed and self.tally.covers(upper)):
+            split = self.options.model == "xc20"
+            self.construction = self.construction or Construction(split)
+            self.construction.run(steps, self.probe, self.tally, upper if closed else None)
         if closed and self.tally.covers(upper):
             self.tally.cuts |= upper.cuts
             return
-        split = self.options.model == "xc20"
-        self.construction = Construction(self.steps, self.probe, self.tally, split)
-        self.construction.run(upper if closed else None)
-        if closed and self.tally.covers(upper):
-            self.tally.cuts |= upper.cuts
-        elif self.construction.idled:
-            self.tally.cuts.add(Cut.PADDING)
+        # The bound allows for these two, and the construction does not.
+        if steps.machine.spun or steps.futures.spun:
+            self.tally.cuts.add(Cut.IDLING)
+        if len(steps.heap.movable) > 1:
+            self.tally.cuts.add(Cut.ALLOCATION)
+
+    def _renamed(self, written: Writes) -> Writes:
+        """A block that is allocated anew may take over the committed accesses of another."""
+        aliases = self.steps.heap.aliases
+        return {pair for cell, value in written for pair in product(aliases(cell), aliases(value))}
 
 
 def search(subject: Subject, options: Options) -> Search:

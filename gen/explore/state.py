@@ -17,6 +17,7 @@ from gen.explore.values import Value
 
 # Whether two accesses conflict depends on their classes: 2 * atomic + modifies.
 CONFLICTS = ((1, 3), (0, 1, 2, 3), (1,), (0, 1))
+ATOMIC_WRITE = 3
 
 
 class Message(NamedTuple):

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from gen.explore.budget import Budget
+from gen.explore.budget import Budget, Restart
 from gen.explore.code import Access, Action, Allocate, Branch, Check, Choose, Fence, Spawn, Strand
+from gen.explore.counters import Counters
 from gen.explore.futures import WRITES, Futures
-from gen.explore.graph import INIT, Event
+from gen.explore.graph import INIT, Event, members
 from gen.explore.state import Cell, Message, State, Stuck, Thread, add_access, add_marker
 from gen.explore.subject import Heap, Subject
 from gen.explore.threads import Machine, Status
@@ -21,10 +22,16 @@ class Steps:
     """With `wide`, release sequences are RC11's."""
 
     def __init__(self, subject: Subject, bound: int, budget: Budget, wide: bool = False) -> None:
-        self.subject, self.budget, self.wide = subject, budget, wide
-        self.machine = Machine(bound, budget)
-        self.futures = Futures(budget)
+        self.subject, self.bound, self.budget, self.wide = subject, bound, budget, wide
         self.heap = Heap(subject.names)
+        self._awaited: set[int] = set()
+        self._plain: set[int] = set()
+        self._equip(patient=False)
+
+    def _equip(self, patient: bool) -> None:
+        self.machine = Machine(self.bound, self.budget, patient)
+        self.futures = Futures(self.budget, patient)
+        self.counters = Counters(self.futures)
 
     def initial(self) -> State:
         memory = self.subject.memory
@@ -53,6 +60,20 @@ class Steps:
             thread.id != reader and self.futures[thread.local].at(address) & WRITES
             for thread in state.threads
         )
+
+    def watch_cycle(self, before: State, after: State) -> None:
+        """A step while a promise is open, as every event on a cycle is. `idling` says why."""
+        for event in after.events[len(before.events) :]:
+            if event.address is None or self.machine.patient:
+                continue
+            laps = next(t.local.control.laps for t in before.threads if t.id == event.thread)
+            if event.mode.acquires and any(lap.first is None for lap in laps):
+                self._awaited.add(event.address)
+            elif not event.atomic and event.action is not Action.FREE:
+                self._plain.add(event.address)
+            if event.address in self._awaited and event.address in self._plain:
+                self._equip(patient=True)
+                raise Restart
 
     def take(self, state: State, index: int) -> Iterator[State]:
         """A read takes its value from a write that is already there."""
@@ -89,6 +110,7 @@ class Steps:
     ) -> Iterator[State]:
         """Reads the message at `place`; without one, a write that is yet to come."""
         thread, cell = state.threads[index], state.cells[address]
+        self.counters.check(state, thread, address)
         source = None if place is None else cell.messages[place].write
         operands = thread.local.operands[1:]
         for case, action, mode, written in _effects(state, thread, value):
@@ -129,6 +151,7 @@ class Steps:
             for place in _readable(cell, thread):
                 yield from self.read(state, index, address, cell.messages[place].value, place)
             return
+        self.counters.check(state, thread, address)
         written = local.operands[1] if access.action is Action.WRITE else None
         event = _event(thread, access.action, access.mode, address, written=written)
         after = self.machine.resume(local, 0, True)
@@ -164,6 +187,10 @@ class Steps:
         thread = state.threads[index]
         values = thread.local.operands
         base = self.heap.allocate(thread.id, thread.allocations, len(values), name)
+        if base not in self.heap.movable and any(
+            state.events[earlier].informs for earlier in members(thread.po)
+        ):
+            self.heap.movable.add(base)
         for offset, value in enumerate(values):
             event = _event(
                 state.threads[index], Action.ALLOC, Mode.NA, base + offset, written=value

@@ -60,6 +60,7 @@ class Subject:
     filter: Value | None = None
     constants: frozenset[int] = frozenset()  # to try where values come out of thin air
     keeps_atomics: bool = False  # a cell that is still atomic at the end is no leak
+    limits: tuple[str, ...] = ()  # what the code leaves out
     warnings: tuple[Diagnostic, ...] = ()
 
     def span(self, thread: ThreadId, pc: int) -> Span:
@@ -76,6 +77,7 @@ class Heap:
 
     def __init__(self, names: Mapping[int, str]) -> None:
         self.names = dict(names)
+        self.movable: set[int] = set()  # the blocks whose allocation follows a read
         self._first = max(names, default=0) // STRIDE + 1
         self._blocks: dict[tuple[ThreadId, int], int] = {}
 
@@ -92,12 +94,22 @@ class Heap:
             self.names.setdefault(base + offset, f"{self.names[base]}+{offset}")
         return base
 
+    def aliases(self, value: int) -> list[int]:
+        """What an address may be called in an execution that allocates other blocks first."""
+        if (base := _block(value)) not in self.movable:
+            return [value]
+        return [other + value - base for other in sorted(self.movable)]
+
     def show(self, value: Value) -> str:
         """An address by its name."""
         if isinstance(value, int):
-            base = (value + STRIDE // 2) // STRIDE * STRIDE
+            base = _block(value)
             if value in self.names:
                 return self.names[value]
             if base in self.names:
                 return f"{self.names[base]}{value - base:+}"
         return str(value)
+
+
+def _block(address: int) -> int:
+    return (address + STRIDE // 2) // STRIDE * STRIDE

@@ -10,7 +10,9 @@ from typing import cast
 from gen.explore.budget import Budget
 from gen.explore.code import Action
 from gen.explore.graph import Graph
+from gen.explore.hangs import hang
 from gen.explore.state import State, Stuck
+from gen.explore.steps import Steps
 from gen.explore.subject import STRIDE, Observed, Root, Subject
 from gen.explore.threads import Status
 from gen.explore.values import Value, rewrite
@@ -25,6 +27,7 @@ class Fault(Enum):
     INVALID_ADDRESS = "invalid address"
     ASSERTION = "failed assertion"
     LEAK = "leak"
+    HANG = "hang"
 
 
 class Cut(Enum):
@@ -34,7 +37,10 @@ class Cut(Enum):
     LENGTH = "an execution grew too long"
     MAGNITUDE = "a value grew too large"
     THIN_AIR = "values can come out of thin air, and only a few were tried"
-    PADDING = "idle loop iterations were left out, though re-execution depends on event positions"
+    IDLING = (
+        "a cycle was not constructed, but might be by committing events of idle loop iterations"
+    )
+    ALLOCATION = "a cycle was not constructed, but might be if an allocation got another's address"
 
 
 _CUTS = {
@@ -50,6 +56,7 @@ class Sighting:
     graph: Graph
     marked: tuple[int, ...] = ()
     stuck: Stuck | None = None
+    spinning: tuple[Stuck, ...] = ()  # the threads that hang, each at the head of its loop
 
 
 @dataclass
@@ -103,6 +110,15 @@ class Tally:
         for order in _orders(subject.roots, results, parts) if permute else [parts]:
             self.budget.step()
             self._note_outcome(state, order, results, memory)
+
+    def note_hang(self, steps: Steps, state: State) -> None:
+        """No thread runs. As in herd7, a litmus test counts only the executions that end."""
+        spinning = any(thread.local.status is Status.SPINNING for thread in state.threads)
+        wanted = spinning and not self.subject.litmus and Fault.HANG not in self.faults
+        if wanted and (hung := hang(steps, state)):
+            waiting = [t for t in hung.threads if t.local.status is Status.SPINNING]
+            loops = tuple(Stuck(thread.id, thread.local.pc, None) for thread in waiting)
+            self.faults[Fault.HANG] = Sighting(hung.graph(), spinning=loops)
 
     def _note_outcome(
         self,

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple, cast
 
+from gen.explore import idling
 from gen.explore.budget import Budget
 from gen.explore.code import (
     Access,
@@ -21,7 +22,7 @@ from gen.explore.code import (
     Jump,
     Return,
 )
-from gen.explore.values import Unknown, Value, rewrite
+from gen.explore.values import Arbitrary, Unknown, Value, rewrite
 
 MAX_SILENT_STEPS = 100_000
 MAX_CALLS = 300
@@ -54,7 +55,8 @@ class Frame(NamedTuple):
 class Control(NamedTuple):
     frame: Frame
     callers: tuple[Frame, ...] = ()
-    quiet: frozenset[Hashable] = frozenset()  # the loop heads passed since it last changed memory
+    laps: idling.Laps = frozenset()
+    idled: bool = False  # it has gone on after an idle iteration
 
 
 @dataclass(eq=False, slots=True)
@@ -77,10 +79,14 @@ class Local:
 
 
 class Machine:
-    """`bound` limits the iterations of each loop, and the depth of recursion."""
+    """`bound` limits the iterations of each loop, and the depth of recursion.
 
-    def __init__(self, bound: int | None, budget: Budget) -> None:
-        self._bound, self._budget = bound, budget
+    If `patient`, a thread goes on after its first idle iteration whatever that did.
+    """
+
+    def __init__(self, bound: int | None, budget: Budget, patient: bool = False) -> None:
+        self._bound, self._budget, self.patient = bound, budget, patient
+        self.spun = False  # whether it has stopped a thread in a loop
         self._locals: dict[tuple[Code, Control, Status], Local] = {}
 
     def start(self, code: Code, pc: int) -> Local:
@@ -90,11 +96,15 @@ class Machine:
         """Goes past the instruction; `changed` says whether it changed the memory."""
         successor = local.successors.get((result, changed))
         if successor is None:
-            (pc, registers, depth), callers, quiet = local.control
+            (pc, registers, depth), callers, laps, idled = local.control
+            if changed:
+                laps = frozenset()
+            elif laps and isinstance(local.instruction, Access):
+                laps = idling.extend(laps, local.instruction, local.operands)
             if local.instruction.result is not None:
                 registers = (*registers, (local.instruction.result, result))
-            control = Control(Frame(pc + 1, registers, depth), callers, quiet)
-            successor = self._run(local.code, Control(*control[:2]) if changed else control)
+            control = Control(Frame(pc + 1, registers, depth), callers, laps, idled)
+            successor = self._run(local.code, control)
             local.successors[result, changed] = successor
         return successor
 
@@ -106,13 +116,31 @@ class Machine:
     def fork(self, local: Local) -> tuple[Local, Local]:
         """The parent and the child."""
         assert local.instruction.target is not None
-        frame, callers, _ = local.control
-        parent = Control(frame._replace(pc=local.instruction.target), callers)
+        frame, callers, _, idled = local.control
+        parent = Control(frame._replace(pc=local.instruction.target), callers, idled=idled)
         child = Control(frame._replace(pc=frame.pc + 1))
         return self._run(local.code, parent), self._run(local.code, child)
 
     def halt(self, local: Local, status: Status = Status.HALTED) -> Local:
         return self._intern(local.code, local.control, status, ())
+
+    def revive(self, local: Local) -> Local:
+        """A spinning thread goes round once more."""
+        return self._run(local.code, local.control._replace(idled=True))
+
+    def substitute(self, local: Local, resolve: Callable[[Value], Value]) -> Local:
+        """The state once its unknowns have values. Its laps go, as they may name unknowns."""
+        frames = (local.control.frame, *local.control.callers)
+        known = tuple(
+            frame._replace(registers=tuple((name, resolve(v)) for name, v in frame.registers))
+            for frame in frames
+        )
+        control = Control(known[0], known[1:], idled=local.control.idled)
+        if control == local.control:
+            return local
+        if local.running:
+            return self._run(local.code, control)
+        return self._intern(local.code, control, local.status, tuple(map(resolve, local.operands)))
 
     def adopt(self, local: Local) -> Local:
         """The same state of another machine, as one of this."""
@@ -123,7 +151,7 @@ class Machine:
 
     def _run(self, code: Code, control: Control) -> Local:
         self._budget.check_time()
-        (pc, saved, depth), callers, quiet = control
+        (pc, saved, depth), callers, laps, idled = control
         registers = dict(saved)
         status, counting = Status.ENDLESS, self._bound is not None
         operands: tuple[Value, ...] = ()
@@ -138,7 +166,20 @@ class Machine:
             except OverflowError:
                 status = Status.OVERFLOWED
                 break
-            place: Hashable = None
+            if start := _lap_start(code, pc, registers, operands, callers):
+                counter = instruction.counter if isinstance(instruction, Head) else None
+                if lap := idling.completed(laps, start):
+                    # Idle iterations do not count toward the bound.
+                    if counter is None:
+                        depth = lap.number
+                    else:
+                        registers[counter] = lap.number
+                    if idled or lap.first is None or not (lap.varied or self.patient):
+                        status, self.spun = Status.SPINNING, True
+                        break
+                    laps, idled = frozenset(), True
+                count = depth if counter is None else cast(int, registers.get(counter, 0))
+                laps = idling.begin(laps, start, count)
             match instruction:
                 case Assign(result=int(result)):
                     registers[result] = operands[0]
@@ -149,8 +190,7 @@ class Machine:
                     pc = pc + 1 if operands[0] else target
                 case Check() if isinstance(operands[0], int) and operands[0]:
                     pc += 1
-                case Head(counter=counter):
-                    place = pc, _live(code, pc, registers | {counter: 0}), callers
+                case Head():
                     pc += 1
                 case Iterate(result=int(result)):
                     registers[result] = cast(int, operands[0]) + counting
@@ -159,11 +199,9 @@ class Machine:
                         break
                     pc += 1
                 case Call(function=function, recursive=recursive, tail=tail):
-                    if recursive:
-                        place = pc, operands, callers
-                        if place not in quiet and self._exceeds(depth):
-                            status = Status.BOUNDED
-                            break
+                    if recursive and self._exceeds(depth):
+                        status = Status.BOUNDED
+                        break
                     if len(callers) >= MAX_CALLS:
                         break
                     if not tail:
@@ -179,15 +217,11 @@ class Machine:
                 case _:
                     status = Status.FINISHED if isinstance(instruction, Return) else Status.RUNNING
                     break
-            if place is not None:
-                # Taking such an iteration out of an execution leaves a consistent one, with
-                # the same results and no more synchronisation. So nothing new can follow it.
-                if place in quiet:
-                    status = Status.SPINNING
-                    break
-                quiet = quiet | {place} if len(quiet) < 64 else frozenset({place})
         frame = Frame(pc, _live(code, pc, registers), depth)
-        control = Control(frame, callers, quiet) if status is Status.RUNNING else Control(frame)
+        if status is Status.RUNNING:
+            control = Control(frame, callers, laps, idled)
+        else:
+            control = Control(frame, () if status is Status.FINISHED else callers)
         return self._intern(code, control, status, operands)
 
     def _intern(
@@ -203,6 +237,27 @@ class Machine:
             local = Local(number, code, control, status, instruction, operands, running, reading)
             self._locals[code, control, status] = local
         return local
+
+
+def _lap_start(
+    code: Code,
+    pc: int,
+    registers: Mapping[int, Value],
+    operands: tuple[Value, ...],
+    callers: tuple[Frame, ...],
+) -> Hashable:
+    """At a loop's head or a recursive call, the state without the count of iterations."""
+    match code.instructions[pc]:
+        case Head(counter=counter):
+            operands = tuple(v for name, v in _live(code, pc, registers) if name != counter)
+        case Call(recursive=True, tail=True):
+            pass
+        case _:
+            return None
+    # Two arbitrary values need not be equal.
+    if any(isinstance(value, Arbitrary) for value in operands):
+        return None
+    return pc, operands, callers
 
 
 def _live(code: Code, pc: int, registers: Mapping[int, Value]) -> Registers:

@@ -1,15 +1,20 @@
 """The four models by brute force, word for word from their definitions.
 
 It shares nothing with the explorer. It lists every consistent graph of a test from
-`random_litmus`, partial ones too, and then tries every step between them.
+`random_litmus`, partial ones too, and then tries every step between them. It runs each loop for
+up to `ITERATIONS` iterations, idle or not.
 """
 
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, permutations, product
 from typing import NamedTuple
 
-from random_litmus import VALUES, Choice
+from random_litmus import CELLS, VALUES, Choice, Fork, Loop
 
-INITIAL = {(-1, 0): "x", (-1, 1): "y"}
+ITERATIONS = 2
+INITIAL = {((), number): cell for number, cell in enumerate(CELLS)}
 
 
 class Label(NamedTuple):
@@ -17,80 +22,161 @@ class Label(NamedTuple):
     cell: str | None = None
     read: int | None = None
     written: int | None = None
-    function: tuple = ()  # of an RMW that is one event
+    function: tuple = ()  # of an RMW that is one event; or that this is a free or a fork
 
 
-class Graph(NamedTuple):
-    labels: dict
+FREE, FORK = ("free",), ("fork",)
+
+
+class Run(NamedTuple):
+    """A prefix of a thread's run."""
+
+    labels: tuple = ()
+    halves: tuple = ()  # the positions of the writes that complete an RMW
+    children: tuple = ()  # each with its code and its log
+    log: int = 1
+    status: object = "ended"  # or "running", or the labels of an idle iteration just done
+
+
+@dataclass(eq=False)
+class Graph:
+    labels: dict  # an event is a thread and a position
     rf: frozenset
     mo: frozenset
     rmw: frozenset
-    logs: tuple  # None for a thread that has not ended
+    runs: dict
 
-    @property
+    @cached_property
+    def forks(self):
+        found = {}
+        for thread, run in self.runs.items():
+            places = [i for i, label in enumerate(run.labels) if label.function == FORK]
+            found |= {(*thread, number): (thread, i) for number, i in enumerate(places)}
+        return found
+
+    @cached_property
     def po(self):
-        return {
+        return _closure(
             (a, b)
             for a, b in permutations(self.labels, 2)
-            if b not in INITIAL and (a in INITIAL or (a[0] == b[0] and a[1] < b[1]))
-        }
+            if b not in INITIAL
+            and (a in INITIAL or (a[0] == b[0] and a[1] < b[1]) or self.forks.get(b[0]) == a)
+        )
 
-    def on(self, events):
-        relations = [frozenset(p for p in r if set(p) <= events) for r in self[1:4]]
-        return frozenset((e, self.labels[e]) for e in events), *relations
+    def on(self, events, names=None):
+        """The part on some events. `names` renames them."""
+        name = (names or {e: e for e in events}).get
+        relations = [
+            frozenset((name(a), name(b)) for a, b in relation if a in events and b in events)
+            for relation in (self.rf, self.mo, self.rmw)
+        ]
+        return frozenset((name(e), self.labels[e]) for e in events), *relations
+
+
+class Verdicts(NamedTuple):
+    states: set
+    race: bool
+    stale: bool  # a use after free, or a double free
+    hang: bool
 
 
 def verdicts(threads, model):
-    """The final states, and whether there is a race."""
     wide = model == "rc11"
     graphs = [g for g in _candidates(threads, model == "xc20") if _consistent(g, wide)]
     if model == "rc11":
         graphs = [g for g in graphs if _irreflexive(_closure(g.po | g.rf))]
     elif model != "c20":
         graphs = _constructed(graphs)
-    ended = [g for g in graphs if None not in g.logs]
-    states = {(*g.logs, _final(g, "x"), _final(g, "y")) for g in ended}
-    return states, any(_racy(g, wide) for g in graphs)
+    states = {
+        (*(g.runs[(n,)].log for n in range(len(threads))), *(_final(g, cell) for cell in CELLS))
+        for g in graphs
+        if all(run.status == "ended" for run in g.runs.values())
+    }
+    return Verdicts(
+        states,
+        any(_racy(g, wide) for g in graphs),
+        any(_stale(g, wide) for g in graphs),
+        any(map(_hangs, graphs)),
+    )
 
 
-def _traces(statements, split, last=0, log=0):
-    """Each prefix of each run: its labels, with whether each completes an RMW, and its log."""
+def _runs(statements, split, run, iteration=0):
+    """Each way to go on from `run`, as far as some event or to the end."""
     if not statements:
-        yield [], log
+        yield run
         return
-    op, *rest = statements
-    if isinstance(op, Choice):
-        chosen = op.then if last == op.value else op.otherwise
-        yield from _traces([chosen, *rest] if chosen else rest, split, last, log)
-        return
-    yield [], None
-    k = last if op.operand is None else op.operand
-    for v in [None] if op.kind in "FW" else VALUES:
+    first, *rest = statements
+    last = run.log % 10 - 1
+    match first:
+        case Choice(value, then, otherwise):
+            yield from _runs([*(then if last == value else otherwise), *rest], split, run)
+        case Loop(test, value, body):
+            for tested in _runs([test], split, run):
+                restored = tested._replace(log=run.log)
+                if tested.status != "ended":
+                    yield tested
+                elif tested.log % 10 - 1 != value:
+                    yield from _runs(rest, split, restored)
+                elif iteration < ITERATIONS:
+                    for done in _runs(body, split, restored):
+                        if done.status != "ended":
+                            yield done
+                            continue
+                        yield done._replace(status=done.labels[len(run.labels) :])
+                        yield from _runs(
+                            statements, split, done._replace(log=run.log), iteration + 1
+                        )
+        case Fork(body):
+            yield run._replace(status="running")
+            labels = (*run.labels, Label("na", function=FORK))
+            forked = run._replace(labels=labels, children=(*run.children, (body, run.log)))
+            yield from _runs(rest, split, forked)
+        case _:
+            yield run._replace(status="running")
+            for after in _perform(first, split, run):
+                yield from _runs(rest, split, after) if after.status == "ended" else [after]
+
+
+def _perform(op, split, run):
+    k = run.log % 10 - 1 if op.operand is None else op.operand
+    for v in [None] if op.kind in ("F", "W", "free") else VALUES:
         written = {"W": k, "XCHG": k, "FOR": (v or 0) | k, "CAS": None if v else k}.get(op.kind)
         mode = "rlx" if op.kind == "CAS" and v else op.mode
-        events = [(Label(mode, None if op.kind == "F" else op.cell, v, written), False)]
-        if v is not None and written is not None:
-            events = [(events[0][0]._replace(function=(op.kind, k)), False)]
-            if split:
-                read = Label("acq" if "acq" in mode else "rlx", op.cell, read=v)
-                write = Label("rel" if "rel" in mode else "rlx", op.cell, written=written)
-                events = [(read, False), (write, True)]
-                yield events[:1], None
-        state = (last, log) if v is None else (v, 10 * log + v + 1)
-        for more, end in _traces(rest, split, *state):
-            yield events + more, end
+        label = Label(mode, None if op.kind == "F" else op.cell, v, written)
+        after = run if v is None else run._replace(log=10 * run.log + v + 1)
+        if op.kind == "free":
+            label = label._replace(function=FREE)
+        elif v is not None and written is not None and split:
+            read = Label("acq" if "acq" in mode else "rlx", op.cell, read=v)
+            label = Label("rel" if "rel" in mode else "rlx", op.cell, written=written)
+            after = after._replace(labels=(*run.labels, read))
+            yield after._replace(status="running")
+            after = after._replace(halves=(*run.halves, len(after.labels)))
+        elif v is not None and written is not None:
+            label = label._replace(function=(op.kind, k))
+        yield after._replace(labels=(*after.labels, label))
+
+
+def _pools(pending, split):
+    """A run for each of these threads, and for each that they fork."""
+    if not pending:
+        yield {}
+        return
+    (thread, (code, log)), *rest = pending
+    for run in _runs(code, split, Run(log=log)):
+        children = [((*thread, number), child) for number, child in enumerate(run.children)]
+        for others in _pools([*rest, *children], split):
+            yield {thread: run, **others}
 
 
 def _candidates(threads, split):
-    for traces in product(*(list(_traces(thread, split)) for thread in threads)):
+    for runs in _pools([((n,), (code, 1)) for n, code in enumerate(threads)], split):
         labels = {e: Label("na", cell, written=0) for e, cell in INITIAL.items()}
-        rmw = set()
-        for t, (events, _) in enumerate(traces):
-            for i, (label, paired) in enumerate(events):
-                labels[t, i] = label
-                rmw |= {((t, i - 1), (t, i))} if paired else set()
+        labels |= {(t, i): label for t, run in runs.items() for i, label in enumerate(run.labels)}
+        rmw = frozenset(((t, i - 1), (t, i)) for t, run in runs.items() for i in run.halves)
         writes = {
-            c: [e for e, x in labels.items() if x.cell == c and x.written is not None] for c in "xy"
+            c: [e for e, x in labels.items() if x.cell == c and x.written is not None]
+            for c in CELLS
         }
         sources = [
             [
@@ -106,13 +192,15 @@ def _candidates(threads, split):
                 chains = [(ws[0], *o) for ws, o in zip(writes.values(), orders, strict=True)]
                 mo = frozenset(pair for chain in chains for pair in combinations(chain, 2))
                 if not any(a[0] == b[0] and a > b for a, b in mo):
-                    logs = tuple(log for _, log in traces)
-                    yield Graph(labels, frozenset(rf), mo, frozenset(rmw), logs)
+                    yield Graph(labels, frozenset(rf), mo, rmw, runs)
 
 
 def _compose(first, *others):
     for other in others:
-        first = {(a, d) for a, b in first for c, d in other if b == c}
+        after = defaultdict(list)
+        for b, c in other:
+            after[b].append(c)
+        first = {(a, c) for a, b in first for c in after[b]}
     return first
 
 
@@ -132,7 +220,7 @@ def _only(g, test):
 
 
 def _updates(g):
-    return _only(g, lambda x: x.function) | g.rmw
+    return _only(g, lambda x: x.function and x.written is not None) | g.rmw
 
 
 def _hb(g, wide):
@@ -140,12 +228,14 @@ def _hb(g, wide):
     write = _only(g, lambda x: x.written is not None and x.mode != "na")
     read = _only(g, lambda x: x.read is not None and x.mode != "na")
     release, acquire = _only(g, lambda x: "rel" in x.mode), _only(g, lambda x: "acq" in x.mode)
-    fence = _only(g, lambda x: x.cell is None)
-    start = same | _compose(fence, po)
+    fence, own = _only(g, lambda x: x.cell is None), {(a, b) for a, b in po if a[0] == b[0]}
+    start = same | _compose(fence, own)
     if wide:
-        start |= {(a, b) for a, b in po if g.labels[a].cell == g.labels[b].cell and (a, a) in write}
+        start |= {
+            (a, b) for a, b in own if g.labels[a].cell == g.labels[b].cell and (a, a) in write
+        }
     sequence = same | _closure(_compose(g.rf, _updates(g)))
-    sw = _compose(release, start, write, sequence, g.rf, read, same | _compose(po, fence), acquire)
+    sw = _compose(release, start, write, sequence, g.rf, read, same | _compose(own, fence), acquire)
     return _closure(po | sw)
 
 
@@ -162,10 +252,27 @@ def _racy(g, wide):
     return any(
         x.cell is not None
         and x.cell == y.cell
-        and (x.written, y.written) != (None, None)
+        and any(z.written is not None or z.function == FREE for z in (x, y))
         and "na" in (x.mode, y.mode)
         and not {(a, b), (b, a)} & hb
         for (a, x), (b, y) in combinations(g.labels.items(), 2)
+    )
+
+
+def _stale(g, wide):
+    frees = {e for e, label in g.labels.items() if label.function == FREE}
+    return bool(frees) and any(
+        a in frees and g.labels[a].cell == g.labels[b].cell for a, b in _hb(g, wide)
+    )
+
+
+def _hangs(g):
+    """The loops of `random_litmus` keep no state, so an iteration repeats if its reads do."""
+    waiting = [run.status for run in g.runs.values() if run.status != "ended"]
+    return bool(waiting) and all(
+        status != "running"
+        and all({x.read, x.written} <= {None, _final(g, x.cell)} for x in status if x.cell)
+        for status in waiting
     )
 
 
@@ -176,26 +283,30 @@ def _final(g, cell):
 
 
 def _constructed(graphs):
-    reached, parts, found = set(), set(), []
+    reached, parts, found, mined = set(), set(), [], 0
     pending = sorted(graphs, key=lambda g: len(g.labels))
+    demands = {}
     while True:
-        count, rest = len(found), []
+        count, rest, extended = len(found), [], set()
         for g in pending:
             events = set(g.labels)
             maximal = events - {a for a, _ in g.po | g.rf} - set(INITIAL)
-            if (
-                events == set(INITIAL)
-                or any(g.on(events - {e}) in reached for e in maximal)
-                or any(g.on(c) in parts and _re_executes(g, c) for c in _committed_sets(g))
-            ):
+            smaller = {g.on(events - {e}) for e in maximal}
+            if events == set(INITIAL) or smaller & reached or parts & demands.get(g, set()):
                 found.append(g)
                 reached.add(g.on(events))
-                parts.update(g.on(c) for c in _committed_sets(g))
+                extended |= smaller
             else:
                 rest.append(g)
-        if len(found) == count:
+                if g not in demands and not maximal:
+                    demands[g] = set(_demands(g))
+        if not rest or (len(found) == count and mined):
             return found
-        pending = rest
+        # What a graph offers for re-execution, a larger one does too.
+        for g in found[mined:]:
+            if g.on(set(g.labels)) not in extended:
+                parts.update(_offers(g))
+        pending, mined = rest, len(found)
 
 
 def _committed_sets(g):
@@ -207,19 +318,67 @@ def _committed_sets(g):
                 yield committed
 
 
-def _re_executes(g, committed):
-    po = g.po
-    determined = {e for e in committed if all(a in committed for a, b in po if b == e)}
+def _determined_sets(g, committed):
+    """As in `ymm.v`, a thread has a start, which need not be determined. With its start goes all
+    that is committed up to the thread's first gap."""
+    threads = sorted({thread for thread, _ in committed} - {()})
+    for size in range(len(threads) + 1):
+        for started in combinations(threads, size):
+            determined = set(INITIAL) | {
+                (t, i)
+                for t, i in committed
+                if t in started and all((t, j) in committed for j in range(i))
+            }
+            if all(g.forks[t] in determined for t in started if t in g.forks):
+                yield set(started), determined
+
+
+def _part(g, committed, started, determined, threads):
+    """Of a committed event's position, only the order counts."""
+    names = {
+        (t, i): (threads.get(t, t), sum((t, j) in committed for j in range(i)))
+        for t, i in committed
+    }
+    return g.on(committed, names), frozenset(started), frozenset(determined)
+
+
+def _offers(g):
+    for committed in _committed_sets(g):
+        for started, determined in _determined_sets(g, committed):
+            yield _part(g, committed, started, determined, {})
+
+
+def _demands(g):
+    """Each part of an old graph from which a Re-Execute step leads to this one."""
     rpo = _closure(
         (a, b)
-        for a, b in po
+        for a, b in g.po
         for x, y in [(g.labels[a], g.labels[b])]
+        if a[0] == b[0]
         if (x.read is not None and x.mode != "na" and y.cell is None and "acq" in y.mode)
         or "acq" in x.mode
         or "rel" in y.mode
         or (x.cell is None and "rel" in x.mode and y.written is not None and y.mode != "na")
     )
-    if any(a not in determined and b not in determined for a, b in rpo):
-        return False
-    guided = {(w, r) for w, r in g.rf if r not in committed}
-    return _irreflexive(_closure(po | guided))
+    releasing = {t for (t, _), label in g.labels.items() if "rel" in label.mode}
+    late = [t for t, (parent, i) in g.forks.items() if g.runs[parent].labels[0].read is not None]
+    spare = [(*root, n) for root in g.runs if len(root) == 1 for n in range(2)]
+    for committed in _committed_sets(g):
+        guided = {(w, r) for w, r in g.rf if r not in committed}
+        if not _irreflexive(_closure(g.po | guided)):
+            continue
+        for started, most in _determined_sets(g, committed):
+            lengths = [range(sum(t == u for u, _ in most) + 1) for t in sorted(started)]
+            for ends in product(*lengths):
+                end = dict(zip(sorted(started), ends, strict=True))
+                determined = {(t, i) for t, i in most if i < end.get(t, len(CELLS))}
+                busy = {t for t, _ in committed}
+                if (
+                    all(a in determined or b in determined for a, b in rpo)
+                    and all(t in started for t in releasing & busy)
+                    and all(g.forks[t] in determined for t in started | releasing if t in g.forks)
+                ):
+                    free = [t for t in late if t in busy and t not in started]
+                    for names in permutations(set(spare) - started, len(free)):
+                        renaming = dict(zip(free, names, strict=True))
+                        yield _part(g, committed, started, determined, renaming)

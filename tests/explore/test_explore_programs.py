@@ -80,37 +80,6 @@ def test_commands_mean_what_the_semantics_says(explore_text):
     assert found.ok and found.final_states == ({"result": "121"},)
 
 
-LOCKS = {
-    "cas": "while CAS_acq_rlx(l, 0, 1) != 0 do 0",
-    "exchange": "while XCHG_acq(l, 1) != 0 do 0",
-    "test first": "while (while R_rlx(l) != 0 do 0; CAS_acq_rlx(l, 0, 1) != 0) do 0",
-    "recursion": "if CAS_acq_rlx(l, 0, 1) != 0 then lock(l)",
-    "fence": "while CAS_rlx_rlx(l, 0, 1) != 0 do 0; fence_acq(l)",
-}
-
-
-@pytest.mark.parametrize("lock", LOCKS.values(), ids=LOCKS)
-@pytest.mark.parametrize("model", ["c20", "yc20"])
-def test_a_spin_loop_does_not_cut_the_search(explore_text, lock, model):
-    text = main(
-        "let l = cons(0, 0) in "
-        "for i in 0..3 do fork(lock(l); [l + 1] :=_na [l + 1]_na + 1; W_rel(l, 0)); l",
-        f"fn lock(l) {{ {lock} }}",
-    )
-    assert explore_text(text, model, unroll=2).ok
-    assert explore_text(text.replace("W_rel", "W_rlx"), model).race
-
-
-def test_an_idle_iteration_can_race(explore_text):
-    body = "let a = cons(0, 0) in fork([a + 1] :=_na 1); while R_acq(a) == 0 do [a + 1]_na; a"
-    assert explore_text(main(body)).race
-
-
-def test_a_program_that_spins_for_ever_has_no_final_state(explore_text):
-    found = explore_text(main("let a = cons(0) in while R_acq(a) == 0 do 0"))
-    assert found.ok and found.states == 0
-
-
 @pytest.mark.parametrize(
     "text, words",
     [
@@ -130,6 +99,7 @@ def test_the_time_limit(explore_text):
     body = "let a = cons(0) in for i in 0..12 do fork(W_rlx(a, R_rlx(a) + i); R_rlx(a)); a"
     found = explore_text(main(body), timeout=0.2)
     assert (found.complete, found.states) == (False, None) and "time limit" in found.limits[0]
+    assert found.advice[0] == "a --timeout above 0.2"
 
 
 def test_states_are_counted_after_a_race_on_request(explore_text):

@@ -3,20 +3,17 @@
 from itertools import combinations_with_replacement, product
 
 import pytest
-from literal_models import verdicts
-from random_litmus import litmus_text, random_counting_test, random_threads
 
 from gen.base.source import Source
-from gen.explore import acyclic, promises
+from gen.explore import promises
 from gen.explore.budget import Budget
 from gen.explore.cyclic import Enumeration
 from gen.explore.files import explore_file, read_subject
-from gen.explore.litmus import read_litmus
 from gen.explore.probe import Probe
 from gen.explore.search import Options, search
 from gen.explore.steps import Steps
 from gen.explore.subject import MODELS
-from gen.explore.tally import Fault, Tally
+from gen.explore.tally import Tally
 from gen.explore.tied import program_subject
 from gen.frontend.tied.load import parse_closed
 
@@ -66,7 +63,7 @@ def test_a_cyclic_execution_comes_with_its_construction(repository):
     assert sorted(step.label[-1] for step in first.events if step.label[0] == "R") == ["0", "1"]
     assert [step.label for step in second.events] == [step.label for step in witness.events]
     roles = sorted(step.role for step in second.events)
-    assert roles == ["", "committed", "determined", "determined"]
+    assert roles == ["", "", "committed", "determined"]
     assert explore_file(repository / "specs/litmus/LB.litmus", "c20").witness.construction == ()
 
 
@@ -89,20 +86,6 @@ def test_values_out_of_thin_air_make_the_search_incomplete(explore_text):
     assert found.observable and not found.complete and "thin air" in found.limits[0]
 
 
-# Seeds 21, 25 and 32 tell XC20 from YC20, and 75 and 76 need two Re-Execute steps.
-@pytest.mark.parametrize("seed", [*range(26), 32, 75, 76])
-def test_the_search_agrees_with_the_definitions(seed):
-    threads = random_threads(seed)
-    subject = read_litmus(Source("random.litmus", litmus_text(threads)))
-    for model in MODELS:
-        tally = search(subject, Options(model)).tally
-        states, race = verdicts(threads, model)
-        if tally.cuts:
-            assert model == "c20" and tally.outcomes & states
-        else:
-            assert (tally.outcomes, Fault.RACE in tally.faults) == (states, race), model
-
-
 @pytest.mark.parametrize("name, only", [("LB-split-write", "xc20"), ("LB-acquire-rmw", "yc20")])
 def test_neither_of_xc20_and_yc20_includes_the_other(repository, name, only):
     for model in MODELS:
@@ -110,48 +93,11 @@ def test_neither_of_xc20_and_yc20_includes_the_other(repository, name, only):
         assert (found.observable, found.ok) == (model in ("c20", only), True), model
 
 
-class Credulous:
-    def may_close(self, state):
-        return True
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_merging_and_pruning_lose_nothing(seed, monkeypatch):
-    """On symmetric tests, against a listing of executions that uses no shortcut."""
-    first, second, *_ = random_threads(1000 + seed)
-    subject = read_litmus(Source("random.litmus", litmus_text([first[-2:], second, first[-2:]])))
-    found = search(subject, Options("c20")).tally
-
-    monkeypatch.setattr(promises, "cycle_possible", lambda steps, state: True)
-    budget = Budget(600)
-    steps, listed = Steps(subject, 2, budget), Tally(subject, budget)
-    listing = Enumeration(promises.Promises(steps), Credulous(), listed)
-    for state in listing.executions(steps.initial()):
-        listed.note_faults(state)
-        listed.note_end(state, permute=False)
-    assert found.faults.keys() == listed.faults.keys()
-    assert found.outcomes == listed.outcomes or found.cuts & listed.cuts
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_merged_states_have_the_same_future(seed, monkeypatch):
-    subject = read_litmus(Source("counting.litmus", random_counting_test(seed)))
-    merged = search(subject, Options("rc11")).tally
-    monkeypatch.setattr(acyclic, "fingerprint", lambda s, *_: repr(_whole(s.graph())).encode())
-    whole = search(subject, Options("rc11")).tally
-    assert (merged.outcomes, merged.faults.keys()) == (whole.outcomes, whole.faults.keys())
-
-
-def _whole(graph):
-    return [sorted(map(repr, part)) for part in graph.signature()]
-
-
 def test_yc20_has_every_acyclic_outcome_of_c20(shared):
     for path in shared.glob("litmus/*/*.litmus"):
         if path.parent.name != "arc":
             subject = read_subject(str(path))
-            tally = Tally(subject, Budget(60))
-            list(acyclic.Acyclic(Steps(subject, 2, tally.budget), tally).visit())
+            tally = search(subject, Options("c20", cycles=False)).tally
             assert search(subject, Options("yc20")).tally.covers(tally), path
 
 

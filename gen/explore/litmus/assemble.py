@@ -108,6 +108,7 @@ class _Test:
             constants=frozenset(self._constants).union(
                 *(lowering.constants for lowering in self._lowerings.values())
             ),
+            limits=tuple({limit: None for t in self._lowerings.values() for limit in t.limits}),
             warnings=tuple(dict.fromkeys(self._diagnostics.items)),
         )
 

@@ -31,6 +31,7 @@ class Lowering:
     ) -> None:
         self.out = Assembler()
         self.constants: set[int] = set()
+        self.limits: list[str] = []
         self._addresses, self._diagnostics = addresses, diagnostics
         self.variables = thread.variables | initial.keys()
         self._registers: dict[str, int] = {}
@@ -150,13 +151,18 @@ class Lowering:
         return old if assignment.postfix else value
 
     def _unordered(self, operands: Sequence[c.Expression], span: Span) -> list[Value]:
-        """po does not order the operands. Only where one writes can it matter which runs first."""
+        """po does not order the operands, so the one whose write is read first must run first.
+
+        Two orders cover that, unless both write and one goes on after its write.
+        """
         effects = [_effects(operand) for operand in operands]
         if sum(map(bool, effects)) < 2:
             return [self._value(operand) for operand in operands]
         out = self.out
         results = [out.register() for _ in operands]
         pairs = list(zip(operands, results, strict=True))
+        if effects.count(_WRITES) > 1 and not all(map(_writes_last, operands)):
+            self.limits.append(f"the operands in line {span.line} were not interleaved")
         if _WRITES in effects:
             choice = out.emit(Choose(), span)
             self._strands(pairs[::-1], span)
@@ -236,6 +242,20 @@ class Lowering:
         out.emit(Assign((0,), result=result), span)
         out.land(*exits)
         return Unknown(result)
+
+
+def _writes_last(expression: c.Expression) -> bool:
+    """Whether no access can follow a write within it."""
+    match expression:
+        case c.Operator(_, _, left, right) if _NONE in (_effects(left), _effects(right)):
+            return _writes_last(left) and _writes_last(right)
+        case c.Assignment(_, c.Name(), value):
+            return _writes_last(value)
+        case c.Assignment(_, place, value):
+            return max(_effects(place), _effects(value)) < _WRITES
+        case c.Application(_, _, arguments):
+            return _WRITES not in map(_effects, arguments)
+    return _effects(expression) < _WRITES
 
 
 def _effects(expression: c.Expression) -> int:

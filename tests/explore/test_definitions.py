@@ -1,0 +1,78 @@
+"""The explorer against the brute-force models, on seeded random tests."""
+
+from dataclasses import replace
+
+import pytest
+from literal_models import verdicts
+from random_litmus import (
+    ADDRESSES,
+    litmus_text,
+    random_branches,
+    random_loops,
+    random_threads,
+    tied_text,
+)
+
+from gen.base.source import Source
+from gen.explore.litmus import read_litmus
+from gen.explore.search import Options, search
+from gen.explore.subject import MODELS, Observed
+from gen.explore.tally import Cut, Fault
+from gen.explore.tied import program_subject
+from gen.frontend.tied.load import parse_closed
+
+
+def tied_subject(threads):
+    """Like a litmus test, it starts with its cells and its threads, and shows them at the end."""
+    subject = program_subject(parse_closed(Source("random.tied", tied_text(threads))).functions)
+    (main,), numbers = subject.roots, range(len(threads))
+    return replace(
+        subject,
+        roots=tuple(
+            replace(main, code=replace(main.code), entry=main.code.entries[f"t{n}"])
+            for n in numbers
+        ),
+        memory=dict.fromkeys(ADDRESSES.values(), 0),
+        names={address: cell for cell, address in ADDRESSES.items()},
+        shown=(
+            *(Observed("log", n, 0) for n in numbers),
+            *(Observed(cell, None, address) for cell, address in ADDRESSES.items()),
+        ),
+    )
+
+
+def compare(threads, subject, models=MODELS):
+    for model in models:
+        found = search(subject, Options(model, states=True))
+        tally, expected = found.tally, verdicts(threads, model)
+        assert not found.exhausted
+        race = Fault.RACE in tally.faults
+        stale = not tally.faults.keys().isdisjoint({Fault.USE_AFTER_FREE, Fault.DOUBLE_FREE})
+        if Cut.THIN_AIR in tally.cuts:
+            assert model == "c20" and tally.outcomes & expected.states
+        elif expected.stale:  # an execution is not followed past that
+            assert race or stale, model
+        elif tally.cuts:
+            assert tally.cuts == {Cut.IDLING} and model in ("xc20", "yc20")
+            assert tally.outcomes <= expected.states and race <= expected.race, model
+        else:
+            assert (tally.outcomes, race, stale, Fault.HANG in tally.faults) == expected, model
+
+
+# Seeds 21, 25 and 32 tell XC20 from YC20, and 75 and 76 need two Re-Execute steps.
+@pytest.mark.parametrize("seed", [*range(26), 32, 75, 76])
+def test_straight_threads(seed):
+    threads = random_threads(seed)
+    compare(threads, read_litmus(Source("random.litmus", litmus_text(threads))))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_branches_of_unequal_length_with_forks_and_frees(seed):
+    threads = random_branches(seed)
+    compare(threads, tied_subject(threads))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_loops_with_bodies(seed):
+    threads = random_loops(seed)
+    compare(threads, tied_subject(threads))

@@ -1,0 +1,88 @@
+"""Each rule that prunes or merges, against the same search without it, on seeded random tests."""
+
+import pytest
+from random_litmus import litmus_text, random_counters, random_counting_test, random_threads
+
+from gen.base.source import Source
+from gen.explore import acyclic, futures, promises
+from gen.explore.budget import Budget
+from gen.explore.counters import Counters
+from gen.explore.cyclic import Enumeration
+from gen.explore.litmus import read_litmus
+from gen.explore.search import Options, search
+from gen.explore.steps import Steps
+from gen.explore.tally import Tally
+from gen.explore.tied import program_subject
+from gen.frontend.tied.load import parse_closed
+
+
+def results(subject, model):
+    found = search(subject, Options(model, states=True))
+    assert not found.exhausted
+    return found.tally.outcomes, found.tally.faults.keys(), found.tally.cuts
+
+
+def symmetric_test(seed):
+    first, second, *_ = random_threads(1000 + seed)
+    return read_litmus(Source("random.litmus", litmus_text([first[-2:], second, first[-2:]])))
+
+
+def counters(seed):
+    return program_subject(parse_closed(Source("random.tied", random_counters(seed))).functions)
+
+
+class Credulous:
+    def may_close(self, state):
+        return True
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_whole_search_against_a_plain_listing(seed, monkeypatch):
+    subject = symmetric_test(seed)
+    found = search(subject, Options("c20")).tally
+
+    monkeypatch.setattr(promises, "cycle_possible", lambda steps, state: True)
+    budget = Budget(600)
+    steps, listed = Steps(subject, 2, budget), Tally(subject, budget)
+    listing = Enumeration(promises.Promises(steps), Credulous(), listed)
+    for state in listing.executions(steps.initial()):
+        listed.note_faults(state)
+        listed.note_end(state, permute=False)
+    assert found.faults.keys() == listed.faults.keys()
+    assert found.outcomes == listed.outcomes or found.cuts & listed.cuts
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_merged_states_have_the_same_future(seed, monkeypatch):
+    subject = read_litmus(Source("counting.litmus", random_counting_test(seed)))
+    merged = results(subject, "rc11")
+    monkeypatch.setattr(acyclic, "fingerprint", lambda s, *_: repr(_whole(s.graph())).encode())
+    assert results(subject, "rc11") == merged
+
+
+def _whole(graph):
+    return [sorted(map(repr, part)) for part in graph.signature()]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_counts_in_one_order(seed, monkeypatch):
+    subject, models = counters(seed), ("rc11", "c20", "yc20")
+    short = [results(subject, model) for model in models]
+    monkeypatch.setattr(Counters, "commutes", lambda *_: False)
+    assert [results(subject, model) for model in models] == short
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_cycles_left_unlisted_add_nothing(seed, monkeypatch):
+    subjects = symmetric_test(100 + seed), counters(100 + seed)
+    short = [results(subject, "c20") for subject in subjects]
+    monkeypatch.setattr("gen.explore.search.may_add", lambda *_: True)
+    assert [results(subject, "c20") for subject in subjects] == short
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_outline_of_a_future_is_enough(seed, monkeypatch):
+    subjects = symmetric_test(200 + seed), counters(200 + seed)
+    exact = [results(subject, "c20") for subject in subjects]
+    monkeypatch.setattr(futures, "_unbounded", lambda local: local.running)
+    assert [results(subject, "c20") for subject in subjects] == exact
