@@ -1,5 +1,5 @@
 # Core ARC with `get_mut` (an acquire load) and `try_unwrap` (a CAS, then an acquire fence).
-# The CAS releases. With a relaxed one the logic refutes sufficiency: see docs/examples.md.
+# There is no weak counter. The CAS releases. docs/examples.md says how this differs from Rust.
 format: 1
 program: arc_get_mut.tied
 atomics:

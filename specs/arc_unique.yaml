@@ -1,4 +1,4 @@
-# A reference count that skips the decrement when an acquire load reads 1, as in Abseil.
+# Core ARC that skips the decrement when an acquire load reads 1.
 format: 1
 program: arc_unique.tied
 model: yc20

@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=common.seconds,
         metavar="S",
         help=f"the time limit for Coq on each file (default: {COQ_SECONDS:g}) "
-        f"and for the solver on each obligation (default: {SOLVER_SECONDS:g})",
+        f"and for the search on each obligation (default: {SOLVER_SECONDS:g})",
     )
     add("--coqchk", action="store_true", help="have coqchk check the compiled files again")
     add("--strict", action="store_true", help="exit with 1 if a result has assumptions")

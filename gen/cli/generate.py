@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--timeout",
         type=seconds,
         metavar="S",
-        help=f"the solver's time limit for each obligation (default: {SOLVER_SECONDS:g})",
+        help=f"the time limit for the search on each obligation (default: {SOLVER_SECONDS:g})",
     )
 
 
