@@ -7,12 +7,10 @@ assumptions it tests them, since a program of which they are false is proved all
 from __future__ import annotations
 
 from collections.abc import Sequence
-from graphlib import CycleError, TopologicalSorter
 
 from gen.base.diagnostics import Diagnostic
 from gen.driver.results import Diagnosis, Exhibit
 from gen.explore.describe import describe
-from gen.explore.execution import Execution
 from gen.explore.results import Finding
 from gen.explore.search import Options, search
 from gen.explore.tied import project_subject
@@ -32,12 +30,10 @@ def diagnose(
     model = project.spec.model
     # C20 lets values come out of thin air, which its assumptions are there to exclude.
     acyclic = proved and model == "c20"
-    options = Options(model, timeout=SECONDS, states=acyclic)
+    options = Options(model, timeout=SECONDS, cycles=not acyclic)
     found = describe(project.spec.source.path, search(project_subject(project), options))
-    findings = sorted(found.findings, key=lambda finding: _has_cycle(finding.execution))
-    findings = [f for f in findings if not (acyclic and _has_cycle(f.execution))]
-    others = [_warning(f) for f in findings if proved and f.kind in _BEYOND_PROOFS]
-    if fault := next((f for f in findings if f.kind not in _BEYOND_PROOFS), None):
+    others = [_warning(f) for f in found.findings if proved and f.kind in _BEYOND_PROOFS]
+    if fault := next((f for f in found.findings if f.kind not in _BEYOND_PROOFS), None):
         summary = f"under {model}, `main` can go wrong: {fault.message}"
         why = "an assumption of `race_free` is false of this execution, so it is not covered"
         error = Diagnostic(fault.span, summary, notes=(why, *(row.message for row in missing)))
@@ -59,15 +55,3 @@ def diagnose(
 def _warning(finding: Finding) -> Diagnostic:
     note = f"no proof rules out a {finding.kind}; `gen explore` shows the execution"
     return Diagnostic(finding.span, finding.message, "warning", (note,))
-
-
-def _has_cycle(execution: Execution) -> bool:
-    order = TopologicalSorter[str]()
-    for edge in execution.edges:
-        if edge.relation in ("po", "fork", "rf"):
-            order.add(edge.target, edge.source)
-    try:
-        order.prepare()
-    except CycleError:
-        return True
-    return False

@@ -93,6 +93,12 @@ def test_a_later_store_does_not_continue_a_release_sequence_under_c20(tmp_path):
     assert "data race on x" in error.message
 
 
+def test_a_hang_is_a_warning(tmp_path):
+    found, (warning,) = searched(tmp_path, "let x = cons(0) in while [x] == 0 { }")
+    assert found.execution is None
+    assert warning.severity == "warning" and warning.message.startswith("hang")
+
+
 def test_a_search_that_is_cut_short_is_a_warning(tmp_path):
     found, (warning,) = searched(tmp_path, "let n = cons(0) in while 1 { [n] := [n] + 1 }")
     assert not found.complete and "up to a bound" in found.summary
