@@ -1,18 +1,25 @@
-# `make verify` checks Core ARC, and `make test` runs every check of the project.
-# Each installs what it needs first.
+# `make verify` checks Core ARC, `make test` runs every check of the project, and `make quick`
+# those that need no Coq. Each installs what it needs first.
 
 PYTHON ?= python3
 BIN := .venv/bin
 # pip does this in an ordinary install, but not in an editable one.
 BYTE_COMPILE := @$(BIN)/python -m compileall -q gen
 
-.PHONY: verify test lint bench coq browser clean
+.PHONY: verify test quick expected lint bench coq browser clean
 
 verify: .venv/.installed coq
 	$(BIN)/gen check specs/arc.yaml
 
 test: lint coq browser
 	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST_FLAGS)
+
+quick: lint
+	TIEDGEN_QUICK=1 $(BIN)/pytest -n 2 --dist worksteal -m "not coq" $(PYTEST_FLAGS)
+
+# Rewrites the expected outputs under tests/transcripts.
+expected: .venv/.installed-dev
+	$(BIN)/pytest tests/transcripts --update-expected $(PYTEST_FLAGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from bench import workloads
-from bench.harness import ROOT, SHARED, Bench, Figure, Run
+from bench.harness import ROOT, Bench, Figure, Run
 from bench.library import CORES, cache_with_library
 from gen.frontend.loading import load_project
 
@@ -54,10 +54,7 @@ def arc(bench: Bench) -> Iterator[Figure]:
 
 
 def lint(bench: Bench) -> Iterator[Figure]:
-    cases = sorted((SHARED / "cases").glob("*.yaml"))
-    if not cases:
-        yield Figure("lint each case", None, detail=f"there are no cases in {SHARED}")
-    for case in cases:
+    for case in sorted((ROOT / "tests" / "cases").glob("*.yaml")):
         once = partial(bench.gen, "lint", case, codes=(0, 1))
         yield bench.in_floors(f"lint {case.name}", once, 2)
 

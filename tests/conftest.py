@@ -2,12 +2,16 @@
 
 All tests share the user's cache, or the one that TIEDGEN_CACHE names, so that the library
 is built once. It is addressed by content, so sharing it cannot change a result.
+
+A test that runs Coq has the mark `coq`, which `make quick` leaves out. The fixtures that compile
+give it that mark. Any other test finds a decoy on its PATH, and fails if it runs that.
 """
 
 import json
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -22,11 +26,54 @@ from gen.driver.toolchain import find_toolchain
 from gen.driver.units import Library, Resolver
 
 ROOT = Path(__file__).resolve().parent.parent
+DECOY = pytest.StashKey[Path]()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--update-expected", action="store_true", help="rewrite tests/transcripts")
+
+
+def pytest_configure(config):
+    scratch = tempfile.TemporaryDirectory()
+    config.add_cleanup(scratch.cleanup)
+    folder = config.stash[DECOY] = Path(scratch.name)
+    for name in ("coqc", "rocq"):
+        (folder / name).write_text('#!/bin/sh\n: > "${0%/*}/was-run"\nexit 1\n')
+        (folder / name).chmod(0o755)
+
+
+def pytest_itemcollected(item):
+    if {"builder", "check_spec"} & set(item.fixturenames):
+        item.add_marker("coq")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    with pytest.MonkeyPatch.context() as patch:
+        if not item.get_closest_marker("coq"):
+            patch.setenv("PATH", str(item.config.stash[DECOY]), prepend=os.pathsep)
+        return (yield)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if (sign := item.config.stash[DECOY] / "was-run").exists():
+        sign.unlink()
+        report.outcome = "failed"
+        report.longrepr = "This test runs Coq, so it needs `@pytest.mark.coq`."
+    return report
 
 
 @pytest.fixture(scope="session")
 def repository():
     return ROOT
+
+
+@pytest.fixture(scope="session")
+def cases():
+    """Atomic specifications, with the verdict of each obligation in `expected.tsv`."""
+    return ROOT / "tests" / "cases"
 
 
 @pytest.fixture(scope="session")

@@ -33,8 +33,8 @@ def counterexamples(project, atomic, **bounds):
     return [x for x in found if isinstance(x, Counterexample)]
 
 
-def test_each_result_row_of_arc_has_a_consistent_trace(shared, coq):
-    project = project_of(shared / "cases" / "arc.yaml")
+def test_each_result_row_of_arc_has_a_consistent_trace(cases, coq):
+    project = project_of(cases / "arc.yaml")
     outcome = coq(
         """
         From Tied.checker Require Import verdicts.
@@ -84,8 +84,8 @@ WRONG = {
 
 
 @pytest.mark.parametrize("fault", [None, *WRONG])
-def test_coq_rejects_a_wrong_counterexample(shared, coq, fault):
-    project = project_of(shared / "cases" / "arc_relaxed_decrement.yaml")
+def test_coq_rejects_a_wrong_counterexample(cases, coq, fault):
+    project = project_of(cases / "arc_relaxed_decrement.yaml")
     found = counterexamples(project, project.spec.atomics["counter"], max_events=4)[0]
     if fault:
         found = replace(found, trace=WRONG[fault](found.trace))
@@ -93,16 +93,16 @@ def test_coq_rejects_a_wrong_counterexample(shared, coq, fault):
     assert outcome.ok == (fault is None)
 
 
-def test_coq_rejects_a_counterexample_to_the_mended_specification(shared, coq):
-    weak = project_of(shared / "cases" / "arc_relaxed_decrement.yaml")
+def test_coq_rejects_a_counterexample_to_the_mended_specification(cases, coq):
+    weak = project_of(cases / "arc_relaxed_decrement.yaml")
     found = counterexamples(weak, weak.spec.atomics["counter"], max_events=4)[0]
-    project = project_of(shared / "cases" / "arc.yaml")
+    project = project_of(cases / "arc.yaml")
     text = counterexample_file(project, [replace(found, atomic=project.atomics["counter"])]).text
     assert not coq(text.replace("Rlx Add (-1)", "Rel Add (-1)"), spec_part(project).files).ok
 
 
-def test_coq_rejects_a_witness_of_another_row(shared, coq):
-    project = project_of(shared / "cases" / "arc.yaml")
+def test_coq_rejects_a_witness_of_another_row(cases, coq):
+    project = project_of(cases / "arc.yaml")
     atomic = project.atomics["counter"]
     findings = find_witnesses(atomic, "paper", 60)
     many, last = [target for target in findings if target.path[0] == "decrement"]
@@ -159,8 +159,8 @@ def test_the_checkers_agree_on_random_traces(coq, form):
     assert 20 < expected.count("None") < len(expected) - 20
 
 
-def test_the_trace_in_the_manual(shared, repository, coq):
+def test_the_trace_in_the_manual(cases, repository, coq):
     manual = (repository / "docs" / "counterexamples.md").read_text()
     example = re.findall(r"```coq\n(.*?)```", manual, re.DOTALL)[-1]
-    files = spec_part(project_of(shared / "cases" / "arc.yaml")).files
+    files = spec_part(project_of(cases / "arc.yaml")).files
     assert coq(example.replace("From Gen ", "From Gen.arc "), files).ok

@@ -33,8 +33,8 @@ def hints(found):
 
 
 @pytest.fixture(scope="module")
-def relaxed(shared):
-    return counterexample(shared / "cases" / "arc_relaxed_decrement.yaml", "no_references_left")
+def relaxed(cases):
+    return counterexample(cases / "arc_relaxed_decrement.yaml", "no_references_left")
 
 
 def test_the_table_is_the_one_in_the_manual(relaxed, repository):
@@ -42,12 +42,12 @@ def test_the_table_is_the_one_in_the_manual(relaxed, repository):
     assert f"```text\n{with_hints(relaxed, lambda atomic: True).text()}\n```" in manual
 
 
-def test_the_sentence(relaxed, shared):
+def test_the_sentence(relaxed, cases):
     assert relaxed.message == (
         "`fence` (e4) can run with ref = 1 in the frame, against `ref == 0`:"
         " `decrement` (e2) does not happen before it, and need not have been executed"
     )
-    sequential = counterexample(shared / "cases" / "arc_extra_token.yaml", "increment")
+    sequential = counterexample(cases / "arc_extra_token.yaml", "increment")
     assert sequential.message == "`increment` (e2) can read 0, which no result row enables"
 
 
@@ -82,8 +82,8 @@ def test_the_picture(relaxed):
         ("arc_extra_token", "no_references_left", []),
     ],
 )
-def test_hints_name_the_weakest_ordering_that_helps(shared, file, name, expected):
-    assert hints(counterexample(shared / "cases" / f"{file}.yaml", name)) == expected
+def test_hints_name_the_weakest_ordering_that_helps(cases, file, name, expected):
+    assert hints(counterexample(cases / f"{file}.yaml", name)) == expected
 
 
 def test_no_hint_without_a_proof(relaxed):
@@ -113,8 +113,8 @@ atomics:
     assert hints(found) == [("probe", "CAS_acq_acq(7, 8)")]
 
 
-def test_no_hint_turns_one_operation_into_another(shared):
-    found = counterexample(shared / "cases" / "message_passing_relaxed.yaml", "after_send")
+def test_no_hint_turns_one_operation_into_another(cases):
+    found = counterexample(cases / "message_passing_relaxed.yaml", "after_send")
     (hint,) = with_hints(found, lambda atomic: True).hints
     operations = found.atomic.operations
     taken = {**operations, "wait": replace(operations["poll"], name="wait", op=hint.strong)}
@@ -129,8 +129,8 @@ def test_warnings_point_at_what_is_never_reached():
     ]
 
 
-def test_everything_in_the_cases_is_reached(shared):
-    paths = [*sorted((shared / "cases").glob("*.yaml")), SPECS / "batch.yaml", SPECS / "bits.yaml"]
+def test_everything_in_the_cases_is_reached(cases):
+    paths = [*sorted(cases.glob("*.yaml")), SPECS / "batch.yaml", SPECS / "bits.yaml"]
     assert [str(d) for path in paths for d in warnings_of(path)] == []
 
 

@@ -27,12 +27,12 @@ def search(path, obligation, form=None, **bounds):
     return refute(atomic, form or spec.consistency, goal, **{"timeout": 120, **bounds})
 
 
-def test_the_cases_have_the_listed_sizes(shared):
-    with (shared / "cases" / "expected.tsv").open() as file:
+def test_the_cases_have_the_listed_sizes(cases):
+    with (cases / "expected.tsv").open() as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
     assert len(rows) == 67
     for row in rows:
-        found = search(shared / "cases" / row["file"], row["obligation"], max_events=8)
+        found = search(cases / row["file"], row["obligation"], max_events=8)
         size = str(found.size) if isinstance(found, Counterexample) else "-"
         assert size == row["smallest_counterexample_events"], row
 
@@ -41,8 +41,8 @@ def test_the_cases_have_the_listed_sizes(shared):
     ("file", "obligation", "size"),
     [("spinlock.yaml", "lock.exclusive", 3), ("arc_unique.yaml", "counter.sole_owner", 2)],
 )
-def test_the_papers_consistency_is_too_weak(shared, file, obligation, size):
-    assert search(shared / "cases" / file, obligation, "paper").size == size
+def test_the_papers_consistency_is_too_weak(cases, file, obligation, size):
+    assert search(cases / file, obligation, "paper").size == size
 
 
 # The later seeds need executed events that are concurrent with the subject, and come before it.
@@ -68,9 +68,9 @@ def test_a_long_counterexample():
     assert len(found.trace.playing(Role.LEFT_OUT)) == 1
 
 
-def test_the_solver_takes_over_where_there_are_too_many_states(shared, monkeypatch):
+def test_the_solver_takes_over_where_there_are_too_many_states(cases, monkeypatch):
     monkeypatch.setattr("gen.lemmas.bounded.search.MAX_STATES", 2)
-    path = shared / "cases" / "arc_release_fence.yaml"
+    path = cases / "arc_release_fence.yaml"
     found = search(path, "counter.no_references_left")
     assert found.size == 5
     assert [event.thread for event in found.trace.events].count(1) == 4
@@ -108,8 +108,8 @@ def test_the_same_counterexample_on_every_run():
     assert runs[0] == runs[1]
 
 
-def test_a_finite_search_says_that_it_is_complete(shared):
-    found = search(shared / "cases" / "once.yaml", "state.after_publish")
+def test_a_finite_search_says_that_it_is_complete(cases):
+    found = search(cases / "once.yaml", "state.after_publish")
     assert str(found) == "a search found no counterexample of any length"
 
 

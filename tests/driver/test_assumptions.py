@@ -35,6 +35,7 @@ def searched(folder, body, proved=True):
     return found, [d for d in diagnostics if not d.message.startswith("leak")]
 
 
+@pytest.mark.coq
 @pytest.mark.parametrize(
     ("spec", "cause"),
     [
@@ -53,6 +54,7 @@ def test_a_racy_program_fails_although_it_is_proved(run_gen, tmp_path, spec, cau
     assert "<h1>A program can go wrong" in (tmp_path / "page.html").read_text("utf-8")
 
 
+@pytest.mark.coq
 def test_assumptions_are_in_every_form_of_report(run_gen, tmp_path):
     files = ["--junit", tmp_path / "junit.xml", "--html", tmp_path / "page.html"]
     done = run_gen("check", "specs/arc_c20.yaml", *files, env={"GITHUB_ACTIONS": "true"})
@@ -66,6 +68,7 @@ def test_assumptions_are_in_every_form_of_report(run_gen, tmp_path):
     assert "proved, under 3 assumptions</h1>" in (tmp_path / "page.html").read_text("utf-8")
 
 
+@pytest.mark.coq
 def test_strict_fails_on_assumptions_whatever_was_remembered(run_gen):
     runs = [[], ["--strict"], []]
     assert [run_gen("check", "specs/arc_c20.yaml", *more).returncode for more in runs] == [0, 1, 0]

@@ -43,6 +43,7 @@ def test_version_and_help(run_gen):
         assert run_gen(command, "--help").stdout.startswith(f"usage: gen {command}")
 
 
+@pytest.mark.coq
 @pytest.mark.parametrize(
     ("args", "message"),
     [
@@ -64,6 +65,7 @@ def test_bad_usage_exits_with_2(shop, args, message):
     assert not (shop.folder / "out").exists()
 
 
+@pytest.mark.coq
 def test_bad_input_is_located_in_json_too(shop):
     shop.write_spec(extra="proofs: [absent.v]\n")
     done = shop.run("check", "toy.yaml", "--json")
@@ -72,6 +74,7 @@ def test_bad_input_is_located_in_json_too(shop):
     assert done.stderr.splitlines()[1:] == ["  proofs: [absent.v]", "           ^"]
 
 
+@pytest.mark.coq
 def test_a_pipe_gets_plain_lines(shop):
     shop.write_spec("fail")
     done = shop.run("check", "toy.yaml")
@@ -87,6 +90,7 @@ def test_a_pipe_gets_plain_lines(shop):
     assert done.stderr.startswith("toy.yaml:1:1: error: fn.left failed: Coq: Tactic failure")
 
 
+@pytest.mark.coq
 def test_a_terminal_gets_progress_and_colour_unless_told_not_to(shop):
     shown = on_terminal(shop, "check", "toy.yaml", env={"NO_COLOR": ""})
     assert "Gen.toy.statements" in shown and "\x1b[32m  proved" in shown
@@ -94,6 +98,7 @@ def test_a_terminal_gets_progress_and_colour_unless_told_not_to(shop):
     assert "\x1b" not in on_terminal(shop, "check", "toy.yaml", env={"NO_COLOR": "1"})
 
 
+@pytest.mark.coq
 def test_only_what_changed_is_compiled_again(shop):
     compiled = shop.log_coqc()
     first = shop.run("check", "toy.yaml", "-o", "out")
@@ -105,6 +110,7 @@ def test_only_what_changed_is_compiled_again(shop):
     assert compiled() == ["audit", "auto_left"]
 
 
+@pytest.mark.coq
 def test_an_edit_that_keeps_size_and_time_is_noticed(shop):
     shop.write_spec(extra="proofs: [mine.v]\n")
     mine = shop.folder / "mine.v"
@@ -117,6 +123,7 @@ def test_an_edit_that_keeps_size_and_time_is_noticed(shop):
     assert shop.statuses()["fn.right"] == "failed"
 
 
+@pytest.mark.coq
 def test_an_unchanged_run_still_mends_the_output_folder(shop):
     shop.run("check", "toy.yaml", "-o", "out")
     (shop.folder / "out" / "toy" / "audit.v").unlink()
@@ -124,6 +131,7 @@ def test_an_unchanged_run_still_mends_the_output_folder(shop):
     assert (shop.folder / "out" / "toy" / "audit.v").exists()
 
 
+@pytest.mark.coq
 def test_watch_follows_edits_through_errors(shop):
     def next_verdict(process):
         lines = iter(process.stdout.readline, "")
@@ -144,6 +152,7 @@ def test_watch_follows_edits_through_errors(shop):
             process.send_signal(signal.SIGTERM)
 
 
+@pytest.mark.coq
 def test_a_skeleton_is_written_once_and_can_be_completed(shop):
     assert "proofs: [toy_fn_right.v]" in shop.run("skeleton", "toy.yaml", "fn.right").stdout
     file = shop.folder / "toy_fn_right.v"
@@ -166,18 +175,21 @@ def test_without_coq_only_check_and_doctor_fail(shop):
         assert "apt-get install coq libcoq-iris" in done.stdout + done.stderr
 
 
+@pytest.mark.coq
 def test_a_missing_iris_is_named(shop):
     shop.wrap_coqc('[ "$1" = -where ] && echo /nowhere && exit')
     done = shop.run("check", "toy.yaml", env={"COQPATH": ""})
     assert done.returncode == 3 and "Iris is missing" in done.stderr
 
 
+@pytest.mark.coq
 def test_an_untested_coq_is_named_and_tried(shop):
     shop.wrap_coqc('[ "$1" = --version ] && echo "The Coq Proof Assistant, version 8.99" && exit')
     done = shop.run("check", "toy.yaml")
     assert done.returncode == 0 and "warning: Coq 8.99 is untested" in done.stderr
 
 
+@pytest.mark.coq
 def test_doctor_finds_the_toolchain(shop):
     done = shop.run("doctor", "--json")
     found = {finding["name"]: finding["state"] for finding in json.loads(done.stdout)["toolchain"]}
@@ -194,6 +206,7 @@ def test_a_bug_is_not_taken_for_a_verdict(monkeypatch, capsys):
     assert "internal error" in printed.err and "specs" not in json.loads(printed.out)
 
 
+@pytest.mark.coq
 def test_watch_follows_every_file_that_a_failed_run_looked_for(shop):
     """The error is not always in the file that mends it, and no folder is near another."""
     far, further = shop.folder / "a/b/c", shop.folder / "x/y/z"
@@ -218,6 +231,7 @@ def test_watch_follows_every_file_that_a_failed_run_looked_for(shop):
             process.send_signal(signal.SIGTERM)
 
 
+@pytest.mark.coq
 def test_a_spec_from_a_pipe_is_read_once(shop):
     for tactic, code in [("intros n; now rewrite <- plus_n_O", 0), ("fail", 1)]:
         shop.write_spec(tactic)

@@ -10,6 +10,8 @@ import toy
 
 from gen.coq.plan import Proof, Ref
 
+pytestmark = pytest.mark.coq
+
 CLASSICAL = "Require Classical_Prop. pose proof (Classical_Prop.classic True); "
 LEFT_FAILS = {"fn.left": "failed", "top": "open", "fn.right": "proved", "alone": "proved"}
 EDITED = "pose proof I; " + toy.PROOFS["left"]

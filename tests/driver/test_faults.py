@@ -33,6 +33,7 @@ def start_stuck(shop):
     return process, int(eventually(lambda: record.exists() and record.read_text().strip()))
 
 
+@pytest.mark.coq
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_signal_leaves_no_child_and_the_next_run_recovers(shop, number):
     process, child = start_stuck(shop)
@@ -47,6 +48,7 @@ def test_a_signal_leaves_no_child_and_the_next_run_recovers(shop, number):
     assert all_proved(shop.statuses("-o", "out"))
 
 
+@pytest.mark.coq
 def test_a_killed_coqc_fails_its_obligation_only(shop):
     process, child = start_stuck(shop)
     os.kill(child, signal.SIGKILL)
@@ -56,6 +58,7 @@ def test_a_killed_coqc_fails_its_obligation_only(shop):
     assert out.endswith("2 proved, 1 failed, 1 open\n")
 
 
+@pytest.mark.coq
 @pytest.mark.parametrize("file", ["auto_left", "audit"])
 def test_the_death_of_coqc_is_not_remembered(shop, file):
     shop.wrap_coqc(f'case "$*" in *{file}.v) kill -9 $$;; esac')
@@ -64,6 +67,7 @@ def test_the_death_of_coqc_is_not_remembered(shop, file):
     assert all_proved(shop.statuses())
 
 
+@pytest.mark.coq
 def test_the_time_limit_ends_a_proof_that_loops(shop):
     shop.write_spec(ENDLESS)
     done = shop.run("check", "toy.yaml", "--timeout", "2")
@@ -71,12 +75,14 @@ def test_the_time_limit_ends_a_proof_that_loops(shop):
     assert "coqc timed out after 2 s" in done.stderr
 
 
+@pytest.mark.coq
 def test_a_coqc_that_compiles_nothing_is_unusable(shop):
     shop.wrap_coqc('case "$*" in *.v) echo "Closed under the global context"; exit 0;; esac')
     done = shop.run("check", "toy.yaml")
     assert (done.returncode, done.stdout) == (3, "")
 
 
+@pytest.mark.coq
 def test_a_damaged_cache_is_rebuilt_and_proves_nothing_false(shop):
     assert all_proved(shop.statuses())
     shop.write_spec("fail")
@@ -99,6 +105,7 @@ def test_a_damaged_cache_is_rebuilt_and_proves_nothing_false(shop):
     assert all_proved(shop.statuses())
 
 
+@pytest.mark.coq
 def test_two_runs_share_a_folder_and_a_cache_and_do_the_work_once(shop):
     compiled = shop.log_coqc()
     runs = [shop.start("check", "toy.yaml", "-o", "out") for _ in range(2)]
@@ -127,12 +134,14 @@ def test_a_full_disk_leaves_the_output_folder_as_it_was(shop):
     assert {p: p.is_file() and p.read_bytes() for p in (shop.folder / "out").rglob("*")} == before
 
 
+@pytest.mark.coq
 def test_a_full_disk_under_the_cache_is_named_and_recovered_from(shop):
     done = shop.run("check", "toy.yaml", preexec_fn=no_room, env={"PYTHONDONTWRITEBYTECODE": "1"})
     assert done.returncode == 3 and "cache" in done.stderr
     assert all_proved(shop.statuses())
 
 
+@pytest.mark.coq
 def test_a_cache_that_cannot_be_made_is_named(shop):
     done = shop.run("check", "toy.yaml", env={"TIEDGEN_CACHE": str(shop.folder / "toy.yaml/x")})
     assert done.returncode == 3 and "TIEDGEN_CACHE" in done.stderr

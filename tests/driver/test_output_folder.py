@@ -46,6 +46,7 @@ def make(folder):
     return done.stdout
 
 
+@pytest.mark.coq
 def test_stock_make_builds_imports_and_successive_specs(tmp_path, small, write):
     write("first", imports=[toy.target(tmp_path, "base", library=small)])
     write("second", statements=toy.STATEMENTS)
@@ -147,6 +148,7 @@ def test_the_output_must_be_a_folder(tmp_path, write):
         write()
 
 
+@pytest.mark.coq
 def test_check_leaves_compiled_files_that_coq_can_load(tmp_path, small):
     target = toy.target(tmp_path, statements=USES_LIBRARY, library=small)
     assert toy.check(target, small, output=tmp_path / "out").ok
@@ -155,6 +157,7 @@ def test_check_leaves_compiled_files_that_coq_can_load(tmp_path, small):
     subprocess.run(["coqc", *paths, "use.v"], cwd=tmp_path, check=True, capture_output=True)
 
 
+@pytest.mark.coq
 def test_an_edit_of_the_library_reaches_what_depends_on_it(tmp_path, small):
     statements = USES_LIBRARY.replace("1 + 1", "one + 1")
     assert toy.check(toy.target(tmp_path, statements=statements, library=small)).ok
@@ -169,6 +172,7 @@ def test_a_proof_file_is_never_taken_for_its_own_copy(tmp_path, write):
         write(out=tmp_path, by_hand={"toy/mine.v": "Definition mine := 0."})
 
 
+@pytest.mark.coq
 def test_a_library_that_cannot_load_iris_is_the_toolchains_fault(tmp_path, small):
     (small.root / "upper.v").write_text("From iris Require Import absent.\n")
     with pytest.raises(ToolchainError, match="the installed Iris is unusable"):

@@ -38,6 +38,7 @@ def installed(request, repository, tmp_path):
     return lambda *args: run(tmp_path / "site/bin/gen", *args, cwd=tmp_path, env=environment)
 
 
+@pytest.mark.coq
 def test_an_installed_copy_checks_arc_and_stock_make_builds_it(installed, tmp_path):
     assert str(tmp_path / "site") in installed("doctor")
     assert not list((tmp_path / "site").rglob("*.vo"))

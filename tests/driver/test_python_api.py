@@ -8,6 +8,7 @@ import pytest
 from gen import api
 
 
+@pytest.mark.coq
 def test_the_example_of_the_manual_runs(repository, monkeypatch, capsys):
     (example,) = re.findall(r"```python\n(.*?)```", (repository / "docs/api.md").read_text(), re.S)
     monkeypatch.chdir(repository)
@@ -34,6 +35,7 @@ def test_the_errors_of_all_specs_come_in_one_exception(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.coq
 def test_an_admitted_skeleton_fails_arc_and_what_rests_on_it(repository, run_gen, tmp_path):
     for name in ("arc.yaml", "arc.tied"):
         shutil.copy(repository / "specs" / name, tmp_path)

@@ -11,6 +11,8 @@ from xml.etree import ElementTree
 
 import pytest
 
+pytestmark = pytest.mark.coq
+
 MARKUP = '<script>document.title = "ran"</script> & ]]> *)'
 NAME = "arc, <b>&é"
 

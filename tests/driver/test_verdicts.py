@@ -76,12 +76,14 @@ class Picture:
         return "<svg/>"
 
 
+@pytest.mark.coq
 def test_generated_proofs_are_proved_and_coqchk_agrees(tmp_path):
     report = toy.check(toy.target(tmp_path), coqchk=True)
     assert toy.statuses(report) == ALL_PROVED
     assert report.ok
 
 
+@pytest.mark.coq
 @pytest.mark.parametrize("cheat", CHEATS)
 def test_a_cheat_fails_and_hides_nothing_else(tmp_path, cheat):
     text, telltale = CHEATS[cheat]
@@ -92,6 +94,7 @@ def test_a_cheat_fails_and_hides_nothing_else(tmp_path, cheat):
     assert report["top"].message == "rests on `fn.left`, which is not proved"
 
 
+@pytest.mark.coq
 def test_a_check_switched_off_for_the_audit_itself_proves_nothing(tmp_path):
     text = f"{HEAD}{HONEST}Global Unset Universe Checking."
     report = toy.check(toy.target(tmp_path, by_hand={"mine.v": text}))
@@ -99,6 +102,7 @@ def test_a_check_switched_off_for_the_audit_itself_proves_nothing(tmp_path):
     assert report["top"].status != "proved"
 
 
+@pytest.mark.coq
 def test_an_answer_too_long_to_keep_is_not_read_by_its_end(shop):
     flood = "echo Axioms:; yes | head -c 2000000; echo; echo Closed under the global context"
     shop.wrap_coqc(
@@ -107,18 +111,21 @@ def test_an_answer_too_long_to_keep_is_not_read_by_its_end(shop):
     assert "proved" not in shop.statuses().values()
 
 
+@pytest.mark.coq
 def test_an_admitted_lemma_taints_only_the_proofs_that_use_it(tmp_path):
     text = f"{HEAD}{HONEST}Lemma proof'alone : alone. Admitted."
     report = toy.check(toy.target(tmp_path, by_hand={"mine.v": text}))
     assert toy.statuses(report) == ALL_PROVED | {"alone": "failed"}
 
 
+@pytest.mark.coq
 def test_two_wrong_statements_are_both_found(tmp_path):
     text = "Definition proof'fn'left := I.\nDefinition proof'fn'right := I."
     report = toy.check(toy.target(tmp_path, by_hand={"mine.v": text}))
     assert toy.statuses(report) == LEFT_FAILS | {"fn.right": "failed"}
 
 
+@pytest.mark.coq
 def test_a_hand_written_proof_replaces_a_broken_attempt(tmp_path):
     by_hand = {
         "my-proof.v": "From Gen Require Import statements helper.\n" + HONEST,
@@ -129,23 +136,27 @@ def test_a_hand_written_proof_replaces_a_broken_attempt(tmp_path):
     assert toy.check(target).ok
 
 
+@pytest.mark.coq
 def test_an_obligation_without_a_goal_can_be_proved_by_hand(tmp_path):
     text = f"{HEAD}Lemma proof'top : top. Proof. split; [intros n; auto | reflexivity]. Qed."
     target = toy.target(tmp_path, by_hand={"top.v": text}, tactics=toy.PROOFS | {"left": "fail"})
     assert toy.statuses(toy.check(target)) == ALL_PROVED | {"fn.left": "failed"}
 
 
+@pytest.mark.coq
 def test_a_proof_in_a_comment_is_no_proof(tmp_path):
     text = "(* (* nested *) \"*)\" Lemma proof'fn'left : left. *)"
     assert toy.check(toy.target(tmp_path, by_hand={"mine.v": text})).ok
 
 
+@pytest.mark.coq
 def test_coq_errors_point_at_the_character_of_the_hand_written_file(tmp_path):
     text = f"{HEAD}Lemma proof'fn'left : left.\nProof. (* ∀ é *) exact nothing. Qed."
     span = toy.check(toy.target(tmp_path, by_hand={"mine.v": text}))["fn.left"].problem.span
     assert (span.line, span.text[span.column - 1 : span.end_column - 1]) == (3, "nothing")
 
 
+@pytest.mark.coq
 def test_coq_errors_in_generated_files_point_at_their_origin(tmp_path):
     report = toy.check(toy.target(tmp_path, tactics=toy.PROOFS | {"right": "fail"}))
     assert toy.statuses(report) == ALL_PROVED | {"fn.right": "failed", "top": "open"}
@@ -153,6 +164,7 @@ def test_coq_errors_in_generated_files_point_at_their_origin(tmp_path):
     assert not report.errors
 
 
+@pytest.mark.coq
 def test_an_edit_of_the_statement_is_never_met_with_an_old_proof(tmp_path):
     out = tmp_path / "out"
     assert toy.check(toy.target(tmp_path), output=out).ok
@@ -165,6 +177,7 @@ def test_an_edit_of_the_statement_is_never_met_with_an_old_proof(tmp_path):
             path.write_bytes(data)
 
 
+@pytest.mark.coq
 def test_attempts_without_a_proof(tmp_path):
     report = toy.check(
         toy.target(tmp_path, edit=toy.with_obligation("fn.left", attempt=Unattempted("by hand")))
@@ -176,6 +189,7 @@ def test_attempts_without_a_proof(tmp_path):
     assert report["fn.left"].message.endswith("toy.yaml:3:1: no invariant")
 
 
+@pytest.mark.coq
 @pytest.mark.parametrize(
     ("ending", "status"),
     [("~ alone. Proof. intros H; exact H. Qed", "refuted"), ("~ alone. Admitted", "failed")]
@@ -194,6 +208,7 @@ def test_a_counterexample_is_audited_like_a_proof(tmp_path, ending, status):
     assert (report["alone"].counterexample is not None) == (status == "refuted")
 
 
+@pytest.mark.coq
 def test_obligations_in_a_cycle_stand_or_fall_together(tmp_path):
     first = Ref("Gen.toy.statements", "first")
     statements = toy.STATEMENTS + "Definition first (A B : Prop) (a : A) (b : B) := a.\n"
@@ -212,12 +227,14 @@ def test_obligations_in_a_cycle_stand_or_fall_together(tmp_path):
     assert toy.statuses(report) == LEFT_FAILS | {"fn.right": "open"}
 
 
+@pytest.mark.coq
 def test_a_wrong_link_fails_only_its_own_obligation(tmp_path):
     wrong = Link(Ref("Gen.toy.auto_alone", "it"))
     report = toy.check(toy.target(tmp_path, edit=toy.with_obligation("top", link=wrong)))
     assert toy.statuses(report) == ALL_PROVED | {"top": "failed"}
 
 
+@pytest.mark.coq
 def test_an_import_is_reported_only_where_it_is_not_proved(tmp_path):
     edit = toy.with_obligation("alone", needs=("base/fn.left",))
     base = toy.target(tmp_path, "base")
@@ -228,6 +245,7 @@ def test_an_import_is_reported_only_where_it_is_not_proved(tmp_path):
     assert toy.statuses(report) == ALL_PROVED | unproved
 
 
+@pytest.mark.coq
 def test_a_broken_file_under_no_obligation_is_still_an_error(tmp_path):
     def edit(part):
         witness = CoqFile("Gen.toy.witness", "Check nothing.", part.files[0].origin)
@@ -239,6 +257,7 @@ def test_a_broken_file_under_no_obligation_is_still_an_error(tmp_path):
     assert "nothing" in report.errors[0].message
 
 
+@pytest.mark.coq
 def test_a_misspelt_obligation_gets_a_suggestion(tmp_path):
     report = toy.check(toy.target(tmp_path, by_hand={"mine.v": "Definition proof'fn'lfet := I."}))
     assert "did you mean `fn.left`" in report.diagnostics[0].message
@@ -258,6 +277,7 @@ def test_ill_formed_sets_of_proof_files_are_bad_input(tmp_path, by_hand, message
         toy.target(tmp_path, by_hand=by_hand)
 
 
+@pytest.mark.coq
 def test_a_file_that_continues_another_keeps_its_own_origin(tmp_path):
     def edit(part):
         origin = part.files[0].origin.source.span(4)
@@ -268,6 +288,7 @@ def test_a_file_that_continues_another_keeps_its_own_origin(tmp_path):
     assert problem.span.line == 4 and "nothing" in problem.message
 
 
+@pytest.mark.coq
 def test_the_assumptions_are_the_specs_own(tmp_path):
     base = toy.target(tmp_path, "base", edit=lambda part: replace(part, assumptions=("theirs",)))
     own = toy.target(

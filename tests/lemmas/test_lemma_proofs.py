@@ -86,6 +86,7 @@ def test_coq_rejects_an_abstraction_of_another_specification(coq, monkeypatch, f
     assert not coq(coq_text(spec_of(count_text()), {})).ok
 
 
+@pytest.mark.coq
 def test_a_proof_about_division_has_its_own_file_and_is_audited(run_gen, tmp_path):
     (tmp_path / "fours.yaml").write_text(count_text(one=4, step=4))
     done = run_gen("check", "fours.yaml", "-o", "out", cwd=tmp_path)

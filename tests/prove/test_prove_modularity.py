@@ -82,6 +82,7 @@ def test_a_client_depends_on_the_contracts_of_its_imports(old, new, expected, tm
     assert changed(before, units(write(lambda text: text.replace(old, new)))) == expected
 
 
+@pytest.mark.coq
 def test_coq_runs_only_on_what_an_edit_reaches(tmp_path):
     assert api.check(SPECS / "arc.yaml").ok
     program, spec = example("arc")

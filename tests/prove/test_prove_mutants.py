@@ -115,6 +115,7 @@ def test_the_command_rejects_a_program_that_leaves_the_fence_out(tmp_path, check
     assert {found[name]["status"] for name in ("fn.main", "safe", "race_free")} == {"open"}
 
 
+@pytest.mark.coq
 def test_a_program_cannot_use_a_weaker_ordering_than_its_spec(tmp_path, run_gen):
     program, spec = example("arc")
     program = edited(program, "FAA_rel", "FAA_rlx")

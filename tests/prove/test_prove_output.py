@@ -1,20 +1,7 @@
-"""The generated proofs are the same on every run, and stay readable."""
-
-import os
-from pathlib import Path
+"""The generated proofs are the same on every run."""
 
 import pytest
-from proving import PROGRAMS, SPECS, search
-
-GOLDEN = Path(__file__).parent / "golden" / "fn_drop.v"
-
-
-def test_the_proof_of_drop_is_the_golden_one():
-    """After a deliberate change, run this with TIEDGEN_UPDATE_GOLDEN=1 and read the diff."""
-    (file,) = (f for f in search(SPECS / "arc.yaml").files if f.module == "Gen.arc.fn_drop")
-    if os.environ.get("TIEDGEN_UPDATE_GOLDEN"):
-        GOLDEN.write_text(file.text, "utf-8")
-    assert file.text == GOLDEN.read_text("utf-8")
+from proving import PROGRAMS, SPECS
 
 
 @pytest.mark.parametrize(

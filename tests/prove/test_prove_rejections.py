@@ -117,6 +117,7 @@ def test_one_failure_does_not_hide_the_others(tmp_path, check_spec):
         assert words in found[f"fn.{name}"]["message"]
 
 
+@pytest.mark.coq
 def test_a_leak_is_a_warning_and_the_function_is_still_proved(tmp_path, run_gen):
     program = "fn forget() {\n  let p = cons(1, 2) in\n  free(p)\n}\n"
     done = run_gen("check", write_spec(tmp_path, program))

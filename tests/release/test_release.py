@@ -38,6 +38,7 @@ def test_every_spec_opens_and_gets_its_proofs(tmp_path):
     assert api.generate(*(FROZEN / spec for spec in PROVED), output=tmp_path).unproved == ()
 
 
+@pytest.mark.coq
 @pytest.mark.parametrize("spec", PROVED)
 def test_every_spec_is_still_proved(run_gen, spec):
     done = run_gen("check", "--json", spec, cwd=FROZEN)
@@ -49,7 +50,13 @@ def test_every_spec_is_still_proved(run_gen, spec):
 
 
 @pytest.mark.parametrize(
-    "probe", ["commands", "explore", "api_without_coq", "check", "api_with_coq"]
+    "probe",
+    [
+        "commands",
+        "explore",
+        "api_without_coq",
+        *(pytest.param(probe, marks=pytest.mark.coq) for probe in ("check", "api_with_coq")),
+    ],
 )
 def test_a_script_sees_what_it_saw(run_gen, tmp_path, probe):
     folder = shutil.copytree(FROZEN, tmp_path / "frozen")

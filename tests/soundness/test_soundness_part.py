@@ -26,6 +26,7 @@ def part_of(path):
     return soundness_part(load_project(str(path)))
 
 
+@pytest.mark.coq
 def test_core_arc_is_race_free_with_no_assumption(run_gen):
     done = run_gen("check", "--json", "specs/arc.yaml")
     (spec,) = json.loads(done.stdout)["specs"]
@@ -50,8 +51,8 @@ def test_c20_lists_its_assumptions_and_needs_no_sufficiency(repository):
     assert [o.needs for o in part.obligations] == [("arc_c20/safe",)]
 
 
-def test_a_spec_without_a_main_has_nothing_to_assume(shared):
-    part = part_of(shared / "cases" / "arc.yaml")
+def test_a_spec_without_a_main_has_nothing_to_assume(cases):
+    part = part_of(cases / "arc.yaml")
     assert (part.obligations, part.assumptions) == ((), ())
 
 

@@ -5,6 +5,7 @@ import random
 import re
 import shutil
 
+import pytest
 import spec_generators
 from spec_samples import COUNTER, parse
 
@@ -32,8 +33,8 @@ def in_one_file(specs, more=lambda spec: ""):
     return IMPORTS + "".join(modules)
 
 
-def test_the_public_cases_typecheck(shared, coq):
-    specs = [load_spec(path) for path in sorted((shared / "cases").glob("*.yaml"))]
+def test_the_public_cases_typecheck(cases, coq):
+    specs = [load_spec(path) for path in sorted(cases.glob("*.yaml"))]
     assert len(specs) == 15
     outcome = coq(in_one_file(specs))
     assert outcome.ok, outcome.output
@@ -147,6 +148,7 @@ def test_they_are_open_without_their_proofs(repository, check_spec, tmp_path):
     )
 
 
+@pytest.mark.coq
 def test_a_misused_definition_is_reported_at_its_operation(repository, run_gen, tmp_path):
     path = shutil.copytree(repository / "specs" / "tickets", tmp_path / "t") / "tickets.yaml"
     text = path.read_text()

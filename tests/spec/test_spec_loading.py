@@ -156,9 +156,9 @@ def test_operations_may_differ_only_in_their_side_conditions():
     assert list(parse(text).atomics["a"].operations) == ["o0", "o1"]
 
 
-def test_ordinary_specs_need_no_solver(shared, monkeypatch):
+def test_ordinary_specs_need_no_solver(cases, monkeypatch):
     monkeypatch.setenv("TIEDGEN_Z3", "no-such-solver")
-    assert len([load_spec(path) for path in (shared / "cases").glob("*.yaml")]) == 15
+    assert len([load_spec(path) for path in cases.glob("*.yaml")]) == 15
 
 
 def test_files_are_relative_to_the_spec(tmp_path):

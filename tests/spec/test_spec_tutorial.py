@@ -3,6 +3,8 @@
 import re
 import shlex
 
+import pytest
+
 
 def apply_edit(block, folder):
     header, *lines = block.splitlines(keepends=True)
@@ -25,6 +27,7 @@ def run_session(block, folder, run_gen):
             assert line == "..." or any(p.startswith(wanted) for p in printed), (line, output)
 
 
+@pytest.mark.coq
 def test_the_tutorial_works_as_written(repository, run_gen, tmp_path):
     page = (repository / "docs" / "tutorial.md").read_text(encoding="utf-8")
     blocks = re.findall(r"(?s)```(\w+)\n(.*?)```", page)
