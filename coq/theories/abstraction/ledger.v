@@ -40,13 +40,13 @@ Section threads.
       by done.
     revert Hmap. generalize (fs_map ω.2).
     induction Hnodup as [|t ts Hfresh _ IH]; intros m Hmap; simpl.
-    { apply (map_fold_ind (λ n _, 0 ≤ n)); [done|].
+    { apply (map_fold_weak_ind (λ n _, 0 ≤ n)); [done|].
       intros _ x _ n _ ?. pose proof (count_nonneg x k). lia. }
     rewrite Hmap by left. etrans; [apply Z.add_le_mono_l, (IH (delete t m))|].
     { intros u Hu. rewrite lookup_delete_ne by congruence. apply Hmap. by right. }
     destruct (m !! t) as [x|] eqn:Hx; simpl; [|by rewrite count_unit, delete_notin].
-    rewrite <-(insert_delete m t x Hx) at 2.
-    rewrite map_fold_insert_L; [done|intros; lia|apply lookup_delete].
+    rewrite <-(insert_delete_id m t x Hx) at 2.
+    rewrite map_fold_insert_L; [done|intros; lia|apply lookup_delete_eq].
   Qed.
 
   Lemma threads_count_tie t l ω ts k :

@@ -74,12 +74,12 @@ Section shareable.
   Qed.
 
   Lemma share_split q q1 q2 Φ : Fractional Φ → q = (q1 + q2)%Qp → Φ q -∗ Φ q1 ∗ Φ q2.
-  Proof. intros HΦ ->. by rewrite HΦ. Qed.
+  Proof. intros HΦ ->. rewrite HΦ. iIntros "$". Qed.
   Lemma share_join q q1 q2 Φ : Fractional Φ → q = (q1 + q2)%Qp → Φ q1 -∗ Φ q2 -∗ Φ q.
   Proof. intros HΦ ->. rewrite HΦ. iIntros "$ $". Qed.
 
   Lemma pointsto_split q1 q2 a q v : q = (q1 + q2)%Qp → a ↦{q} v -∗ a ↦{q1} v ∗ a ↦{q2} v.
-  Proof. intros ->. by rewrite pointsto_fractional. Qed.
+  Proof. intros ->. rewrite pointsto_fractional. iIntros "$". Qed.
   Lemma pointsto_apart a b q1 q2 v w : q1 = 1%Qp → a ↦{q1} v -∗ b ↦{q2} w -∗ ⌜a ≠ b⌝.
   Proof. intros ->. apply pointsto_ne. Qed.
   Lemma pointsto_same a b q1 q2 v w : b = a → a ↦{q1} v -∗ b ↦{q2} w -∗ ⌜v = w⌝.

@@ -2,6 +2,7 @@
 From iris.algebra Require Import auth functions numbers.
 From iris.proofmode Require Export proofmode.
 From iris.base_logic.lib Require Export own.
+From Tied.compat Require Import iris.
 From Tied.prelude Require Import base.
 Local Open Scope Z_scope.
 
@@ -29,8 +30,8 @@ Section ledger.
     intros Hn Hm. assert (∀ k, k ≠ 0 → receipt o k ⊣⊢ own γ (◯ entry o k)) as Hpos.
     { intros k ?. rewrite /receipt bi.pure_False // left_id //. }
     assert (receipt o 0 ⊣⊢ True) as Hzero by (rewrite /receipt; iSplit; auto).
-    destruct (decide (n = 0)) as [->|]; [by rewrite Hzero left_id|].
-    destruct (decide (m = 0)) as [->|]; [by rewrite Hzero right_id Z.add_0_r|].
+    destruct (decide (n = 0)) as [->|]; [by rewrite Z.add_0_l Hzero left_id|].
+    destruct (decide (m = 0)) as [->|]; [by rewrite Z.add_0_r Hzero right_id|].
     rewrite !Hpos; [|lia..]. rewrite -own_op -auth_frag_op. do 2 f_equiv. intros o'.
     rewrite discrete_fun_lookup_op nat_op /entry /only_at. apply leibniz_equiv_iff.
     case_decide; lia.

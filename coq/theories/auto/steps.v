@@ -20,7 +20,7 @@ Section steps.
   Proof. apply _. Qed.
 
   Lemma exec_ret v e : value_of s e = Some v → Φ v -∗ exec t s (Ret e) Φ.
-  Proof. apply wp_ret. Qed.
+  Proof. intros. by iApply wp_ret. Qed.
 
   Lemma exec_assert v e : value_of s e = Some v → v ≠ 0 → Φ 0 -∗ exec t s (Assert e) Φ.
   Proof. iIntros (??) "H". by iApply wp_assert. Qed.
@@ -39,7 +39,7 @@ Section steps.
   (** The two ways on from a condition with the value [v]. *)
   Definition branch (v : Z) (P Q : iProp Σ) : iProp Σ := |={⊤}=> (⌜v ≠ 0⌝ → P) ∧ (⌜v = 0⌝ → Q).
   Lemma branch_intro v P Q : (⌜v ≠ 0⌝ → P) ∧ (⌜v = 0⌝ → Q) -∗ branch v P Q.
-  Proof. apply fupd_intro. Qed.
+  Proof. iApply fupd_intro. Qed.
 
   Lemma exec_if c c1 c2 :
     exec t s c (λ v, branch v (exec t s c1 Φ) (exec t s c2 Φ)) -∗ exec t s (If c c1 c2) Φ.

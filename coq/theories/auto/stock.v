@@ -4,6 +4,7 @@ From iris.algebra Require Import auth frac numbers.
 From iris.bi.lib Require Export fractional.
 From iris.proofmode Require Export proofmode.
 From iris.base_logic.lib Require Export own.
+From Tied.compat Require Import iris.
 From Tied.prelude Require Import options.
 Local Open Scope Z_scope.
 

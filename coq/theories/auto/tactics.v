@@ -82,11 +82,11 @@ Section quick.
 End quick.
 
 (** Applies a rule whose one premise is the rest of the proof, after its side conditions. *)
-Tactic Notation "step" uconstr(rule) := eapply tac_step; [apply rule|cbv beta].
+Tactic Notation "step" uconstr(rule) := eapply tac_step; [apply_entailment rule|cbv beta].
 
 Ltac load H := eapply (tac_load _ (INamed H)); [pm_reflexivity| |cbv beta].
 
 (** Runs a command by the triple [H], whose precondition gets the hypotheses [given]. *)
 Tactic Notation "use" uconstr(rule) constr(H) "with" constr(given) :=
   let js := eval vm_compute in (map INamed (words given)) in
-  eapply (tac_use _ (INamed H) js); [pm_reflexivity|apply rule|pm_reduce; split].
+  eapply (tac_use _ (INamed H) js); [pm_reflexivity|apply_entailment rule|pm_reduce; split].

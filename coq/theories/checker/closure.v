@@ -21,7 +21,7 @@ Section closure.
     unfold linked. induction l as [|[x y] l IH]; simpl.
     { unfold successors. rewrite lookup_empty. set_solver. }
     rewrite elem_of_cons, <-IH. unfold successors at 1. destruct (decide (x = a)) as [->|Hne].
-    - rewrite lookup_insert. set_solver.
+    - rewrite lookup_insert_eq. set_solver.
     - rewrite lookup_insert_ne by done. naive_solver.
   Qed.
 

@@ -2,6 +2,7 @@
 From iris.algebra Require Import big_op frac.
 From iris.bi.lib Require Export fractional.
 From iris.proofmode Require Import proofmode.
+From Tied.compat Require Import iris.
 From Tied.logic Require Export cameras.
 Local Existing Instance manual_bagG.
 
@@ -70,7 +71,8 @@ Section bag_cell.
 
   Lemma bag_add q γ F : bag_auth γ F ==∗ bag_auth γ ({[+ q +]} ⊎ F) ∗ bag_frag γ q.
   Proof.
-    rewrite -own_op. apply own_update, auth_update_alloc, gmultiset_local_update. multiset_solver.
+    rewrite -own_op. iApply own_update.
+    apply auth_update_alloc, gmultiset_local_update. multiset_solver.
   Qed.
 
   Lemma bag_remove γ F q :

@@ -3,6 +3,7 @@ From iris.bi.lib Require Export fractional.
 From iris.proofmode Require Export proofmode.
 From iris.base_logic.lib Require Export ghost_map.
 From iris.program_logic Require Export weakestpre.
+From Tied.compat Require Export iris.
 From Tied.lang Require Export semantics.
 
 (** Steps depend on the thread, so Iris' expressions and values carry its id. *)

@@ -120,7 +120,7 @@ Section laws.
     iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose". iSplit.
     { iPureIntro. do 3 eexists. eapply ForkStep; [by repeat constructor|apply is_fresh]. }
     iIntros "!>" (d σ' new Hstep). iMod "Hclose". inv_step Hstep. iFrame. simpl.
-    iSplitL "HΦ"; [by iApply wp_done|]. iSplitL; [by iApply "Hc"|done].
+    iSplitL "HΦ"; [by iApply wp_done|]. rewrite ?right_id. by iApply "Hc".
   Qed.
 
   Lemma wp_cons t E e es vs Φ : mapM eval (e :: es) = Some vs →
@@ -150,7 +150,7 @@ Section laws.
     iDestruct (cell_lookup with "Hh Ha") as %Ha.
     iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose". iSplit; [can_step|].
     iIntros "!>" (d σ' new Hstep). iMod "Hclose". inv_step Hstep. iFrame.
-    iModIntro. iSplitL; [|done]. iApply wp_done. by iApply "HΦ".
+    iModIntro. rewrite /= ?right_id. iApply wp_done. by iApply "HΦ".
   Qed.
 
   (** A step that turns the non-atomic cell [x] into [y], whatever else the heap holds. *)

@@ -18,7 +18,7 @@ Section frontier.
   Proof using Hgen.
     eexists. split_and!; [apply simulated_start| |].
     - intros e [_ [->|(d & []%not_elem_of_empty & _)]].
-      by rewrite (gen_main _ _ _ Hgen), lookup_singleton.
+      by rewrite (gen_main _ _ _ Hgen), lookup_singleton_eq.
     - intros t [s [<- _]%lookup_singleton_Some]. by left.
   Qed.
 
@@ -65,7 +65,7 @@ Section frontier.
     - intros e' He'.
       destruct (frontier_add _ _ _ _ HX Hf Hnext He') as [[??]|[->|[_ [c []%Hplain]]]].
       + rewrite lookup_insert_ne; auto.
-      + apply lookup_insert.
+      + apply lookup_insert_eq.
     - intros t Ht. destruct (Hids t) as [|(d & c & ? & ?)]; [|by left|].
       + by apply lookup_insert_is_Some' in Ht as [<-|].
       + right. exists d, c. rewrite elem_of_add. auto.
@@ -90,8 +90,8 @@ Section frontier.
     - intros e' He'.
       destruct (frontier_add _ _ _ _ HX Hf Hnext He') as [[?%Hfront ?]|[->|[? [c' [= ? _]]]]].
       + rewrite !lookup_insert_ne; congruence.
-      + simpl. rewrite lookup_insert_ne, lookup_insert; congruence.
-      + destruct e'; simplify_eq/=. by rewrite lookup_insert, Hchild.
+      + simpl. rewrite lookup_insert_ne, lookup_insert_eq; congruence.
+      + destruct e'; simplify_eq/=. by rewrite lookup_insert_eq, Hchild.
     - intros u [<-|Hu]%lookup_insert_is_Some'; [right; exists e, c; rewrite elem_of_add; auto|].
       destruct (Hids u) as [|(d & c' & ? & ?)]; [|by left|].
       + by apply lookup_insert_is_Some' in Hu as [<-|].

@@ -35,7 +35,7 @@ Section isolate.
   Qed.
 
   Lemma isolated_begin : g_lab isolated !! b = Some (Label a (Write Na v) 0).
-  Proof. apply lookup_insert. Qed.
+  Proof. apply lookup_insert_eq. Qed.
 
   Local Lemma isolated_lookup e l : g_lab isolated !! e = Some l →
     e = b ∧ l = Label a (Write Na v) 0 ∨ e ∈ A ∧ g_lab G !! e = Some l.

@@ -33,7 +33,7 @@ Section machine.
   Lemma simulated_start : simulated {[0 := Starting main]} ∅.
   Proof.
     exists [(0, main)], ∅, {[0]}, (λ _, 0). split_and!; [apply rtc_refl|done| |].
-    - intros t ->%elem_of_singleton. by rewrite lookup_singleton.
+    - intros t ->%elem_of_singleton. by rewrite lookup_singleton_eq.
     - intros t s [<- <-]%lookup_singleton_Some. left.
   Qed.
 
@@ -85,7 +85,7 @@ Section machine.
     simulated T h → T !! t = Some s → rtc (idles P) s s' → simulated (<[t := s']> T) h.
   Proof.
     intros Hsim Ht. revert s'. apply rtc_ind_r; [by rewrite insert_id|]. intros s1 s2 _ Hidle IH.
-    rewrite <-(insert_insert T t s2 s1). eapply simulated_idle; [done|apply lookup_insert|done].
+    rewrite <-(insert_insert_eq T t s2 s1). eapply simulated_idle; [done|apply lookup_insert_eq|done].
   Qed.
 
   Local Lemma simulated_at T h t s a k s' y :
@@ -103,7 +103,7 @@ Section machine.
         exists c, a0, (written ++ [v]). rewrite <-app_assoc, app_length.
         split_and!; [done..|simpl; lia|]. intros x y [(?&?&?)%Hcells|[Hx ->]]%block_snoc.
         * rewrite lookup_insert_ne, decide_False by congruence. done.
-        * rewrite Hx, <-Ha, lookup_insert, decide_True; done.
+        * rewrite Hx, <-Ha, lookup_insert_eq, decide_True; done.
       + intros x y ???. rewrite lookup_insert_ne, decide_False by congruence. done.
     - destruct (reachable_ready P main Hsafe _ _ _ _ _ _ _ _ Hreach Ht Hk) as (z & Hz & _).
       rewrite (lookup_weaken _ _ _ _ Hz Hsub), <-Hz in Hcell.
@@ -118,9 +118,9 @@ Section machine.
   Proof.
     intros Hsim Ht (s1 & Hidles & Hemits). inversion Hemits as [c| | |]; subst.
     destruct (simulated_idles _ _ _ _ _ Hsim Ht Hidles) as (pool & H & ts & owner & ?&?&?& Htracks).
-    rewrite <-(insert_insert T t _ (Starting c)).
+    rewrite <-(insert_insert_eq T t _ (Starting c)).
     eapply (simulated_update _ pool H h owner ts pool H h owner); try done.
-    apply (Htracks t (Starting c)), lookup_insert.
+    apply (Htracks t (Starting c)), lookup_insert_eq.
   Qed.
 
   Lemma simulated_forked T h t s t' child s' :
@@ -131,7 +131,7 @@ Section machine.
     destruct (simulated_idles _ _ _ _ _ Hsim Ht Hidles)
       as (pool & H & ts & owner & Hreach & Hsub & Hts & Htracks).
     destruct (reachable_step P main pool H ts t c c' H ({[t']} ∪ ts) [(t', child)])
-      as (pool' & ? & [? ?] & Hnew); [done|apply (Htracks t (Running c)), lookup_insert| |].
+      as (pool' & ? & [? ?] & Hnew); [done|apply (Htracks t (Running c)), lookup_insert_eq| |].
     { constructor; [done|]. intros [->|[??]]%Hts%lookup_insert_is_Some'; congruence. }
     exists pool', H, ({[t']} ∪ ts), owner. split_and!; [done..| |].
     - intros u. rewrite !lookup_insert_is_Some'.
@@ -147,8 +147,8 @@ Section machine.
     simulated T h → T !! t = Some s → local_step P s (At a k) s' → cell_step t k (h !! a) y →
     simulated (<[t := s']> T) (<[a := y]> h).
   Proof using Hsafe.
-    intros Hsim Ht (s1 & Hidles & Hemits) Hcell. rewrite <-(insert_insert T t s' s1).
-    eapply simulated_at; [by eapply simulated_idles|apply lookup_insert|done..].
+    intros Hsim Ht (s1 & Hidles & Hemits) Hcell. rewrite <-(insert_insert_eq T t s' s1).
+    eapply simulated_at; [by eapply simulated_idles|apply lookup_insert_eq|done..].
   Qed.
 
   Lemma simulated_progress T h t s c :
@@ -157,7 +157,7 @@ Section machine.
   Proof using Hsafe.
     intros Hsim Ht Hidles.
     destruct (simulated_idles _ _ _ _ _ Hsim Ht Hidles) as (pool & H & ts & owner & ?&_&_& Htracks).
-    eapply reachable_progress; [done..|]. apply (Htracks t (Running c)), lookup_insert.
+    eapply reachable_progress; [done..|]. apply (Htracks t (Running c)), lookup_insert_eq.
   Qed.
 
   Lemma simulated_ready T h t s a k s' :
@@ -168,7 +168,7 @@ Section machine.
     inversion Hemits as [| | |c ?? c' Hk]; subst; [by eauto|].
     destruct (simulated_idles _ _ _ _ _ Hsim Ht Hidles) as (pool & H & ts & owner & ?&?&_& Htracks).
     edestruct reachable_ready as (x & ? & ?);
-      [done..|apply (Htracks t (Running c)), lookup_insert|done|].
+      [done..|apply (Htracks t (Running c)), lookup_insert_eq|done|].
     right. eauto using lookup_weaken.
   Qed.
 
@@ -184,7 +184,7 @@ Section machine.
       as (pool & H & ts & owner & Hreach & _ & _ & Htracks).
     { eapply simulated_idles; [by eapply simulated_idles|by rewrite lookup_insert_ne|done]. }
     right; right. eapply (reachable_compatible P main Hsafe pool H ts a t1 c1 _ _ t2 c2); try done.
-    - apply (Htracks t1 (Running c1)). by rewrite lookup_insert_ne, lookup_insert.
-    - apply (Htracks t2 (Running c2)), lookup_insert.
+    - apply (Htracks t1 (Running c1)). by rewrite lookup_insert_ne, lookup_insert_eq.
+    - apply (Htracks t2 (Running c2)), lookup_insert_eq.
   Qed.
 End machine.

@@ -95,7 +95,7 @@ Section order.
     split; [rewrite elem_of_past; apply hb_irrefl|intros d; apply elem_of_past].
   Qed.
 
-  Lemma hb_wf : wf (hb G).
+  Lemma hb_wf : well_founded (hb G).
   Proof using Hcon.
     apply (wf_projected (⊂) past); [|apply set_wf]. intros d e Hde. split.
     - intros x ?%elem_of_past. by eapply elem_of_past, hb_trans.

@@ -108,8 +108,8 @@ Section pool.
     - edestruct reachable_head as (pool1 & Hreach1 & Hin1 & Hothers1);
         [done..|by econstructor|].
       edestruct reachable_head as (pool2 & Hreach2 & Hin2 & Hothers2);
-        [exact Hreach1|done..|constructor; apply lookup_insert|].
-      rewrite insert_insert in Hreach2. exists pool2. split; [done|split; auto].
+        [exact Hreach1|done..|constructor; apply lookup_insert_eq|].
+      rewrite insert_insert_eq in Hreach2. exists pool2. split; [done|split; auto].
   Qed.
 
   Context (Hsafe : safe P main).
@@ -168,11 +168,11 @@ Section pool.
     destruct (reachable_disturb _ _ _ _ _ _ _ _ _ Hreach Hin1 Hk1 Hx Hready1)
       as [Hself1|(pool' & c & y & Hreach' & [_ Hothers] & Hstuck)].
     2: { destruct (reachable_ready pool' _ _ t2 c2 a k2 c2' Hreach') as (z & Hz & ?); auto.
-         rewrite lookup_insert in Hz. simplify_eq. by destruct (Hstuck t2 k2). }
+         rewrite lookup_insert_eq in Hz. simplify_eq. by destruct (Hstuck t2 k2). }
     destruct (reachable_disturb _ _ _ _ _ _ _ _ _ Hreach Hin2 Hk2 Hx Hready2)
       as [Hself2|(pool' & c & y & Hreach' & [_ Hothers] & Hstuck)].
     2: { destruct (reachable_ready pool' _ _ t1 c1 a k1 c1' Hreach') as (z & Hz & ?); auto.
-         rewrite lookup_insert in Hz. simplify_eq. by destruct (Hstuck t1 k1). }
+         rewrite lookup_insert_eq in Hz. simplify_eq. by destruct (Hstuck t1 k1). }
     destruct k1; try done; destruct k2; try done; by destruct x.
   Qed.
 End pool.

@@ -83,7 +83,7 @@ Section replay.
       destruct (access_holds h a k) as (b & y & ? & ?); [done..|].
       exists (<[a := y]> h). split; [by eapply executed_access|].
       apply (describes_add E X h _ e Hh). intros a'. destruct (decide (a = a')) as [<-|].
-      - right. rewrite lookup_insert. eauto.
+      - right. rewrite lookup_insert_eq. eauto.
       - left. rewrite lookup_insert_ne by done. split; [done|]. intros [k' ?]. same_does.
     Qed.
   End step.

@@ -95,7 +95,7 @@ Section script.
     define e s m = Some m' →
     m !! e = None ∧ m' !! e = Some s ∧ ∀ x y, m !! x = Some y → m' !! x = Some y.
   Proof.
-    unfold define. destruct (m !! e) eqn:He; intros [= <-]. rewrite lookup_insert.
+    unfold define. destruct (m !! e) eqn:He; intros [= <-]. rewrite lookup_insert_eq.
     split_and!; [done..|]. intros x y ?. rewrite lookup_insert_ne; congruence.
   Qed.
 
@@ -165,6 +165,6 @@ Section script.
   Proof.
     intros [(_ & ? & ?)%bool_decide_eq_true ?%consistentb_spec]%andb_true_iff. split; [|done].
     apply recorded_generated; [|done..]. apply play_all_faithful.
-    split; [apply lookup_singleton|]. intros e f. simpl. by rewrite lookup_empty.
+    split; [apply lookup_singleton_eq|]. intros e f. simpl. by rewrite lookup_empty.
   Qed.
 End script.

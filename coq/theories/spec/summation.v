@@ -17,7 +17,7 @@ Section summation.
   Local Lemma sum_delete m k : sum m = default munit (m !! k) ⊕ sum (delete k m).
   Proof.
     destruct (m !! k) as [x|] eqn:Hk; simpl; [|by rewrite mop_unit_l, delete_notin].
-    by rewrite <-(sum_insert _ k), insert_delete by apply lookup_delete || done.
+    by rewrite <-(sum_insert _ k), insert_delete_id by apply lookup_delete_eq || done.
   Qed.
 
   Local Lemma sum_pointwise m m1 m2 :
@@ -36,10 +36,10 @@ Section summation.
     - rewrite (sum_delete m k), (sum_delete m1 k), (sum_delete m2 k), Hsum.
       rewrite (IH (delete k m) (delete k m1) (delete k m2)).
       + rewrite <-!mop_assoc. f_equal. apply mop_swap.
-      + intros j Hj. destruct (decide (k = j)) as [->|Hne]; [by rewrite !lookup_delete|].
+      + intros j Hj. destruct (decide (k = j)) as [->|Hne]; [by rewrite !lookup_delete_eq|].
         rewrite !lookup_delete_ne by done. by apply Hkeys, not_elem_of_cons.
       + intros j. destruct (decide (k = j)) as [->|Hne]; [|by rewrite !lookup_delete_ne].
-        rewrite !lookup_delete. symmetry. apply mop_unit_l.
+        rewrite !lookup_delete_eq. symmetry. apply mop_unit_l.
   Qed.
 
   Lemma fs_sum_op f g : fs_sum (f ⊕ g) = fs_sum f ⊕ fs_sum g.
@@ -72,7 +72,7 @@ Section summation.
       (k ∉ keys → m !! k = fs_map g !! k)) as Hrest.
     { induction keys as [|j keys [m IH]]; [exists (fs_map g); by split; [intros ?%elem_of_nil|]|].
       destruct (Hpointwise j) as [z Hz]. exists (<[j := z]> m); intros k. rewrite elem_of_cons.
-      destruct (decide (j = k)) as [->|Hne]; [rewrite lookup_insert; tauto|].
+      destruct (decide (j = k)) as [->|Hne]; [rewrite lookup_insert_eq; tauto|].
       rewrite lookup_insert_ne by done. destruct (IH k). naive_solver. }
     destruct (Hrest (elements (dom (fs_map f)))) as [m Hm]. exists (fs_of m).
     apply fs_ext; intros k. rewrite fs_get_op, fs_get_of. destruct (Hm k) as [Hin Hout].

@@ -41,9 +41,10 @@ Section tally.
 
   Lemma local_count_sum ω k : local_count ω k = count (fs_sum ω.2) k.
   Proof.
-    unfold local_count, fs_sum, map_fold; simpl.
-    induction (map_to_list _) as [|[t x] rest IH]; simpl; [by rewrite count_unit|].
-    by rewrite count_op, IH.
+    unfold local_count, fs_sum. induction (fs_map ω.2) as [|t x m Hfresh IH] using map_ind.
+    { by rewrite !map_fold_empty, count_unit. }
+    rewrite !map_fold_insert_L by (try done; intros; first [apply mop_swap | lia]).
+    rewrite count_op. f_equal. apply IH.
   Qed.
 
   Lemma global_count_nonneg ω k : 0 ≤ global_count ω k.
