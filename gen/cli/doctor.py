@@ -37,6 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     own = f"{__version__} on Python {platform.python_version()}, library in {THEORIES}"
+    own += f"\n{toolchain.tested_with()}"
     findings = [Finding("tiedgen", "ok", own), *_coq(), _z3(), _cache()]
     if args.json:
         print(json.dumps({"toolchain": [asdict(finding) for finding in findings]}, indent=2))
@@ -58,22 +59,23 @@ def _coq() -> Iterator[Finding]:
         yield Finding("Coq", "error", str(error))
         yield Finding("Iris", "error", "cannot be found without Coq")
         return
-    yield _versioned("Coq", coq.version, toolchain.TESTED_COQ, coq.coqc)
+    yield _versioned("Coq", coq.version, coq.version in toolchain.TESTED, coq.compiler[0])
     try:
         found = toolchain.with_iris(coq)
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "probe.v").write_text(_PROBE)
-            toolchain.ask(coq.coqc, str(Path(folder, "probe.v")))
-        yield _versioned("Iris", found.iris_version, toolchain.TESTED_IRIS, str(found.iris))
+            toolchain.ask(coq.compiler, str(Path(folder, "probe.v")))
+        tested = (coq.version, found.iris_version) in toolchain.TESTED.items()
+        yield _versioned("Iris", found.iris_version, tested, str(found.iris))
     except ToolchainError as error:
         yield Finding("Iris", "error", str(error))
 
 
-def _versioned(name: str, version: str | None, tested: str, place: str) -> Finding:
-    if version == tested:
+def _versioned(name: str, version: str | None, tested: bool, place: str) -> Finding:
+    if tested:
         return Finding(name, "ok", f"{version} at {place}")
     what = f"{version} at {place} is untested" if version else f"at {place} is of unknown version"
-    return Finding(name, "warning", f"{what}; tiedgen is tested with {tested}\n{toolchain.INSTALL}")
+    return Finding(name, "warning", f"{what}\n{toolchain.INSTALL}")
 
 
 def _z3() -> Finding:

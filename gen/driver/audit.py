@@ -104,7 +104,7 @@ def _attempt(o: Obligation) -> Step | None:
         case Proof() as proof if o.goal:
             return Step(o.key, "goal", str(o.goal), str(proof), (o.goal, *proof.constants))
         case Refutation(term):
-            negation = f"Coq.Init.Logic.not {o.statement}"
+            negation = f"not {o.statement}"
             return Step(o.key, "refutation", negation, str(term), (o.statement, term))
     return None
 

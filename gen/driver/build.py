@@ -211,7 +211,8 @@ class Builder:
     def _finish(self, unit: Unit, job: _Job) -> Outcome:
         key, child, compiled = self._key(unit), job.child, job.folder / unit.path(".vo")
         if child.code == 0 and not compiled.is_file():
-            raise ToolchainError(f"{self._toolchain.coq.coqc} is unusable: it compiles nothing")
+            program = self._toolchain.coq.compiler[0]
+            raise ToolchainError(f"{program} is unusable: it compiles nothing")
         if child.code == 0:
             entry = self._store.put(key, child.output, child.seconds, compiled)
             return self._outcome(unit, key, entry)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gen.driver.process import Child
-from gen.driver.toolchain import Toolchain, search_path
+from gen.driver.toolchain import Toolchain
 from gen.driver.units import LIBRARY, Unit, closure
 
 LIBRARY_SECONDS = 1800.0
@@ -77,19 +77,18 @@ class Coqc:
 
     def recheck(self, folder: Path, compiled: Compiled) -> Child:
         _lay_out(folder, compiled)
-        command = [self.toolchain.program("coqchk"), "-silent", *_LOAD_PATH]
+        command = [*self.toolchain.coq.checker, "-silent", *_LOAD_PATH]
         command += [word for member in compiled for word in ("-norec", member.module)]
-        return Child(command, folder, _environment(), max(self.timeout, LIBRARY_SECONDS))
+        return Child(command, folder, self._environment(), max(self.timeout, LIBRARY_SECONDS))
 
     def _child(self, unit: Unit, folder: Path, *options: str, paused: bool = False) -> Child:
         limit = max(self.timeout, LIBRARY_SECONDS) if unit.in_library else self.timeout
-        command = [self.toolchain.coq.coqc, *FLAGS, *options, unit.path(".v")]
+        command = [*self.toolchain.coq.compiler, *FLAGS, *options, unit.path(".v")]
         tuning = _LONG_TUNING if len(unit.file.text) > _LONG_FILE else {}
-        return Child(command, folder, _environment() | tuning, limit, paused)
+        return Child(command, folder, self._environment() | tuning, limit, paused)
 
-
-def _environment() -> dict[str, str]:
-    return {**_TUNING, **os.environ, "COQPATH": os.pathsep.join(search_path())}
+    def _environment(self) -> dict[str, str]:
+        return _TUNING | self.toolchain.coq.environment
 
 
 def _lay_out(folder: Path, compiled: Compiled) -> None:

@@ -12,11 +12,12 @@ from pathlib import Path
 from gen.base.storage import digest
 from gen.driver.errors import ToolchainError, reason
 
-TESTED_COQ = "8.16.1"
-TESTED_IRIS = "4.0.0"
+TESTED = {"8.16.1": "4.0.0", "8.20.1": "4.3.0", "9.2": "4.5.0"}
+"""Each release of Coq that is tested, with its release of Iris."""
+
 INSTALL = (
-    "On Debian 12: sudo apt-get install coq libcoq-iris\n"
-    f"With opam: opam install coq.{TESTED_COQ} coq-iris.{TESTED_IRIS} (from Coq's own repository)"
+    "On Debian 12 or 13: sudo apt-get install coq libcoq-iris\n"
+    "With opam: opam install coq.8.20.1 coq-iris.4.3.0 (from Coq's own repository)"
 )
 
 _PROBE_SECONDS = 30
@@ -25,10 +26,41 @@ _PROOF_MODE = "proofmode/proofmode.vo"
 
 @dataclass(frozen=True)
 class Coq:
-    coqc: str
+    """Coq, or Rocq as it is called from version 9."""
+
+    compiler: tuple[str, ...]  # `coqc`, or `rocq compile`
     version: str
     banner: str  # also names the OCaml that built it
     library: Path
+
+    def __str__(self) -> str:
+        return _named(self.version)
+
+    @property
+    def checker(self) -> tuple[str, ...]:
+        """`coqchk` of the same installation."""
+        program, *subcommand = self.compiler
+        if subcommand:
+            return program, "check"
+        found = shutil.which("coqchk", path=os.path.dirname(program)) or shutil.which("coqchk")
+        if found is None:
+            raise ToolchainError(f"Coq's `coqchk` is missing\n{INSTALL}")
+        return (os.path.abspath(found),)
+
+    @property
+    def search_path(self) -> list[str]:
+        """Where the environment adds libraries, made absolute as Coq is run in other folders."""
+        value = os.environ.get(self._path_variable, os.environ.get("COQPATH", ""))
+        return [os.path.abspath(folder) for folder in value.split(os.pathsep) if folder]
+
+    @property
+    def environment(self) -> dict[str, str]:
+        others = {name: value for name, value in os.environ.items() if name != "COQPATH"}
+        return others | {self._path_variable: os.pathsep.join(self.search_path)}
+
+    @property
+    def _path_variable(self) -> str:
+        return "ROCQPATH" if _is_rocq(self.version) else "COQPATH"
 
 
 @dataclass(frozen=True)
@@ -39,23 +71,20 @@ class Toolchain:
     identity: str  # changes with any compiled file of Iris or std++
 
     def __str__(self) -> str:
-        return f"Coq {self.coq.version}, Iris {self.iris_version or 'of unknown version'}"
+        return f"{self.coq}, Iris {self.iris_version or 'of unknown version'}"
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = [("Coq", self.coq.version, TESTED_COQ), ("Iris", self.iris_version, TESTED_IRIS)]
-        return tuple(
-            f"{name} {version} is untested; tiedgen is tested with {name} {tested}"
-            for name, version, tested in found
-            if version not in (tested, None)
-        )
+        if self.coq.version not in TESTED:
+            return (f"{self.coq} is untested; {tested_with()}",)
+        if self.iris_version not in (TESTED[self.coq.version], None):
+            return (f"Iris {self.iris_version} is untested on {self.coq}; {tested_with()}",)
+        return ()
 
-    def program(self, name: str) -> str:
-        """Another program of the same Coq installation."""
-        found = shutil.which(name, path=os.path.dirname(self.coq.coqc)) or shutil.which(name)
-        if found is None:
-            raise ToolchainError(f"Coq's `{name}` is missing\n{INSTALL}")
-        return os.path.abspath(found)
+
+def tested_with() -> str:
+    pairs = (f"{_named(coq)} and Iris {iris}" for coq, iris in TESTED.items())
+    return "tiedgen is tested with " + ", ".join(pairs)
 
 
 def find_toolchain() -> Toolchain:
@@ -63,14 +92,15 @@ def find_toolchain() -> Toolchain:
 
 
 def find_coq() -> Coq:
-    coqc = shutil.which("coqc")
-    if coqc is None:
-        raise ToolchainError(f"Coq is missing: there is no `coqc` on the PATH\n{INSTALL}")
-    banner = ask(coqc, "--version")
+    program = shutil.which("coqc") or shutil.which("rocq")
+    if program is None:
+        raise ToolchainError(f"Coq is missing: there is no `coqc` or `rocq` on the PATH\n{INSTALL}")
+    compiler = (os.path.abspath(program), *(["compile"] if Path(program).stem == "rocq" else []))
+    banner = ask(compiler, "--version")
     version = re.search(r"version (\d\S*)", banner)
     if version is None:
-        raise ToolchainError(f"{coqc} is unusable: it does not print Coq's version\n{INSTALL}")
-    return Coq(os.path.abspath(coqc), version[1], banner, Path(ask(coqc, "-where")))
+        raise ToolchainError(f"{program} is unusable: it does not print Coq's version\n{INSTALL}")
+    return Coq(compiler, version[1], banner, Path(ask(compiler, "-where")))
 
 
 def with_iris(coq: Coq) -> Toolchain:
@@ -80,15 +110,11 @@ def with_iris(coq: Coq) -> Toolchain:
     return Toolchain(coq, iris, _iris_version(iris), digest(coq.banner, *stamps))
 
 
-def search_path() -> list[str]:
-    """COQPATH, made absolute because Coq is run in other folders."""
-    return [os.path.abspath(p) for p in os.environ.get("COQPATH", "").split(os.pathsep) if p]
-
-
-def ask(coqc: str, option: str) -> str:
+def ask(compiler: tuple[str, ...], option: str) -> str:
+    coqc, command = compiler[0], " ".join((Path(compiler[0]).name, *compiler[1:], option))
     try:
         done = subprocess.run(
-            [coqc, option],
+            [*compiler, option],
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
@@ -98,22 +124,28 @@ def ask(coqc: str, option: str) -> str:
     except OSError as error:
         raise ToolchainError(f"{coqc} is unusable: {reason(error)}\n{INSTALL}") from None
     except subprocess.TimeoutExpired:
-        raise ToolchainError(f"{coqc} is unusable: `coqc {option}` does not end") from None
+        raise ToolchainError(f"{coqc} is unusable: `{command}` does not end") from None
     if done.returncode:
-        why = done.stderr.strip() or f"`coqc {option}` exits with {done.returncode}"
+        why = done.stderr.strip() or f"`{command}` exits with {done.returncode}"
         raise ToolchainError(f"{coqc} is unusable: {why}\n{INSTALL}")
     return done.stdout.strip()
 
 
+def _is_rocq(version: str) -> bool:
+    return not version.startswith("8.")
+
+
+def _named(version: str) -> str:
+    return f"{'Rocq' if _is_rocq(version) else 'Coq'} {version}"
+
+
 def _library(coq: Coq, folder: str, witness: str, name: str) -> Path:
     data_home = os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share")
-    for root in [*map(Path, search_path()), Path(data_home, "coq"), coq.library / "user-contrib"]:
+    for root in [*map(Path, coq.search_path), Path(data_home, "coq"), coq.library / "user-contrib"]:
         if (root / folder / witness).is_file():
             return root / folder
-    untested = "" if coq.version == TESTED_COQ else ", an untested version,"
-    raise ToolchainError(
-        f"{name} is missing: Coq {coq.version}{untested} has no `{folder}` library\n{INSTALL}"
-    )
+    untested = "" if coq.version in TESTED else ", an untested version,"
+    raise ToolchainError(f"{name} is missing: {coq}{untested} has no `{folder}` library\n{INSTALL}")
 
 
 def _compiled(root: Path) -> list[tuple[str, tuple[int, int]]]:
