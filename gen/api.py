@@ -18,7 +18,7 @@ from gen.driver.toolchain import find_toolchain
 if TYPE_CHECKING:
     from gen.driver.build import Progress
     from gen.explore.results import Exploration
-    from gen.explore.subject import Model
+    from gen.ir.flat.subject import Model
 
 __all__ = [
     "Generated",

@@ -11,8 +11,8 @@ from gen.base.diagnostics import Diagnostic, InputError
 from gen.cli.common import BAD_INPUT, NOT_PROVED, seconds, write_report
 from gen.explore.files import explore_file
 from gen.explore.results import FINAL_STATES, Exploration
-from gen.explore.search import LITMUS_BOUND, Options
-from gen.explore.subject import MODELS
+from gen.explore.search.stages import LITMUS_BOUND, Options
+from gen.ir.flat.subject import MODELS
 from gen.report import document, github, terminal
 
 Outcome = Exploration | InputError

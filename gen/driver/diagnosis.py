@@ -12,8 +12,8 @@ from gen.base.diagnostics import Diagnostic
 from gen.driver.results import Diagnosis, Exhibit
 from gen.explore.describe import describe
 from gen.explore.results import Finding
-from gen.explore.search import Options, search
-from gen.explore.tied import project_subject
+from gen.explore.search.stages import Options, search
+from gen.ir.flat.flatten import project_subject
 from gen.ir.program import MAIN
 from gen.ir.project import Project
 

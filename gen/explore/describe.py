@@ -6,18 +6,19 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from gen.explore import axioms
-from gen.explore.code import Access, Action
 from gen.explore.execution import INIT, Execution, Stage, Step
-from gen.explore.graph import Event, EventId, Graph, closure, members
-from gen.explore.reexecution import ReExecution
+from gen.explore.machine.state import Stuck
+from gen.explore.models import axioms
+from gen.explore.models.graph import Event, EventId, Graph, closure, members
+from gen.explore.models.reexecution import ReExecution
 from gen.explore.results import Exploration, Finding
-from gen.explore.search import Search
-from gen.explore.state import Stuck
-from gen.explore.tally import Cut, Fault, Sighting
+from gen.explore.search.stages import Search
+from gen.explore.search.tally import Cut, Fault, Sighting
+from gen.ir.flat.code import Access, Effect
+from gen.ir.operations import Kind
 from gen.picture.model import Edge
 
-_NOUNS = {Action.ALLOC: "allocation", Action.READ: "read", Action.WRITE: "write"}
+_NOUNS = {Effect.ALLOC: "allocation", Kind.READ: "read", Kind.WRITE: "write"}
 
 
 def describe(file: str, search: Search) -> Exploration:
@@ -175,12 +176,12 @@ class _Teller:
     def _label(self, event: Event) -> str:
         show, action = self.search.steps.heap.show, event.action
         if event.address is None:
-            return f"fence_{event.mode.value}" if action is Action.FENCE else action.value
-        if action in (Action.FREE, Action.BEGIN, Action.END):
+            return f"fence_{event.mode.value}" if action is Kind.FENCE else action.value
+        if action in (Effect.FREE, Effect.BEGIN, Effect.END):
             return f"{action.value}({show(event.address)})"
         if event.read is None:
             assert event.written is not None
-            name = "alloc" if action is Action.ALLOC else f"W_{event.mode.value}"
+            name = "alloc" if action is Effect.ALLOC else f"W_{event.mode.value}"
             return f"{name}({show(event.address)}, {show(event.written)})"
         arguments = ", ".join(map(show, (event.address, *event.operands)))
         return f"{action.value}_{event.mode.value}({arguments}) = {show(event.read)}"
@@ -240,5 +241,5 @@ def _nearest(events: int, order: list[int]) -> Iterator[int]:
 
 def _leads_to(event: Event, stuck: Stuck) -> bool:
     """Whether it is the stuck thread's, or the fork that started it."""
-    forks = event.action is Action.FORK and event.child == stuck.thread
+    forks = event.action is Effect.FORK and event.child == stuck.thread
     return forks or event.thread == stuck.thread

@@ -8,8 +8,8 @@ from pathlib import PurePath
 from gen.base.reading import read_source
 from gen.explore.describe import describe
 from gen.explore.results import Exploration
-from gen.explore.search import Options, search
-from gen.explore.subject import MODELS, Model, Subject
+from gen.explore.search.stages import Options, search
+from gen.ir.flat.subject import MODELS, Model, Subject
 
 
 def explore_file(
@@ -36,15 +36,15 @@ def read_subject(path: str) -> Subject:
     """Each reader is imported on demand, since loading them takes longer than most searches."""
     suffix = PurePath(path).suffix.lower()
     if suffix in (".yaml", ".yml"):
-        from gen.explore.tied import project_subject
         from gen.frontend.loading import load_project
+        from gen.ir.flat.flatten import project_subject
 
         return project_subject(load_project(path))
     if suffix == ".tied":
-        from gen.explore.tied import program_subject
         from gen.frontend.tied.load import parse_closed
+        from gen.ir.flat.flatten import program_subject
 
         return program_subject(parse_closed(read_source(path)).functions)
-    from gen.explore.litmus import read_litmus
+    from gen.frontend.litmus.load import read_litmus
 
     return read_litmus(read_source(path))

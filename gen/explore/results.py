@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from gen.base.diagnostics import Diagnostic
 from gen.base.source import Span
 from gen.explore.execution import Execution
-from gen.explore.subject import Model
-from gen.explore.tally import Fault
+from gen.explore.search.tally import Fault
+from gen.ir.flat.subject import Model
 
 FINAL_STATES = "final states"
 

@@ -51,7 +51,7 @@ class Mode(Enum):
 class Meaning:
     """Its expressions are over `OLD` and `OPERANDS`. The defaults are those of an RMW."""
 
-    names: tuple[str, ...]  # in C, C++ and Rust
+    names: tuple[str, ...]  # in C, then in C++ and Rust
     written: Expr | None
     succeeds: Expr = TRUE  # where this is false it only reads, with its ordering for failure
     arity: int = 1  # the number of operands, not counting the location
@@ -84,7 +84,7 @@ class Kind(Enum):
             case Kind.FAA:
                 return Meaning(("fetch_add",), Binary("+", old, first))
             case Kind.XCHG:
-                return Meaning(("swap", "exchange"), first)
+                return Meaning(("exchange", "swap"), first)
             case Kind.OR:
                 return Meaning(("fetch_or",), Binary("|", old, first))
             case Kind.AND:

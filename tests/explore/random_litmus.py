@@ -3,7 +3,7 @@
 import random
 from typing import NamedTuple
 
-from gen.explore.subject import STRIDE
+from gen.ir.flat.subject import STRIDE
 
 VALUES = range(4)
 ORDERS = {"rlx": "relaxed", "acq": "acquire", "rel": "release", "acqrel": "acq_rel"}

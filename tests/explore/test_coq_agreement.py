@@ -10,21 +10,21 @@ from itertools import combinations, islice
 from random_litmus import litmus_text, random_threads
 
 from gen.base.source import Source
-from gen.explore import axioms
-from gen.explore.budget import Budget
-from gen.explore.code import Action
-from gen.explore.cyclic import Enumeration
 from gen.explore.files import read_subject
-from gen.explore.graph import Graph, members
-from gen.explore.litmus import read_litmus
-from gen.explore.probe import Probe
-from gen.explore.promises import Promises
-from gen.explore.steps import Steps
-from gen.explore.tally import Tally
-from gen.ir.operations import Mode
+from gen.explore.machine.budget import Budget
+from gen.explore.machine.steps import Steps
+from gen.explore.models import axioms
+from gen.explore.models.graph import Graph, members
+from gen.explore.search.cyclic import Enumeration
+from gen.explore.search.probe import Probe
+from gen.explore.search.promises import Promises
+from gen.explore.search.tally import Tally
+from gen.frontend.litmus.load import read_litmus
+from gen.ir.flat.code import Effect
+from gen.ir.operations import Kind, Mode
 
 MODES = dict(zip(Mode, ["Na", "Rlx", "Acq", "Rel", "AcqRel"], strict=True))
-UPDATES = {Action.FAA: "Add", Action.XCHG: "Xchg", Action.OR: "Or"}
+UPDATES = {Kind.FAA: "Add", Kind.XCHG: "Xchg", Kind.OR: "Or"}
 
 PROGRAM = """
 fn owner(a) {
@@ -54,7 +54,7 @@ def mutant(graph, rng):
         events = [e._replace(mode=stronger(e)) if e.atomic else e for e in events]
     elif event.read is not None:
         source = rng.choice(mo[event.address])
-        if event.action is Action.READ:
+        if event.action is Kind.READ:
             events[index] = event._replace(source=source, read=events[source].written)
         elif events[source].written == event.read:
             events[index] = event._replace(source=source)
@@ -62,7 +62,7 @@ def mutant(graph, rng):
 
 
 def stronger(event):
-    if event.action is Action.FENCE or (event.read is not None and event.written is not None):
+    if event.action is Kind.FENCE or (event.read is not None and event.written is not None):
         return Mode.ACQREL
     return Mode.ACQ if event.written is None else Mode.REL
 
@@ -70,15 +70,15 @@ def stronger(event):
 def operation(event):
     mode, operands = MODES[event.mode], " ".join(f"({k})" for k in event.operands)
     match event.action:
-        case Action.READ:
+        case Kind.READ:
             return f"Read {mode}"
-        case Action.WRITE | Action.ALLOC:
+        case Kind.WRITE | Effect.ALLOC:
             return f"Write {mode} ({event.written})"
-        case Action.FENCE | Action.FORK:
+        case Kind.FENCE | Effect.FORK:
             return f"Fence {mode}"
-        case Action.CAS:
+        case Kind.CAS:
             return f"Cas {mode} {mode} {operands}"
-        case Action.BEGIN:
+        case Effect.BEGIN:
             return "Rmw Na Add 0"
     return f"Rmw {mode} {UPDATES[event.action]} {operands}"
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from gen.explore.budget import Exhausted
 from gen.explore.files import explore_file, read_subject
-from gen.explore.search import Options, search
+from gen.explore.machine.budget import Exhausted
+from gen.explore.search.stages import Options, search
 
 FAULTS = Path(__file__).parent / "faults"
 EARLY_LOAD = """fn main() {
@@ -88,7 +88,7 @@ def test_a_search_that_runs_out_of_time_in_the_cycles_says_what_to_try(monkeypat
     def late(*_):
         raise Exhausted("the time limit")
 
-    monkeypatch.setattr("gen.explore.search.may_add", late)
+    monkeypatch.setattr("gen.explore.search.stages.may_add", late)
     found = explore_file(FAULTS / "moved-write.litmus")
     assert not found.complete and found.advice[0].startswith("--model rc11")
     assert ("try", found.advice[0], "") in found.summary() and found.json()["advice"]

@@ -14,12 +14,12 @@ from random_litmus import (
 )
 
 from gen.base.source import Source
-from gen.explore.litmus import read_litmus
-from gen.explore.search import Options, search
-from gen.explore.subject import MODELS, Observed
-from gen.explore.tally import Cut, Fault
-from gen.explore.tied import program_subject
+from gen.explore.search.stages import Options, search
+from gen.explore.search.tally import Cut, Fault
+from gen.frontend.litmus.load import read_litmus
 from gen.frontend.tied.load import parse_closed
+from gen.ir.flat.flatten import program_subject
+from gen.ir.flat.subject import MODELS, Observed
 
 
 def tied_subject(threads):

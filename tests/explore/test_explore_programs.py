@@ -7,8 +7,8 @@ import pytest
 
 from gen.base.diagnostics import InputError
 from gen.explore.files import explore_file
-from gen.explore.subject import MODELS
 from gen.frontend.loading import load_project
+from gen.ir.flat.subject import MODELS
 
 SPECS = Path(__file__).resolve().parents[2] / "specs"
 

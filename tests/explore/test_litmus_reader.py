@@ -10,8 +10,8 @@ from gen.base.diagnostics import InputError
 from gen.base.source import Source
 from gen.explore.describe import describe
 from gen.explore.files import explore_file
-from gen.explore.litmus import read_litmus
-from gen.explore.search import Options, search
+from gen.explore.search.stages import Options, search
+from gen.frontend.litmus.load import read_litmus
 
 RLX = "memory_order_relaxed"
 

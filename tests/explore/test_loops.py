@@ -2,7 +2,7 @@
 
 import pytest
 
-from gen.explore.subject import MODELS
+from gen.ir.flat.subject import MODELS
 
 
 def main(body, functions=""):

@@ -5,17 +5,17 @@ from itertools import combinations_with_replacement, product
 import pytest
 
 from gen.base.source import Source
-from gen.explore import promises
-from gen.explore.budget import Budget
-from gen.explore.cyclic import Enumeration
 from gen.explore.files import explore_file, read_subject
-from gen.explore.probe import Probe
-from gen.explore.search import Options, search
-from gen.explore.steps import Steps
-from gen.explore.subject import MODELS
-from gen.explore.tally import Tally
-from gen.explore.tied import program_subject
+from gen.explore.machine.budget import Budget
+from gen.explore.machine.steps import Steps
+from gen.explore.search import promises
+from gen.explore.search.cyclic import Enumeration
+from gen.explore.search.probe import Probe
+from gen.explore.search.stages import Options, search
+from gen.explore.search.tally import Tally
 from gen.frontend.tied.load import parse_closed
+from gen.ir.flat.flatten import program_subject
+from gen.ir.flat.subject import MODELS
 
 
 def buffering(body, load="relaxed", store="relaxed"):

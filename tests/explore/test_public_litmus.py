@@ -1,13 +1,15 @@
-"""The verdicts of herd7 on public tests."""
+"""The verdicts of herd7 on public tests, and on our models of reported bugs and of ARC."""
 
 import csv
 from functools import cache
+from pathlib import Path
 
 import pytest
 
 from gen.explore.files import explore_file
 
 explore = cache(explore_file)
+OURS = Path(__file__).parent / "litmus"
 
 
 def rows(path):
@@ -29,11 +31,11 @@ def test_every_row_matches(shared):
 
 
 @pytest.mark.parametrize("model", ["c20", "rc11"])
-def test_reported_bugs_race_and_their_fixes_do_not(shared, model):
-    expected = rows(shared / "litmus/reported/expected.tsv")
+def test_reported_bugs_race_and_their_fixes_do_not(model):
+    expected = rows(OURS / "reported/expected.tsv")
     assert len(expected) == 20
     for row in expected:
-        found = explore(shared / "litmus/reported" / row["file"], model)
+        found = explore(OURS / "reported" / row["file"], model)
         assert (found.race, found.complete) == (row[f"race_{model}"] == "yes", True), row
 
 
@@ -51,13 +53,13 @@ def test_the_models_are_nested(shared):
 
 @pytest.mark.parametrize("name", ["arc-2", "arc-7", "arc-clone-2", "arc-clone-5"])
 @pytest.mark.parametrize("model", ["c20", "yc20"])
-def test_core_arc_is_race_free(shared, name, model):
-    found = explore(shared / f"litmus/arc/{name}.litmus", model)
+def test_core_arc_is_race_free(name, model):
+    found = explore(OURS / f"arc/{name}.litmus", model)
     assert (found.ok, found.observable, found.states) == (True, False, 1)
 
 
 @pytest.mark.parametrize("weakened", ["memory_order_release", "memory_order_acquire"])
-def test_one_weakened_owner_among_symmetric_ones_is_found(shared, explore_text, weakened):
-    text = (shared / "litmus/arc/arc-clone-3.litmus").read_text()
+def test_one_weakened_owner_among_symmetric_ones_is_found(explore_text, weakened):
+    text = (OURS / "arc/arc-clone-3.litmus").read_text()
     head, last = text.split("P2")
     assert explore_text(f"{head}P2{last.replace(weakened, 'memory_order_relaxed')}", "c20").race

@@ -4,16 +4,17 @@ import pytest
 from random_litmus import litmus_text, random_counters, random_counting_test, random_threads
 
 from gen.base.source import Source
-from gen.explore import acyclic, futures, promises
-from gen.explore.budget import Budget
-from gen.explore.counters import Counters
-from gen.explore.cyclic import Enumeration
-from gen.explore.litmus import read_litmus
-from gen.explore.search import Options, search
-from gen.explore.steps import Steps
-from gen.explore.tally import Tally
-from gen.explore.tied import program_subject
+from gen.explore.machine import futures
+from gen.explore.machine.budget import Budget
+from gen.explore.machine.counters import Counters
+from gen.explore.machine.steps import Steps
+from gen.explore.search import acyclic, promises
+from gen.explore.search.cyclic import Enumeration
+from gen.explore.search.stages import Options, search
+from gen.explore.search.tally import Tally
+from gen.frontend.litmus.load import read_litmus
 from gen.frontend.tied.load import parse_closed
+from gen.ir.flat.flatten import program_subject
 
 
 def results(subject, model):
@@ -76,7 +77,7 @@ def test_counts_in_one_order(seed, monkeypatch):
 def test_cycles_left_unlisted_add_nothing(seed, monkeypatch):
     subjects = symmetric_test(100 + seed), counters(100 + seed)
     short = [results(subject, "c20") for subject in subjects]
-    monkeypatch.setattr("gen.explore.search.may_add", lambda *_: True)
+    monkeypatch.setattr("gen.explore.search.stages.may_add", lambda *_: True)
     assert [results(subject, "c20") for subject in subjects] == short
 
 

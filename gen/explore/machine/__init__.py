@@ -1,0 +1,1 @@
+"""How threads run, and how their steps extend a partial execution."""

@@ -1,0 +1,202 @@
+"""What a thread may yet do, whatever its reads return."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from gen.explore.machine.budget import Budget
+from gen.explore.machine.threads import Local, Machine, Status
+from gen.ir.flat.code import Access, Allocate, Branch, Choose, Fence, Spawn
+from gen.ir.flat.values import ANY, Arbitrary, Value
+from gen.ir.operations import Kind, Mode
+
+# The ways to use a cell, as bits. An UPDATE is an atomic RMW, and a REWRITE is `begin_atomic`.
+PLAIN_LOAD, PLAIN_STORE, LOAD, STORE, UPDATE, REWRITE, DISPOSE = (1 << i for i in range(7))
+LOADS = PLAIN_LOAD | LOAD
+READS = LOADS | UPDATE | REWRITE
+WRITES = PLAIN_STORE | STORE | UPDATE | REWRITE
+
+_MAX_STATES = 3000
+
+
+class Write(NamedTuple):
+    """A write on some path, and how it is ordered after a read that precedes the path."""
+
+    address: int | None  # None when it is not known
+    fenced: bool  # an acquire fence comes first
+    released: bool  # it is a release, or follows a release fence that no acquire fence follows
+    fenceable: bool  # it is atomic and by the same thread
+
+
+@dataclass(frozen=True)
+class Future:
+    """Covers the threads that it forks as well."""
+
+    uses: Mapping[int | None, int] = field(default_factory=dict)
+    writes: frozenset[Write] = frozenset()
+    # For each path to an acquire fence, a cell that it surely updates first, or None.
+    guards: frozenset[int | None] = frozenset()
+    allocates: bool = False
+
+    def at(self, address: int) -> int:
+        return self.uses.get(address, 0) | self.uses.get(None, 0)
+
+
+class Futures:
+    """No bound on loops applies here, so that what a future lacks cannot happen at all."""
+
+    def __init__(self, budget: Budget, patient: bool) -> None:
+        self._machine = Machine(None, budget, patient)
+        self._known: dict[Local, Future] = {}
+
+    def __getitem__(self, local: Local) -> Future:
+        future = self._known.get(local)
+        if future is None:
+            goes_on = local.running or _unbounded(local)
+            future = self._compute(self._machine.adopt(local)) if goes_on else Future()
+            self._known[local] = future
+        return future
+
+    @property
+    def spun(self) -> bool:
+        return self._machine.spun
+
+    def after_read(self, local: Local) -> list[tuple[Mode, Local]]:
+        """The ordering and the next state, for each way in which a read can go."""
+        local = self._machine.adopt(local)
+        access, resume = local.instruction, self._machine.resume
+        assert isinstance(access, Access)
+        if not access.may_fail:
+            return [(access.mode, resume(local, ANY, access.action is not Kind.READ))]
+        expected = local.operands[1] if access.action is Kind.CAS else ANY
+        other = Arbitrary(expected) if isinstance(expected, int) else ANY
+        return [
+            (access.mode, resume(local, expected, True)),
+            (access.failure, resume(local, other)),
+        ]
+
+    def ignores_read(self, local: Local) -> bool:
+        """Whether it makes no use of what its RMW reads, not even by an acquire fence."""
+        ((_, after),) = self.after_read(local)
+        same = after is self._machine.resume(self._machine.adopt(local), 0, True)
+        return same and not after.status.cut and not self[after].guards
+
+    def _compute(self, root: Local) -> Future:
+        """The least fixed point over the states that it can reach, if they are not too many."""
+        known, successors, stack = self._known, dict[Local, list[Local]](), [root]
+        while stack:
+            local = stack.pop()
+            if local in known or local in successors:
+                continue
+            if len(successors) > _MAX_STATES or _unbounded(local):
+                known[local] = _outline(local)
+            else:
+                successors[local] = self._successors(local)
+                stack += successors[local]
+        known.update(dict.fromkeys(successors, Future()))
+        changed = True
+        while changed:
+            changed = False
+            for local, after in reversed(successors.items()):
+                future = _prepend(local, [known[successor] for successor in after])
+                changed |= future != known[local]
+                known[local] = future
+        return known[root]
+
+    def _successors(self, local: Local) -> list[Local]:
+        machine = self._machine
+        if not local.running:
+            return []
+        if local.reading:
+            return [successor for _, successor in self.after_read(local)]
+        match local.instruction:
+            case Spawn():
+                return list(machine.fork(local))
+            case Branch() | Choose():
+                return [machine.resume(local), machine.jump(local)]
+        return [machine.resume(local, ANY, isinstance(local.instruction, Access | Allocate))]
+
+
+def _unbounded(local: Local) -> bool:
+    """Whether the machine gave it up, or it is in a recursion whose depth is not known."""
+    callers = local.control.callers
+    return local.status in (Status.ENDLESS, Status.OVERFLOWED) or len(set(callers)) < len(callers)
+
+
+def _outline(local: Local) -> Future:
+    """A coarser future, from the instructions that control can reach. It knows no address."""
+    frame, callers, *_ = local.control
+    parts = []
+    for instruction in local.code.reachable([frame.pc, *(caller.pc + 1 for caller in callers)]):
+        if isinstance(instruction, Access):
+            kind = _use(instruction)
+            own = [Write(None, False, instruction.mode.releases, False)] * bool(kind & WRITES)
+            parts.append(Future({None: kind}, frozenset(own)))
+        elif isinstance(instruction, Fence) and instruction.mode.acquires:
+            parts.append(Future(guards=frozenset({None})))
+        elif isinstance(instruction, Allocate):
+            parts.append(Future(allocates=True))
+    return _join(parts)
+
+
+def _use(access: Access) -> int:
+    plain = access.mode is Mode.NA
+    match access.action:
+        case Kind() as kind if kind.meaning.written is None:
+            return PLAIN_LOAD if plain else LOAD
+        case Kind() as kind if not kind.reads:
+            return PLAIN_STORE if plain else STORE
+        case Kind() as kind:
+            return LOAD | UPDATE if kind.may_fail else UPDATE
+    return REWRITE if access.reads else DISPOSE
+
+
+def _prepend(local: Local, after: list[Future]) -> Future:
+    if not local.running:
+        return Future()
+    match local.instruction:
+        case Access(mode=mode) as access:
+            address, kind = _address(local.operands[0]), _use(access)
+            own = [Write(address, False, mode.releases, mode is not Mode.NA)] * bool(kind & WRITES)
+            rest = _join([*after, Future({address: kind}, frozenset(own))])
+            if kind == UPDATE and rest.guards:
+                return replace(rest, guards=frozenset({address}))
+            return rest
+        case Fence(mode=mode):
+            (rest,) = after
+            writes = frozenset(
+                write._replace(
+                    fenced=write.fenced or mode.acquires,
+                    released=write.released
+                    or (mode.releases and write.fenceable and not write.fenced),
+                )
+                for write in rest.writes
+            )
+            guards = frozenset({None}) if mode.acquires else rest.guards
+            return replace(rest, writes=writes, guards=guards)
+        case Allocate():
+            return _join([*after, Future(allocates=True)])
+        case Spawn():
+            parent, child = after
+            # A fence acts only on the accesses of its own thread.
+            writes = frozenset(w._replace(fenced=False, fenceable=False) for w in child.writes)
+            return _join([parent, replace(child, writes=writes, guards=frozenset())])
+    return _join(after)
+
+
+def _address(value: Value) -> int | None:
+    return value if isinstance(value, int) else None
+
+
+def _join(futures: Iterable[Future]) -> Future:
+    uses: dict[int | None, int] = {}
+    writes, guards, allocates = frozenset[Write](), frozenset[int | None](), False
+    for future in futures:
+        for address, kind in future.uses.items():
+            uses[address] = uses.get(address, 0) | kind
+        writes |= future.writes
+        guards |= future.guards
+        allocates |= future.allocates
+    return Future(uses, writes, guards, allocates)

@@ -1,0 +1,60 @@
+"""Which iterations of a loop the search may leave out.
+
+An iteration is *idle* if it ends in the state in which it began and changes no cell. Taking it out
+of an execution leaves a consistent one, with the same results and no more synchronisation. That
+loses only a race of one of the iteration's own accesses. A race has one access in each of two
+threads, so each thread needs at most one idle iteration, and may stop at its second.
+
+It may stop at its first if the iteration uses just one cell in one way. The thread, being in the
+same state again, would next repeat that access. Let `b` race with the idle access and not with
+the repetition. Then `b` happens before the repetition, which is therefore an acquire. Unless the
+two lie on a cycle of po and rf, `b` does not need the thread to go on, and the race shows with the
+thread stopped. `Steps` watches for such a cycle, and the search then starts again without this
+shortcut.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from gen.ir.flat.code import Access
+from gen.ir.flat.values import Value
+from gen.ir.operations import Kind
+
+_MAX_LAPS = 64
+
+
+class Lap(NamedTuple):
+    """The way from a loop's head, or a recursive call, to where the thread is now."""
+
+    start: Hashable  # the thread's whole state there, but for `number`
+    number: int  # of iterations, or of calls under way
+    first: Hashable = None  # how it first used the memory
+    varied: bool = False  # it has used it in another way too
+
+
+Laps = frozenset[Lap]  # all that began since the thread last changed a cell
+
+
+def begin(laps: Laps, start: Hashable, number: int) -> Laps:
+    """Forgetting a lap is safe: the thread only goes round once more."""
+    return (laps if len(laps) < _MAX_LAPS else Laps()) | {Lap(start, number)}
+
+
+def completed(laps: Laps, start: Hashable) -> Lap | None:
+    return next((lap for lap in laps if lap.start == start), None)
+
+
+def extend(laps: Laps, access: Access, operands: tuple[Value, ...]) -> Laps:
+    """After an access that changed nothing."""
+    writes, uncertain = access.action is not Kind.READ, access.may_fail
+    if access.action is Kind.CAS:
+        # It failed, and so only read, unless it may have replaced a value by itself.
+        writes, (_, expected, new) = False, operands
+        uncertain = not (isinstance(expected, int) and isinstance(new, int) and expected != new)
+    use = operands[0], access.atomic, writes
+    return Laps(
+        Lap(start, number, first or use, varied or uncertain or use != (first or use))
+        for start, number, first, varied in laps
+    )

@@ -1,0 +1,185 @@
+"""A partial execution, and how events extend it.
+
+A view is the set of events that happen before some point. Coherence asks that a thread neither
+read nor write behind the last write of a cell that its view holds, or holds a read of.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from gen.explore.machine.equations import Equations
+from gen.explore.machine.threads import Local
+from gen.explore.models.graph import Event, Graph, members
+from gen.ir.flat.code import Effect
+from gen.ir.flat.subject import ThreadId
+from gen.ir.flat.values import Value
+
+# Whether two accesses conflict depends on their classes: 2 * atomic + modifies.
+CONFLICTS = ((1, 3), (0, 1, 2, 3), (1,), (0, 1))
+ATOMIC_WRITE = 3
+
+
+class Message(NamedTuple):
+    write: int
+    value: Value
+    view: int  # what a thread acquires by reading it
+    seen: int  # the write and its reads
+    glued: bool  # it is an RMW that reads the message before it
+
+
+class Cell(NamedTuple):
+    messages: tuple[Message, ...] = ()  # in modification order
+    accesses: tuple[int, ...] = (0, 0, 0, 0)  # the hb-maximal ones of each class
+    freed: int = 0
+    atomic: bool = False
+
+    def floor(self, view: int) -> int:
+        for place in range(len(self.messages) - 1, -1, -1):
+            if self.messages[place].seen & view:
+                return place
+        return 0
+
+    def open_after(self, place: int) -> bool:
+        """Whether a write may come straight after this message."""
+        return place + 1 >= len(self.messages) or not self.messages[place + 1].glued
+
+    def gaps(self, view: int) -> list[int]:
+        """Where a thread with this view may put a write."""
+        places = range(len(self.messages) - 1, self.floor(view) - 1, -1)
+        return [place + 1 for place in places if self.open_after(place)]
+
+
+class Thread(NamedTuple):
+    id: ThreadId
+    local: Local
+    po: int
+    view: int
+    position: int = 0
+    pending: int = 0  # what its next acquire fence will add to its view
+    released: int = 0  # its view at its last release fence
+    heads: tuple[tuple[int, int], ...] = ()  # for RC11, that at its last release of each cell
+    strands: tuple[tuple[int, int], ...] = ()  # po and view of the operands set aside
+    allocations: int = 0
+    forks: int = 0
+    awaits: int | None = None  # its read is from a write with at least this index
+
+    @property
+    def least_view(self) -> int:
+        """What happens before all its later events."""
+        return self.strands[0][1] & self.view if self.strands else self.view
+
+
+class Stuck(NamedTuple):
+    """A failed assertion, or an access to an address that is no cell."""
+
+    thread: ThreadId
+    pc: int
+    address: Value | None
+
+
+class State(NamedTuple):
+    events: tuple[Event, ...]
+    threads: tuple[Thread, ...]
+    cells: Mapping[int, Cell]
+    race: tuple[int, int] | None = None  # the first one
+    stale: tuple[int, int] | None = None  # a free, and an access that it happens before
+    stuck: tuple[Stuck, ...] = ()
+    promised: tuple[int, ...] = ()  # the reads whose writes are yet to come
+    guesses: int = 0  # the promises made, which name their unknowns
+    equations: Equations = Equations()
+
+    def with_thread(self, index: int, thread: Thread) -> State:
+        threads = (*self.threads[:index], thread, *self.threads[index + 1 :])
+        return State(self.events, threads, *self[2:])
+
+    def with_local(self, index: int, local: Local) -> State:
+        return self.with_thread(index, self.threads[index]._replace(local=local))
+
+    def graph(self) -> Graph:
+        events = self.events
+        if self.equations.bindings:
+            resolve = self.equations.resolve
+            events = tuple(
+                e._replace(
+                    operands=tuple(map(resolve, e.operands)),
+                    read=None if e.read is None else resolve(e.read),
+                    written=None if e.written is None else resolve(e.written),
+                )
+                for e in events
+            )
+        mo = {a: tuple(m.write for m in cell.messages) for a, cell in self.cells.items()}
+        return Graph(events, mo)
+
+
+def add_marker(state: State, index: int, event: Event, local: Local) -> State:
+    """Adds a fence or a fork, after which the thread is in `local`."""
+    thread, bit = state.threads[index], 1 << len(state.events)
+    view = thread.view | bit | (thread.pending if event.mode.acquires else 0)
+    thread = thread._replace(
+        local=local,
+        po=thread.po | bit,
+        view=view,
+        position=thread.position + 1,
+        released=view if event.mode.releases else thread.released,
+    )
+    return state._replace(events=(*state.events, event)).with_thread(index, thread)
+
+
+def add_access(
+    state: State, index: int, event: Event, local: Local, place: int | None, gap: int, wide: bool
+) -> State:
+    """Adds an access that reads the message at `place`, if any, and writes at `gap`, if at all."""
+    assert event.address is not None
+    thread, cell = state.threads[index], state.cells.get(event.address) or Cell()
+    number = len(state.events)
+    bit, atomic, mode = 1 << number, event.atomic, event.mode
+    messages, view, pending, heads = cell.messages, thread.view | bit, thread.pending, thread.heads
+    carried = 0
+    if place is not None:
+        source = messages[place]
+        seen = Message(source.write, source.value, source.view, source.seen | bit, source.glued)
+        messages = (*messages[:place], seen, *messages[place + 1 :])
+        carried = source.view if atomic else 0
+        pending |= carried
+        if mode.acquires:
+            view |= carried
+    if event.written is not None:
+        if mode.releases:
+            carried |= view
+            if wide:
+                heads = tuple(sorted({**dict(heads), event.address: view}.items()))
+        elif atomic:
+            carried |= thread.released | dict(heads).get(event.address, 0)
+        message = Message(number, event.written, carried, bit, place is not None)
+        messages = (*messages[:gap], message, *messages[gap:])
+
+    kind, accesses, race = 2 * atomic + event.modifies, list(cell.accesses), state.race
+    for other in CONFLICTS[kind]:
+        if race is None and (unordered := accesses[other] & ~view):
+            rivals = (e for e in members(unordered) if state.events[e].thread != thread.id)
+            race = next(((rival, number) for rival in rivals), None)
+    accesses[kind] = accesses[kind] & ~view | bit
+    stale = state.stale
+    if cell.freed & view and stale is None:
+        stale = next(members(cell.freed & view)), number
+
+    cell = Cell(
+        messages,
+        tuple(accesses),
+        cell.freed | bit if event.action is Effect.FREE else cell.freed,
+        event.action is Effect.BEGIN or (cell.atomic and event.action is not Effect.END),
+    )
+    thread = thread._replace(
+        local=local,
+        po=thread.po | bit,
+        view=view,
+        position=thread.position + 1,
+        pending=pending,
+        heads=heads,
+        awaits=None,
+    )
+    threads = (*state.threads[:index], thread, *state.threads[index + 1 :])
+    cells = {**state.cells, event.address: cell}
+    return State((*state.events, event), threads, cells, race, stale, *state[5:])

@@ -1,0 +1,1 @@
+"""The memory models, as definitions on whole graphs."""

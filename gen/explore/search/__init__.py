@@ -1,0 +1,1 @@
+"""The searches, which `stages` puts together."""

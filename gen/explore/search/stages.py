@@ -1,0 +1,159 @@
+"""Puts the searches together, for one subject under one model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from itertools import product
+
+from gen.explore.machine.budget import GRAPH_WEIGHT, Budget, Exhausted, Restart
+from gen.explore.machine.state import State
+from gen.explore.machine.steps import Steps
+from gen.explore.search.acyclic import Acyclic
+from gen.explore.search.construction import Construction, Writes, writes
+from gen.explore.search.cyclic import Enumeration
+from gen.explore.search.estimate import may_add
+from gen.explore.search.probe import Probe
+from gen.explore.search.promises import Promises, all_waiting
+from gen.explore.search.tally import Cut, Fault, Tally
+from gen.explore.search.waits import cycle_possible
+from gen.ir.flat.subject import Model, Subject
+
+LITMUS_BOUND = 2  # as in herd7
+_BOUNDS = (4, 16, 64, 256)
+_CHEAP = 3000  # after a search of at most this many steps, the next bound is tried
+_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Options:
+    model: Model = "yc20"
+    unroll: int | None = None  # the bound on loops; by default it is chosen
+    timeout: float = 60.0  # in seconds of processor time
+    states: bool = False  # go on after a program's first race
+    cycles: bool = True  # without, it leaves out the executions in which po and rf have one
+
+
+@dataclass
+class Search:
+    subject: Subject
+    options: Options
+    bound: int
+    budget: Budget
+    stopped: bool = False  # at a race, with the verdict known
+    exhausted: str | None = None
+    in_cycles: bool = False  # it is through with the acyclic executions
+    construction: Construction | None = None
+    steps: Steps = field(init=False)
+    probe: Probe = field(init=False)
+    tally: Tally = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.steps = Steps(self.subject, self.bound, self.budget, wide=self.options.model == "rc11")
+        self.tally = Tally(self.subject, self.budget)
+
+    def run(self) -> None:
+        try:
+            while not self._attempt():
+                pass
+        except Exhausted as limit:
+            self.exhausted = str(limit)
+        except (OverflowError, RecursionError):
+            self.exhausted = "the limit on the size of a value"
+
+    def _attempt(self) -> bool:
+        self.probe, self.in_cycles = Probe(self.steps), False
+        try:
+            self._run()
+        except Restart:
+            return False
+        return True
+
+    def _run(self) -> None:
+        model = self.options.model
+        acyclic = Acyclic(self.steps, self.tally)
+        # Each cyclic execution has a largest acyclic prefix, and it is one of these.
+        prefixes, cycles = [], self.options.cycles and model != "rc11"
+        for state, waiting in acyclic.visit(self.steps.initial()):
+            if self._settled():
+                return
+            if waiting and cycles and cycle_possible(self.steps, state):
+                self.budget.remember(GRAPH_WEIGHT // 4)
+                prefixes.append(all_waiting(state))
+        self.in_cycles = True
+        prefixes = [prefix for prefix in prefixes if self.probe.may_close(prefix)]
+        if not (prefixes and may_add(prefixes, acyclic, self.probe)):
+            return
+        if model == "c20":
+            self._cycles(prefixes, self.tally, Promises(self.steps))
+        else:
+            self._re_executions(prefixes, acyclic.written)
+
+    def _settled(self) -> bool:
+        """A racy program has undefined behaviour, so there is nothing more to learn about it."""
+        wanted = self.subject.litmus or self.options.states
+        self.stopped = not wanted and Fault.RACE in self.tally.faults
+        return self.stopped
+
+    def _cycles(self, prefixes: list[State], tally: Tally, promises: Promises) -> Writes:
+        """Adds the cyclic executions to `tally`, and returns what they write."""
+        enumeration = Enumeration(promises, self.probe, tally)
+        written: Writes = set()
+        for prefix in prefixes:
+            for state in enumeration.executions(prefix):
+                tally.note_faults(state)
+                tally.note_end(state, permute=True)
+                tally.note_hang(self.steps, state)
+                written |= writes(state)
+                if self._settled():
+                    return written
+        return written
+
+    def _re_executions(self, prefixes: list[State], written: Writes) -> None:
+        """Constructs graphs only if some cycle of grounded values would show something new."""
+        steps = self.steps
+        upper, closed = self.tally.copy(), False
+        for _ in range(_ROUNDS):
+            grounded = self._renamed(written)
+            promises = Promises(steps, grounded, unlisted=steps.counters.relied_on)
+            written |= self._cycles(prefixes, upper, promises)
+            if closed := self._renamed(written) <= grounded:
+                break
+        if not (closed and self.tally.covers(upper)):
+            split = self.options.model == "xc20"
+            self.construction = self.construction or Construction(split)
+            self.construction.run(steps, self.probe, self.tally, upper if closed else None)
+        if closed and self.tally.covers(upper):
+            self.tally.cuts |= upper.cuts
+            return
+        # The bound allows for these two, and the construction does not.
+        if steps.machine.spun or steps.futures.spun:
+            self.tally.cuts.add(Cut.IDLING)
+        if len(steps.heap.movable) > 1:
+            self.tally.cuts.add(Cut.ALLOCATION)
+
+    def _renamed(self, written: Writes) -> Writes:
+        """A block that is allocated anew may take over the committed accesses of another."""
+        aliases = self.steps.heap.aliases
+        return {pair for cell, value in written for pair in product(aliases(cell), aliases(value))}
+
+
+def search(subject: Subject, options: Options) -> Search:
+    """For a program, raises the bound on loops as long as it matters and the search is cheap."""
+    if options.unroll is not None:
+        bounds: tuple[int, ...] = (options.unroll,)
+    else:
+        bounds = (LITMUS_BOUND,) if subject.litmus else _BOUNDS
+    budget, best = Budget(options.timeout), None
+    for bound in bounds:
+        attempt = Search(subject, options, bound, budget)
+        attempt.run()
+        if best is None or not attempt.exhausted or attempt.tally.faults:
+            best = attempt
+        if attempt.exhausted or attempt.stopped or Cut.LOOP not in attempt.tally.cuts:
+            break
+        if budget.steps > _CHEAP:
+            break
+        # A larger bound can cost far more, and must not use up the time for nothing.
+        budget.seconds = min(options.timeout, budget.spent + options.timeout / 10)
+    assert best
+    return best

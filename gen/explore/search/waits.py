@@ -1,0 +1,70 @@
+"""Whether threads that all stand at reads could each read what another has yet to write.
+
+Such a cycle of po and rf passes through some cells. It *synchronises* at a cell if it enters by
+a release and leaves by an acquire, within one release sequence. If it does so at all cells but
+one, it contradicts coherence at that one. So a consistent cycle has two cells where it may not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from gen.explore.machine import futures as uses
+from gen.explore.machine.state import Cell, State
+from gen.explore.machine.steps import Steps
+from gen.explore.models.graph import closure
+from gen.ir.flat.code import Access
+from gen.ir.operations import Mode
+
+
+def cycle_possible(steps: Steps, state: State) -> bool:
+    readers = [
+        (thread, address)
+        for index, thread in enumerate(state.threads)
+        if thread.local.running and (address := steps.address(state, index)) is not None
+    ]
+    cells = {address: index for index, address in enumerate({a: None for _, a in readers})}
+    if len(cells) < 2:
+        return False
+    before = [0] * len(cells)
+    loose: set[int] = set()
+    relayed: set[int] = set()  # a thread may read it and write it again, without synchronising
+    for thread, address in readers:
+        access = thread.local.instruction
+        assert isinstance(access, Access)
+        if access.mode is Mode.NA:
+            loose.add(address)
+        for mode, after in steps.futures.after_read(thread.local):
+            for write in steps.futures[after].writes:
+                acquired = mode.acquires or write.fenced
+                for target in (
+                    cells.keys() if write.address is None else cells.keys() & {write.address}
+                ):
+                    if target == address:
+                        if not (acquired and write.released):
+                            relayed.add(address)
+                        continue
+                    before[cells[target]] |= 1 << cells[address]
+                    if not acquired:
+                        loose.add(address)
+                    if not write.released:
+                        loose.add(target)
+    for address in relayed:
+        users = ((t.least_view, steps.futures[t.local].at(address)) for t in state.threads)
+        if not one_sequence(state.cells[address], users):
+            loose.add(address)
+    reach = closure(before)
+    nodes = [cells[address] for address in loose]
+    return any(reach[a] >> b & 1 and reach[b] >> a & 1 for a in nodes for b in nodes if a < b)
+
+
+def one_sequence(cell: Cell, users: Iterable[tuple[int, int]]) -> bool:
+    """Whether there are writes to come, and all are RMWs that continue the last message.
+
+    `users` gives the view of each thread, and the ways in which it may use the cell.
+    """
+    writers = [(view, kinds & uses.WRITES) for view, kinds in users if kinds & uses.WRITES]
+    if not writers or any(kinds != uses.UPDATE for _, kinds in writers):
+        return False
+    floor = min(cell.floor(view) for view, _ in writers)
+    return all(message.glued for message in cell.messages[floor + 1 :])

@@ -1,0 +1,1 @@
+"""C litmus tests, in the format of herd7."""

@@ -1,0 +1,1 @@
+"""Programs as register code, which is what the explorer runs."""

@@ -1,0 +1,213 @@
+"""The register code that litmus tests and programs are compiled to.
+
+An operand is a `Value` whose unknowns are registers, named by number.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from typing import Literal, cast
+
+from gen.base.source import Span
+from gen.ir.flat.values import Unknown, Value, unknowns
+from gen.ir.operations import Kind, Mode
+
+
+class Effect(Enum):
+    """What an event can be, besides an operation."""
+
+    ALLOC = "alloc"
+    FREE = "free"
+    BEGIN = "begin_atomic"
+    END = "end_atomic"
+    FORK = "fork"
+
+
+Action = Kind | Effect
+
+
+@dataclass(frozen=True)
+class Instruction:
+    operands: tuple[Value, ...] = ()
+    result: int | None = field(default=None, kw_only=True)  # the register that it sets
+    target: int | None = field(default=None, kw_only=True)  # where else control may go
+
+
+@dataclass(frozen=True)
+class Assign(Instruction):
+    pass
+
+
+@dataclass(frozen=True)
+class Access(Instruction):
+    """The first operand is the address. The result is the value read."""
+
+    action: Action = Kind.READ
+    mode: Mode = Mode.NA
+    failure: Mode = Mode.RLX  # of a CAS
+
+    @property
+    def atomic(self) -> bool:
+        return self.mode is not Mode.NA
+
+    @property
+    def may_fail(self) -> bool:
+        return isinstance(self.action, Kind) and self.action.may_fail
+
+    @property
+    def reads(self) -> bool:
+        return self.action.reads if isinstance(self.action, Kind) else self.action is Effect.BEGIN
+
+
+@dataclass(frozen=True)
+class Fence(Instruction):
+    mode: Mode = Mode.RLX
+
+
+@dataclass(frozen=True)
+class Allocate(Instruction):
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Spawn(Instruction):
+    """The new thread runs the next instruction; this one goes on at `target`."""
+
+
+@dataclass(frozen=True)
+class Jump(Instruction):
+    pass
+
+
+@dataclass(frozen=True)
+class Branch(Instruction):
+    """Goes to `target` when the operand is 0."""
+
+
+@dataclass(frozen=True)
+class Choose(Instruction):
+    """Goes on, or to `target`."""
+
+
+@dataclass(frozen=True)
+class Check(Instruction):
+    """An assertion."""
+
+
+@dataclass(frozen=True)
+class Head(Instruction):
+    """The head of a loop, whose iterations register `counter` counts."""
+
+    counter: int = 0
+
+
+@dataclass(frozen=True)
+class Iterate(Instruction):
+    """Counts an iteration in its register."""
+
+
+@dataclass(frozen=True)
+class Strand(Instruction):
+    """Between `split` and `join`, po does not order what precedes `switch` with what follows."""
+
+    step: Literal["split", "switch", "join"] = "split"
+
+
+@dataclass(frozen=True)
+class Call(Instruction):
+    """The callee finds its arguments in its first registers."""
+
+    function: str = ""
+    recursive: bool = False
+    tail: bool = False
+
+
+@dataclass(frozen=True)
+class Return(Instruction):
+    """Ends a call, or a thread with the values that its final state shows."""
+
+
+@dataclass(frozen=True, eq=False)
+class Code:
+    instructions: tuple[Instruction, ...]
+    entries: dict[str, int]
+    live: tuple[frozenset[int], ...]  # the registers that matter at each instruction
+
+    def reachable(self, starts: Iterable[int]) -> list[Instruction]:
+        """From these places up to a return, with all that is called or forked on the way."""
+        seen, pending = set[int](), list(starts)
+        while pending:
+            if (pc := pending.pop()) not in seen:
+                seen.add(pc)
+                instruction = self.instructions[pc]
+                pending += _successors(instruction, pc)
+                if isinstance(instruction, Call):
+                    pending.append(self.entries[instruction.function])
+        return [self.instructions[pc] for pc in seen]
+
+
+class Assembler:
+    def __init__(self) -> None:
+        self.instructions: list[Instruction] = []
+        self.spans: list[Span] = []
+        self.entries: dict[str, int] = {}
+        self.registers = 0
+
+    @property
+    def here(self) -> int:
+        return len(self.instructions)
+
+    def register(self) -> int:
+        self.registers += 1
+        return self.registers - 1
+
+    def emit(self, instruction: Instruction, span: Span) -> int:
+        self.instructions.append(instruction)
+        self.spans.append(span)
+        return self.here - 1
+
+    def compute(self, instruction: Instruction, span: Span) -> Value:
+        """Emits it with a fresh register for its result."""
+        register = self.register()
+        self.emit(replace(instruction, result=register), span)
+        return Unknown(register)
+
+    def land(self, *jumps: int) -> None:
+        """Makes earlier instructions go to the next one to be emitted."""
+        for jump in jumps:
+            self.instructions[jump] = replace(self.instructions[jump], target=self.here)
+
+    def open_loop(self, span: Span) -> tuple[int, Iterate]:
+        """The loop's head, and the instruction that its body begins with."""
+        counter = self.register()
+        self.emit(Assign((0,), result=counter), span)
+        return self.emit(Head(counter=counter), span), Iterate((Unknown(counter),), result=counter)
+
+    def code(self) -> Code:
+        return Code(tuple(self.instructions), self.entries, _liveness(self.instructions))
+
+
+def _successors(instruction: Instruction, pc: int) -> list[int]:
+    following = [] if isinstance(instruction, Jump | Return) else [pc + 1]
+    return following if instruction.target is None else [*following, instruction.target]
+
+
+def _liveness(instructions: list[Instruction]) -> tuple[frozenset[int], ...]:
+    """Dead registers are forgotten, so that states which differ only in them are equal."""
+    uses = [_registers(instruction.operands) for instruction in instructions]
+    live = list(uses)
+    changed = True
+    while changed:
+        changed = False
+        for pc, instruction in reversed(list(enumerate(instructions))):
+            after = frozenset[int]().union(*(live[to] for to in _successors(instruction, pc)))
+            before = uses[pc] | (after - {instruction.result})
+            changed |= before != live[pc]
+            live[pc] = before
+    return tuple(live)
+
+
+def _registers(operands: Iterable[Value]) -> frozenset[int]:
+    return frozenset(cast(int, unknown.name) for value in operands for unknown in unknowns(value))
