@@ -1,11 +1,14 @@
-"""The register code that litmus tests and programs are compiled to.
+"""The register code that litmus tests, programs and LLVM IR are compiled to.
 
-An operand is a `Value` whose unknowns are registers, named by number.
+An operand is a `Value` whose unknowns are registers, named by number. Each call has its own.
+
+Memory is of one of two kinds. In a litmus test and a `.tied` program it is cells, each holding an
+integer. In compiled code it is bytes, little-endian, and every value is an unsigned integer.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Literal, cast
@@ -23,6 +26,7 @@ class Effect(Enum):
     BEGIN = "begin_atomic"
     END = "end_atomic"
     FORK = "fork"
+    JOIN = "join"
 
 
 Action = Kind | Effect
@@ -34,10 +38,25 @@ class Instruction:
     result: int | None = field(default=None, kw_only=True)  # the register that it sets
     target: int | None = field(default=None, kw_only=True)  # where else control may go
 
+    @property
+    def results(self) -> Sequence[int]:
+        return () if self.result is None else (self.result,)
+
 
 @dataclass(frozen=True)
 class Assign(Instruction):
     pass
+
+
+@dataclass(frozen=True)
+class Move(Instruction):
+    """Sets several registers at once."""
+
+    registers: tuple[int, ...] = ()
+
+    @property
+    def results(self) -> Sequence[int]:
+        return self.registers
 
 
 @dataclass(frozen=True)
@@ -47,6 +66,13 @@ class Access(Instruction):
     action: Action = Kind.READ
     mode: Mode = Mode.NA
     failure: Mode = Mode.RLX  # of a CAS
+    size: int = 0  # in bytes, where memory has them; an RMW wraps at that size
+    weak: bool = False  # a CAS that may fail spuriously; it has a second result, 1 for success
+    strict: bool = False  # to read what is not initialised is a fault, even if it goes unused
+
+    @property
+    def results(self) -> Sequence[int]:
+        return () if self.result is None else range(self.result, self.result + 1 + self.weak)
 
     @property
     def atomic(self) -> bool:
@@ -72,8 +98,54 @@ class Allocate(Instruction):
 
 
 @dataclass(frozen=True)
+class Reserve(Instruction):
+    """Gives a block of as many bytes as its operand says. One on the stack ends with its call."""
+
+    name: str = ""
+    stack: bool = False
+    zeroed: bool = False
+
+
+@dataclass(frozen=True)
+class Release(Instruction):
+    """Ends the block that starts at its operand: one on the stack early, or one on the heap."""
+
+    stack: bool = False
+
+
+@dataclass(frozen=True)
+class Extent(Instruction):
+    """Gives the size of the block that starts at its operand."""
+
+
+@dataclass(frozen=True)
+class Copy(Instruction):
+    """`memmove`: its operands are the destination, the source and the number of bytes."""
+
+
+@dataclass(frozen=True)
+class Fill(Instruction):
+    """`memset`: its operands are the destination, the byte and the number of bytes."""
+
+
+@dataclass(frozen=True)
+class ThreadLocal(Instruction):
+    """Gives the address of this thread's copy of the static at its operand."""
+
+
+@dataclass(frozen=True)
 class Spawn(Instruction):
-    """The new thread runs the next instruction; this one goes on at `target`."""
+    """The new thread runs the next instruction; this one goes on at `target`, with its handle."""
+
+
+@dataclass(frozen=True)
+class Join(Instruction):
+    """Waits for the thread whose handle is its operand, and gives what that returned, or 0."""
+
+
+@dataclass(frozen=True)
+class Identify(Instruction):
+    """Gives this thread's own handle, which is never 0."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +166,20 @@ class Choose(Instruction):
 @dataclass(frozen=True)
 class Check(Instruction):
     """An assertion."""
+
+    message: str = ""  # what its failure is, such as "panic" or "division by zero"
+
+
+@dataclass(frozen=True)
+class Assume(Instruction):
+    """Where its operand is 0 the thread goes no further, and that is no fault."""
+
+
+@dataclass(frozen=True)
+class Unsupported(Instruction):
+    """What is not modelled. A search that reaches it is incomplete."""
+
+    what: str = ""  # such as "inline assembly"
 
 
 @dataclass(frozen=True)
@@ -117,11 +203,19 @@ class Strand(Instruction):
 
 @dataclass(frozen=True)
 class Call(Instruction):
-    """The callee finds its arguments in its first registers."""
+    """The callee finds its arguments in its first registers.
+
+    Without a `function`, the first operand is the callee's address and no argument.
+    """
 
     function: str = ""
     recursive: bool = False
     tail: bool = False
+    width: int = 1  # the values that it returns go to as many registers, from `result` on
+
+    @property
+    def results(self) -> Sequence[int]:
+        return () if self.result is None else range(self.result, self.result + self.width)
 
 
 @dataclass(frozen=True)
@@ -134,6 +228,7 @@ class Code:
     instructions: tuple[Instruction, ...]
     entries: dict[str, int]
     live: tuple[frozenset[int], ...]  # the registers that matter at each instruction
+    functions: Mapping[int, str] = field(default_factory=dict)  # those that have an address
 
     def reachable(self, starts: Iterable[int]) -> list[Instruction]:
         """From these places up to a return, with all that is called or forked on the way."""
@@ -144,7 +239,8 @@ class Code:
                 instruction = self.instructions[pc]
                 pending += _successors(instruction, pc)
                 if isinstance(instruction, Call):
-                    pending.append(self.entries[instruction.function])
+                    named = [instruction.function] if instruction.function else None
+                    pending += (self.entries[name] for name in named or self.functions.values())
         return [self.instructions[pc] for pc in seen]
 
 
@@ -153,6 +249,7 @@ class Assembler:
         self.instructions: list[Instruction] = []
         self.spans: list[Span] = []
         self.entries: dict[str, int] = {}
+        self.functions: dict[int, str] = {}
         self.registers = 0
 
     @property
@@ -186,11 +283,12 @@ class Assembler:
         return self.emit(Head(counter=counter), span), Iterate((Unknown(counter),), result=counter)
 
     def code(self) -> Code:
-        return Code(tuple(self.instructions), self.entries, _liveness(self.instructions))
+        live = _liveness(self.instructions)
+        return Code(tuple(self.instructions), self.entries, live, self.functions)
 
 
 def _successors(instruction: Instruction, pc: int) -> list[int]:
-    following = [] if isinstance(instruction, Jump | Return) else [pc + 1]
+    following = [] if isinstance(instruction, Jump | Return | Unsupported) else [pc + 1]
     return following if instruction.target is None else [*following, instruction.target]
 
 
@@ -203,7 +301,7 @@ def _liveness(instructions: list[Instruction]) -> tuple[frozenset[int], ...]:
         changed = False
         for pc, instruction in reversed(list(enumerate(instructions))):
             after = frozenset[int]().union(*(live[to] for to in _successors(instruction, pc)))
-            before = uses[pc] | (after - {instruction.result})
+            before = uses[pc] | after.difference(instruction.results)
             changed |= before != live[pc]
             live[pc] = before
     return tuple(live)

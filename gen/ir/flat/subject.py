@@ -9,6 +9,7 @@ from typing import Literal
 from gen.base.diagnostics import Diagnostic
 from gen.base.source import Source, Span
 from gen.ir.flat.code import Code
+from gen.ir.flat.memory import Static
 from gen.ir.flat.values import Value
 
 Model = Literal["c20", "rc11", "xc20", "yc20"]
@@ -61,6 +62,7 @@ class Subject:
     filter: Value | None = None
     constants: frozenset[int] = frozenset()  # to try where values come out of thin air
     keeps_atomics: bool = False  # a cell that is still atomic at the end is no leak
+    statics: tuple[Static, ...] | None = None  # None unless the memory is bytes
     limits: tuple[str, ...] = ()  # what the code leaves out
     warnings: tuple[Diagnostic, ...] = ()
 

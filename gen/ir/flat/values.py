@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 
 from gen.ir.arithmetic import fold
-from gen.ir.expr import BINARY
+from gen.ir.flat.operators import OPERATORS
 
 
 @dataclass(frozen=True)
@@ -22,34 +22,38 @@ class Arbitrary:
 
 
 @dataclass(frozen=True)
+class Undefined:
+    """An integer of which some bits are not initialised. Only bitwise operators take one."""
+
+    mask: int  # those bits
+    known: int = 0  # the others
+
+
+class Uninitialised(Exception):
+    """An operator needs a bit that is not initialised."""
+
+
+@dataclass(frozen=True)
 class Term:
     op: str
     left: Value
     right: Value
 
 
-Value = int | Unknown | Arbitrary | Term
+Value = int | Unknown | Arbitrary | Undefined | Term
 Bindings = Mapping[Unknown, Value]
 ANY = Arbitrary()
 
 
-def _quotient(a: int, b: int) -> int:
-    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1) if b else 0
-
-
-# C's division rounds toward zero; that of `.tied` rounds down.
-_OPERATORS: Mapping[str, Callable[[int, int], int]] = {
-    **BINARY,
-    "quot": _quotient,
-    "rem": lambda a, b: a - b * _quotient(a, b),
-}
 _ON_EQUALS = {"-": 0, "^": 0, "!=": 0, "<": 0, ">": 0, "==": 1, "<=": 1, ">=": 1}
 
 
 def apply(op: str, left: Value, right: Value) -> Value:
     """Raises `OverflowError` rather than fill the memory with one number."""
     if isinstance(left, int) and isinstance(right, int):
-        return fold(op, left, right, _OPERATORS)
+        return fold(op, left, right, OPERATORS)
+    if isinstance(left, Undefined) or isinstance(right, Undefined):
+        return _partly(op, left, right)
     if op in ("*", "&", "and") and 0 in (left, right):
         return 0
     if isinstance(left, Arbitrary) or isinstance(right, Arbitrary):
@@ -60,6 +64,24 @@ def apply(op: str, left: Value, right: Value) -> Value:
     if op in _ON_EQUALS and left == right:
         return _ON_EQUALS[op]
     return Term(op, left, right)
+
+
+def _partly(op: str, left: Value, right: Value) -> Value:
+    if not (isinstance(left, int | Undefined) and isinstance(right, int | Undefined)):
+        return ANY if Arbitrary in (type(left), type(right)) else Term(op, left, right)
+    a, b = (Undefined(0, side) if isinstance(side, int) else side for side in (left, right))
+    if op == "&":
+        mask = (a.mask | a.known) & (b.mask | b.known) & (a.mask | b.mask)
+    elif op == "|":
+        mask = (a.mask | b.mask) & ~(a.known | b.known)
+    elif op == "^":
+        mask = a.mask | b.mask
+    elif op in ("<<", ">>", "signed") and not b.mask:
+        mask = fold(op, a.mask, b.known, OPERATORS)
+    else:
+        raise Uninitialised
+    known = fold(op, a.known, b.known, OPERATORS) & ~mask
+    return Undefined(mask, known) if mask else known
 
 
 def rewrite(value: Value, leaf: Callable[[Unknown], Value]) -> Value:
