@@ -90,6 +90,8 @@ def mode(m: Mode) -> str:
             return m.name.capitalize()
         case Mode.ACQREL:
             return "AcqRel"
+        case Mode.SC:
+            raise ValueError("the Coq model has no seq_cst")
     assert_never(m)
 
 

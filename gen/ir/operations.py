@@ -23,11 +23,12 @@ class Mode(Enum):
     ACQ = "acq"
     REL = "rel"
     ACQREL = "acqrel"
+    SC = "sc"
 
     @cached_property
     def acquires(self) -> bool:
         match self:
-            case Mode.ACQ | Mode.ACQREL:
+            case Mode.ACQ | Mode.ACQREL | Mode.SC:
                 return True
             case Mode.NA | Mode.RLX | Mode.REL:
                 return False
@@ -36,7 +37,7 @@ class Mode(Enum):
     @cached_property
     def releases(self) -> bool:
         match self:
-            case Mode.REL | Mode.ACQREL:
+            case Mode.REL | Mode.ACQREL | Mode.SC:
                 return True
             case Mode.NA | Mode.RLX | Mode.ACQ:
                 return False
@@ -44,6 +45,8 @@ class Mode(Enum):
 
     def covers(self, other: Mode) -> bool:
         """Whether it orders at least as much."""
+        if other is Mode.SC:
+            return self is other
         return self.acquires >= other.acquires and self.releases >= other.releases
 
 
@@ -56,7 +59,7 @@ class Meaning:
     succeeds: Expr = TRUE  # where this is false it only reads, with its ordering for failure
     arity: int = 1  # the number of operands, not counting the location
     reads: bool = True  # its result is the value read; that of any other is 0
-    modes: tuple[Mode, ...] = (Mode.RLX, Mode.ACQ, Mode.REL, Mode.ACQREL)  # those that C allows
+    modes: tuple[Mode, ...] = (Mode.RLX, Mode.ACQ, Mode.REL, Mode.ACQREL)  # C allows these and SC
 
 
 class Kind(Enum):
@@ -113,7 +116,7 @@ class Kind(Enum):
         return self.meaning.succeeds != TRUE
 
     def opcodes(self) -> list[Opcode]:
-        """With every ordering that C allows, the weakest first."""
+        """With every ordering that C allows but seq_cst, the weakest first."""
         failures = Kind.READ.modes if self.may_fail else (None,)
         return [Opcode(self, mode, failure) for mode in self.modes for failure in failures]
 
@@ -127,6 +130,11 @@ class Opcode:
     def __str__(self) -> str:
         modes = [self.mode] if self.failure is None else [self.mode, self.failure]
         return "_".join([self.kind.value, *(m.value for m in modes)])
+
+    def without_seq_cst(self) -> Opcode:
+        """With the strongest other ordering that C allows, which has the same sw edges."""
+        mode = self.kind.modes[-1] if self.mode is Mode.SC else self.mode
+        return Opcode(self.kind, mode, Mode.ACQ if self.failure is Mode.SC else self.failure)
 
 
 class Outcome(NamedTuple):
@@ -166,6 +174,7 @@ _MODES = {m.value: m for m in Mode} | {
     "relaxed": Mode.RLX,
     "acquire": Mode.ACQ,
     "release": Mode.REL,
+    "seqcst": Mode.SC,
 }
 
 
@@ -176,9 +185,9 @@ def parse_opcode(name: str) -> Opcode | None:
     tail = tail.lower().replace("memory_order_", "")
     if kind is None or not tail:
         return None
-    if "seq_cst" in tail or "seqcst" in tail or "consume" in tail or "sc" in tail.split("_"):
-        raise OpcodeError(f"`{name}` is unsupported: seq_cst and consume are outside C20's core")
-    words = tail.replace("acq_rel", "acqrel").split("_")
+    if "consume" in tail:
+        raise OpcodeError(f"`{name}` is unsupported: consume is outside C20's core")
+    words = tail.replace("acq_rel", "acqrel").replace("seq_cst", "seqcst").split("_")
     if not all(word in _MODES for word in words):
         return None
     modes = [_MODES[word] for word in words]
@@ -186,8 +195,8 @@ def parse_opcode(name: str) -> Opcode | None:
         wanted = "two orderings, for success and failure" if kind.may_fail else "one ordering"
         raise OpcodeError(f"`{head}` takes {wanted}")
     for mode, role in zip(modes, (kind, Kind.READ), strict=False):
-        if mode not in role.modes:
+        if mode not in (*role.modes, Mode.SC):
             what = f"`{head}`" if role is kind else f"a failing `{head}`"
-            allowed = ", ".join(m.value for m in role.modes)
+            allowed = ", ".join(m.value for m in (*role.modes, Mode.SC))
             raise OpcodeError(f"C does not allow {what} with `{mode.value}`; use one of {allowed}")
     return Opcode(kind, *modes)

@@ -23,7 +23,7 @@ from gen.frontend.litmus.load import read_litmus
 from gen.ir.flat.code import Effect
 from gen.ir.operations import Kind, Mode
 
-MODES = dict(zip(Mode, ["Na", "Rlx", "Acq", "Rel", "AcqRel"], strict=True))
+MODES = dict(zip(Mode, ["Na", "Rlx", "Acq", "Rel", "AcqRel"], strict=False))
 UPDATES = {Kind.FAA: "Add", Kind.XCHG: "Xchg", Kind.OR: "Or"}
 
 PROGRAM = """

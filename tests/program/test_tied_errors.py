@@ -47,7 +47,7 @@ COMMANDS = [
     ("fn f(a) { §fence_acq; a }", "takes its location first"),
     ("fn f(a) { §cons() }", "at least one value"),
     ("fn f(a) { §W_acq(a, 0) }", "C does not allow"),
-    ("fn f(a) { §R_seq_cst(a) }", "unsupported"),
+    ("fn f(a) { §R_consume(a) }", "unsupported"),
     ("fn f(a) { §FAA_rlx(a, -1) }", "no atomic specification enables `FAA_rlx(-1)`"),
     ("fn f(a) { §FAA_acq(a, a) }", "enabled: FAA_rlx(1), FAA_rel(-1)"),
     ("fn f(a) { begin_atomic(a, §conter) }", "did you mean `counter`"),

@@ -9,7 +9,7 @@ atomics:
     global: {ref: nat}
     operations:
       increment: {op: FAA_rlx, pre: {ref: 1}}
-      decrement: {op: FAA_seq_cst(-1), psot: {}}
+      decrement: {op: FAA_consume(-1), psot: {}}
       look: {op: R_rel}
     lemmas:
       alone: {at: look}
