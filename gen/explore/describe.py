@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from gen.explore.execution import INIT, Execution, Stage, Step
-from gen.explore.machine.state import Stuck
+from gen.explore.machine.faults import Fault, Stuck
 from gen.explore.models import axioms
 from gen.explore.models.graph import Event, EventId, Graph, closure, members
 from gen.explore.models.reexecution import ReExecution
 from gen.explore.results import Exploration, Finding
 from gen.explore.search.stages import Search
-from gen.explore.search.tally import Cut, Fault, Sighting
+from gen.explore.search.tally import Cut, Sighting
 from gen.ir.flat.code import Access, Effect
 from gen.ir.operations import Kind
 from gen.picture.model import Edge
@@ -24,6 +24,12 @@ _NOUNS = {Effect.ALLOC: "allocation", Kind.READ: "read", Kind.WRITE: "write"}
 def describe(file: str, search: Search) -> Exploration:
     subject, tally, teller = search.subject, search.tally, _Teller(search)
     limits = [cut.value.format(bound=search.bound) for cut in Cut if cut in tally.cuts]
+    if Cut.UNSUPPORTED in tally.cuts:
+        limits.remove(Cut.UNSUPPORTED.value)
+        limits += (
+            f"{subject.span(at.thread, at.pc)}: {at.message} is not modelled"
+            for at in tally.unsupported.values()
+        )
     limits += subject.limits
     if search.exhausted:
         limits.append(f"the search ran into {search.exhausted}")
@@ -61,7 +67,7 @@ def _advice(search: Search) -> Iterator[str]:
     if search.exhausted:
         if search.budget.spent > search.budget.seconds:
             yield f"a --timeout above {options.timeout:g}"
-        if Cut.LOOP in cuts and search.bound > 1:
+        if Cut.LOOP in cuts and (search.bound or 0) > 1:
             yield f"an --unroll below {search.bound}"
         yield "a smaller client: each thread and each operation multiplies the executions"
 
@@ -206,8 +212,8 @@ class _Teller:
 
     def _stuck(self, stuck: Stuck) -> str:
         thread = self.search.subject.thread_name(stuck.thread)
-        if stuck.address is None:
-            return f"failed assertion in {thread}"
+        if stuck.address is None or stuck.message or stuck.fault is Fault.UNINITIALISED:
+            return f"{stuck.fault.value} in {thread}" + f": {stuck.message}" * bool(stuck.message)
         address = self.search.steps.heap.show(stuck.address)
         return f"invalid address: {thread} accesses {address}, which is not a cell"
 

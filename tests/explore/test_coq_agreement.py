@@ -39,7 +39,7 @@ fn main() { let a = cons(2, 42) in begin_atomic(a, any); fork(owner(a)); owner(a
 def executions(subject):
     steps = Steps(subject, 2, Budget(60))
     listing = Enumeration(Promises(steps), Probe(steps), Tally(subject, steps.budget))
-    return [state.graph() for state in islice(listing.executions(steps.initial()), 200)]
+    return [state.graph() for state in islice(listing.executions(steps.begin()), 200)]
 
 
 def mutant(graph, rng):

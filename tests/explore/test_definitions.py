@@ -14,8 +14,9 @@ from random_litmus import (
 )
 
 from gen.base.source import Source
+from gen.explore.machine.faults import Fault
 from gen.explore.search.stages import Options, search
-from gen.explore.search.tally import Cut, Fault
+from gen.explore.search.tally import Cut
 from gen.frontend.litmus.load import read_litmus
 from gen.frontend.tied.load import parse_closed
 from gen.ir.flat.flatten import program_subject

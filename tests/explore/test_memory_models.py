@@ -160,5 +160,6 @@ def test_those_clients_have_cyclic_executions():
     source = Source("client.tied", arc_client([ACTIONS[-1:]] * 2))
     steps = Steps(program_subject(parse_closed(source).functions), 2, Budget(60))
     tally = Tally(steps.subject, steps.budget)
+    steps.begin()
     listing = Enumeration(promises.Promises(steps), Probe(steps), tally)
-    assert any(state.graph().core for state in listing.executions(steps.initial()))
+    assert any(state.graph().core for state in listing.executions(steps.begin()))

@@ -45,8 +45,9 @@ def test_the_whole_search_against_a_plain_listing(seed, monkeypatch):
     monkeypatch.setattr(promises, "cycle_possible", lambda steps, state: True)
     budget = Budget(600)
     steps, listed = Steps(subject, 2, budget), Tally(subject, budget)
+    start = steps.begin()
     listing = Enumeration(promises.Promises(steps), Credulous(), listed)
-    for state in listing.executions(steps.initial()):
+    for state in listing.executions(start):
         listed.note_faults(state)
         listed.note_end(state, permute=False)
     assert found.faults.keys() == listed.faults.keys()

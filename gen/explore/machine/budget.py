@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 
 MAX_EVENTS = 2000  # in one execution
 MAX_REMEMBERED = 2_000_000  # states; a graph counts as `GRAPH_WEIGHT` of them
@@ -24,7 +25,8 @@ class Budget:
         self.seconds = seconds
         self.steps = 0
         self.remembered = 0
-        self._start = time.thread_time()
+        self.progress: Callable[[Budget], None] | None = None  # called about twice a second
+        self._start, self._reported = time.thread_time(), 0.0
 
     @property
     def spent(self) -> float:
@@ -36,7 +38,11 @@ class Budget:
             self.check_time()
 
     def check_time(self) -> None:
-        if self.spent > self.seconds:
+        spent = self.spent
+        if self.progress and spent > self._reported + 0.5:
+            self._reported = spent
+            self.progress(self)
+        if spent > self.seconds:
             raise Exhausted(f"the time limit of {self.seconds:g} s")
 
     def remember(self, weight: int = 1) -> None:

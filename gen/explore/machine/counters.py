@@ -6,24 +6,24 @@ access of the cell could tell, and it cannot if happens-before orders it with ev
 
 So the search supposes that of each cell, and checks it at every other access. The first access
 that could tell is reached in any order of the counts. It ends the supposition for its cell, and
-starts the search again if that has relied on it.
+starts the search again.
 """
 
 from __future__ import annotations
 
 from gen.explore.machine.budget import Restart
-from gen.explore.machine.futures import UPDATE, Futures
+from gen.explore.machine.control import Local
+from gen.explore.machine.futures import Futures
 from gen.explore.machine.state import ATOMIC_WRITE, State, Thread
-from gen.explore.machine.threads import Local
 from gen.ir.flat.code import Access
 from gen.ir.operations import Kind
 
 
 class Counters:
-    def __init__(self, futures: Futures) -> None:
+    def __init__(self, futures: Futures, observed: set[int]) -> None:
         self._futures = futures
         self._counts: dict[Local, bool] = {}
-        self._observed: set[int] = set()
+        self._observed = observed
         self.relied_on: set[int] = set()  # the cells whose counts were taken in one order
 
     def commutes(self, local: Local, address: int) -> bool:
@@ -34,18 +34,15 @@ class Counters:
         return True
 
     def check(self, state: State, thread: Thread, address: int) -> None:
-        """The thread is about to access the cell."""
-        if address in self._observed or self._is_count(thread.local):
-            return
-        if state.cells[address].accesses[ATOMIC_WRITE] & ~thread.view or any(
-            self._futures[other.local].at(address) & UPDATE
-            for other in state.threads
-            if other is not thread or other.strands
+        """The thread is about to access the cell. A count that comes later was not moved past."""
+        if (
+            address in self.relied_on
+            and state.cells[address].accesses[ATOMIC_WRITE] & ~thread.view
+            and not self._is_count(thread.local)
         ):
             self._observed.add(address)
-            if address in self.relied_on:
-                self.relied_on.remove(address)
-                raise Restart
+            self.relied_on.remove(address)
+            raise Restart
 
     def _is_count(self, local: Local) -> bool:
         if local not in self._counts:

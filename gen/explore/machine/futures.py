@@ -6,10 +6,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from gen.explore.machine.budget import Budget
-from gen.explore.machine.threads import Local, Machine, Status
-from gen.ir.flat.code import Access, Allocate, Branch, Choose, Fence, Spawn
-from gen.ir.flat.values import ANY, Arbitrary, Value
+from gen.explore.machine.control import Local, Status
+from gen.explore.machine.faults import Fail
+from gen.explore.machine.heap import header_of
+from gen.explore.machine.interpreter import MAX_SILENT_STEPS, Setting
+from gen.explore.machine.memory import Share
+from gen.explore.machine.threads import Machine
+from gen.ir.flat.code import Access, Allocate, Branch, Choose, Fence, Identify, Join, Spawn
+from gen.ir.flat.values import ANY, FRESH, Arbitrary, Value
 from gen.ir.operations import Kind, Mode
 
 # The ways to use a cell, as bits. An UPDATE is an atomic RMW, and a REWRITE is `begin_atomic`.
@@ -18,7 +22,8 @@ LOADS = PLAIN_LOAD | LOAD
 READS = LOADS | UPDATE | REWRITE
 WRITES = PLAIN_STORE | STORE | UPDATE | REWRITE
 
-_MAX_STATES = 3000
+_MAX_STATES, _MAX_COMPILED_STATES = 3000, 600
+_UNBORN = -1  # stands for the cells of blocks that are yet to be allocated
 
 
 class Write(NamedTuple):
@@ -30,7 +35,7 @@ class Write(NamedTuple):
     fenceable: bool  # it is atomic and by the same thread
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Future:
     """Covers the threads that it forks as well."""
 
@@ -39,17 +44,30 @@ class Future:
     # For each path to an acquire fence, a cell that it surely updates first, or None.
     guards: frozenset[int | None] = frozenset()
     allocates: bool = False
+    named: bool = False  # it comes to know its own handle, or that of a child
 
     def at(self, address: int) -> int:
         return self.uses.get(address, 0) | self.uses.get(None, 0)
 
 
+_ANYTHING = Future(
+    {None: (1 << 7) - 1},
+    frozenset({Write(None, False, False, False)}),
+    frozenset({None}),
+    True,
+    True,
+)
+
+
 class Futures:
     """No bound on loops applies here, so that what a future lacks cannot happen at all."""
 
-    def __init__(self, budget: Budget, patient: bool) -> None:
-        self._machine = Machine(None, budget, patient)
+    def __init__(self, setting: Setting) -> None:
+        self.setting = replace(setting, bound=None, silent=MAX_SILENT_STEPS)
+        self._machine = Machine(self.setting)
+        self._bytes = setting.heap.bytes
         self._known: dict[Local, Future] = {}
+        self._joins: dict[Local, tuple[tuple[Value, ...], bool]] = {}
 
     def __getitem__(self, local: Local) -> Future:
         future = self._known.get(local)
@@ -59,10 +77,6 @@ class Futures:
             self._known[local] = future
         return future
 
-    @property
-    def spun(self) -> bool:
-        return self._machine.spun
-
     def after_read(self, local: Local) -> list[tuple[Mode, Local]]:
         """The ordering and the next state, for each way in which a read can go."""
         local = self._machine.adopt(local)
@@ -71,17 +85,40 @@ class Futures:
         if not access.may_fail:
             return [(access.mode, resume(local, ANY, access.action is not Kind.READ))]
         expected = local.operands[1] if access.action is Kind.CAS else ANY
-        other = Arbitrary(expected) if isinstance(expected, int) else ANY
+        other = Arbitrary(expected) if isinstance(expected, int) and not access.weak else ANY
         return [
             (access.mode, resume(local, expected, True)),
-            (access.failure, resume(local, other)),
+            (access.failure, resume(local, other, failed=access.weak)),
         ]
 
     def ignores_read(self, local: Local) -> bool:
         """Whether it makes no use of what its RMW reads, not even by an acquire fence."""
-        ((_, after),) = self.after_read(local)
-        same = after is self._machine.resume(self._machine.adopt(local), 0, True)
-        return same and not after.status.cut and not self[after].guards
+        after = self._regardless(self._machine.adopt(local))
+        return after is not None and not self[after].guards
+
+    def joins(self, local: Local) -> tuple[tuple[Value, ...], bool]:
+        """The threads that it is about to join with no step between, and whether it treats them
+        alike. No other thread can tell when each of these joins is done."""
+        if local not in self._joins:
+            handles: list[Value] = []
+            at: Local | None = self._machine.adopt(local)
+            while at and at.running and isinstance(at.instruction, Join):
+                handle, at = at.operands[0], self._regardless(at)
+                if at and handle not in handles:
+                    handles.append(handle)
+                else:
+                    break
+            self._joins[local] = (tuple(handles), True) if handles else (local.operands[:1], False)
+        return self._joins[local]
+
+    def _regardless(self, local: Local) -> Local | None:
+        """The next state, if the answer to the step makes no difference to it."""
+        after = self._machine.resume(local, ANY, True)
+        return (
+            after
+            if after is self._machine.resume(local, 0, True) and not after.status.cut
+            else None
+        )
 
     def _compute(self, root: Local) -> Future:
         """The least fixed point over the states that it can reach, if they are not too many."""
@@ -90,8 +127,9 @@ class Futures:
             local = stack.pop()
             if local in known or local in successors:
                 continue
-            if len(successors) > _MAX_STATES or _unbounded(local):
-                known[local] = _outline(local)
+            many = len(successors) > (_MAX_COMPILED_STATES if self._bytes else _MAX_STATES)
+            if many or _unbounded(local):
+                known[local] = _ANYTHING if self._bytes else _outline(local)
             else:
                 successors[local] = self._successors(local)
                 stack += successors[local]
@@ -101,28 +139,32 @@ class Futures:
             changed = False
             for local, after in reversed(successors.items()):
                 future = _prepend(local, [known[successor] for successor in after])
-                changed |= future != known[local]
+                changed |= vars(future) != vars(known[local])
                 known[local] = future
         return known[root]
 
     def _successors(self, local: Local) -> list[Local]:
-        machine = self._machine
+        resume = self._machine.resume
         if not local.running:
             return []
         if local.reading:
             return [successor for _, successor in self.after_read(local)]
         match local.instruction:
             case Spawn():
-                return list(machine.fork(local))
+                return list(self._machine.fork(local, ANY))
             case Branch() | Choose():
-                return [machine.resume(local), machine.jump(local)]
-        return [machine.resume(local, ANY, isinstance(local.instruction, Access | Allocate))]
+                return [resume(local, 1), resume(local, 0)]
+            case Share():
+                return [resume(local, FRESH, True)]
+            case Fail():
+                return []
+        return [resume(local, ANY, isinstance(local.instruction, Access | Allocate | Join))]
 
 
 def _unbounded(local: Local) -> bool:
     """Whether the machine gave it up, or it is in a recursion whose depth is not known."""
-    callers = local.control.callers
-    return local.status in (Status.ENDLESS, Status.OVERFLOWED) or len(set(callers)) < len(callers)
+    callers, lost = local.control.callers, (Status.ENDLESS, Status.OVERFLOWED, Status.LOST)
+    return local.status in lost or len(set(callers)) < len(callers)
 
 
 def _outline(local: Local) -> Future:
@@ -160,7 +202,10 @@ def _prepend(local: Local, after: list[Future]) -> Future:
         case Access(mode=mode) as access:
             address, kind = _address(local.operands[0]), _use(access)
             own = [Write(address, False, mode.releases, mode is not Mode.NA)] * bool(kind & WRITES)
-            rest = _join([*after, Future({address: kind}, frozenset(own))])
+            used = {address: kind}
+            if access.size and address is not None and (header := header_of(address)):
+                used.setdefault(header, PLAIN_LOAD)
+            rest = _join([*after, Future(used, frozenset(own))])
             if kind == UPDATE and rest.guards:
                 return replace(rest, guards=frozenset({address}))
             return rest
@@ -176,27 +221,31 @@ def _prepend(local: Local, after: list[Future]) -> Future:
             )
             guards = frozenset({None}) if mode.acquires else rest.guards
             return replace(rest, writes=writes, guards=guards)
-        case Allocate():
+        case Allocate() | Share():
             return _join([*after, Future(allocates=True)])
-        case Spawn():
+        case Identify():
+            return _join([*after, Future(named=True)])
+        case Spawn(result=handle):
             parent, child = after
             # A fence acts only on the accesses of its own thread.
             writes = frozenset(w._replace(fenced=False, fenceable=False) for w in child.writes)
-            return _join([parent, replace(child, writes=writes, guards=frozenset())])
+            named = child.named or handle is not None
+            return _join([parent, replace(child, writes=writes, guards=frozenset(), named=named)])
     return _join(after)
 
 
 def _address(value: Value) -> int | None:
-    return value if isinstance(value, int) else None
+    return value if isinstance(value, int) else _UNBORN if value == FRESH else None
 
 
 def _join(futures: Iterable[Future]) -> Future:
     uses: dict[int | None, int] = {}
-    writes, guards, allocates = frozenset[Write](), frozenset[int | None](), False
+    writes, guards, allocates, named = frozenset[Write](), frozenset[int | None](), False, False
     for future in futures:
         for address, kind in future.uses.items():
             uses[address] = uses.get(address, 0) | kind
         writes |= future.writes
         guards |= future.guards
         allocates |= future.allocates
-    return Future(uses, writes, guards, allocates)
+        named |= future.named
+    return Future(uses, writes, guards, allocates, named)

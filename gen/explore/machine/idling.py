@@ -28,22 +28,21 @@ _MAX_LAPS = 64
 class Lap(NamedTuple):
     """The way from a loop's head, or a recursive call, to where the thread is now."""
 
+    calls: int  # how many were under way there
+    counter: int | None  # the loop's register
     start: Hashable  # the thread's whole state there, but for `number`
-    number: int  # of iterations, or of calls under way
+    number: int  # of iterations, or of recursive calls
     first: Hashable = None  # how it first used the memory
     varied: bool = False  # it has used it in another way too
 
 
-Laps = frozenset[Lap]  # all that began since the thread last changed a cell
+Laps = tuple[Lap, ...]  # those that began since the thread last changed a cell
 
 
-def begin(laps: Laps, start: Hashable, number: int) -> Laps:
-    """Forgetting a lap is safe: the thread only goes round once more."""
-    return (laps if len(laps) < _MAX_LAPS else Laps()) | {Lap(start, number)}
-
-
-def completed(laps: Laps, start: Hashable) -> Lap | None:
-    return next((lap for lap in laps if lap.start == start), None)
+def begin(laps: Laps, lap: Lap) -> Laps:
+    """Forgetting a lap is safe, as the thread then only goes round once more."""
+    kept = (old for old in laps[-_MAX_LAPS:] if old.first or old[:2] != lap[:2])
+    return (*kept, lap)
 
 
 def extend(laps: Laps, access: Access, operands: tuple[Value, ...]) -> Laps:
@@ -54,7 +53,18 @@ def extend(laps: Laps, access: Access, operands: tuple[Value, ...]) -> Laps:
         writes, (_, expected, new) = False, operands
         uncertain = not (isinstance(expected, int) and isinstance(new, int) and expected != new)
     use = operands[0], access.atomic, writes
-    return Laps(
-        Lap(start, number, first or use, varied or uncertain or use != (first or use))
-        for start, number, first, varied in laps
+    return tuple(
+        Lap(*lap[:4], lap.first or use, lap.varied or uncertain or use != (lap.first or use))
+        for lap in laps
     )
+
+
+def retry(retries: tuple[Hashable, ...], state: Hashable) -> tuple[Hashable, ...] | None:
+    """After a spurious failure in `state`. None if the search need not follow it.
+
+    `retries` has the way that led to the previous failure, and then the accesses since, if they
+    only read or stored non-atomically. To come the same way twice in a row stores nothing new, and
+    an execution keeps its first race with one of the two left out.
+    """
+    way = state, retries[1:]
+    return None if retries[:1] == (way,) else (way,)

@@ -9,8 +9,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from gen.explore.machine.control import Local
 from gen.explore.machine.equations import Equations
-from gen.explore.machine.threads import Local
+from gen.explore.machine.faults import Stuck
 from gen.explore.models.graph import Event, Graph, members
 from gen.ir.flat.code import Effect
 from gen.ir.flat.subject import ThreadId
@@ -64,19 +65,12 @@ class Thread(NamedTuple):
     allocations: int = 0
     forks: int = 0
     awaits: int | None = None  # its read is from a write with at least this index
+    joined: bool = False
 
     @property
     def least_view(self) -> int:
         """What happens before all its later events."""
         return self.strands[0][1] & self.view if self.strands else self.view
-
-
-class Stuck(NamedTuple):
-    """A failed assertion, or an access to an address that is no cell."""
-
-    thread: ThreadId
-    pc: int
-    address: Value | None
 
 
 class State(NamedTuple):
@@ -155,22 +149,26 @@ def add_access(
         message = Message(number, event.written, carried, bit, place is not None)
         messages = (*messages[:gap], message, *messages[gap:])
 
-    kind, accesses, race = 2 * atomic + event.modifies, list(cell.accesses), state.race
-    for other in CONFLICTS[kind]:
-        if race is None and (unordered := accesses[other] & ~view):
-            rivals = (e for e in members(unordered) if state.events[e].thread != thread.id)
-            race = next(((rival, number) for rival in rivals), None)
-    accesses[kind] = accesses[kind] & ~view | bit
-    stale = state.stale
-    if cell.freed & view and stale is None:
-        stale = next(members(cell.freed & view)), number
-
-    cell = Cell(
+    cells, race, stale = dict(state.cells), state.race, state.stale
+    cells[event.address] = Cell(
         messages,
-        tuple(accesses),
+        cell.accesses,
         cell.freed | bit if event.action is Effect.FREE else cell.freed,
         event.action is Effect.BEGIN or (cell.atomic and event.action is not Effect.END),
     )
+    for address, kind in ((event.address, 2 * atomic + event.modifies), (event.header, 0)):
+        if address is None:
+            continue
+        cell = cells[address]
+        accesses = list(cell.accesses)
+        for other in CONFLICTS[kind]:
+            if race is None and (unordered := accesses[other] & ~view):
+                rivals = (e for e in members(unordered) if state.events[e].thread != thread.id)
+                race = next(((rival, number) for rival in rivals), None)
+        accesses[kind] = accesses[kind] & ~view | bit
+        if stale is None and (freed := cell.freed & view & ~bit):
+            stale = next(members(freed)), number
+        cells[address] = Cell(cell.messages, tuple(accesses), cell.freed, cell.atomic)
     thread = thread._replace(
         local=local,
         po=thread.po | bit,
@@ -181,5 +179,17 @@ def add_access(
         awaits=None,
     )
     threads = (*state.threads[:index], thread, *state.threads[index + 1 :])
-    cells = {**state.cells, event.address: cell}
     return State((*state.events, event), threads, cells, race, stale, *state[5:])
+
+
+def add_join(state: State, index: int, target: int, event: Event, local: Local) -> State:
+    thread, joined, bit = state.threads[index], state.threads[target], 1 << len(state.events)
+    event = event._replace(po=thread.po | joined.po)
+    thread = thread._replace(
+        local=local,
+        po=event.po | bit,
+        view=thread.view | joined.view | bit,
+        position=thread.position + 1,
+    )
+    state = state.with_thread(index, thread).with_thread(target, joined._replace(joined=True))
+    return state._replace(events=(*state.events, event))

@@ -3,53 +3,68 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import cast
 
 from gen.explore.machine.budget import Budget, Restart
+from gen.explore.machine.control import Status
 from gen.explore.machine.counters import Counters
+from gen.explore.machine.faults import Fail, Fault, Stuck
 from gen.explore.machine.futures import WRITES, Futures
-from gen.explore.machine.heap import Heap
-from gen.explore.machine.state import Cell, Message, State, Stuck, Thread, add_access, add_marker
-from gen.explore.machine.threads import Machine, Status
+from gen.explore.machine.heap import Heap, header, header_of
+from gen.explore.machine.interpreter import MAX_COMPILED_STEPS, MAX_SILENT_STEPS, Setting, wrapped
+from gen.explore.machine.layout import Layout, is_address, transparent
+from gen.explore.machine.memory import Share
+from gen.explore.machine.state import Cell, Message, State, Thread, add_access, add_join, add_marker
+from gen.explore.machine.threads import Machine
 from gen.explore.models.graph import INIT, Event, members
-from gen.ir.expr import interpret, variables
+from gen.ir.expr import Binary, interpret, variables
 from gen.ir.flat.code import (
     Access,
     Action,
     Allocate,
     Branch,
-    Check,
     Choose,
     Effect,
     Fence,
+    Identify,
+    Join,
     Spawn,
     Strand,
 )
-from gen.ir.flat.subject import Subject
-from gen.ir.flat.values import Value, apply
+from gen.ir.flat.memory import block_of
+from gen.ir.flat.subject import Subject, ThreadId
+from gen.ir.flat.values import Undefined, Value, apply
 from gen.ir.operations import OLD, OPERANDS, Kind, Mode
 
 
 class Steps:
-    """With `wide`, release sequences are RC11's."""
+    """With `wide`, release sequences are RC11's. `begin` must come first, and after a `Restart`."""
 
-    def __init__(self, subject: Subject, bound: int, budget: Budget, wide: bool = False) -> None:
-        self.subject, self.bound, self.budget, self.wide = subject, bound, budget, wide
-        self.heap = Heap(subject.names)
+    def __init__(
+        self, subject: Subject, bound: int | None, budget: Budget, wide: bool = False
+    ) -> None:
+        self.subject, self.budget, self.wide = subject, budget, wide
+        self.heap = Heap(subject)
+        silent = MAX_COMPILED_STEPS if self.heap.bytes else MAX_SILENT_STEPS
+        self.setting = Setting(self.heap, budget, bound, False, silent)
         self._awaited: set[int] = set()
         self._plain: set[int] = set()
-        self._equip(patient=False)
+        self._observed: set[int] = set()
+        self._version: object = None
 
-    def _equip(self, patient: bool) -> None:
-        self.machine = Machine(self.bound, self.budget, patient)
-        self.futures = Futures(self.budget, patient)
-        self.counters = Counters(self.futures)
-
-    def initial(self) -> State:
+    def begin(self) -> State:
+        if self._version != (version := (self.heap.layout.version, self.setting.patient)):
+            self._version, self.budget.remembered = version, 0
+            self.machine, self.futures = Machine(self.setting), Futures(self.setting)
+            self.counters = Counters(self.futures, self._observed)
+            self.shapes: dict[object, tuple[int, tuple[int, ...]]] = {}  # for `naming`
         memory = self.subject.memory
         events = tuple(
             Event(INIT, index, -1, 0, Kind.WRITE, Mode.NA, address, written=value)
             for index, (address, value) in enumerate(memory.items())
         )
+        if self.heap.bytes:  # one event writes all the statics
+            events = (Event(INIT, 0, -1, 0, Kind.WRITE, Mode.NA),)
         cells = {
             address: Cell((Message(index, value, 0, 1 << index, False),))
             for index, (address, value) in enumerate(memory.items())
@@ -61,21 +76,55 @@ class Steps:
         )
         return State(events, threads, cells)
 
+    def active(self, state: State) -> list[int]:
+        """The threads that can take a step."""
+        return [
+            index
+            for index, thread in enumerate(state.threads)
+            if thread.local.running
+            and not (
+                isinstance(thread.local.instruction, Join)
+                and any(t.local.status is not Status.FINISHED for t in self.awaited(state, thread))
+            )
+        ]
+
+    def awaited(self, state: State, thread: Thread) -> list[Thread]:
+        """The threads that must end before it takes another step."""
+        if not (thread.local.running and isinstance(thread.local.instruction, Join)):
+            return []
+        ids = set(map(self.heap.threads.get, self.futures.joins(thread.local)[0]))
+        return [other for other in state.threads if other.id in ids]
+
+    def follows(self, state: State, thread: Thread, first: ThreadId) -> bool:
+        """Whether all that it will do comes after all that `first` will."""
+        pending, seen = [thread], {thread.id}
+        while pending and first not in seen:
+            new = [other for other in self.awaited(state, pending.pop()) if other.id not in seen]
+            pending += new
+            seen.update(other.id for other in new)
+        return first in seen
+
     def address(self, state: State, index: int) -> int | None:
         """The cell that a thread is about to access; None if there is none, or none yet."""
         address = state.equations.resolve(state.threads[index].local.operands[0])
-        return address if isinstance(address, int) and address in state.cells else None
+        if not isinstance(address, int):
+            return None
+        if self.heap.bytes:
+            header = header_of(address)
+            return address if header is None or header in state.cells else None
+        return address if address in state.cells else None
 
-    def may_be_written(self, state: State, address: int, reader: tuple[int, ...]) -> bool:
+    def may_be_written(self, state: State, address: int, reader: ThreadId) -> bool:
         return any(
-            thread.id != reader and self.futures[thread.local].at(address) & WRITES
+            not self.follows(state, thread, reader)
+            and self.futures[thread.local].at(address) & WRITES
             for thread in state.threads
         )
 
     def watch_cycle(self, before: State, after: State) -> None:
         """A step while a promise is open, as every event on a cycle is. `idling` says why."""
         for event in after.events[len(before.events) :]:
-            if event.address is None or self.machine.patient:
+            if event.address is None or self.setting.patient:
                 continue
             laps = next(t.local.control.laps for t in before.threads if t.id == event.thread)
             if event.mode.acquires and any(lap.first is None for lap in laps):
@@ -83,7 +132,7 @@ class Steps:
             elif not event.atomic and event.action is not Effect.FREE:
                 self._plain.add(event.address)
             if event.address in self._awaited and event.address in self._plain:
-                self._equip(patient=True)
+                self.setting.patient = True
                 raise Restart
 
     def take(self, state: State, index: int) -> Iterator[State]:
@@ -98,33 +147,40 @@ class Steps:
                 yield add_marker(state, index, event, machine.resume(local))
             case Allocate(name=name):
                 yield self._allocate(state, index, name)
+            case Share() as share:
+                yield self._share(state, index, share)
             case Spawn():
                 yield self._fork(state, index)
+            case Join():
+                yield self._join(state, index)
+            case Identify():
+                yield state.with_local(index, machine.resume(local, self.heap.handle(thread.id)))
+            case Fail(fault=fault, message=message):
+                yield self._stick(state, index, fault, next(iter(local.operands), None), message)
             case Choose():
-                yield state.with_local(index, machine.resume(local))
-                yield state.with_local(index, machine.jump(local))
+                yield state.with_local(index, machine.resume(local, 1))
+                yield state.with_local(index, machine.resume(local, 0))
             case Strand(step=step):
                 thread = _strand(thread, step)._replace(local=machine.resume(local))
                 yield state.with_thread(index, thread)
-            case Branch() | Check():
-                for equations, holds in state.equations.cases(local.operands[0]):
-                    case = state._replace(equations=equations)
-                    if holds:
-                        yield case.with_local(index, machine.resume(local))
-                    elif isinstance(local.instruction, Branch):
-                        yield case.with_local(index, machine.jump(local))
-                    else:
-                        yield self._stick(case, index, None)
+            case Branch():
+                for case, holds in _cases(state, local.operands[0]):
+                    yield case.with_local(index, machine.resume(local, int(holds)))
+            case _:
+                raise AssertionError(f"{local.instruction} is no step")
 
     def read(
         self, state: State, index: int, address: int, value: Value, place: int | None
     ) -> Iterator[State]:
         """Reads the message at `place`; without one, a write that is yet to come."""
+        state = self._with_cell(state, index, address)
         thread, cell = state.threads[index], state.cells[address]
         self.counters.check(state, thread, address)
         source = None if place is None else cell.messages[place].write
         operands = thread.local.operands[1:]
-        for case, action, mode, written in _effects(state, thread, value):
+        for case, action, mode, written, spurious in _effects(
+            state, thread, value, self.heap.layout
+        ):
             if written is None:
                 gaps = [0]
             elif place is None:
@@ -133,7 +189,7 @@ class Steps:
                 gaps = [place + 1] if cell.open_after(place) else []
             changed = written is not None and (written != value or mode is Mode.NA)
             for gap in gaps:
-                local = self.machine.resume(thread.local, value, changed)
+                local = self.machine.resume(thread.local, value, changed, spurious)
                 event = _event(thread, action, mode, address, operands, value, written, source)
                 yield add_access(case, index, event, local, place, gap, self.wide)
 
@@ -141,10 +197,11 @@ class Steps:
         """The thread does only the read of its RMW, and stops."""
         thread, address = state.threads[index], self.address(state, index)
         assert address is not None
+        state = self._with_cell(state, index, address)
         cell, halted = state.cells[address], self.machine.halt(thread.local)
         for place in _readable(cell, thread):
             source, value, *_ = cell.messages[place]
-            for case, _, mode, written in _effects(state, thread, value):
+            for case, _, mode, written, _ in _effects(state, thread, value, self.heap.layout):
                 if written is not None and mode is not Mode.NA:
                     half = Mode.ACQ if mode.acquires else Mode.RLX
                     event = _event(thread, Kind.READ, half, address, (), value, None, source)
@@ -155,6 +212,7 @@ class Steps:
         if address is None:
             yield from self._stray(state, index)
             return
+        state = self._with_cell(state, index, address)
         thread, cell = state.threads[index], state.cells[address]
         local, access = thread.local, thread.local.instruction
         assert isinstance(access, Access)
@@ -169,10 +227,23 @@ class Steps:
         for gap in [0] if written is None else cell.gaps(thread.view) or [0]:
             yield add_access(state, index, event, after, None, gap, self.wide)
 
+    def _with_cell(self, state: State, index: int, address: int) -> State:
+        """In compiled code a cell is made when it is first used."""
+        if address in state.cells:
+            return state
+        block, header = self.heap.blocks[block_of(address)], header_of(address)
+        write = 0 if header is None else state.cells[header].messages[0].write
+        size = cast(Access, state.threads[index].local.instruction).size
+        first = Message(write, block.initial(address - block.base, size), 0, 1 << write, False)
+        return state._replace(cells={**state.cells, address: Cell((first,))})
+
     def _stray(self, state: State, index: int) -> Iterator[State]:
         """An address read from a future write may be any cell, even one not yet allocated."""
         address = state.equations.resolve(state.threads[index].local.operands[0])
-        others = state.equations
+        others, lost = state.equations, self.machine.halt(state.threads[index].local, Status.LOST)
+        if self.heap.bytes and state.promised:
+            yield state.with_local(index, lost)
+            return
         if state.promised or not isinstance(address, int):
             for candidate in list(self.heap.names):
                 if equations := state.equations.assume(apply("==", address, candidate)):
@@ -183,29 +254,40 @@ class Steps:
         if isinstance(address, int) or not any(
             self.futures[t.local].allocates for t in state.threads
         ):
-            yield self._stick(state._replace(equations=others), index, address)
-        else:
-            yield state.with_local(
-                index, self.machine.halt(state.threads[index].local, Status.LOST)
+            yield self._stick(
+                state._replace(equations=others), index, Fault.INVALID_ADDRESS, address
             )
+        else:
+            yield state.with_local(index, lost)
 
-    def _stick(self, state: State, index: int, address: Value | None) -> State:
+    def _stick(
+        self, state: State, index: int, fault: Fault, address: Value | None, message: str = ""
+    ) -> State:
         thread = state.threads[index]
-        stuck = (*state.stuck, Stuck(thread.id, thread.local.pc, address))
+        where = thread.id, thread.local.pc, thread.local.callers
+        stuck = (*state.stuck, Stuck(*where, fault, address, message))
         return state._replace(stuck=stuck).with_local(index, self.machine.halt(thread.local))
 
     def _allocate(self, state: State, index: int, name: str) -> State:
         thread = state.threads[index]
         values = thread.local.operands
         base = self.heap.allocate(thread.id, thread.allocations, len(values), name)
+        return self._write_new(state, index, base, dict(enumerate(values, base)))
+
+    def _share(self, state: State, index: int, share: Share) -> State:
+        thread = state.threads[index]
+        size = cast(int, thread.local.operands[0])
+        base = self.heap.reserve(thread.id, thread.allocations, size, share.site, share.reserve)
+        return self._write_new(state, index, base, {header(base): size})
+
+    def _write_new(self, state: State, index: int, base: int, values: dict[int, Value]) -> State:
+        thread = state.threads[index]
         if base not in self.heap.movable and any(
             state.events[earlier].informs for earlier in members(thread.po)
         ):
             self.heap.movable.add(base)
-        for offset, value in enumerate(values):
-            event = _event(
-                state.threads[index], Effect.ALLOC, Mode.NA, base + offset, written=value
-            )
+        for address, value in values.items():
+            event = _event(state.threads[index], Effect.ALLOC, Mode.NA, address, written=value)
             state = add_access(state, index, event, thread.local, None, 0, self.wide)
         after = self.machine.resume(thread.local, base, True)
         thread = state.threads[index]._replace(local=after, allocations=thread.allocations + 1)
@@ -213,12 +295,26 @@ class Steps:
 
     def _fork(self, state: State, index: int) -> State:
         thread = state.threads[index]
-        after, start = self.machine.fork(thread.local)
+        after, start = self.machine.fork(thread.local, self.heap.handle((*thread.id, thread.forks)))
         event = _event(thread, Effect.FORK, Mode.NA, operands=(thread.forks,))
         state = add_marker(state, index, event, after)
         parent = state.threads[index]._replace(forks=thread.forks + 1)
         child = Thread((*thread.id, thread.forks), start, parent.po, parent.view)
         return state._replace(threads=(*state.threads, child)).with_thread(index, parent)
+
+    def _join(self, state: State, index: int) -> State:
+        thread = state.threads[index]
+        wanted = self.heap.threads.get(thread.local.operands[0])
+        for target, other in enumerate(state.threads):
+            if other.id == wanted and not other.joined:
+                result = state.equations.resolve(next(iter(other.local.operands), 0))
+                event = _event(thread, Effect.JOIN, Mode.ACQREL, operands=other.id)
+                return add_join(
+                    state, index, target, event, self.machine.resume(thread.local, result, True)
+                )
+        return self._stick(
+            state, index, Fault.ASSERTION, None, "a join of no thread that can be joined"
+        )
 
 
 def _readable(cell: Cell, thread: Thread) -> list[int]:
@@ -237,37 +333,58 @@ def _event(
     written: Value | None = None,
     source: int | None = None,
 ) -> Event:
-    where = thread.id, thread.position, thread.local.pc, thread.po
-    return Event(*where, action, mode, address, operands, read, written, source)
+    local, header = thread.local, None
+    sized = isinstance(local.instruction, Access) and local.instruction.size
+    if address is not None and action is not Effect.FREE and sized:
+        header = header_of(address)
+    where = thread.id, thread.position, local.pc, thread.po
+    return Event(
+        *where, action, mode, address, operands, read, written, source, local.callers, header
+    )
 
 
 def _effects(
-    state: State, thread: Thread, value: Value
-) -> Iterator[tuple[State, Action, Mode, Value | None]]:
-    """The ordering of a read that returns `value`, and what it writes."""
+    state: State, thread: Thread, value: Value, layout: Layout
+) -> Iterator[tuple[State, Action, Mode, Value | None, bool]]:
+    """The ordering of a read that returns `value`, what it writes, and if it fails spuriously."""
     access, operands = thread.local.instruction, thread.local.operands
     assert isinstance(access, Access)
     action = access.action
     if isinstance(action, Effect):  # `begin_atomic`, which writes back what it reads
-        yield state, action, access.mode, value
+        yield state, action, access.mode, value, False
         return
-    meaning, values = (
-        action.meaning,
-        {OLD: value, **dict(zip(OPERANDS, operands[1:], strict=False))},
-    )
-    new = None if meaning.written is None else interpret(meaning.written, values, apply)
+    meaning = action.meaning
+    if meaning.written is None or isinstance(value, Undefined):  # which is a fault, once read
+        yield state, Kind.READ, access.mode if meaning.written is None else Mode.RLX, None, False
+        return
+    values = {OLD: value, **dict(zip(OPERANDS, operands[1:], strict=False))}
+    new = interpret(meaning.written, values, apply)
     if action.may_fail:
-        for equations, succeeds in state.equations.cases(
-            interpret(meaning.succeeds, values, apply)
-        ):
-            mode, written = (access.mode, new) if succeeds else (access.failure, None)
-            yield state._replace(equations=equations), action, mode, written
-    elif new is None or meaning.written is None or OLD in variables(meaning.written):
-        yield state, action, access.mode, new
+        for case, succeeds in _cases(state, interpret(meaning.succeeds, values, apply)):
+            if succeeds:
+                yield case, action, access.mode, new, False
+            if access.weak or not succeeds:
+                yield case, action, access.failure, None, succeeds
+    elif OLD in variables(meaning.written):
+        if access.size and isinstance(value, int) and isinstance(operands[1], int):
+            op = cast(Binary, meaning.written).op
+            if (is_address(value) or is_address(operands[1])) and not transparent(
+                op, value, operands[1]
+            ):
+                layout.pin()
+        yield state, action, access.mode, wrapped(new, access.size), False
     else:
         # Whether an exchange changes the cell decides whether a loop is idle.
-        for equations, equal in state.equations.cases(apply("==", value, new)):
-            yield state._replace(equations=equations), action, access.mode, value if equal else new
+        for case, equal in _cases(state, apply("==", value, new)):
+            yield case, action, access.mode, value if equal else new, False
+
+
+def _cases(state: State, condition: Value) -> Iterator[tuple[State, bool]]:
+    if isinstance(condition, int):
+        yield state, bool(condition)
+        return
+    for equations, holds in state.equations.cases(condition):
+        yield state._replace(equations=equations), holds
 
 
 def _strand(thread: Thread, step: str) -> Thread:

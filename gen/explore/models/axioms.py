@@ -87,11 +87,8 @@ def races(graph: Graph, hb: list[int]) -> Iterator[tuple[int, int]]:
     for second, b in enumerate(graph.events):
         for first, a in enumerate(graph.events[:second]):
             if (
-                a.address == b.address
-                and a.address is not None
+                a.conflicts(b)
                 and a.thread not in (b.thread, INIT)
-                and (a.modifies or b.modifies)
-                and not (a.atomic and b.atomic)
                 and not (hb[second] >> first & 1 or hb[first] >> second & 1)
             ):
                 yield first, second
@@ -101,5 +98,5 @@ def uses_after_free(graph: Graph, hb: list[int]) -> Iterator[tuple[int, int]]:
     for second, event in enumerate(graph.events):
         for first in members(hb[second]):
             free = graph.events[first]
-            if free.action is Effect.FREE and free.address == event.address:
+            if free.action is Effect.FREE and free.address in (event.address, event.header):
                 yield first, second

@@ -20,7 +20,7 @@ class Event(NamedTuple):
     thread: ThreadId
     position: int
     pc: int
-    po: int  # all that precedes it in program order, initial writes and forks included
+    po: int  # all that precedes it in program order, through forks and joins too
     action: Action
     mode: Mode
     address: int | None = None
@@ -28,6 +28,8 @@ class Event(NamedTuple):
     read: Value | None = None
     written: Value | None = None
     source: int | None = None  # the write that it reads from
+    callers: tuple[int, ...] = ()  # the calls under way, the outermost first
+    header: int | None = None  # the cell that stands for the life of the block that it accesses
 
     @property
     def id(self) -> EventId:
@@ -47,6 +49,14 @@ class Event(NamedTuple):
         """`free` and `end_atomic` conflict like writes, but nothing reads from them."""
         return self.written is not None or self.action in (Effect.FREE, Effect.END)
 
+    def conflicts(self, other: Event) -> bool:
+        """Whether the two race unless happens-before orders them."""
+        if self.address is None or other.address is None:
+            return False
+        if self.address == other.address:
+            return (self.modifies or other.modifies) and not (self.atomic and other.atomic)
+        return self.header == other.address or other.header == self.address
+
     @property
     def informs(self) -> bool:
         """Whether its thread learns a value, which may differ in another execution."""
@@ -56,7 +66,7 @@ class Event(NamedTuple):
     def changes(self) -> bool:
         """Whether it does more than read, fence, or atomically write back what it reads."""
         idle = self.atomic and self.written == self.read
-        return self.action is Effect.FORK or (self.modifies and not idle)
+        return self.action in (Effect.FORK, Effect.JOIN) or (self.modifies and not idle)
 
 
 def members(mask: int) -> Iterator[int]:
@@ -123,7 +133,7 @@ class Graph:
         events = self.events
         return (
             frozenset(
-                (e.id, e.pc, *e[4:-1], None if e.source is None else events[e.source].id)
+                (e.id, e.pc, *e[4:10], None if e.source is None else events[e.source].id)
                 for e in events
             ),
             frozenset(tuple(events[w].id for w in writes) for writes in self.mo.values()),

@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from gen.explore.machine.budget import MAX_EVENTS
+from gen.explore.machine.faults import Fault
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
 from gen.explore.search.fingerprint import fingerprint
-from gen.explore.search.tally import Cut, Fault, Tally
+from gen.explore.search.tally import Cut, Tally
 
 
 class Acyclic:
@@ -29,13 +30,13 @@ class Acyclic:
     def visit(self, start: State) -> Iterator[tuple[State, bool]]:
         """Each state, and whether all its threads could be waiting for each other's writes."""
         steps, tally, budget = self.steps, self.tally, self.budget
-        stack = [(start, True)]
+        stack = [(start, len(start.threads) > 1)]
         while stack:
             state, may_repeat = stack.pop()
             budget.step()
             if state.race or state.stale or state.stuck:
                 tally.note_faults(state)
-            running = [index for index, t in enumerate(state.threads) if t.local.running]
+            running = steps.active(state)
             eager = next((index for index in running if self._independent(state, index)), None)
             if state.stale or (may_repeat and self._repeats(state)):
                 yield state, False

@@ -57,7 +57,7 @@ class Construction:
             tried = set(self._grounded)
             promises = Promises(self._steps, tried, halves=self._split)
             listing = Enumeration(promises, probe, tally)
-            for state in listing.executions(self._steps.initial()):
+            for state in listing.executions(steps.begin()):
                 self._consider(state)
             while self._advance():
                 if goal and self._tally.covers(goal):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gen.explore.machine.budget import MAX_EVENTS
+from gen.explore.machine.faults import Fault
 from gen.explore.machine.state import State
 from gen.explore.models import axioms
 from gen.explore.search.probe import Probe
@@ -29,7 +30,7 @@ class Enumeration:
             self.tally.note_cuts(state)
             if len(state.events) > MAX_EVENTS:
                 self.tally.cuts.add(Cut.LENGTH)
-            elif not any(thread.local.running for thread in state.threads):
+            elif not self.promises.steps.active(state):
                 if not state.promised:
                     yield from filter(None, map(self._judge, self._instances(state)))
             elif self._worth_extending(state):
@@ -65,7 +66,12 @@ class Enumeration:
         if unallocated(state):
             return None
         for stuck in state.stuck:
-            if stuck.address is not None and state.equations.resolve(stuck.address) in state.cells:
+            if (
+                stuck.address is not None
+                and not stuck.message
+                and stuck.fault is Fault.INVALID_ADDRESS
+                and state.equations.resolve(stuck.address) in state.cells
+            ):
                 if not isinstance(stuck.address, int):
                     self.tally.cuts.add(Cut.THIN_AIR)
                 return None

@@ -30,7 +30,7 @@ def may_add(prefixes: list[State], acyclic: Acyclic, probe: Probe) -> bool:
         faults = (
             bool(state.race),
             bool(state.stale),
-            *sorted(s.address is None for s in state.stuck),
+            *sorted(s.fault.value for s in state.stuck),
         )
         key = fingerprint(state, steps, races=True), faults
         if key in seen:

@@ -12,15 +12,18 @@ from __future__ import annotations
 import marshal
 from dataclasses import dataclass, field
 from functools import reduce
-from operator import and_
-from typing import cast
+from operator import and_, or_
+from typing import NamedTuple, cast
 
 from gen.explore.machine import futures as uses
+from gen.explore.machine.control import Status
 from gen.explore.machine.futures import Future
 from gen.explore.machine.state import ATOMIC_WRITE, CONFLICTS, Cell, State, Thread
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import members
+from gen.explore.search.naming import Naming
 from gen.explore.search.waits import one_sequence
+from gen.ir.flat.subject import ThreadId
 
 _CLASSES = (
     uses.PLAIN_LOAD,
@@ -36,45 +39,71 @@ class _Memory:
     """The part of the memory that can still be used."""
 
     cells: list[object] = field(default_factory=list)
+    numbers: dict[int, int] = field(default_factory=dict)  # their places there, by address
     writes: list[int] = field(default_factory=list)  # one for each message
     views: list[int] = field(default_factory=list)  # of the messages
     facts: list[int] = field(default_factory=list)
     sequences: dict[int | None, int] = field(default_factory=dict)  # what any RMW will pass on
-    exposed: list[tuple[int, int, int]] = field(default_factory=list)  # address, class, accesses
+    exposed: list[tuple[int, int, int]] = field(default_factory=list)  # cell, class, accesses
+
+
+class _Party(NamedTuple):
+    """A thread that is still of concern."""
+
+    thread: Thread
+    future: Future
+    view: int  # with what it will learn by the joins that come next
+    least_view: int  # what happens before all its later events
+    identity: tuple[int, ...]  # as much of it as the program can tell
 
 
 def fingerprint(state: State, steps: Steps, races: bool) -> bytes:
     """Without `races`, it forgets what only matters for finding them."""
-    running = [(t, steps.futures[t.local]) for t in state.threads if t.local.running]
+    naming = Naming(state, steps)
+    parties = _parties(state, steps, naming.renames)
     memory = _Memory(facts=[1 << read for read in state.promised])
     memory.facts += [-1 << read for read in state.promised if state.events[read].mode.acquires]
-    for address, cell in sorted(state.cells.items()):
-        users = [(t.least_view, kinds) for t, future in running if (kinds := future.at(address))]
-        if users and cell.freed:
-            memory.facts.append(cell.freed)
-        messages = _messages(state, cell, users, memory)
-        memory.cells.append((address, messages, bool(cell.freed), cell.atomic))
-        if not state.guesses and one_sequence(cell, users):
-            memory.sequences[address] = cell.messages[-1].view
-        counted = address in steps.counters.relied_on
-        for kind, accesses in enumerate(cell.accesses if users and (races or counted) else ()):
-            unknown, rivals = 0, -1 if counted and kind == ATOMIC_WRITE else _RIVALS[kind]
-            for view, kinds in users:
-                if kinds & rivals:
-                    unknown |= accesses & ~view
-            if unknown:
-                memory.exposed.append((address, kind, unknown))
+    # Like threads often have one future, and so use the same cells.
+    groups: dict[Future, list[int]] = {}
+    for party in parties:
+        groups.setdefault(party.future, []).append(party.least_view)
 
-    exposed = sum(accesses for _, _, accesses in memory.exposed)
+    def describe_cells() -> None:
+        for address in naming.cells():
+            users = [
+                (view, kinds)
+                for future, views in groups.items()
+                if (kinds := future.at(address))
+                for view in views
+            ]
+            counted = address in steps.counters.relied_on
+            _describe(state, address, users, memory, naming, races, counted)
+
+    describe_cells()
+    if naming.renames:
+        parties.sort(key=lambda party: (party.identity, naming.outline(party.thread.local)))
+    selves = []
+    for party in parties:
+        selves.append(naming.thread(party.thread.local))
+        describe_cells()
+
+    # A thread that has stopped may spin again, to show a hang. One that has ended gives a result.
+    stopped = [t for t in state.threads if not (t.local.running or t.joined)]
+    ended = [repr(naming.thread(thread.local)) for thread in stopped]
+    describe_cells()
+
+    exposed = 0
+    for _, _, accesses in memory.exposed:
+        exposed |= accesses
     threads = []
-    for thread, future in running:
-        views = _views(thread, future, memory)
+    for party, own in zip(parties, selves, strict=True):
+        views, heads = _views(party, memory)
         profile = (
-            thread.local.number,
-            (thread.id, thread.allocations, thread.forks) if future.allocates else (),
-            [address for address, _ in thread.heads],
+            repr(own),
+            party.identity,
+            heads,
             [(_meets(view, memory.facts), (view & exposed).bit_count()) for view in views],
-            _readable(state, thread, memory),
+            _readable(state, party.thread, memory),
         )
         threads.append((profile, views))
     threads.sort(key=lambda thread: thread[0])
@@ -82,10 +111,11 @@ def fingerprint(state: State, steps: Steps, races: bool) -> bytes:
     return marshal.dumps(
         (
             [profile for profile, _ in threads],
-            sorted(t.local.number for t in state.threads if not t.local.running),
+            sorted(ended),
             memory.cells,
+            naming.kinds(),
             [_meets(view, memory.facts) for view in memory.views],
-            [(address, kind, _least_known(m, observers)) for address, kind, m in memory.exposed],
+            [(cell, kind, _least_known(m, observers)) for cell, kind, m in memory.exposed],
             races,
             _promises(state),
         ),
@@ -93,33 +123,100 @@ def fingerprint(state: State, steps: Steps, races: bool) -> bytes:
     )
 
 
-def _views(thread: Thread, future: Future, memory: _Memory) -> list[int]:
-    views = [thread.view, *(view for _, view in thread.strands)]
+def _parties(state: State, steps: Steps, renames: bool) -> list[_Party]:
+    """Threads that are about to be joined alike may change parts, and the ended among them are as
+    good as joined."""
+    learnt: dict[ThreadId, int] = {}
+    joiner: dict[ThreadId, ThreadId] = {}
+    for thread in state.threads if steps.heap.bytes else ():
+        if awaited := steps.awaited(state, thread):
+            learnt[thread.id] = reduce(or_, (other.view for other in awaited))
+            if steps.futures.joins(thread.local)[1]:
+                joiner.update((other.id, thread.id) for other in awaited if not other.joined)
+    parties = []
+    for thread in state.threads:
+        joinable = steps.heap.bytes and not thread.joined and thread.id not in joiner
+        if not (thread.local.running or (joinable and thread.local.status is Status.FINISHED)):
+            continue
+        future, identity = steps.futures[thread.local], joiner.get(thread.id, ())
+        if future.named or (future.allocates and not renames):
+            identity = (*thread.id, -1, thread.allocations * (not renames), thread.forks)
+        elif joinable:
+            identity = (*thread.id, -2)
+        more = learnt.get(thread.id, 0)
+        parties.append(
+            _Party(thread, future, thread.view | more, thread.least_view | more, identity)
+        )
+    return parties
+
+
+def _views(party: _Party, memory: _Memory) -> tuple[list[int], list[int]]:
+    """And the cells whose release sequences it may yet continue."""
+    thread, future = party.thread, party.future
+    views = [party.view, *(view for _, view in thread.strands)]
     if future.guards:
         # What the fence will acquire in any case makes the order of past RMWs irrelevant.
         certain = reduce(and_, (memory.sequences.get(cell, 0) for cell in future.guards))
-        views.append(thread.view | thread.pending | certain)
-    if future.writes:
-        views += [thread.released, *(view for _, view in thread.heads)]
-    return views
+        views.append(party.view | thread.pending | certain)
+    if not future.writes:
+        return views, []
+    heads = sorted(
+        (memory.numbers[address], view)
+        for address, view in thread.heads
+        if address in memory.numbers and future.at(address) & uses.WRITES
+    )
+    return [*views, thread.released, *(view for _, view in heads)], [cell for cell, _ in heads]
+
+
+def _describe(
+    state: State,
+    address: int,
+    users: list[tuple[int, int]],
+    memory: _Memory,
+    naming: Naming,
+    races: bool,
+    counted: bool,
+) -> None:
+    """Adds a cell. `users` gives the view of each thread that may use it, and the ways."""
+    cell = state.cells[address]
+    number = memory.numbers[address] = len(memory.cells)
+    messages = _messages(state, cell, users, memory, naming)
+    memory.cells.append((naming.name(address), messages, bool(cell.freed), cell.atomic))
+    if not users:
+        return
+    if cell.freed:
+        memory.facts.append(cell.freed)
+    if not state.guesses and one_sequence(cell, users):
+        memory.sequences[address] = cell.messages[-1].view
+    for kind, accesses in enumerate(cell.accesses if races or counted else ()):
+        if accesses:
+            unknown, rivals = 0, -1 if counted and kind == ATOMIC_WRITE else _RIVALS[kind]
+            for view, kinds in users:
+                if kinds & rivals:
+                    unknown |= accesses & ~view
+            if unknown:
+                memory.exposed.append((number, kind, unknown))
 
 
 def _messages(
-    state: State, cell: Cell, users: list[tuple[int, int]], memory: _Memory
+    state: State, cell: Cell, users: list[tuple[int, int]], memory: _Memory, naming: Naming
 ) -> list[object]:
     """Describes the messages that can still be used, and adds their views and facts."""
-    last = len(cell.messages) - 1
-    floor = min((cell.floor(view) for view, _ in users), default=last)
-    loaded = min((cell.floor(view) for view, kinds in users if kinds & uses.LOADS), default=last)
-    acquired = any(kinds & (uses.LOAD | uses.UPDATE) for _, kinds in users)
+    floor = loaded = last = len(cell.messages) - 1
+    acquired = False
+    for view, kinds in users:
+        acquired |= bool(kinds & (uses.LOAD | uses.UPDATE))
+        if loaded > 0 and kinds & ~uses.DISPOSE:
+            place = cell.floor(view)
+            floor = min(floor, place)
+            loaded = min(loaded, place) if kinds & uses.LOADS else loaded
     shape: list[object] = []
     later = 0
     for place in range(last, max(floor, 0) - 1, -1):
         message, is_open = cell.messages[place], cell.open_after(place)
         promise = state.promised.index(message.write) if message.write in state.promised else None
         if is_open or place >= loaded or promise is not None:
-            value = message.value
-            shape.append((value if isinstance(value, int) else repr(value), is_open, promise))
+            shape.append((naming.name(message.value), is_open, promise))
             memory.writes.append(1 << message.write)
             if acquired:
                 memory.views.append(message.view)

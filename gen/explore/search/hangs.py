@@ -7,14 +7,16 @@ can go on, and those that spin would only spin again after reading the latest wr
 from __future__ import annotations
 
 from gen.explore.machine.budget import MAX_EVENTS
+from gen.explore.machine.control import Status
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
-from gen.explore.machine.threads import Status
 
 
 def hang(steps: Steps, state: State) -> State | None:
-    """No thread runs in `state`. The result extends it until each has seen the latest writes."""
-    if any(t.local.status not in (Status.FINISHED, Status.SPINNING) for t in state.threads):
+    """No thread is active. The result extends the state until each has seen the latest writes."""
+    left = {thread.local.status for thread in state.threads} - {Status.FINISHED}
+    exited = steps.heap.bytes and state.threads[0].local.status is Status.FINISHED
+    if exited or not left or left - {Status.SPINNING, Status.RUNNING}:
         return None
     for index, thread in enumerate(state.threads):
         if thread.local.status is Status.SPINNING:
@@ -33,6 +35,8 @@ def _spin_again(steps: Steps, state: State, index: int) -> State | None:
     )
     while (local := state.threads[index].local).running:
         steps.budget.step()
+        if index not in steps.active(state):
+            return None
         known, state = len(state.events), next(steps.take(state, index))  # the latest write
         if len(state.events) > MAX_EVENTS or any(event.changes for event in state.events[known:]):
             return None

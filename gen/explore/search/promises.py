@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from gen.explore.machine.state import State, Thread
+from gen.explore.machine.state import Cell, State, Thread
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import INIT
 from gen.explore.search.waits import cycle_possible
@@ -46,10 +46,10 @@ class Promises:
             yield from filter(self._hopeful, _fulfil(moved, len(state.events)))
 
     def all_wait(self, state: State) -> bool:
-        return all(self._waits(state, index) for index in _running(state))
+        return all(self._waits(state, index) for index in self.steps.active(state))
 
     def _moves(self, state: State) -> Iterator[State]:
-        running = _running(state)
+        running = self.steps.active(state)
         if ready := [index for index in running if not self._waits(state, index)]:
             index = min(ready, key=lambda index: state.threads[index].local.reading)
             thread = state.threads[index]
@@ -71,7 +71,7 @@ class Promises:
             return False
         address = self.steps.address(state, index)
         return address is not None and all(
-            message.write < thread.awaits for message in state.cells[address].messages
+            message.write < thread.awaits for message in state.cells.get(address, Cell()).messages
         )
 
     def _promise(self, state: State, index: int) -> Iterator[State]:
@@ -131,10 +131,6 @@ def unallocated(state: State) -> list[int]:
         or (first := state.events[cell.messages[0].write]).action is not Effect.ALLOC
         and first.thread != INIT
     ]
-
-
-def _running(state: State) -> list[int]:
-    return [index for index, thread in enumerate(state.threads) if thread.local.running]
 
 
 def _reluctance(thread: Thread) -> tuple[bool, ...]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from gen.explore.machine.budget import GRAPH_WEIGHT, Budget, Exhausted, Restart
+from gen.explore.machine.faults import Fault
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
 from gen.explore.search.acyclic import Acyclic
@@ -14,7 +15,7 @@ from gen.explore.search.cyclic import Enumeration
 from gen.explore.search.estimate import may_add
 from gen.explore.search.probe import Probe
 from gen.explore.search.promises import Promises, all_waiting
-from gen.explore.search.tally import Cut, Fault, Tally
+from gen.explore.search.tally import Cut, Tally
 from gen.explore.search.waits import cycle_possible
 from gen.ir.flat.subject import Model, Subject
 
@@ -37,7 +38,7 @@ class Options:
 class Search:
     subject: Subject
     options: Options
-    bound: int
+    bound: int | None
     budget: Budget
     stopped: bool = False  # at a race, with the verdict known
     exhausted: str | None = None
@@ -61,20 +62,20 @@ class Search:
             self.exhausted = "the limit on the size of a value"
 
     def _attempt(self) -> bool:
-        self.probe, self.in_cycles = Probe(self.steps), False
+        self.in_cycles = False
         try:
-            self._run()
+            self._run(self.steps.begin())
         except Restart:
             return False
         return True
 
-    def _run(self) -> None:
-        model = self.options.model
+    def _run(self, start: State) -> None:
+        model, self.probe = self.options.model, Probe(self.steps)
         acyclic = Acyclic(self.steps, self.tally)
         # Each cyclic execution has a largest acyclic prefix, and it is one of these.
         prefixes, cycles = [], self.options.cycles and model != "rc11"
-        for state, waiting in acyclic.visit(self.steps.initial()):
-            if self._settled():
+        for state, waiting in acyclic.visit(start):
+            if self._settled() or (self.bound is None and Cut.LENGTH in self.tally.cuts):
                 return
             if waiting and cycles and cycle_possible(self.steps, state):
                 self.budget.remember(GRAPH_WEIGHT // 4)
@@ -126,7 +127,7 @@ class Search:
             self.tally.cuts |= upper.cuts
             return
         # The bound allows for these two, and the construction does not.
-        if steps.machine.spun or steps.futures.spun:
+        if steps.setting.spun or steps.futures.setting.spun:
             self.tally.cuts.add(Cut.IDLING)
         if len(steps.heap.movable) > 1:
             self.tally.cuts.add(Cut.ALLOCATION)
@@ -140,13 +141,17 @@ class Search:
 def search(subject: Subject, options: Options) -> Search:
     """For a program, raises the bound on loops as long as it matters and the search is cheap."""
     if options.unroll is not None:
-        bounds: tuple[int, ...] = (options.unroll,)
+        bounds: tuple[int | None, ...] = (options.unroll,)
+    elif subject.statics is not None:
+        bounds = (None, *_BOUNDS)  # states that count no iterations merge best
     else:
         bounds = (LITMUS_BOUND,) if subject.litmus else _BOUNDS
     budget, best = Budget(options.timeout), None
     for bound in bounds:
         attempt = Search(subject, options, bound, budget)
         attempt.run()
+        if bound is None and Cut.LENGTH in attempt.tally.cuts and not attempt.stopped:
+            continue
         if best is None or not attempt.exhausted or attempt.tally.faults:
             best = attempt
         if attempt.exhausted or attempt.stopped or Cut.LOOP not in attempt.tally.cuts:

@@ -8,26 +8,17 @@ from enum import Enum
 from typing import cast
 
 from gen.explore.machine.budget import Budget
-from gen.explore.machine.state import State, Stuck
+from gen.explore.machine.control import Status
+from gen.explore.machine.faults import Fault, Stuck
+from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
-from gen.explore.machine.threads import Status
 from gen.explore.models.graph import Graph
 from gen.explore.search.hangs import hang
-from gen.ir.flat.code import Effect
+from gen.ir.flat.code import Effect, Unsupported
 from gen.ir.flat.subject import STRIDE, Observed, Root, Subject
 from gen.ir.flat.values import Value, rewrite
 
 Outcome = tuple[int, ...]
-
-
-class Fault(Enum):
-    RACE = "data race"
-    USE_AFTER_FREE = "use after free"
-    DOUBLE_FREE = "double free"
-    INVALID_ADDRESS = "invalid address"
-    ASSERTION = "failed assertion"
-    LEAK = "leak"
-    HANG = "hang"
 
 
 class Cut(Enum):
@@ -37,6 +28,7 @@ class Cut(Enum):
     LENGTH = "an execution grew too long"
     MAGNITUDE = "a value grew too large"
     THIN_AIR = "values can come out of thin air, and only a few were tried"
+    UNSUPPORTED = "a thread came to what is not modelled"
     IDLING = (
         "a cycle was not constructed, but might be by committing events of idle loop iterations"
     )
@@ -48,6 +40,7 @@ _CUTS = {
     Status.ENDLESS: Cut.LENGTH,
     Status.OVERFLOWED: Cut.MAGNITUDE,
     Status.LOST: Cut.THIN_AIR,
+    Status.UNSUPPORTED: Cut.UNSUPPORTED,
 }
 
 
@@ -67,11 +60,13 @@ class Tally:
     witness: Graph | None = None  # satisfies the final condition
     faults: dict[Fault, Sighting] = field(default_factory=dict)
     cuts: set[Cut] = field(default_factory=set)
+    unsupported: dict[int, Stuck] = field(default_factory=dict)  # by pc, each saying what it is
     _ends: set[object] = field(default_factory=set)
 
     def copy(self) -> Tally:
         outcomes, faults = set(self.outcomes), dict(self.faults)
-        return Tally(self.subject, self.budget, outcomes, self.witness, faults, set(self.cuts))
+        limits = set(self.cuts), self.unsupported
+        return Tally(self.subject, self.budget, outcomes, self.witness, faults, *limits)
 
     def covers(self, other: Tally) -> bool:
         return other.outcomes <= self.outcomes and other.faults.keys() <= self.faults.keys()
@@ -84,14 +79,19 @@ class Tally:
             double = state.events[state.stale[1]].action is Effect.FREE
             self._see(Fault.DOUBLE_FREE if double else Fault.USE_AFTER_FREE, state, state.stale)
         for stuck in state.stuck:
-            fault = Fault.ASSERTION if stuck.address is None else Fault.INVALID_ADDRESS
-            self._see(fault, state, (), stuck)
+            self._see(stuck.fault, state, (), stuck)
 
     def note_cuts(self, state: State) -> None:
-        self.cuts.update(_CUTS[t.local.status] for t in state.threads if t.local.status.cut)
+        for thread in state.threads:
+            local = thread.local
+            if local.status in _CUTS:
+                self.cuts.add(_CUTS[local.status])
+                if isinstance(local.instruction, Unsupported) and local.pc not in self.unsupported:
+                    where = thread.id, local.pc, local.callers, Fault.ASSERTION
+                    self.unsupported[local.pc] = Stuck(*where, message=local.instruction.what)
 
     def note_end(self, state: State, permute: bool) -> None:
-        """No thread runs. With `permute`, the state stands for its symmetric ones too."""
+        """No thread is active. With `permute`, the state stands for its symmetric ones too."""
         self.note_cuts(state)
         if any(thread.local.status is not Status.FINISHED for thread in state.threads):
             return
@@ -100,7 +100,8 @@ class Tally:
             tuple(map(resolve, t.local.operands)) for t in state.threads[: len(subject.roots)]
         ]
         memory = {a: resolve(cell.messages[-1].value) for a, cell in state.cells.items()}
-        if not subject.litmus and (leaked := self._leaked(state, results[0], memory)):
+        owns = not subject.litmus and subject.statics is None  # compiled code may leak
+        if owns and (leaked := self._leaked(state, results[0], memory)):
             self._see(Fault.LEAK, state, leaked)
         end = tuple(results), tuple(memory[a] for a in subject.memory), state.race is None, permute
         if end in self._ends:
@@ -112,12 +113,15 @@ class Tally:
             self._note_outcome(state, order, results, memory)
 
     def note_hang(self, steps: Steps, state: State) -> None:
-        """No thread runs. As in herd7, a litmus test counts only the executions that end."""
-        spinning = any(thread.local.status is Status.SPINNING for thread in state.threads)
-        wanted = spinning and not self.subject.litmus and Fault.HANG not in self.faults
-        if wanted and (hung := hang(steps, state)):
+        """No thread is active. As in herd7, a litmus test counts only the executions that end."""
+        if (
+            not self.subject.litmus
+            and Fault.HANG not in self.faults
+            and (hung := hang(steps, state))
+        ):
             waiting = [t for t in hung.threads if t.local.status is Status.SPINNING]
-            loops = tuple(Stuck(thread.id, thread.local.pc, None) for thread in waiting)
+            waiting = waiting or [t for t in hung.threads if t.local.running]  # to join each other
+            loops = tuple(Stuck(t.id, t.local.pc, t.local.callers, Fault.HANG) for t in waiting)
             self.faults[Fault.HANG] = Sighting(hung.graph(), spinning=loops)
 
     def _note_outcome(

@@ -19,9 +19,9 @@ from gen.ir.operations import Mode
 
 def cycle_possible(steps: Steps, state: State) -> bool:
     readers = [
-        (thread, address)
-        for index, thread in enumerate(state.threads)
-        if thread.local.running and (address := steps.address(state, index)) is not None
+        (state.threads[index], address)
+        for index in steps.active(state)
+        if (address := steps.address(state, index)) is not None
     ]
     cells = {address: index for index, address in enumerate({a: None for _, a in readers})}
     if len(cells) < 2:
@@ -34,8 +34,12 @@ def cycle_possible(steps: Steps, state: State) -> bool:
         assert isinstance(access, Access)
         if access.mode is Mode.NA:
             loose.add(address)
+        joiners = (
+            t for t in state.threads if t is not thread and steps.follows(state, t, thread.id)
+        )
+        later = {w._replace(fenced=False) for t in joiners for w in steps.futures[t.local].writes}
         for mode, after in steps.futures.after_read(thread.local):
-            for write in steps.futures[after].writes:
+            for write in steps.futures[after].writes | later:
                 acquired = mode.acquires or write.fenced
                 for target in (
                     cells.keys() if write.address is None else cells.keys() & {write.address}
@@ -51,7 +55,7 @@ def cycle_possible(steps: Steps, state: State) -> bool:
                         loose.add(target)
     for address in relayed:
         users = ((t.least_view, steps.futures[t.local].at(address)) for t in state.threads)
-        if not one_sequence(state.cells[address], users):
+        if not one_sequence(state.cells.get(address, Cell()), users):
             loose.add(address)
     reach = closure(before)
     nodes = [cells[address] for address in loose]

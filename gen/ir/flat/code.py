@@ -223,6 +223,11 @@ class Return(Instruction):
     """Ends a call, or a thread with the values that its final state shows."""
 
 
+@dataclass(frozen=True)
+class Exit(Instruction):
+    """Ends the thread from within any call, as if it returned its operand."""
+
+
 @dataclass(frozen=True, eq=False)
 class Code:
     instructions: tuple[Instruction, ...]
@@ -288,7 +293,7 @@ class Assembler:
 
 
 def _successors(instruction: Instruction, pc: int) -> list[int]:
-    following = [] if isinstance(instruction, Jump | Return | Unsupported) else [pc + 1]
+    following = [] if isinstance(instruction, Jump | Return | Exit | Unsupported) else [pc + 1]
     return following if instruction.target is None else [*following, instruction.target]
 
 

@@ -19,6 +19,7 @@ class Arbitrary:
     """Any value but `excluded`. Two occurrences need not be equal."""
 
     excluded: int | None = None
+    fresh: bool = False  # it points into a block that is yet to be allocated
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Term:
 
 Value = int | Unknown | Arbitrary | Undefined | Term
 Bindings = Mapping[Unknown, Value]
-ANY = Arbitrary()
+ANY, FRESH = Arbitrary(), Arbitrary(0, fresh=True)
 
 
 _ON_EQUALS = {"-": 0, "^": 0, "!=": 0, "<": 0, ">": 0, "==": 1, "<=": 1, ">=": 1}
@@ -57,6 +58,8 @@ def apply(op: str, left: Value, right: Value) -> Value:
     if op in ("*", "&", "and") and 0 in (left, right):
         return 0
     if isinstance(left, Arbitrary) or isinstance(right, Arbitrary):
+        if op == "offset" and left == FRESH:
+            return FRESH
         differ = any(
             isinstance(a, Arbitrary) and a.excluded == b for a, b in ((left, right), (right, left))
         )
