@@ -1,7 +1,16 @@
 """Each rule that prunes or merges, against the same search without it, on seeded random tests."""
 
+from itertools import product
+
 import pytest
-from random_litmus import litmus_text, random_counters, random_counting_test, random_threads
+from random_litmus import (
+    litmus_text,
+    random_counters,
+    random_counting_test,
+    random_loops,
+    random_threads,
+)
+from test_definitions import tied_subject
 
 from gen.base.source import Source
 from gen.explore.machine import futures
@@ -88,3 +97,24 @@ def test_the_outline_of_a_future_is_enough(seed, monkeypatch):
     exact = [results(subject, "c20") for subject in subjects]
     monkeypatch.setattr(futures, "_unbounded", lambda local: local.running)
     assert [results(subject, "c20") for subject in subjects] == exact
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_reads_taken_together_with_the_next_write(seed, monkeypatch):
+    """A program's search stops at a race, which lets it take more together."""
+    subjects = [tied_subject(make(seed)) for make in (random_threads, random_loops)]
+    subjects.append(counters(300 + seed))
+
+    def verdicts():
+        for subject, model in product(subjects, ("rc11", "yc20")):
+            found = search(subject, Options(model))
+            yield found.stopped or (found.tally.outcomes, found.tally.faults.keys())
+
+    together = list(verdicts())
+    monkeypatch.setattr(acyclic.Acyclic, "_by_runs", lambda *_: None)
+    monkeypatch.setattr(acyclic.Acyclic, "_independent", _stands_at_no_read)
+    assert list(verdicts()) == together
+
+
+def _stands_at_no_read(self, state, index):
+    return not state.threads[index].local.reading

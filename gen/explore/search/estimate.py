@@ -51,7 +51,7 @@ def may_add(prefixes: list[State], acyclic: Acyclic, probe: Probe) -> bool:
                 return True
             if waiting and cycle_possible(steps, later) and probe.may_close(all_waiting(later)):
                 stack.append(all_waiting(later))
-    return not onward.tally.cuts <= known.cuts
+    return not known.covers(onward.tally) or not onward.tally.cuts <= known.cuts
 
 
 def _closed(state: State, promises: Promises) -> State | None:

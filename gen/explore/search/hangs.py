@@ -20,14 +20,14 @@ def hang(steps: Steps, state: State) -> State | None:
         return None
     for index, thread in enumerate(state.threads):
         if thread.local.status is Status.SPINNING:
-            if (after := _spin_again(steps, state, index)) is None:
+            if (after := spins_on(steps, state, index)) is None:
                 return None
             if not _repeats(state, after):
                 state = after
     return state
 
 
-def _spin_again(steps: Steps, state: State, index: int) -> State | None:
+def spins_on(steps: Steps, state: State, index: int) -> State | None:
     """None if the thread gets on. That is another execution, which the search visits too."""
     thread = state.threads[index]
     state = state.with_thread(

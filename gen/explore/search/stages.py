@@ -71,13 +71,14 @@ class Search:
 
     def _run(self, start: State) -> None:
         model, self.probe = self.options.model, Probe(self.steps)
-        acyclic = Acyclic(self.steps, self.tally)
+        cycles = self.options.cycles and model != "rc11"
+        acyclic = Acyclic(self.steps, self.tally, cycles, self._racy)
         # Each cyclic execution has a largest acyclic prefix, and it is one of these.
-        prefixes, cycles = [], self.options.cycles and model != "rc11"
+        prefixes = []
         for state, waiting in acyclic.visit(start):
             if self._settled() or (self.bound is None and Cut.LENGTH in self.tally.cuts):
                 return
-            if waiting and cycles and cycle_possible(self.steps, state):
+            if waiting and cycle_possible(self.steps, state):
                 self.budget.remember(GRAPH_WEIGHT // 4)
                 prefixes.append(all_waiting(state))
         self.in_cycles = True
@@ -89,10 +90,13 @@ class Search:
         else:
             self._re_executions(prefixes, acyclic.written)
 
-    def _settled(self) -> bool:
+    @property
+    def _racy(self) -> bool:
         """A racy program has undefined behaviour, so there is nothing more to learn about it."""
-        wanted = self.subject.litmus or self.options.states
-        self.stopped = not wanted and Fault.RACE in self.tally.faults
+        return self.subject.litmus or self.options.states
+
+    def _settled(self) -> bool:
+        self.stopped = not self._racy and Fault.RACE in self.tally.faults
         return self.stopped
 
     def _cycles(self, prefixes: list[State], tally: Tally, promises: Promises) -> Writes:

@@ -7,9 +7,11 @@ one, it contradicts coherence at that one. So a consistent cycle has two cells w
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
+from typing import cast
 
 from gen.explore.machine import futures as uses
+from gen.explore.machine.control import Local
 from gen.explore.machine.state import Cell, State
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import closure
@@ -17,20 +19,28 @@ from gen.ir.flat.code import Access
 from gen.ir.operations import Mode
 
 
-def cycle_possible(steps: Steps, state: State) -> bool:
+def cycle_possible(
+    steps: Steps, state: State, reads: Mapping[int, Collection[Local]] | None = None
+) -> bool:
+    """`reads` gives the reads at which each thread may come to wait, if not where it stands."""
+    if reads is None:
+        known = (i for i in steps.active(state) if steps.address(state, i) is not None)
+        reads = {index: [state.threads[index].local] for index in known}
     readers = [
-        (state.threads[index], address)
-        for index in steps.active(state)
-        if (address := steps.address(state, index)) is not None
+        (state.threads[index], local, cast(int, state.equations.resolve(local.operands[0])))
+        for index, places in reads.items()
+        for local in places
     ]
-    cells = {address: index for index, address in enumerate({a: None for _, a in readers})}
+    cells = {address: index for index, address in enumerate({a: None for *_, a in readers})}
     if len(cells) < 2:
         return False
     before = [0] * len(cells)
     loose: set[int] = set()
     relayed: set[int] = set()  # a thread may read it and write it again, without synchronising
-    for thread, address in readers:
-        access = thread.local.instruction
+    for thread, local, address in readers:
+        access = local.instruction
+        if not steps.may_be_written(state, address, thread.id):
+            continue
         assert isinstance(access, Access)
         if access.mode is Mode.NA:
             loose.add(address)
@@ -38,7 +48,7 @@ def cycle_possible(steps: Steps, state: State) -> bool:
             t for t in state.threads if t is not thread and steps.follows(state, t, thread.id)
         )
         later = {w._replace(fenced=False) for t in joiners for w in steps.futures[t.local].writes}
-        for mode, after in steps.futures.after_read(thread.local):
+        for mode, after in steps.futures.after_read(local):
             for write in steps.futures[after].writes | later:
                 acquired = mode.acquires or write.fenced
                 for target in (
