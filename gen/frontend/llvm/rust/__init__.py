@@ -1,0 +1,1 @@
+"""Rust: its compiler, Cargo, and the stand-in for `std`."""
