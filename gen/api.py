@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -105,8 +106,20 @@ def explore(
     unroll: int | None = None,
     timeout: float = 60.0,
     states: bool = False,
+    defines: Sequence[str] = (),
+    includes: Sequence[AnyPath] = (),
+    test: str | None = None,
 ) -> Exploration:
-    """Searches the executions of a litmus test, a closed program, or a spec's `main`."""
+    """Searches the executions of a litmus test, a program, or a spec's `main`."""
     from gen.explore.files import explore_file
 
-    return explore_file(os.fspath(file), model, unroll=unroll, timeout=timeout, states=states)
+    return explore_file(
+        os.fspath(file),
+        model,
+        unroll=unroll,
+        timeout=timeout,
+        states=states,
+        defines=defines,
+        includes=[os.fspath(folder) for folder in includes],
+        test=test,
+    )

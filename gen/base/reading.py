@@ -15,7 +15,9 @@ observers: list[Callable[[str], None]] = []
 """Each is told the path of an input before it is read, whether or not that succeeds."""
 
 
-def read_source(path: str | os.PathLike[str], named_at: Span | None = None) -> Source:
+def read_source(
+    path: str | os.PathLike[str], named_at: Span | None = None, limit: int = MAX_BYTES
+) -> Source:
     """`named_at` is where another file names this one; a failure is reported there."""
     name = os.fspath(path)
     where = named_at or Source(name, "").span()
@@ -23,12 +25,12 @@ def read_source(path: str | os.PathLike[str], named_at: Span | None = None) -> S
         observe(name)
     try:
         with open(name, "rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
+            data = stream.read(limit + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise InputError(Diagnostic(where, f"cannot read {name}: {reason}")) from None
-    if len(data) > MAX_BYTES:
-        raise InputError(Diagnostic(where, f"{name} is larger than the limit of 1 MiB"))
+    if len(data) > limit:
+        raise InputError(Diagnostic(where, f"{name} is larger than the limit of {limit >> 20} MiB"))
     return Source(name, _decode(data).replace("\r\n", "\n").replace("\r", "\n"))
 
 

@@ -23,8 +23,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="+",
         metavar="FILE",
-        help="a .litmus test, a closed .tied program, or a spec whose program has a main",
+        help="a program in Rust, C, C++ or LLVM IR, a Cargo.toml, a .litmus test, a closed .tied "
+        "program, or a spec whose program has a main",
     )
+    parser.add_argument(
+        "-D",
+        dest="defines",
+        action="append",
+        default=[],
+        metavar="NAME[=VALUE]",
+        help="define a macro of C or C++",
+    )
+    parser.add_argument(
+        "-I",
+        dest="includes",
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="look there for the headers of C or C++",
+    )
+    parser.add_argument("--test", metavar="NAME", help="start at this #[test], in place of main")
     parser.add_argument(
         "--model", choices=MODELS, default="yc20", type=str.lower, help="(default: %(default)s)"
     )
@@ -77,7 +95,14 @@ def _iterations(text: str) -> int:
 def _explore(file: str, args: argparse.Namespace) -> Outcome:
     try:
         found = explore_file(
-            file, args.model, unroll=args.unroll, timeout=args.timeout, states=args.states
+            file,
+            args.model,
+            unroll=args.unroll,
+            timeout=args.timeout,
+            states=args.states,
+            defines=args.defines,
+            includes=args.includes,
+            test=args.test,
         )
     except InputError as error:
         terminal.print_diagnostics(error.diagnostics)

@@ -1,0 +1,1 @@
+"""Reading C, C++ and Rust, through the unoptimised LLVM IR of their compilers."""

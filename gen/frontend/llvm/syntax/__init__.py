@@ -1,0 +1,1 @@
+"""LLVM IR as a typed model, and its parser."""
