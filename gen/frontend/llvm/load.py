@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import PurePath
 
 from gen.base.diagnostics import Diagnostic, InputError
@@ -17,6 +17,7 @@ from gen.frontend.llvm.lower.program import lower_program
 from gen.frontend.llvm.lower.scalars import Unmodelled
 from gen.frontend.llvm.places import Places
 from gen.frontend.llvm.prepare import Invalid, prepare, prepare_library
+from gen.frontend.llvm.rewrites import mark_uninitialised
 from gen.frontend.llvm.syntax.cursor import Unreadable
 from gen.frontend.llvm.syntax.model import Function
 from gen.frontend.llvm.syntax.module import Module
@@ -24,12 +25,14 @@ from gen.ir.flat.code import Assembler
 from gen.ir.flat.subject import Root, Subject
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Compiled(Subject):
     """Its spans are `Place`s."""
 
-    sites: Sequence[Site] = ()  # of each instruction
-    variables: Mapping[int, Link] = field(default_factory=dict)  # of each static, by its address
+    linker: Linker
+    places: Places
+    sites: Sequence[Site]  # of each instruction
+    variables: Mapping[int, Link]  # of each static, by its address
 
 
 def read_modules(
@@ -37,10 +40,11 @@ def read_modules(
 ) -> Compiled:
     """The first module is the user's. The others are libraries, and are cached."""
     dialect = dialect or Dialect()
+    own = mark_uninitialised(modules[0]) if dialect.strict else modules[0]
     try:
-        texts = [prepare(modules[0]), *map(prepare_library, modules[1:])]
+        texts = [prepare(own), *map(prepare_library, modules[1:])]
     except Invalid as error:
-        raise InputError(_rejection(source, modules[0], str(error))) from None
+        raise InputError(_rejection(source, own, str(error))) from None
     linker = Linker([Module(text) for text in texts], dialect.substitute)
     if any(re.match(r"E|p0?:(?!64)", part) for part in linker.modules[0].layout):
         raise _error(source, "the target must be little-endian, with pointers of 64 bits")
@@ -57,7 +61,15 @@ def read_modules(
     variables = {output.image.address(link): link for link in output.image.variables}
     name = PurePath(source.path).stem
     return Compiled(
-        name, source, (root,), False, statics=statics, sites=output.sites, variables=variables
+        name,
+        source,
+        (root,),
+        False,
+        statics=statics,
+        linker=linker,
+        places=output.places,
+        sites=output.sites,
+        variables=variables,
     )
 
 

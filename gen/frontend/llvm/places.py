@@ -46,6 +46,10 @@ class Places:
             self._places[table, number] = place
         return self._places[table, number]
 
+    def is_library(self, node: Node) -> bool:
+        """Whether what the node describes is declared in a library."""
+        return self._file(node.child("file"))[1]
+
     def _scope(self, table: Metadata, number: int | None) -> tuple[Source, bool, str]:
         if (table, number) not in self._scopes:
             node = table[number]

@@ -5,10 +5,9 @@ SROA is the only pass. Any more optimisation would delete racy loads, or specula
 
 from __future__ import annotations
 
-import re
-
 from gen.base.resources import cache_dir
 from gen.base.storage import digest, read_sealed, write_sealed
+from gen.frontend.llvm import rewrites
 
 _FORMAT = "1"  # of the cache
 
@@ -20,8 +19,14 @@ class Invalid(Exception):
 def prepare(text: str) -> str:
     import llvmlite.binding as llvm
 
+    text = rewrites.allow_passes(text)
     try:
-        module = llvm.parse_assembly(re.sub(r"(?m)^(attributes .*) optnone", r"\1", text))
+        try:
+            module = llvm.parse_assembly(text)
+        except RuntimeError as error:
+            if "no longer supported" not in str(error):
+                raise
+            module = llvm.parse_assembly(rewrites.hoist_expressions(text))
         module.verify()
     except RuntimeError as error:
         raise Invalid(str(error)) from None

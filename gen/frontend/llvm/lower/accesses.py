@@ -5,6 +5,7 @@ from __future__ import annotations
 from gen.frontend.llvm.lower import scalars
 from gen.frontend.llvm.lower.body import Body, number
 from gen.frontend.llvm.lower.scalars import Unmodelled, signed, term, wrap
+from gen.frontend.llvm.rewrites import UNINITIALISED
 from gen.frontend.llvm.syntax.model import Local, Operation
 from gen.frontend.llvm.syntax.types import Type
 from gen.ir.flat.code import Access, Assign, Branch, Fence, Head, Iterate, Jump
@@ -35,6 +36,8 @@ def load(body: Body, name: str, operation: Operation) -> list[Value]:
 
 def store(body: Body, operation: Operation) -> None:
     stored, target = operation.operands
+    if isinstance(stored, Local) and stored.name.startswith(UNINITIALISED):
+        return
     address, mode = body.one(target), _mode(operation)
     for (at, leaf), value in zip(_leaves(stored.type), body.all(stored), strict=True):
         body.emit(Access((term("offset", address, at), value), Kind.WRITE, mode, size=_size(leaf)))
