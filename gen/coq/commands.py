@@ -136,7 +136,7 @@ def _simple(step: c.Command) -> str:
         case c.EndAtomic(address):
             return _applied("EndAtomic", address)
         case c.AtomicOp(address, op):
-            return _applied(str(op.code), address, *op.operands)
+            return _applied(str(op.code.without_seq_cst), address, *op.operands)
         case c.Assert(condition):
             return _applied("Assert", condition)
         case c.Call(name, arguments):

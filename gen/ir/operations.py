@@ -6,7 +6,7 @@ This is the one table of them in Python; `Tied.model.operation` is the one in Co
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from typing import NamedTuple, assert_never
@@ -42,6 +42,13 @@ class Mode(Enum):
             case Mode.NA | Mode.RLX | Mode.ACQ:
                 return False
         assert_never(self)
+
+    @property
+    def halves(self) -> tuple[Mode, Mode]:
+        """The orderings of the read and of the write of an atomic RMW."""
+        if self is Mode.SC:
+            return self, self
+        return Mode.ACQ if self.acquires else Mode.RLX, Mode.REL if self.releases else Mode.RLX
 
     def covers(self, other: Mode) -> bool:
         """Whether it orders at least as much."""
@@ -123,18 +130,35 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Opcode:
+    """Its orderings are those that proofs see: seq_cst is the strongest of the kind's others.
+
+    That gives the same sw edges and drops an axiom, so it only adds executions.
+    """
+
     kind: Kind
     mode: Mode
     failure: Mode | None = None  # a CAS's ordering when it fails
+    seq_cst: tuple[bool, bool] = field(default=(False, False), compare=False)  # which of the two
+
+    @staticmethod
+    def of(kind: Kind, mode: Mode, failure: Mode | None = None) -> Opcode:
+        """From the orderings as they are written."""
+        first, second = mode is Mode.SC, failure is Mode.SC
+        mode, failure = kind.modes[-1] if first else mode, Mode.ACQ if second else failure
+        return Opcode(kind, mode, failure, (first, second))
+
+    @property
+    def stated(self) -> list[Mode]:
+        """The orderings as they are written."""
+        pairs = zip((self.mode, self.failure), self.seq_cst, strict=True)
+        return [Mode.SC if seq_cst else mode for mode, seq_cst in pairs if mode]
+
+    @property
+    def without_seq_cst(self) -> Opcode:
+        return Opcode(self.kind, self.mode, self.failure)
 
     def __str__(self) -> str:
-        modes = [self.mode] if self.failure is None else [self.mode, self.failure]
-        return "_".join([self.kind.value, *(m.value for m in modes)])
-
-    def without_seq_cst(self) -> Opcode:
-        """With the strongest other ordering that C allows, which has the same sw edges."""
-        mode = self.kind.modes[-1] if self.mode is Mode.SC else self.mode
-        return Opcode(self.kind, mode, Mode.ACQ if self.failure is Mode.SC else self.failure)
+        return "_".join([self.kind.value, *(m.value for m in self.stated)])
 
 
 class Outcome(NamedTuple):
@@ -199,4 +223,4 @@ def parse_opcode(name: str) -> Opcode | None:
             what = f"`{head}`" if role is kind else f"a failing `{head}`"
             allowed = ", ".join(m.value for m in (*role.modes, Mode.SC))
             raise OpcodeError(f"C does not allow {what} with `{mode.value}`; use one of {allowed}")
-    return Opcode(kind, *modes)
+    return Opcode.of(kind, *modes)

@@ -147,14 +147,26 @@ def _perform(op, split, run):
         if op.kind == "free":
             label = label._replace(function=FREE)
         elif v is not None and written is not None and split:
-            read = Label("acq" if "acq" in mode else "rlx", op.cell, read=v)
-            label = Label("rel" if "rel" in mode else "rlx", op.cell, written=written)
+            read = Label(_half(mode, "acq"), op.cell, read=v)
+            label = Label(_half(mode, "rel"), op.cell, written=written)
             after = after._replace(labels=(*run.labels, read))
             yield after._replace(status="running")
             after = after._replace(halves=(*run.halves, len(after.labels)))
         elif v is not None and written is not None:
             label = label._replace(function=(op.kind, k))
         yield after._replace(labels=(*after.labels, label))
+
+
+def _half(mode, wanted):
+    return mode if mode == "sc" else wanted if wanted in mode else "rlx"
+
+
+def _acquires(x):
+    return "acq" in x.mode or (x.mode == "sc" and (x.read is not None or x.cell is None))
+
+
+def _releases(x):
+    return "rel" in x.mode or (x.mode == "sc" and (x.written is not None or x.cell is None))
 
 
 def _pools(pending, split):
@@ -227,7 +239,7 @@ def _hb(g, wide):
     po, same = g.po, _only(g, lambda x: True)
     write = _only(g, lambda x: x.written is not None and x.mode != "na")
     read = _only(g, lambda x: x.read is not None and x.mode != "na")
-    release, acquire = _only(g, lambda x: "rel" in x.mode), _only(g, lambda x: "acq" in x.mode)
+    release, acquire = _only(g, _releases), _only(g, _acquires)
     fence, own = _only(g, lambda x: x.cell is None), {(a, b) for a, b in po if a[0] == b[0]}
     start = same | _compose(fence, own)
     if wide:
@@ -244,7 +256,20 @@ def _consistent(g, wide):
     if _updates(g) & _compose(fr, g.mo):
         return False
     eco, hb = _closure(g.rf | g.mo | fr), _hb(g, wide)
-    return all(_irreflexive(r) for r in (hb, _compose(hb | _updates(g), eco)))
+    return all(_irreflexive(r) for r in (hb, _compose(hb | _updates(g), eco))) and (
+        _irreflexive(_closure(_psc(g, hb, eco, fr)))
+    )
+
+
+def _psc(g, hb, eco, fr):
+    if not (sc := _only(g, lambda x: x.mode == "sc")):
+        return set()
+    fences = sc & _only(g, lambda x: x.cell is None)
+    local = {(a, b) for a, b in hb if g.labels[a].cell and g.labels[a].cell == g.labels[b].cell}
+    elsewhere = g.po - local
+    scb = g.po | _compose(elsewhere, hb, elsewhere) | local | g.mo | fr
+    base = _compose(sc | _compose(fences, hb), scb, sc | _compose(hb, fences))
+    return base | _compose(fences, hb | _compose(hb, eco, hb), fences)
 
 
 def _racy(g, wide):
@@ -355,12 +380,12 @@ def _demands(g):
         for a, b in g.po
         for x, y in [(g.labels[a], g.labels[b])]
         if a[0] == b[0]
-        if (x.read is not None and x.mode != "na" and y.cell is None and "acq" in y.mode)
-        or "acq" in x.mode
-        or "rel" in y.mode
-        or (x.cell is None and "rel" in x.mode and y.written is not None and y.mode != "na")
+        if (x.read is not None and x.mode != "na" and y.cell is None and _acquires(y))
+        or _acquires(x)
+        or _releases(y)
+        or (x.cell is None and _releases(x) and y.written is not None and y.mode != "na")
     )
-    releasing = {t for (t, _), label in g.labels.items() if "rel" in label.mode}
+    releasing = {t for (t, _), label in g.labels.items() if _releases(label)}
     late = [t for t, (parent, i) in g.forks.items() if g.runs[parent].labels[0].read is not None]
     spare = [(*root, n) for root in g.runs if len(root) == 1 for n in range(2)]
     for committed in _committed_sets(g):

@@ -6,7 +6,13 @@ from typing import NamedTuple
 from gen.ir.flat.subject import STRIDE
 
 VALUES = range(4)
-ORDERS = {"rlx": "relaxed", "acq": "acquire", "rel": "release", "acqrel": "acq_rel"}
+ORDERS = {
+    "rlx": "relaxed",
+    "acq": "acquire",
+    "rel": "release",
+    "acqrel": "acq_rel",
+    "sc": "seq_cst",
+}
 UPDATES = ["XCHG", "FOR", "CAS"]
 CELLS = "xyz"
 
@@ -110,12 +116,47 @@ def random_loops(seed):
     return rng.choice([[waiter, waker], [[Fork(waiter), *waker]]])
 
 
+def random_seq_cst(seed, lengths=((2, 2), (3, 3), (3, 2), (2, 2, 2), (1, 2, 3), (1, 3, 3))):
+    """A ring of threads, each going from one cell to the next, with much but not all seq_cst."""
+    rng = random.Random(seed)
+    lengths, strong = rng.choice(lengths), rng.choice([0.3, 0.6, 0.9])
+    cells = CELLS[: rng.randint(2, min(3, len(lengths)))]
+
+    def access(cell, kinds="RRRWWWU"):
+        op = _op(rng, UPDATES if (kind := rng.choice(kinds)) == "U" else [kind], cell, 1)
+        mode = "sc" if rng.random() < strong else op.mode.replace("na", "rlx")
+        return Op(op.kind, mode, cell, rng.choice([1, 2]))
+
+    def between():
+        return Op("F", "sc", "x") if rng.random() < 0.6 else access(rng.choice(cells), "RWUF")
+
+    threads = []
+    for number, length in enumerate(lengths):
+        first, last = (access(cells[(number + step) % len(cells)]) for step in range(2))
+        threads.append([first, *(between() for _ in range(length - 2)), last][-length:])
+    return threads
+
+
+def with_seq_cst(statements, rng):
+    """Makes some of the atomic operations seq_cst, and most of the fences."""
+    match statements:
+        case Op(kind, mode) if mode != "na" and rng.random() < (0.8 if kind == "F" else 0.25):
+            return statements._replace(mode="sc")
+        case Choice() | Loop() | Fork():
+            return type(statements)(*(with_seq_cst(part, rng) for part in statements))
+        case list():
+            return [with_seq_cst(part, rng) for part in statements]
+    return statements
+
+
 def litmus_text(threads):
     """For threads without loops, forks and frees. Its final state is their logs, and the cells."""
     parts = ["C random", "{ [x] = 0; [y] = 0; [z] = 0; }"]
     for number, thread in enumerate(threads):
         body = _c_block(thread)
-        parts.append(f"P{number} (int* x, int* y) {{\n  int r = 0, e, log = 1;\n  {body}\n}}")
+        parts.append(
+            f"P{number} (int* x, int* y, int* z) {{\n  int r = 0, e, log = 1;\n  {body}\n}}"
+        )
     logs = "".join(f"{number}:log; " for number in range(len(threads)))
     return "\n".join([*parts, f"locations [{logs}x; y; z]\n"])
 
@@ -218,7 +259,7 @@ def random_counting_test(seed):
     def body():
         fence = usually("acquire", "release", "relaxed")
         drop = update(-1, usually("release", "relaxed", "acq_rel"))
-        any_order = rng.choice(list(ORDERS.values()))
+        any_order = rng.choice(list(ORDERS.values())[:4])
         before = rng.choice(
             [
                 "",

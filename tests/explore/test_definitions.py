@@ -1,16 +1,20 @@
 """The explorer against the brute-force models, on seeded random tests."""
 
+import random
 from dataclasses import replace
 
 import pytest
+from effort import effort
 from literal_models import verdicts
 from random_litmus import (
     ADDRESSES,
     litmus_text,
     random_branches,
     random_loops,
+    random_seq_cst,
     random_threads,
     tied_text,
+    with_seq_cst,
 )
 
 from gen.base.source import Source
@@ -76,4 +80,17 @@ def test_branches_of_unequal_length_with_forks_and_frees(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_loops_with_bodies(seed):
     threads = random_loops(seed)
+    compare(threads, tied_subject(threads))
+
+
+@pytest.mark.parametrize("seed", range(effort(5, 60)))
+def test_rings_with_seq_cst(seed):
+    threads = random_seq_cst(seed)
+    compare(threads, read_litmus(Source("random.litmus", litmus_text(threads))), ["rc11", "c20"])
+
+
+@pytest.mark.parametrize("seed", range(effort(1, 15)))
+@pytest.mark.parametrize("generate", [random_threads, random_branches, random_loops])
+def test_cycles_and_loops_with_seq_cst(generate, seed):
+    threads = with_seq_cst(generate(seed), random.Random(seed))
     compare(threads, tied_subject(threads))

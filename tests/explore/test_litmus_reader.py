@@ -151,11 +151,7 @@ def test_loops_are_unrolled_twice_and_say_so(explore_text):
 @pytest.mark.parametrize(
     "body",
     [
-        "int r = atomic_load_explicit(x, memory_order_seq_cst);",
         "int r = atomic_load_explicit(x, memory_order_consume);",
-        "atomic_thread_fence(memory_order_seq_cst);",
-        "atomic_store(x, 1);",
-        "atomic_compare_exchange_strong(x, e, 1);",
         "WRITE_ONCE(*x, 1);",
         "lock(x);",
     ],

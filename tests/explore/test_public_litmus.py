@@ -21,11 +21,20 @@ def states(found):
     return {tuple(state.items()) for state in found.final_states}
 
 
-def test_every_row_matches(shared):
-    expected = rows(shared / "litmus/expected.tsv")
-    assert len(expected) == 717
+@pytest.mark.parametrize(("folder", "count"), [("litmus", 717), ("seq-cst", 180)])
+def test_every_row_matches(shared, folder, count):
+    match_rows(shared / folder, count)
+
+
+def test_our_rows_for_seq_cst_match():
+    match_rows(OURS / "seq-cst", 64)
+
+
+def match_rows(folder, count):
+    expected = rows(folder / "expected.tsv")
+    assert len(expected) == count
     for row in expected:
-        found = explore(shared / "litmus" / row["file"], row["model"])
+        found = explore(folder / row["file"], row["model"])
         wanted = row["observable"] == "yes", row["race"] == "yes", int(row["states"]), True
         assert (found.observable, found.race, found.states, found.complete) == wanted, row
 
@@ -42,7 +51,8 @@ def test_reported_bugs_race_and_their_fixes_do_not(model):
 def test_the_models_are_nested(shared):
     """The acyclic executions of RC11 are among those of C20, which synchronises no more."""
     files = [path for path in shared.glob("litmus/*/*.litmus") if path.parent.name != "arc"]
-    assert len(files) > 370
+    files += shared.glob("seq-cst/*/*.litmus")
+    assert len(files) > 460
     for path in files:
         rc11, yc20, xc20, c20 = (explore(path, m) for m in ("rc11", "yc20", "xc20", "c20"))
         for smaller, larger in [(rc11, yc20), (rc11, xc20), (yc20, c20), (xc20, c20)]:

@@ -7,6 +7,8 @@ access of the cell could tell, and it cannot if happens-before orders it with ev
 So the search supposes that of each cell, and checks it at every other access. The first access
 that could tell is reached in any order of the counts. It ends the supposition for its cell, and
 starts the search again.
+
+Two seq_cst fences can tell the order of counts without any access, so code with one has no counts.
 """
 
 from __future__ import annotations
@@ -20,8 +22,8 @@ from gen.ir.operations import Kind
 
 
 class Counters:
-    def __init__(self, futures: Futures, observed: set[int]) -> None:
-        self._futures = futures
+    def __init__(self, futures: Futures, observed: set[int], fenced: bool) -> None:
+        self._futures, self._fenced = futures, fenced
         self._counts: dict[Local, bool] = {}
         self._observed = observed
         self.relied_on: set[int] = set()  # the cells whose counts were taken in one order
@@ -48,7 +50,8 @@ class Counters:
         if local not in self._counts:
             access = local.instruction
             self._counts[local] = (
-                isinstance(access, Access)
+                not self._fenced
+                and isinstance(access, Access)
                 and access.action is Kind.FAA
                 and not access.mode.acquires
                 and self._futures.ignores_read(local)

@@ -7,15 +7,17 @@ read nor write behind the last write of a cell that its view holds, or holds a r
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from gen.explore.machine.control import Local
 from gen.explore.machine.equations import Equations
 from gen.explore.machine.faults import Stuck
+from gen.explore.machine.seq_cst import Neighbours, Order
 from gen.explore.models.graph import Event, Graph, members
 from gen.ir.flat.code import Effect
 from gen.ir.flat.subject import ThreadId
 from gen.ir.flat.values import Value
+from gen.ir.operations import Mode
 
 # Whether two accesses conflict depends on their classes: 2 * atomic + modifies.
 CONFLICTS = ((1, 3), (0, 1, 2, 3), (1,), (0, 1))
@@ -51,6 +53,20 @@ class Cell(NamedTuple):
         places = range(len(self.messages) - 1, self.floor(view) - 1, -1)
         return [place + 1 for place in places if self.open_after(place)]
 
+    def around(self, place: int | None, gap: int | None) -> Neighbours:
+        """Those of a write at `gap`; without one, of a read of the message at `place`."""
+        if not gap and place is None:
+            return Neighbours()
+        split = gap or cast(int, place) + 1
+        earlier = writes = later = 0
+        for message in self.messages[: split - 1]:
+            earlier |= message.seen
+        for message in self.messages[split:]:
+            writes, later = writes | 1 << message.write, later | message.seen
+        last = self.messages[split - 1]
+        earlier |= last.seen if gap else 1 << last.write
+        return Neighbours(earlier if gap else 0, earlier, writes, later)
+
 
 class Thread(NamedTuple):
     id: ThreadId
@@ -83,6 +99,12 @@ class State(NamedTuple):
     promised: tuple[int, ...] = ()  # the reads whose writes are yet to come
     guesses: int = 0  # the promises made, which name their unknowns
     equations: Equations = Equations()
+    order: Order | None = None  # of the seq_cst events, once there is one
+
+    @property
+    def allowed(self) -> bool:
+        """False if its last step has broken the axiom for seq_cst."""
+        return self.order is None or not self.order.cyclic
 
     def with_thread(self, index: int, thread: Thread) -> State:
         threads = (*self.threads[:index], thread, *self.threads[index + 1 :])
@@ -111,6 +133,8 @@ def add_marker(state: State, index: int, event: Event, local: Local) -> State:
     """Adds a fence or a fork, after which the thread is in `local`."""
     thread, bit = state.threads[index], 1 << len(state.events)
     view = thread.view | bit | (thread.pending if event.mode.acquires else 0)
+    if state.order or event.mode is Mode.SC:
+        state = _ordered(state, event, thread.view, view, Neighbours())
     thread = thread._replace(
         local=local,
         po=thread.po | bit,
@@ -148,6 +172,10 @@ def add_access(
             carried |= thread.released | dict(heads).get(event.address, 0)
         message = Message(number, event.written, carried, bit, place is not None)
         messages = (*messages[:gap], message, *messages[gap:])
+
+    if state.order or mode is Mode.SC:
+        around = cell.around(place, None if event.written is None else gap)
+        state = _ordered(state, event, thread.view, view, around)
 
     cells, race, stale = dict(state.cells), state.race, state.stale
     cells[event.address] = Cell(
@@ -191,5 +219,12 @@ def add_join(state: State, index: int, target: int, event: Event, local: Local) 
         view=thread.view | joined.view | bit,
         position=thread.position + 1,
     )
+    if state.order:
+        state = _ordered(state, event, thread.view, thread.view, Neighbours())
     state = state.with_thread(index, thread).with_thread(target, joined._replace(joined=True))
     return state._replace(events=(*state.events, event))
+
+
+def _ordered(state: State, event: Event, entry: int, view: int, around: Neighbours) -> State:
+    order = (state.order or Order()).extend(1 << len(state.events), event, entry, view, around)
+    return state._replace(order=order)

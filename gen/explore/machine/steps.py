@@ -50,13 +50,18 @@ class Steps:
         self._awaited: set[int] = set()
         self._plain: set[int] = set()
         self._observed: set[int] = set()
+        instructions = [i for code in {r.code for r in subject.roots} for i in code.instructions]
+        self.seq_cst_fences = any(isinstance(i, Fence) and i.mode is Mode.SC for i in instructions)
+        self.seq_cst_accesses = any(
+            isinstance(i, Access) and Mode.SC in (i.mode, i.failure) for i in instructions
+        )
         self._version: object = None
 
     def begin(self) -> State:
         if self._version != (version := (self.heap.layout.version, self.setting.patient)):
             self._version, self.budget.remembered = version, 0
             self.machine, self.futures = Machine(self.setting), Futures(self.setting)
-            self.counters = Counters(self.futures, self._observed)
+            self.counters = Counters(self.futures, self._observed, self.seq_cst_fences)
             self.shapes: dict[object, tuple[int, tuple[int, ...]]] = {}  # for `naming`
         memory = self.subject.memory
         events = tuple(
@@ -127,7 +132,7 @@ class Steps:
             if event.address is None or self.setting.patient:
                 continue
             laps = next(t.local.control.laps for t in before.threads if t.id == event.thread)
-            if event.mode.acquires and any(lap.first is None for lap in laps):
+            if event.mode.acquires and event.informs and any(lap.first is None for lap in laps):
                 self._awaited.add(event.address)
             elif not event.atomic and event.action is not Effect.FREE:
                 self._plain.add(event.address)
@@ -191,7 +196,8 @@ class Steps:
             for gap in gaps:
                 local = self.machine.resume(thread.local, value, changed, spurious)
                 event = _event(thread, action, mode, address, operands, value, written, source)
-                yield add_access(case, index, event, local, place, gap, self.wide)
+                if (after := add_access(case, index, event, local, place, gap, self.wide)).allowed:
+                    yield after
 
     def read_half(self, state: State, index: int) -> Iterator[State]:
         """The thread does only the read of its RMW, and stops."""
@@ -203,9 +209,11 @@ class Steps:
             source, value, *_ = cell.messages[place]
             for case, _, mode, written, _ in _effects(state, thread, value, self.heap.layout):
                 if written is not None and mode is not Mode.NA:
-                    half = Mode.ACQ if mode.acquires else Mode.RLX
+                    half, _ = mode.halves
                     event = _event(thread, Kind.READ, half, address, (), value, None, source)
-                    yield add_access(case, index, event, halted, place, 0, self.wide)
+                    after = add_access(case, index, event, halted, place, 0, self.wide)
+                    if after.allowed:
+                        yield after
 
     def _access(self, state: State, index: int) -> Iterator[State]:
         address = self.address(state, index)
@@ -223,9 +231,10 @@ class Steps:
         self.counters.check(state, thread, address)
         written = local.operands[1] if access.action is Kind.WRITE else None
         event = _event(thread, access.action, access.mode, address, written=written)
-        after = self.machine.resume(local, 0, True)
+        local = self.machine.resume(local, 0, True)
         for gap in [0] if written is None else cell.gaps(thread.view) or [0]:
-            yield add_access(state, index, event, after, None, gap, self.wide)
+            if (after := add_access(state, index, event, local, None, gap, self.wide)).allowed:
+                yield after
 
     def _with_cell(self, state: State, index: int, address: int) -> State:
         """In compiled code a cell is made when it is first used."""

@@ -1,4 +1,4 @@
-"""The definitions of Section 2, evaluated on a whole graph.
+"""The definitions of Section 2 and C++20's axiom for seq_cst, evaluated on a whole graph.
 
 The searches keep to them step by step; this module decides them afresh. A relation is a list
 that gives each event's predecessors.
@@ -6,13 +6,13 @@ that gives each event's predecessors.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
 from operator import or_
 
 from gen.explore.models.graph import INIT, Graph, closure, members
 from gen.ir.flat.code import Effect
-from gen.ir.operations import Kind
+from gen.ir.operations import Kind, Mode
 
 
 def synchronises(graph: Graph, wide: bool = False) -> list[int]:
@@ -61,7 +61,7 @@ def happens_before(graph: Graph, wide: bool = False) -> list[int]:
 
 def coherent(graph: Graph, hb: list[int]) -> bool:
     """Consistency, but that a read may lack its write."""
-    if any(before >> index & 1 for index, before in enumerate(hb)):
+    if not _irreflexive(hb):
         return False
     # With atomicity, eco is the order of these ranks: each read stands just after its write.
     rank = {w: 2 * place for writes in graph.mo.values() for place, w in enumerate(writes)}
@@ -71,11 +71,52 @@ def coherent(graph: Graph, hb: list[int]) -> bool:
                 rank[index] = rank[event.source] + 1
             elif rank[index] != rank[event.source] + 2:
                 return False
-    return not any(
+    if any(
         graph.events[other].address == graph.events[index].address and rank.get(other, 0) > own
         for index, own in rank.items()
         for other in members(hb[index])
-    )
+    ):
+        return False
+    return _irreflexive(closure(psc(graph, hb, rank)))
+
+
+def psc(graph: Graph, hb: list[int], rank: Mapping[int, int]) -> list[int]:
+    """What C++20 asks the one order of all seq_cst events to extend. `rank` gives eco."""
+    events = graph.events
+    nodes = sum(1 << index for index, event in enumerate(events) if event.mode is Mode.SC)
+    if not nodes:
+        return []
+    fences = sum(1 << index for index in members(nodes) if events[index].action is Kind.FENCE)
+    cells: dict[int | None, int] = {}
+    for index, event in enumerate(events):
+        cells[event.address] = cells.get(event.address, 0) | (event.address is not None) << index
+    local = [cells[event.address] for event in events]
+    elsewhere = [event.po & ~same for event, same in zip(events, local, strict=True)]
+    eco = [
+        sum(1 << a for a in members(same) if a in rank and rank[a] < rank.get(b, 0))
+        for b, same in enumerate(local)
+    ]
+    scb = [
+        event.po
+        | _image(elsewhere, _image(hb, elsewhere[b]))
+        | hb[b] & local[b]
+        | (0 if event.written is None else eco[b])  # mo and fr
+        for b, event in enumerate(events)
+    ]
+    before = [0] * len(events)
+    for b in members(nodes):
+        known = hb[b] if fences >> b & 1 else 0
+        direct = _image(scb, known | 1 << b)
+        before[b] = direct & nodes | (known | _image(hb, direct | _image(eco, known))) & fences
+    return before
+
+
+def _image(relation: list[int], events: int) -> int:
+    return reduce(or_, (relation[event] for event in members(events)), 0)
+
+
+def _irreflexive(relation: list[int]) -> bool:
+    return not any(before >> index & 1 for index, before in enumerate(relation))
 
 
 def consistent(graph: Graph, wide: bool = False) -> bool:

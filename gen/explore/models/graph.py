@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, cast
@@ -74,6 +74,14 @@ def members(mask: int) -> Iterator[int]:
         lowest = mask & -mask
         yield lowest.bit_length() - 1
         mask ^= lowest
+
+
+def meets(events: int, sets: Iterable[int]) -> int:
+    """A bit for each of the sets: whether it holds one of the events."""
+    bits = 0
+    for other in sets:
+        bits = 2 * bits + bool(events & other)
+    return bits
 
 
 def closure(before: list[int]) -> list[int]:

@@ -16,7 +16,7 @@ from itertools import product
 from gen.explore.models.graph import INIT, Event, EventId, Graph, members
 from gen.ir.flat.code import Effect
 from gen.ir.flat.subject import ThreadId
-from gen.ir.operations import Kind, Mode
+from gen.ir.operations import Kind
 
 
 def low_level(graph: Graph) -> Graph:
@@ -28,8 +28,7 @@ def low_level(graph: Graph) -> Graph:
         po = sum(masks[before] for before in members(event.po))
         parts = [event._replace(po=po)]
         if event.read is not None and event.written is not None and event.atomic:
-            acquire = Mode.ACQ if event.mode.acquires else Mode.RLX
-            release = Mode.REL if event.mode.releases else Mode.RLX
+            acquire, release = event.mode.halves
             parts = [
                 event._replace(po=po, action=Kind.READ, mode=acquire, operands=(), written=None),
                 event._replace(po=po | 1 << len(events), mode=release, read=None, source=None),
@@ -189,7 +188,7 @@ def _determined(before: Indexed, after: Indexed, committed: _Commitment) -> int 
     """A committed event that came straight after the determined ones is determined, and so must
     keep its place. A thread escapes this if nothing needs even its start to be determined."""
     old, new = before.graph.events, after.graph.events
-    started = {e.thread for i, e in enumerate(new) if after.settled >> i & 1 or e.mode.releases}
+    started = {e.thread for i, e in enumerate(new) if after.settled >> i & 1 or _releases(e)}
     unstarted: set[ThreadId] = set()
     while True:
         determined = image = 0
@@ -238,8 +237,13 @@ def _pair(read: Event, write: Event) -> bool:
     return half and write.id == (read.thread, read.position + 1)
 
 
+def _releases(event: Event) -> bool:
+    """A seq_cst load does not, as a seq_cst store does not acquire."""
+    return event.mode.releases and (event.written is not None or event.action is Kind.FENCE)
+
+
 def _rpo_edge(a: Event, b: Event) -> bool:
-    if a.mode.acquires or b.mode.releases:
+    if (a.mode.acquires and (a.read is not None or a.action is Kind.FENCE)) or _releases(b):
         return True
     return a.thread == b.thread and (
         (a.atomic and a.read is not None and b.action is Kind.FENCE and b.mode.acquires)

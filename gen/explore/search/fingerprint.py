@@ -20,7 +20,8 @@ from gen.explore.machine.control import Status
 from gen.explore.machine.futures import Future
 from gen.explore.machine.state import ATOMIC_WRITE, CONFLICTS, Cell, State, Thread
 from gen.explore.machine.steps import Steps
-from gen.explore.models.graph import members
+from gen.explore.models.graph import meets, members
+from gen.explore.search.detours import Detours, Usable
 from gen.explore.search.naming import Naming
 from gen.explore.search.waits import one_sequence
 from gen.ir.flat.subject import ThreadId
@@ -45,6 +46,7 @@ class _Memory:
     facts: list[int] = field(default_factory=list)
     sequences: dict[int | None, int] = field(default_factory=dict)  # what any RMW will pass on
     exposed: list[tuple[int, int, int]] = field(default_factory=list)  # cell, class, accesses
+    usable: list[Usable] | None = None  # only where there is seq_cst
 
 
 class _Party(NamedTuple):
@@ -52,7 +54,8 @@ class _Party(NamedTuple):
 
     thread: Thread
     future: Future
-    view: int  # with what it will learn by the joins that come next
+    po: int  # with the threads that it joins next
+    view: int  # with what it will learn by those joins
     least_view: int  # what happens before all its later events
     identity: tuple[int, ...]  # as much of it as the program can tell
 
@@ -63,6 +66,8 @@ def fingerprint(state: State, steps: Steps, races: bool) -> bytes:
     parties = _parties(state, steps, naming.renames)
     memory = _Memory(facts=[1 << read for read in state.promised])
     memory.facts += [-1 << read for read in state.promised if state.events[read].mode.acquires]
+    if state.order or steps.seq_cst_fences:
+        memory.usable = []
     # Like threads often have one future, and so use the same cells.
     groups: dict[Future, list[int]] = {}
     for party in parties:
@@ -102,22 +107,27 @@ def fingerprint(state: State, steps: Steps, races: bool) -> bytes:
             repr(own),
             party.identity,
             heads,
-            [(_meets(view, memory.facts), (view & exposed).bit_count()) for view in views],
+            [(meets(view, memory.facts), (view & exposed).bit_count()) for view in views],
             _readable(state, party.thread, memory),
         )
-        threads.append((profile, views))
+        threads.append((profile, views, party))
     threads.sort(key=lambda thread: thread[0])
-    observers = [view for _, views in threads for view in views] + memory.views
+    observers = [view for _, views, _ in threads for view in views] + memory.views
+    detours = None
+    if memory.usable:
+        strands = [s for _, _, p in threads for s in ((p.po, p.view), *p.thread.strands)]
+        detours = Detours(state, steps, memory.usable, strands, observers).summary()
     return marshal.dumps(
         (
-            [profile for profile, _ in threads],
+            [profile for profile, _, _ in threads],
             sorted(ended),
             memory.cells,
             naming.kinds(),
-            [_meets(view, memory.facts) for view in memory.views],
+            [meets(view, memory.facts) for view in memory.views],
             [(cell, kind, _least_known(m, observers)) for cell, kind, m in memory.exposed],
             races,
             _promises(state),
+            detours,
         ),
         2,  # the last version that does not depend on the sharing of objects
     )
@@ -126,11 +136,12 @@ def fingerprint(state: State, steps: Steps, races: bool) -> bytes:
 def _parties(state: State, steps: Steps, renames: bool) -> list[_Party]:
     """Threads that are about to be joined alike may change parts, and the ended among them are as
     good as joined."""
-    learnt: dict[ThreadId, int] = {}
+    learnt: dict[ThreadId, tuple[int, int]] = {}
     joiner: dict[ThreadId, ThreadId] = {}
     for thread in state.threads if steps.heap.bytes else ():
         if awaited := steps.awaited(state, thread):
-            learnt[thread.id] = reduce(or_, (other.view for other in awaited))
+            past = reduce(or_, (other.po for other in awaited))
+            learnt[thread.id] = past, reduce(or_, (other.view for other in awaited))
             if steps.futures.joins(thread.local)[1]:
                 joiner.update((other.id, thread.id) for other in awaited if not other.joined)
     parties = []
@@ -143,10 +154,9 @@ def _parties(state: State, steps: Steps, renames: bool) -> list[_Party]:
             identity = (*thread.id, -1, thread.allocations * (not renames), thread.forks)
         elif joinable:
             identity = (*thread.id, -2)
-        more = learnt.get(thread.id, 0)
-        parties.append(
-            _Party(thread, future, thread.view | more, thread.least_view | more, identity)
-        )
+        past, more = learnt.get(thread.id, (0, 0))
+        views = thread.view | more, thread.least_view | more
+        parties.append(_Party(thread, future, thread.po | past, *views, identity))
     return parties
 
 
@@ -180,7 +190,7 @@ def _describe(
     """Adds a cell. `users` gives the view of each thread that may use it, and the ways."""
     cell = state.cells[address]
     number = memory.numbers[address] = len(memory.cells)
-    messages = _messages(state, cell, users, memory, naming)
+    messages = _messages(state, address, users, memory, naming)
     memory.cells.append((naming.name(address), messages, bool(cell.freed), cell.atomic))
     if not users:
         return
@@ -199,9 +209,10 @@ def _describe(
 
 
 def _messages(
-    state: State, cell: Cell, users: list[tuple[int, int]], memory: _Memory, naming: Naming
+    state: State, address: int, users: list[tuple[int, int]], memory: _Memory, naming: Naming
 ) -> list[object]:
     """Describes the messages that can still be used, and adds their views and facts."""
+    cell = state.cells[address]
     floor = loaded = last = len(cell.messages) - 1
     acquired = False
     for view, kinds in users:
@@ -211,18 +222,22 @@ def _messages(
             floor = min(floor, place)
             loaded = min(loaded, place) if kinds & uses.LOADS else loaded
     shape: list[object] = []
-    later = 0
+    places, later = [], 0
     for place in range(last, max(floor, 0) - 1, -1):
         message, is_open = cell.messages[place], cell.open_after(place)
         promise = state.promised.index(message.write) if message.write in state.promised else None
         if is_open or place >= loaded or promise is not None:
             shape.append((naming.name(message.value), is_open, promise))
+            places.append(place)
             memory.writes.append(1 << message.write)
             if acquired:
                 memory.views.append(message.view)
             if later:
                 memory.facts.append(later)
         later |= message.seen
+    if users and memory.usable is not None:
+        loads = any(kinds & uses.LOADS for _, kinds in users)
+        memory.usable.append(Usable(address, places, loads))
     return shape
 
 
@@ -232,7 +247,7 @@ def _readable(state: State, thread: Thread, memory: _Memory) -> int:
         return -1
     cell = state.cells.get(cast(int, state.equations.resolve(thread.local.operands[0])), Cell())
     fresh = sum(1 << message.write for message in cell.messages if message.write >= thread.awaits)
-    return _meets(fresh, memory.writes)
+    return meets(fresh, memory.writes)
 
 
 def _promises(state: State) -> str:
@@ -244,14 +259,7 @@ def _promises(state: State) -> str:
     return repr((reads, state.guesses, state.equations))
 
 
-def _meets(view: int, sets: list[int]) -> int:
-    bits = 0
-    for events in sets:
-        bits = 2 * bits + bool(view & events)
-    return bits
-
-
 def _least_known(accesses: int, observers: list[int]) -> list[int]:
     """Who knows each access. If all who know one know another, the other adds no race."""
-    columns = {_meets(1 << access, observers) for access in members(accesses)}
+    columns = {meets(1 << access, observers) for access in members(accesses)}
     return sorted(c for c in columns if not any(d != c and d & c == d for d in columns))

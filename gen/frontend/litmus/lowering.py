@@ -199,6 +199,7 @@ class Lowering:
             return 0
         arguments = call.arguments[: builtin.arguments]
         modes = [ordering(a, self._diagnostics) for a in call.arguments[builtin.arguments :]]
+        modes = modes or [Mode.SC, Mode.SC]
         if builtin.action is Kind.FENCE:
             out.emit(code.Fence(mode=modes[0]), span)
             return 0
@@ -271,6 +272,6 @@ def _effects(expression: c.Expression) -> int:
         case c.Assignment(_, place, value):
             return _effects(value) if isinstance(place, c.Name) else _WRITES
         case c.Application(_, function, arguments):
-            own = _LOADS if function == "atomic_load_explicit" else _WRITES
+            own = _LOADS if function.removesuffix("_explicit") == "atomic_load" else _WRITES
             return max([own, *map(_effects, arguments)])
     return _NONE

@@ -87,10 +87,10 @@ class _Compiler:
             case c.EndAtomic(address):
                 out.emit(Access(values(address), Effect.END), span)
             case c.AtomicOp(_, op) if op.code.kind is Kind.FENCE:
-                out.emit(code.Fence(mode=op.code.mode), span)
+                out.emit(code.Fence(mode=op.code.stated[0]), span)
             case c.AtomicOp(address, op):
-                action, failure = op.code.kind, op.code.failure or Mode.RLX
-                access = Access(values(address, *op.operands), action, op.code.mode, failure)
+                mode, failure, *_ = *op.code.stated, Mode.RLX
+                access = Access(values(address, *op.operands), op.code.kind, mode, failure)
                 return out.compute(access, span)
             case c.Assert(condition):
                 out.emit(code.Check(values(condition)), span)

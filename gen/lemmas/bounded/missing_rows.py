@@ -42,7 +42,7 @@ def _counted(atomic: Atomic) -> Atomic:
 
 def _releasing(operation: Operation) -> Operation:
     """A trace may see a relaxed write and not count its tokens as spent, which no run does."""
-    code = operation.op.code
+    code = operation.op.code.without_seq_cst
     if Mode.REL not in code.kind.modes:
         return operation
     return replace(operation, op=replace(operation.op, code=replace(code, mode=Mode.REL)))
