@@ -23,6 +23,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "lint": checking.lint,
     "scale": checking.scale,
     "explore": explore.measure,
+    "source": explore.from_source,
     "tests": library.test_suite,
 }
 ON_REQUEST = ("tests",)
@@ -60,7 +61,7 @@ def _options() -> argparse.Namespace:
     add("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (only on request)")
     add("--repeat", type=count, default=3, metavar="N", help="runs behind each median (default: 3)")
     add("--herd7", type=os.path.abspath, metavar="FILE", help="herd7, to compare `explore` with")
-    add("--genmc", type=os.path.abspath, metavar="FILE", help="GenMC, to compare `explore` with")
+    add("--genmc", type=os.path.abspath, metavar="FILE", help="GenMC, for `explore` and `source`")
     options = parser.parse_intermixed_args()
     for name in options.sections:
         if name not in SECTIONS:

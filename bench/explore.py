@@ -1,16 +1,28 @@
-"""`gen explore` on clients of Core ARC, beside herd7 and GenMC where they are named."""
+"""`gen explore` on clients of Core ARC and on C programs, beside herd7 and GenMC where they are named."""
 
 from __future__ import annotations
 
 import json
+import statistics
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from pathlib import Path
 
-from bench.harness import SHARED, Bench, Failed, Figure, Run
+from bench.harness import ROOT, SHARED, Bench, Failed, Figure, Run
 
 TESTS = SHARED / "litmus" / "arc"
 _ALONE = ("arc-4", "arc-7", "arc-clone-4", "arc-clone-5", "arc-clone-6", "arc-clone-7")
 _HERD_TUNING = ("-optace", "true")  # `-speedcheck` would skip the executions that could race
+
+PROGRAMS = ROOT / "bench" / "programs"
+_THREADS = {
+    "ticket-lock": 8,
+    "ttas-lock": 6,
+    "cas-counter": 7,
+    "stack": 7,
+    "statistics": 4,
+    "refcount": 4,
+}
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
@@ -42,6 +54,39 @@ def measure(bench: Bench) -> Iterator[Figure]:
         yield Figure(name, ratio, "times", at_least=target, detail=f"it took {_time(theirs)}")
 
 
+def from_source(bench: Bench) -> Iterator[Figure]:
+    """In processor time, with the compiler's, and with nothing cached."""
+    ratios, peak = [], 0.0
+    for program, threads in _THREADS.items():
+        name, arguments = f"{program}, N = {threads}", (f"-DN={threads}", PROGRAMS / f"{program}.c")
+        try:
+            rc11 = bench.median(partial(_explore_source, bench, "--model", "rc11", *arguments))
+            default = bench.median(partial(_explore_source, bench, *arguments))
+        except Failed as error:
+            raise Failed(f"{name}: {error}") from None
+        peak = max(peak, rc11.megabytes, default.megabytes)
+        slower = default.processor / rc11.processor
+        detail = f"{default.processor:.2f} s and {rc11.processor:.2f} s"
+        yield Figure(f"{name}: default model to rc11", slower, "times", at_most=3, detail=detail)
+        if bench.options.genmc is None:
+            continue
+        theirs = _run_genmc(bench, "--rc11", "--", *arguments)
+        ratios.append(ratio := theirs.processor / rc11.processor)
+        detail = f"it took {theirs.processor:.2f} s and {theirs.megabytes:.0f} MB"
+        yield Figure(f"{name}: faster than GenMC", ratio, "times", at_least=0.5, detail=detail)
+    yield Figure("peak memory on these", peak, "MB", at_most=2048)
+    name = "faster than GenMC, geometric mean"
+    if ratios:
+        yield Figure(name, statistics.geometric_mean(ratios), "times", at_least=3)
+    else:
+        yield Figure(name, None, detail="its binary was not named")
+
+
+def _explore_source(bench: Bench, *arguments: str | Path) -> Run:
+    """The exit code 0 stands for a complete search with no fault."""
+    return bench.gen("explore", "--timeout", "300", *arguments)
+
+
 def _explore(bench: Bench, test: str) -> Run:
     run = bench.gen("explore", "--json", "--model", "c20", TESTS / f"{test}.litmus")
     (result,) = json.loads(run.output)["results"]
@@ -55,7 +100,11 @@ def _herd(*, bench: Bench, test: str) -> Run:
 
 
 def _genmc(*options: str, bench: Bench, test: str) -> Run:
-    run = bench.run(bench.options.genmc, "--disable-estimation", *options, TESTS / f"{test}.c")
+    return _run_genmc(bench, *options, TESTS / f"{test}.c")
+
+
+def _run_genmc(bench: Bench, *arguments: str | Path) -> Run:
+    run = bench.run(bench.options.genmc, "--disable-estimation", *arguments)
     return _expect(run, "No errors were detected" in run.output)
 
 

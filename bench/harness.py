@@ -37,6 +37,7 @@ class Run:
     seconds: float  # on the wall clock
     megabytes: float  # the peak resident size of the largest process in it
     output: str
+    processor: float  # seconds, with those of the processes that it waited for
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ class Bench:
             raise Failed(f"no result within {limit:g} s")
         if process.returncode not in codes:
             raise Failed(f"exit code {process.returncode}: {output.strip()[:400]}")
-        return Run(seconds, usage.ru_maxrss / 1024, output)
+        return Run(seconds, usage.ru_maxrss / 1024, output, usage.ru_utime + usage.ru_stime)
 
     def gen(
         self,
@@ -115,7 +116,8 @@ class Bench:
     def median(self, once: Callable[[], Run], repeat: int | None = None) -> Run:
         runs = [once() for _ in range(repeat or self.options.repeat)]
         seconds = statistics.median(run.seconds for run in runs)
-        return Run(seconds, max(run.megabytes for run in runs), runs[-1].output)
+        processor = statistics.median(run.processor for run in runs)
+        return Run(seconds, max(run.megabytes for run in runs), runs[-1].output, processor)
 
     @cached_property
     def floor(self) -> float:
