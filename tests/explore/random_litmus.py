@@ -246,6 +246,25 @@ def random_counters(seed):
     return f"fn main() {{ {body} }}"
 
 
+def random_locks(seed):
+    """Two threads under a lock that is nearly right, and a relaxed flag for cycles to pass."""
+    rng = random.Random(seed)
+
+    def usually(usual, *others):
+        return usual if rng.random() < 0.75 else rng.choice(others)
+
+    def thread(mine, theirs):
+        cas = f"CAS_{usually('acq', 'rlx')}_rlx(l, 0, 1) != 0"
+        lock = rng.choice([cas, "XCHG_acq(l, 1)", f"(while R_rlx(l) do (); {cas})"])
+        inside = rng.choice(["[l + 1] := [l + 1] + 1", f"if [l + 1] then W_rlx({mine}, 1)"])
+        unlock = usually("W_rel(l, 0)", "W_rlx(l, 0)", "fence_rel(l); W_rlx(l, 0)", "FAA_rel(l, -1)")
+        after = usually("()", f"if R_rlx({theirs}) then {rng.choice(['W_rlx(l, 0)', '[l + 1] := 1'])}")
+        return f"(while {lock} do ()); ({inside}); {unlock}; ({after})"
+
+    first, second = thread("l + 2", "l + 3"), thread("l + 3", "l + 2")
+    return f"fn main() {{ let l = cons(0, 0, 0, 0) in fork({first}); {second}; l }}"
+
+
 def random_counting_test(seed):
     """Three owners of a reference count, nearly right, so that a race hangs on one detail."""
     rng = random.Random(seed)

@@ -7,6 +7,7 @@ from random_litmus import (
     litmus_text,
     random_counters,
     random_counting_test,
+    random_locks,
     random_loops,
     random_threads,
 )
@@ -95,7 +96,7 @@ def test_cycles_left_unlisted_add_nothing(seed, monkeypatch):
 def test_the_outline_of_a_future_is_enough(seed, monkeypatch):
     subjects = symmetric_test(200 + seed), counters(200 + seed)
     exact = [results(subject, "c20") for subject in subjects]
-    monkeypatch.setattr(futures, "_unbounded", lambda local: local.running)
+    monkeypatch.setattr(futures, "unbounded", lambda local: local.running)
     assert [results(subject, "c20") for subject in subjects] == exact
 
 
@@ -114,6 +115,14 @@ def test_reads_taken_together_with_the_next_write(seed, monkeypatch):
     monkeypatch.setattr(acyclic.Acyclic, "_by_runs", lambda *_: None)
     monkeypatch.setattr(acyclic.Acyclic, "_independent", _stands_at_no_read)
     assert list(verdicts()) == together
+
+
+@pytest.mark.parametrize("seed", range(effort(6, 30)))
+def test_a_shielded_read_need_not_wait(seed, monkeypatch):
+    subject = program_subject(parse_closed(Source("locks.tied", random_locks(seed))).functions)
+    short = results(subject, "yc20")
+    monkeypatch.setattr(acyclic, "shielded", lambda *_: False)
+    assert results(subject, "yc20") == short
 
 
 def _stands_at_no_read(self, state, index):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -33,6 +33,7 @@ class Write(NamedTuple):
     fenced: bool  # an acquire fence comes first
     released: bool  # it is a release, or follows a release fence that no acquire fence follows
     fenceable: bool  # it is atomic and by the same thread
+    unreleased: Value | None = ANY  # its value, unless it is a release itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,19 +68,39 @@ class Futures:
         self._machine = Machine(self.setting)
         self._bytes = setting.heap.bytes
         self._known: dict[Local, Future] = {}
+        self._abstract: dict[Local, Local] = {}
         self._joins: dict[Local, tuple[tuple[Value, ...], bool]] = {}
 
     def __getitem__(self, local: Local) -> Future:
         future = self._known.get(local)
         if future is None:
-            goes_on = local.running or _unbounded(local)
-            future = self._compute(self._machine.adopt(local)) if goes_on else Future()
+            goes_on = local.running or unbounded(local)
+            future = self._compute(self.abstract(local)) if goes_on else Future()
             self._known[local] = future
         return future
 
+    def abstract(self, local: Local) -> Local:
+        if local not in self._abstract:
+            self._abstract[local] = self._machine.adopt(local)
+        return self._abstract[local]
+
+    def given(self, local: Local, values: Collection[int] | None) -> tuple[list[Local], bool]:
+        """The states after an access, and whether it may succeed. If it does, it has read one of
+        the `values`, where they are given."""
+        access = local.instruction
+        assert isinstance(access, Access)
+        if values is None or (access.may_fail and access.action is not Kind.CAS):
+            return self.successors(local), True
+        if not access.may_fail:
+            changed = access.action is not Kind.READ
+            return [self._machine.resume(local, value, changed) for value in values], bool(values)
+        expected = local.operands[1]
+        succeeds = expected in values if isinstance(expected, int) else bool(values)
+        return self.successors(local)[not succeeds :], succeeds
+
     def after_read(self, local: Local) -> list[tuple[Mode, Local]]:
         """The ordering and the next state, for each way in which a read can go."""
-        local = self._machine.adopt(local)
+        local = self.abstract(local)
         access, resume = local.instruction, self._machine.resume
         assert isinstance(access, Access)
         if not access.may_fail:
@@ -93,7 +114,7 @@ class Futures:
 
     def ignores_read(self, local: Local) -> bool:
         """Whether it makes no use of what its RMW reads, not even by an acquire fence."""
-        after = self._regardless(self._machine.adopt(local))
+        after = self._regardless(self.abstract(local))
         return after is not None and not self[after].guards
 
     def joins(self, local: Local) -> tuple[tuple[Value, ...], bool]:
@@ -101,7 +122,7 @@ class Futures:
         alike. No other thread can tell when each of these joins is done."""
         if local not in self._joins:
             handles: list[Value] = []
-            at: Local | None = self._machine.adopt(local)
+            at: Local | None = self.abstract(local)
             while at and at.running and isinstance(at.instruction, Join):
                 handle, at = at.operands[0], self._regardless(at)
                 if at and handle not in handles:
@@ -128,10 +149,10 @@ class Futures:
             if local in known or local in successors:
                 continue
             many = len(successors) > (_MAX_COMPILED_STATES if self._bytes else _MAX_STATES)
-            if many or _unbounded(local):
+            if many or unbounded(local):
                 known[local] = _ANYTHING if self._bytes else _outline(local)
             else:
-                successors[local] = self._successors(local)
+                successors[local] = self.successors(local)
                 stack += successors[local]
         known.update(dict.fromkeys(successors, Future()))
         changed = True
@@ -143,7 +164,7 @@ class Futures:
                 known[local] = future
         return known[root]
 
-    def _successors(self, local: Local) -> list[Local]:
+    def successors(self, local: Local) -> list[Local]:
         resume = self._machine.resume
         if not local.running:
             return []
@@ -161,7 +182,7 @@ class Futures:
         return [resume(local, ANY, isinstance(local.instruction, Access | Allocate | Join))]
 
 
-def _unbounded(local: Local) -> bool:
+def unbounded(local: Local) -> bool:
     """Whether the machine gave it up, or it is in a recursion whose depth is not known."""
     callers, lost = local.control.callers, (Status.ENDLESS, Status.OVERFLOWED, Status.LOST)
     return local.status in lost or len(set(callers)) < len(callers)
@@ -173,7 +194,7 @@ def _outline(local: Local) -> Future:
     parts = []
     for instruction in local.code.reachable([frame.pc, *(caller.pc + 1 for caller in callers)]):
         if isinstance(instruction, Access):
-            kind = _use(instruction)
+            kind = use(instruction)
             own = [Write(None, False, instruction.mode.releases, False)] * bool(kind & WRITES)
             parts.append(Future({None: kind}, frozenset(own)))
         elif isinstance(instruction, Fence) and instruction.mode.acquires:
@@ -183,7 +204,7 @@ def _outline(local: Local) -> Future:
     return _join(parts)
 
 
-def _use(access: Access) -> int:
+def use(access: Access) -> int:
     plain = access.mode is Mode.NA
     match access.action:
         case Kind() as kind if kind.meaning.written is None:
@@ -200,8 +221,11 @@ def _prepend(local: Local, after: list[Future]) -> Future:
         return Future()
     match local.instruction:
         case Access(mode=mode) as access:
-            address, kind = _address(local.operands[0]), _use(access)
-            own = [Write(address, False, mode.releases, mode is not Mode.NA)] * bool(kind & WRITES)
+            (address, value), kind = written(local), use(access)
+            write = Write(address, False, mode.releases, access.atomic, value)
+            own = [write._replace(unreleased=None) if mode.releases else write] * bool(
+                kind & WRITES
+            )
             used = {address: kind}
             if access.size and address is not None and (header := header_of(address)):
                 used.setdefault(header, PLAIN_LOAD)
@@ -232,6 +256,14 @@ def _prepend(local: Local, after: list[Future]) -> Future:
             named = child.named or handle is not None
             return _join([parent, replace(child, writes=writes, guards=frozenset(), named=named)])
     return _join(after)
+
+
+def written(local: Local) -> tuple[int | None, Value]:
+    """The cell of an access, and what it writes there, as far as its operands tell."""
+    access, (address, *operands) = local.instruction, local.operands
+    value = operands[-1] if operands and isinstance(operands[-1], int) else ANY
+    told = isinstance(access, Access) and access.action in (Kind.WRITE, Kind.XCHG, Kind.CAS)
+    return _address(address), value if told else ANY
 
 
 def _address(value: Value) -> int | None:

@@ -119,6 +119,17 @@ class Steps:
             return address if header is None or header in state.cells else None
         return address if address in state.cells else None
 
+    def cell(self, state: State, address: int, size: int) -> Cell | None:
+        """In compiled code a cell is made when it is first used."""
+        if address in state.cells or not size:
+            return state.cells.get(address)
+        block, header = self.heap.blocks[block_of(address)], header_of(address)
+        if header is not None and header not in state.cells:
+            return None
+        write = 0 if header is None else state.cells[header].messages[0].write
+        value = block.initial(address - block.base, size)
+        return Cell((Message(write, value, 0, 1 << write, False),))
+
     def may_be_written(self, state: State, address: int, reader: ThreadId) -> bool:
         return any(
             not self.follows(state, thread, reader)
@@ -237,14 +248,10 @@ class Steps:
                 yield after
 
     def _with_cell(self, state: State, index: int, address: int) -> State:
-        """In compiled code a cell is made when it is first used."""
         if address in state.cells:
             return state
-        block, header = self.heap.blocks[block_of(address)], header_of(address)
-        write = 0 if header is None else state.cells[header].messages[0].write
-        size = cast(Access, state.threads[index].local.instruction).size
-        first = Message(write, block.initial(address - block.base, size), 0, 1 << write, False)
-        return state._replace(cells={**state.cells, address: Cell((first,))})
+        cell = self.cell(state, address, cast(Access, state.threads[index].local.instruction).size)
+        return state._replace(cells={**state.cells, address: cast(Cell, cell)})
 
     def _stray(self, state: State, index: int) -> Iterator[State]:
         """An address read from a future write may be any cell, even one not yet allocated."""
@@ -315,14 +322,14 @@ class Steps:
         thread = state.threads[index]
         wanted = self.heap.threads.get(thread.local.operands[0])
         for target, other in enumerate(state.threads):
-            if other.id == wanted and not other.joined:
+            if other.id == wanted:
                 result = state.equations.resolve(next(iter(other.local.operands), 0))
                 event = _event(thread, Effect.JOIN, Mode.ACQREL, operands=other.id)
                 return add_join(
                     state, index, target, event, self.machine.resume(thread.local, result, True)
                 )
         return self._stick(
-            state, index, Fault.ASSERTION, None, "a join of no thread that can be joined"
+            state, index, Fault.ASSERTION, None, "a join of what is not a thread"
         )
 
 

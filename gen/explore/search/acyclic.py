@@ -14,6 +14,7 @@ from gen.explore.machine.budget import MAX_EVENTS
 from gen.explore.machine.faults import Fault
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
+from gen.explore.search.exclusion import shielded
 from gen.explore.search.fingerprint import fingerprint
 from gen.explore.search.hangs import spins_on
 from gen.explore.search.runs import runs
@@ -58,7 +59,7 @@ class Acyclic:
                 tally.note_hang(steps, state)
             elif eager is None:
                 successors = self._by_runs(state, active)
-            yield state, bool(active) and eager is None and successors is None
+            yield state, self.cycles and bool(active) and eager is None and successors is None
             if successors is None:
                 movers = active if eager is None else [eager]
                 successors = [after for index in movers for after in steps.take(state, index)]
@@ -73,13 +74,15 @@ class Acyclic:
         if not thread.local.reading:
             return True
         # To read non-atomically what is yet to be written is a race, whichever is taken first.
-        if not (self.racy or self.cycles or cast(Access, thread.local.instruction).atomic):
+        plain = not cast(Access, thread.local.instruction).atomic
+        if plain and not (self.racy or self.cycles):
             return True
         address = self.steps.address(state, index)
         return (
             address is None
             or not self.steps.may_be_written(state, address, thread.id)
             or self.steps.counters.commutes(thread.local, address)
+            or (plain and not thread.strands and shielded(self.steps, state, thread, address))
         )
 
     def _by_runs(self, state: State, active: list[int]) -> list[State] | None:
