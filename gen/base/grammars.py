@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import io
-from contextlib import suppress
 from pathlib import Path
 
 import lark
 
 from gen.base.resources import cache_dir
-from gen.base.storage import digest, read_sealed, write_sealed
+from gen.base.storage import digest, offer_sealed, read_sealed
 
 
 def lalr_parser(grammar: Path, **options: str | bool) -> lark.Lark:
@@ -19,6 +18,5 @@ def lalr_parser(grammar: Path, **options: str | bool) -> lark.Lark:
         return lark.Lark.load(io.BytesIO(tables))
     parser = lark.Lark(text, parser="lalr", **options)
     parser.save(saved := io.BytesIO())
-    with suppress(OSError):
-        write_sealed(entry, saved.getvalue())
+    offer_sealed(entry, saved.getvalue())
     return parser

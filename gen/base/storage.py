@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -39,6 +40,12 @@ def write_atomically(path: Path, data: bytes) -> None:
 def write_sealed(path: Path, data: bytes) -> None:
     """Stores a cache entry with a checksum of its content and of its file name."""
     write_atomically(path, digest(path.name, data).encode() + b"\n" + data)
+
+
+def offer_sealed(path: Path, data: bytes) -> None:
+    """As `write_sealed`, for work that is only repeated where the cache cannot be written."""
+    with suppress(OSError):
+        write_sealed(path, data)
 
 
 def read_sealed(path: Path) -> bytes | None:

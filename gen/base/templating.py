@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from pathlib import Path
 
 import jinja2
 from jinja2.bccache import Bucket
 
 from gen.base.resources import TEMPLATES, cache_dir
-from gen.base.storage import digest, read_sealed, write_sealed
+from gen.base.storage import digest, offer_sealed, read_sealed
 
 
 def environment(folder: str, *, autoescape: bool = False) -> jinja2.Environment:
@@ -32,8 +31,7 @@ class _Compiled(jinja2.BytecodeCache):
             bucket.bytecode_from_string(data)
 
     def dump_bytecode(self, bucket: Bucket) -> None:
-        with suppress(OSError):
-            write_sealed(_entry(bucket), bucket.bytecode_to_string())
+        offer_sealed(_entry(bucket), bucket.bytecode_to_string())
 
 
 def _entry(bucket: Bucket) -> Path:

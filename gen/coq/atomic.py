@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from gen.base.source import Span
 from gen.coq import atomic_terms, names, terms
 from gen.coq.atomic_terms import Printer
 from gen.coq.names import module_of, proof_name
-from gen.coq.plan import CoqFile, Part, Ref
+from gen.coq.plan import CoqFile, Obligation, Part, Ref
 from gen.coq.render import render
 from gen.ir.expr import TRUE, Num
 from gen.ir.operations import OPERANDS
@@ -23,23 +22,12 @@ _DECLARATION = re.compile(r"\s*(?:Definition|Lemma) (\S+)")
 _OPERANDS = dict(zip(OPERANDS, ("(operand1 o)", "(operand2 o)"), strict=True))
 
 
-@dataclass(frozen=True)
-class Statement:
-    """What an obligation `<atomic>.*` states."""
-
-    name: str  # the obligation's
-    span: Span
-    ref: Ref
-    text: str
-    skeleton: str  # a whole file, for a hand-written proof
-
-
 def spec_part(project: Project) -> Part:
     printers = [Printer(project, atomic) for atomic in project.spec.atomics.values()]
     return Part(files=tuple(make(p) for p in printers for make in (_spec_file, _rules_file)))
 
 
-def lemma_statement(project: Project, atomic: Atomic, lemma: Lemma) -> Statement:
+def lemma_statement(project: Project, atomic: Atomic, lemma: Lemma) -> Obligation:
     printer = Printer(project, atomic)
     operation = atomic.operations[lemma.at]
     intros = "t v pre frame Hpre Hconsistent Hwhen"
@@ -49,7 +37,7 @@ def lemma_statement(project: Project, atomic: Atomic, lemma: Lemma) -> Statement
     )
 
 
-def sufficiency_statement(project: Project, atomic: Atomic, operation: Operation) -> Statement:
+def sufficiency_statement(project: Project, atomic: Atomic, operation: Operation) -> Obligation:
     printer = Printer(project, atomic)
     intros = "t v ω Havailable Hconsistent"
     name, text = printer.name("sufficient", operation.name), printer.sufficient(operation)
@@ -59,7 +47,8 @@ def sufficiency_statement(project: Project, atomic: Atomic, operation: Operation
 
 def _statement(
     printer: Printer, local: str, span: Span, name: str, text: str, at: Operation, intros: str
-) -> Statement:
+) -> Obligation:
+    """The obligation, with no attempt yet."""
     obligation = f"{printer.atomic.name}.{local}"
     skeleton = render(
         "atomic_skeleton.v.j2",
@@ -68,8 +57,10 @@ def _statement(
         statement=name,
         intros=[*map(names.variable, at.params), *["Hwhere"] * (at.where != TRUE), intros],
     )
-    module = names.spec_module(printer.project, printer.atomic.name)
-    return Statement(obligation, span, Ref(module, name), text, skeleton)
+    ref = Ref(names.spec_module(printer.project, printer.atomic.name), name)
+    return Obligation(
+        printer.project.ident, obligation, span, ref, text, ref, None, skeleton=skeleton
+    )
 
 
 def _spec_file(printer: Printer) -> CoqFile:

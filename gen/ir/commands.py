@@ -10,15 +10,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from gen.base.source import Span
-from gen.ir.assertions import Argument, Assertion
+from gen.ir.assertions import Argument, Assertion, Node
 from gen.ir.expr import Expr
 from gen.ir.operations import Op
-
-
-@dataclass(frozen=True)
-class Node:
-    span: Span = field(kw_only=True, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

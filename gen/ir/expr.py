@@ -72,16 +72,7 @@ PRECEDENCE = {op: level for level, ops in enumerate(_LEVELS) for op in ops}
 
 
 def evaluate(e: Expr, values: Mapping[str, int]) -> int:
-    match e:
-        case Num(value):
-            return value
-        case Var(name):
-            return values[name]
-        case Unary(op, operand):
-            value = evaluate(operand, values)
-            return -value if op == "-" else int(not value)
-        case Binary(op, left, right):
-            return int(BINARY[op](evaluate(left, values), evaluate(right, values)))
+    return interpret(e, values, lambda op, x, y: int(BINARY[op](x, y)))
 
 
 def interpret(

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from gen.coq.atomic import lemma_statement, sufficiency_statement
-from gen.coq.plan import Attempt, CoqFile, Obligation, Part, Proof, Ref
+from gen.coq.plan import CoqFile, Obligation, Part, Proof, Ref
 from gen.ir.project import Project
 from gen.lemmas.abstraction.prover import Proved
 from gen.lemmas.bounded.counterexample import Counterexample
@@ -43,21 +44,8 @@ def _obligation(
         statement = sufficiency_statement(project, atomic, atomic.operations[goal.operation])
     else:
         statement = lemma_statement(project, atomic, goal.lemma)
-    attempt: Attempt
-    match verdict:
-        case Proved():
-            attempt = Proof(proofs[goal.name])
-        case Counterexample():
-            attempt = refutation(project, verdict)
-        case _:
-            attempt = verdict
-    return Obligation(
-        project.ident,
-        statement.name,
-        statement.span,
-        statement.ref,
-        statement.text,
-        goal=statement.ref,
-        attempt=attempt,
-        skeleton=statement.skeleton,
-    )
+    if isinstance(verdict, Proved):
+        return replace(statement, attempt=Proof(proofs[goal.name]))
+    if isinstance(verdict, Counterexample):
+        return replace(statement, attempt=refutation(project, verdict))
+    return replace(statement, attempt=verdict)

@@ -14,7 +14,6 @@ from gen.base.source import Span
 from gen.coq.plan import Failure, Unattempted
 from gen.ir.spec import Atomic, Spec
 from gen.lemmas.abstraction.horn import Reachable
-from gen.lemmas.abstraction.moves import span_of
 from gen.lemmas.abstraction.prover import Proved, Prover
 from gen.lemmas.bounded.counterexample import Counterexample, quickly_refuted, refute, with_hints
 from gen.lemmas.bounded.query import Goal, NotFound
@@ -38,7 +37,7 @@ class Task:
 
     @property
     def span(self) -> Span:
-        return span_of(self.atomic, self.goal)
+        return self.goal.span(self.atomic)
 
 
 def tasks(spec: Spec) -> list[Task]:

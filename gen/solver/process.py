@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 import selectors
 import shutil
@@ -12,9 +11,9 @@ import sys
 import sysconfig
 import threading
 import time
+from contextlib import AbstractContextManager, suppress
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Self
 
 from gen.solver.smtlib import SExpr, read
 
@@ -40,20 +39,16 @@ def find_z3() -> str | None:
     return shutil.which("z3", path=os.pathsep.join(map(str, folders))) or shutil.which("z3")
 
 
-class Process:
+class Process(AbstractContextManager["Process"]):
     """z3 starts at the first `ask`, and afresh after an `ask` that failed.
 
     One thread asks; any thread may `cancel`.
     """
 
-    def __init__(self, *options: str) -> None:
-        self._options = options
+    def __init__(self) -> None:
         self._child: subprocess.Popen[bytes] | None = None
         self._cancelled = False
         self._lock = threading.Lock()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
@@ -91,7 +86,7 @@ class Process:
             if self._cancelled:
                 raise SolverError("z3 was cancelled")
             if self._child is None:
-                self._child = _spawn(self._options)
+                self._child = _spawn()
             return self._child
 
     def _exchange(self, child: subprocess.Popen[bytes], commands: str, timeout: float) -> bytes:
@@ -121,7 +116,7 @@ class Process:
     def _last_words(self, child: subprocess.Popen[bytes], output: bytes) -> str:
         if self._cancelled:
             return "z3 was cancelled"
-        with contextlib.suppress(subprocess.TimeoutExpired):
+        with suppress(subprocess.TimeoutExpired):
             child.wait(0.5)
         match child.returncode:
             case None:
@@ -134,13 +129,13 @@ class Process:
         return f"z3 crashed ({how})" + (f": {said}" if said else "")
 
 
-def _spawn(options: tuple[str, ...]) -> subprocess.Popen[bytes]:
+def _spawn() -> subprocess.Popen[bytes]:
     binary = find_z3()
     if binary is None:
         raise SolverError("z3 was not found; install the `z3-solver` package")
     try:
         child = subprocess.Popen(
-            [binary, "-in", f"-memory:{MEMORY_MB}", *options],
+            [binary, "-in", f"-memory:{MEMORY_MB}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

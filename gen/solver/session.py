@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
-from typing import Self
 
 from gen.ir.expr import Expr, variables
 from gen.solver import smtlib
@@ -38,7 +37,7 @@ class _Scope:
     commands: str
 
 
-class Session:
+class Session(AbstractContextManager["Session"]):
     """A context manager. Whatever befalls z3 is an `Unknown`, and the session goes on.
 
     `timeout` is in seconds, for each question.
@@ -49,9 +48,6 @@ class Session:
         self._process = Process()
         self._scopes: list[_Scope] = []
         self._sent: list[_Scope] = []
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

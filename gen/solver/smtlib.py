@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from typing import TypeAlias
-from urllib.parse import quote, unquote
+from urllib.parse import quote
 
 import sexpdata
 
@@ -27,11 +27,6 @@ PRELUDE = """\
 def symbol(name: str) -> str:
     """Any name as a symbol that is neither reserved nor another name's."""
     return "$" + quote(name, safe="")
-
-
-def name_of(text: str) -> str:
-    """The inverse of `symbol`."""
-    return unquote(text.removeprefix("$"))
 
 
 def declarations(names: Iterable[str]) -> str:

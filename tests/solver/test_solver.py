@@ -33,7 +33,7 @@ def test_any_name_is_harmless():
     names = ["and", "div", "a b", "|", "x'", "é", ")(exit", "%41", "A", "1", "t", "nil", ";"]
     model = {name: -i for i, name in enumerate(names)}
     assert check(equal(Var(n), Num(k)) for n, k in model.items()) == Sat(model)
-    assert [smtlib.name_of(smtlib.symbol(n)) for n in names] == names
+    assert len(set(map(smtlib.symbol, names))) == len(names)
 
 
 def test_assumptions_hold_only_inside_their_block():

@@ -41,7 +41,7 @@ class Requirement:
 
 
 def requirements(text: str) -> Iterator[Requirement]:
-    for sentence in _REQUIRE.finditer(_code(text)):
+    for sentence in _REQUIRE.finditer(code_of(text)):
         for name in _NAME.finditer(sentence["names"]):
             yield Requirement(
                 sentence["root"] or "", name[1], sentence.start("names") + name.start()
@@ -50,10 +50,10 @@ def requirements(text: str) -> Iterator[Requirement]:
 
 def declarations(text: str) -> Iterator[tuple[str, int]]:
     """Each declared name with its offset."""
-    return ((found[1], found.start(1)) for found in _DECLARATION.finditer(_code(text)))
+    return ((found[1], found.start(1)) for found in _DECLARATION.finditer(code_of(text)))
 
 
-def _code(text: str) -> str:
+def code_of(text: str) -> str:
     """The text with its comments and strings blanked, so that offsets stay as they were."""
     pieces: list[str] = []
     depth, in_string, start = 0, False, 0

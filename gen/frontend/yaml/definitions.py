@@ -7,13 +7,13 @@ from collections.abc import Iterable
 
 from gen.base.diagnostics import InputError
 from gen.base.reading import read_source
+from gen.frontend.coq.sentences import code_of
 from gen.frontend.yaml.reader import Reader
 from gen.ir.spec import Defined, FileRef
 
 _DEFINITION = re.compile(
     r"\b(?:Definition|Fixpoint|Canonical(?:\s+Structure)?)\s+([A-Za-z_][A-Za-z0-9_]*)(?![\w'])"
 )
-_DELIMITER = re.compile(r'\(\*|\*\)|"[^"]*"')
 
 
 def read_definitions(reader: Reader, files: Iterable[FileRef]) -> dict[str, Defined] | None:
@@ -22,20 +22,9 @@ def read_definitions(reader: Reader, files: Iterable[FileRef]) -> dict[str, Defi
     before = reader.errors
     for file in files:
         try:
-            code = _code(read_source(file.path, file.span).text)
+            code = code_of(read_source(file.path, file.span).text)
         except InputError as error:
             reader.diagnostics.items += error.diagnostics
         else:
             defined |= {name: Defined(file, name) for name in _DEFINITION.findall(code)}
     return defined if reader.errors == before else None
-
-
-def _code(text: str) -> str:
-    """What is outside comments and strings."""
-    pieces, start, depth = [], 0, 0
-    for delimiter in _DELIMITER.finditer(text):
-        if not depth:
-            pieces.append(text[start : delimiter.start()])
-        depth = max(0, depth + {"(*": 1, "*)": -1}.get(delimiter[0], 0))
-        start = delimiter.end()
-    return " ".join(pieces if depth else [*pieces, text[start:]])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from gen.base.source import Span
 from gen.ir.expr import FALSE, TRUE, Expr, Var, conjoin, negate, substitute
 from gen.ir.operations import Kind, Mode
 from gen.ir.spec import RESULT, Amounts, Atomic, Operation
@@ -86,10 +85,6 @@ def cases(atomic: Atomic, goal: Goal) -> tuple[Case, ...]:
         return tuple(Case(m, when, fact, grounding=False) for m in enabled_moves(operation))
     uncovered = conjoin(negate(row.when) for row in operation.rows)
     return tuple(Case(m, TRUE, FALSE, grounding=True) for m in _moves(operation, uncovered, {}))
-
-
-def span_of(atomic: Atomic, goal: Goal) -> Span:
-    return (goal.lemma or atomic.operations[goal.operation]).span
 
 
 def _moves(operation: Operation, when: Expr, post: Amounts) -> Iterator[Move]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Self
 
 from gen.ir.expr import Binary
 from gen.ir.spec import Atomic
@@ -34,7 +34,7 @@ class Proved:
         return any(isinstance(p, Binary) and p.op in ("/", "%", "&", "|", "^") for p in parts)
 
 
-class Prover:
+class Prover(AbstractContextManager["Prover"]):
     """The searches for one obligation, which share a z3 process and a time limit."""
 
     def __init__(self, prefix: bool, timeout: float) -> None:
@@ -43,9 +43,6 @@ class Prover:
         self._process = Process()
         self._found: dict[str, Invariant | Reachable | Unknown] = {}
         self._rounds: dict[str, Iterator[list[Method]]] = {}
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._process.close()

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+from gen.base.source import Span
+from gen.coq.names import declared
 from gen.ir.expr import TRUE, Expr, evaluate, negate
 from gen.ir.spec import Atomic, Lemma
 from gen.lemmas.bounded.steps import Step, Tokens
@@ -24,6 +26,14 @@ class Goal:
     @property
     def name(self) -> str:
         return f"sufficient.{self.operation}" if self.lemma is None else self.lemma.name
+
+    def span(self, atomic: Atomic) -> Span:
+        return (self.lemma or atomic.operations[self.operation]).span
+
+    def statement(self, atomic: Atomic) -> str:
+        """Its name in Coq."""
+        kind, name = ("lemma", self.lemma.name) if self.lemma else ("sufficient", self.operation)
+        return declared(kind, atomic.name, name)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice, product
 
 from gen.ir.expr import Binary, Expr, Num, Unary, evaluate
-from gen.ir.operations import OLD, OPERANDS, Kind, Mode, Op
+from gen.ir.operations import Kind, Mode, Op
 from gen.ir.spec import RESULT, Amounts, Atomic, Operation
 
 Tokens = tuple[int, ...]
@@ -76,22 +76,17 @@ def local_part(atomic: Atomic, amounts: Tokens) -> Tokens:
 def perform(atomic: Atomic, operation: Operation, arguments: Mapping[str, int], cell: int) -> Step:
     """The step of `operation` when the latest write is of `cell`."""
     code = operation.op.code
-    operands = [evaluate(e, arguments) for e in operation.op.operands]
-    meaning, mode, written = code.kind.meaning, code.mode, None
-    result = cell if meaning.reads else 0
-    given = dict(zip((OLD, *OPERANDS), (cell, *operands), strict=False))
-    if code.failure is not None and not evaluate(meaning.succeeds, given):
-        mode = code.failure
-    elif meaning.written is not None:
-        written = evaluate(meaning.written, given)
+    op = Op(code, tuple(Num(evaluate(e, arguments)) for e in operation.op.operands))
+    result = cell if code.kind.reads else 0
+    _, mode, written = next(o for o in op.outcomes(Num(result)) if evaluate(o.when, {}))
     values = {**arguments, RESULT: result}
     row = next((row for row in operation.rows if evaluate(row.when, values)), None)
     return Step(
         operation.name,
         tuple(arguments.items()),
-        Op(code, tuple(map(Num, operands))),
+        op,
         result,
-        written,
+        None if written is None else evaluate(written, {}),
         mode,
         tokens(atomic, operation.pre, arguments),
         None if row is None else tokens(atomic, row.post, values),

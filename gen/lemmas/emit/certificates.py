@@ -25,9 +25,9 @@ def counterexample_file(project: Project, found: Sequence[Counterexample]) -> Co
         refutations=[
             {
                 "name": refutation(project, x).term.name,
-                "statement": _statement(x),
+                "statement": x.goal.statement(atomic),
                 "message": x.message,
-                "trace": _trace(f"trace'{_statement(x)}", x.trace),
+                "trace": _trace(f"trace'{x.goal.statement(atomic)}", x.trace),
             }
             for x in found
         ],
@@ -36,7 +36,7 @@ def counterexample_file(project: Project, found: Sequence[Counterexample]) -> Co
 
 
 def refutation(project: Project, found: Counterexample) -> Refutation:
-    term = Ref(_refuted_module(project, found.atomic), f"not'{_statement(found)}")
+    term = Ref(_refuted_module(project, found.atomic), f"not'{found.goal.statement(found.atomic)}")
     return Refutation(term, found.message, found)
 
 
@@ -73,12 +73,6 @@ def witness_file(project: Project, atomic: Atomic, reached: Mapping[Target, Trac
 
 def _refuted_module(project: Project, atomic: Atomic) -> str:
     return names.module(project, f"refuted_{atomic.name}")
-
-
-def _statement(found: Counterexample) -> str:
-    if found.goal.lemma is None:
-        return names.declared("sufficient", found.atomic.name, found.goal.operation)
-    return names.declared("lemma", found.atomic.name, found.goal.lemma.name)
 
 
 def _context(project: Project, atomic: Atomic) -> dict[str, str]:

@@ -14,7 +14,7 @@ from gen.ir.project import Project
 from gen.ir.spec import RESULT, Amounts, Atomic, Operation
 from gen.lemmas.abstraction.formulas import ZERO, mentioned
 from gen.lemmas.abstraction.induction import Support
-from gen.lemmas.abstraction.moves import Case, Move, cases, enabled_moves, span_of
+from gen.lemmas.abstraction.moves import Case, Move, cases, enabled_moves
 from gen.lemmas.abstraction.prover import Proved
 from gen.lemmas.abstraction.search import Invariant
 from gen.lemmas.abstraction.system import CELL, FLAGS, POOLS, STALE_STEP, SUBJECT_STEP, pool
@@ -37,7 +37,7 @@ def proof_files(
     light = [(goal, proof) for goal, proof in proved if not proof.heavy]
     text = render("lemmas.v.j2", **printer.machine(project), goals=starmap(printer.goal, light))
     headings = (n for n, line in enumerate(text.split("\n"), 1) if line.startswith(_HEADING))
-    origins = {n: span_of(atomic, goal) for n, (goal, _) in zip(headings, light, strict=True)}
+    origins = {n: goal.span(atomic) for n, (goal, _) in zip(headings, light, strict=True)}
     files = [CoqFile(shared, text, atomic.span, origins)]
     refs = {goal.name: Ref(shared, printer.proof(goal)) for goal, _ in light}
     for goal, proof in proved:
@@ -45,7 +45,7 @@ def proof_files(
             module = names.module(project, f"lemmas{len(files)}_{atomic.name}")
             view = printer.goal(goal, proof)
             text = render("lemma_apart.v.j2", atomic=atomic.name, machine_module=shared, goal=view)
-            files.append(CoqFile(module, text, span_of(atomic, goal)))
+            files.append(CoqFile(module, text, goal.span(atomic)))
             refs[goal.name] = Ref(module, printer.proof(goal))
     return files, refs
 
@@ -72,7 +72,7 @@ class _Printer:
     def goal(self, goal: Goal, proved: Proved) -> dict[str, object]:
         found, grounding = cases(self.atomic, goal), goal.lemma is None
         operation = self.atomic.operations[goal.operation]
-        statement = self._statement(goal)
+        statement = goal.statement(self.atomic)
         return {
             "name": f"{self.atomic.name}.{goal.name}",
             "statement": statement,
@@ -88,12 +88,7 @@ class _Printer:
         }
 
     def proof(self, goal: Goal) -> str:
-        return f"proved'{self._statement(goal)}"
-
-    def _statement(self, goal: Goal) -> str:
-        if goal.lemma is None:
-            return self._name("sufficient", goal.operation)
-        return self._name("lemma", goal.lemma.name)
+        return f"proved'{goal.statement(self.atomic)}"
 
     def _name(self, kind: str, name: str) -> str:
         return names.declared(kind, self.atomic.name, name)
