@@ -105,6 +105,8 @@ class Loader:
         programs, diagnostics = [p.program for p in bare.closure if p.program], CappedDiagnostics()
         program = draft.resolve(bare.atomics, programs, diagnostics)
         program = checked(program, bare.atomics, programs, diagnostics)
+        if not program.functions and not program.definitions:
+            diagnostics.warning(spec.program.span, f"{spec.program.path} has nothing to verify")
         program = _with_empty_protocols(program, bare)
         project = Project(stem, ident, spec, program, bare.imports, tuple(diagnostics.items))
         if spec.model == "c20":

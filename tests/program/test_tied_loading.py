@@ -131,3 +131,11 @@ def test_files_as_editors_write_them(tmp_path, data):
     other = load_project(write(tmp_path, "un dossier à part/other", data)).functions["f"]
     assert (other.comment, other.requires, other.body) == ("café", plain.requires, plain.body)
     assert other.body.span.line == 5
+
+
+@pytest.mark.parametrize("text", ["", "// fn main() { }\n"])
+def test_a_program_that_declares_nothing_gets_a_warning(tmp_path, text):
+    (tmp_path / "p.tied").write_text(text)
+    (tmp_path / "p.yaml").write_text("format: 1\nprogram: p.tied\n")
+    (warning,) = load_project(tmp_path / "p.yaml").warnings
+    assert warning.span.line == 2 and warning.message.endswith("p.tied has nothing to verify")
