@@ -12,7 +12,7 @@ from pathlib import Path
 
 from bench import checking, explore, library
 from bench.harness import ROOT, Bench, Failed, Figure
-from gen.cli.common import count
+from gen.cli.arguments import count
 from gen.driver.errors import ToolchainError
 from gen.driver.toolchain import find_toolchain
 

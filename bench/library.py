@@ -11,11 +11,11 @@ from pathlib import Path
 
 from bench.harness import ROOT, Bench, Failed, Figure
 from gen.base.resources import cache_dir
-from gen.driver.build import Builder
+from gen.driver.compile.builder import Builder
+from gen.driver.compile.cache import Cache
+from gen.driver.compile.units import Library, Resolver
 from gen.driver.options import COQ_SECONDS
-from gen.driver.store import Store
 from gen.driver.toolchain import find_toolchain
-from gen.driver.units import Library, Resolver
 
 CORES = 2
 
@@ -57,7 +57,7 @@ def _build(folder: Path) -> list[Path]:
     library = Library()
     resolver = Resolver(library)
     units = [resolver[module] for module in library.files]
-    builder = Builder(find_toolchain(), Store(folder), CORES, COQ_SECONDS)
+    builder = Builder(find_toolchain(), Cache(folder), CORES, COQ_SECONDS)
     builder.build(units)
     if broken := [unit.module for unit in units if not builder[unit].ok]:
         raise Failed(f"these do not build: {', '.join(broken)}")

@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.coq.plan import Proof
 from gen.driver.errors import ToolchainError, UsageError
-from gen.driver.memo import Memo
-from gen.driver.options import Options
+from gen.driver.options import Options, Progress
+from gen.driver.report_cache import ReportCache
 from gen.driver.results import Report, Result, SpecReport
 from gen.driver.toolchain import find_toolchain
 
 if TYPE_CHECKING:
-    from gen.driver.build import Progress
     from gen.explore.results import Exploration
     from gen.ir.flat.subject import Model
 
@@ -47,11 +46,9 @@ class Generated:
 def generate(*specs: AnyPath, output: AnyPath, timeout: float | None = None) -> Generated:
     """Writes a self-contained Coq project. It does not need Coq."""
     from gen.driver import run
-    from gen.driver.output import write_project
-    from gen.driver.units import Library
+    from gen.driver.output.project import write_project
 
-    library = Library()
-    targets = run.plan([os.fspath(spec) for spec in specs], Options(timeout=timeout), library)
+    targets, library = run.plan([os.fspath(spec) for spec in specs], Options(timeout=timeout))
     warnings = write_project(Path(output), targets, library)
     obligations = [o for target in targets for o in target.development.part.obligations]
     return Generated(
@@ -79,22 +76,19 @@ def check(
 
 def _check(paths: list[str], options: Options, progress: Progress | None) -> Report:
     toolchain = find_toolchain()
-    memo = Memo.of(paths, options, toolchain)
-    if report := memo.recall():
+    remembered = ReportCache.of(paths, options, toolchain)
+    if report := remembered.recall():
         return report
 
     # Imported only now: loading the generator takes longer than all of the above.
     from gen.driver import run
-    from gen.driver.units import Library
 
-    library = Library()
-    targets = run.plan(paths, options, library)
-    report = run.check(targets, library, options, toolchain, progress)
+    report = run.check(*run.plan(paths, options), options, toolchain, progress)
     # A failure may be a time limit or a killed process, so it is always tried again.
     failed = any(o.status == "failed" for spec in report.specs for o in spec.obligations)
     settled = not failed and not any(spec.errors for spec in report.specs)
-    if settled and memo == Memo.of(paths, options, toolchain):
-        memo.keep(replace(report, warnings=toolchain.warnings))
+    if settled and remembered == ReportCache.of(paths, options, toolchain):
+        remembered.keep(replace(report, warnings=toolchain.warnings))
     return report
 
 

@@ -19,11 +19,11 @@ import pytest
 from gen.base.resources import cache_dir
 from gen.base.source import Source
 from gen.coq.plan import CoqFile
-from gen.driver.build import Builder
+from gen.driver.compile.builder import Builder
+from gen.driver.compile.cache import Cache
+from gen.driver.compile.units import Library, Resolver
 from gen.driver.options import Options
-from gen.driver.store import Store
 from gen.driver.toolchain import find_toolchain
-from gen.driver.units import Library, Resolver
 
 ROOT = Path(__file__).resolve().parent.parent
 DECOY = pytest.StashKey[Path]()
@@ -38,7 +38,7 @@ def pytest_configure(config):
     config.add_cleanup(scratch.cleanup)
     folder = config.stash[DECOY] = Path(scratch.name)
     for name in ("coqc", "rocq"):
-        (folder / name).write_text('#!/bin/sh\n: > "${0%/*}/was-run"\nexit 1\n')
+        (folder / name).write_text(f'#!/bin/sh\n: > "{folder}/was-run"\nexit 1\n')
         (folder / name).chmod(0o755)
 
 
@@ -138,7 +138,7 @@ def library():
 @pytest.fixture(scope="session")
 def builder():
     options = Options()
-    return Builder(find_toolchain(), Store(cache_dir()), options.workers, options.coq_seconds)
+    return Builder(find_toolchain(), Cache(cache_dir()), options.workers, options.coq_seconds)
 
 
 @pytest.fixture(scope="session")

@@ -13,15 +13,8 @@ from typing import NoReturn
 
 from gen import __version__
 from gen.cli import streams
+from gen.cli.arguments import COMMANDS
 
-COMMANDS = {
-    "check": "generate, compile with Coq, and report every obligation",
-    "lint": "give the solver's verdicts and counterexamples, without Coq",
-    "explore": "search the executions of a litmus test or a program for races",
-    "new": "start a spec and a program that already check",
-    "skeleton": "start a hand-written proof of one obligation",
-    "doctor": "show the toolchain, and how to install what is missing",
-}
 _EXIT_CODES = """\
 exit codes:
   0  all is well
@@ -49,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(arguments: list[str]) -> int:
-    from gen.cli.common import guarded
+    from gen.cli.exit_codes import guarded
 
     if arguments and arguments[0] in COMMANDS:
         name = arguments.pop(0)

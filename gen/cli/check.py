@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from gen import api
-from gen.cli import common
+from gen.cli import arguments, exit_codes, reporting
 from gen.driver.options import COQ_SECONDS, SOLVER_SECONDS
 from gen.report import terminal
 
@@ -14,11 +14,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("specs", nargs="+", metavar="SPEC", help="an atomic specification (YAML)")
     add("-o", "--output", metavar="DIR", help="also write the Coq project there, compiled")
-    common.add_report_options(parser)
-    add("-j", "--jobs", type=common.count, metavar="N", help="coqc processes (default: one a core)")
+    arguments.add_report_options(parser)
+    add(
+        "-j",
+        "--jobs",
+        type=arguments.count,
+        metavar="N",
+        help="coqc processes (default: one a core)",
+    )
     add(
         "--timeout",
-        type=common.seconds,
+        type=arguments.seconds,
         metavar="S",
         help=f"the time limit for Coq on each file (default: {COQ_SECONDS:g}) "
         f"and for the search on each obligation (default: {SOLVER_SECONDS:g})",
@@ -32,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     if args.watch:
         from gen.cli.watch import watch
 
-        watch(lambda: common.guarded(_once, args), args.specs)
+        watch(lambda: exit_codes.guarded(_once, args), args.specs)
     return _once(args)
 
 
@@ -47,4 +53,4 @@ def _once(args: argparse.Namespace) -> int:
             strict=args.strict,
             progress=progress,
         )
-    return common.emit(report, args)
+    return reporting.emit(report, args)

@@ -15,7 +15,7 @@ from typing import Literal
 
 from gen import __version__
 from gen.base.resources import THEORIES, cache_dir
-from gen.cli.common import NO_TOOLCHAIN
+from gen.cli.exit_codes import NO_TOOLCHAIN
 from gen.driver import toolchain
 from gen.driver.errors import ToolchainError, reason
 from gen.report import terminal

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import argparse
-import json
 import sys
 from collections.abc import Iterator, Mapping
 
 from gen.base.diagnostics import Diagnostic, InputError
-from gen.cli.common import BAD_INPUT, NOT_PROVED, seconds, write_report
+from gen.cli.arguments import seconds
+from gen.cli.exit_codes import BAD_INPUT, NOT_PROVED
+from gen.cli.reporting import write_report
 from gen.explore.files import explore_file
 from gen.explore.results import FINAL_STATES, Exploration
 from gen.explore.search.stages import LITMUS_BOUND, Options
 from gen.ir.flat.subject import MODELS
-from gen.report import document, github, terminal
+from gen.report import github, json_document, terminal
 
 Outcome = Exploration | InputError
 
@@ -62,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
         _draw(found, args)
     if args.json:
         results = [_entry(file, outcome, args) for file, outcome in outcomes]
-        print(json.dumps({"results": results}, indent=2), flush=True)
+        terminal.print_json({"results": results})
     if len(found) < len(outcomes):
         return BAD_INPUT
     return 0 if all(exploration.ok for exploration in found) else NOT_PROVED
@@ -122,7 +123,7 @@ def _draw(found: list[Exploration], args: argparse.Namespace) -> None:
 def _entry(file: str, outcome: Outcome, args: argparse.Namespace) -> Mapping[str, object]:
     if isinstance(outcome, Exploration):
         return outcome.json(args.states) | {
-            "warnings": [document.diagnostic(d) for d in outcome.warnings]
+            "warnings": [json_document.diagnostic(d) for d in outcome.warnings]
         }
     first = outcome.diagnostics[0]
     return {
@@ -130,5 +131,5 @@ def _entry(file: str, outcome: Outcome, args: argparse.Namespace) -> Mapping[str
         "model": args.model,
         "complete": False,
         "error": f"{first.span}: {first.message}",
-        "errors": [document.diagnostic(d) for d in outcome.diagnostics],
+        "errors": [json_document.diagnostic(d) for d in outcome.diagnostics],
     }

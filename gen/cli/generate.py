@@ -7,9 +7,8 @@ import os
 
 from gen import api
 from gen.base.diagnostics import suggestion
-from gen.cli import COMMANDS
-from gen.cli.common import seconds
-from gen.cli.warming import warming
+from gen.cli.arguments import COMMANDS, seconds
+from gen.cli.prefill import prefilling
 from gen.driver.errors import UsageError
 from gen.driver.options import SOLVER_SECONDS
 from gen.report import terminal
@@ -35,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"`{first}` is neither a command nor a file{tail}")
     if not args.output:
         raise UsageError(f"name the output folder with `-o DIR`, or run `gen check {first}`")
-    with warming():
+    with prefilling():
         generated = api.generate(*args.specs, output=args.output, timeout=args.timeout)
     terminal.print_diagnostics(generated.diagnostics)
     for warning in generated.warnings:

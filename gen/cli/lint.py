@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from gen.base.diagnostics import Diagnostic
-from gen.cli import common
+from gen.cli import arguments, reporting
 from gen.coq.plan import Failure, Unattempted
 from gen.driver.options import SOLVER_SECONDS
 from gen.driver.results import Exhibit, Report, Result, SpecReport
@@ -19,10 +19,10 @@ from gen.lemmas.verdicts import Task, Verdict, collect, settling, tasks
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("specs", nargs="+", metavar="SPEC", help="an atomic specification (YAML)")
-    common.add_report_options(parser)
+    arguments.add_report_options(parser)
     parser.add_argument(
         "--timeout",
-        type=common.seconds,
+        type=arguments.seconds,
         default=SOLVER_SECONDS,
         metavar="S",
         help=f"the time limit for the solver on each obligation (default: {SOLVER_SECONDS:g})",
@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     projects = dict.fromkeys(load_projects(args.specs))
-    return common.emit(Report(tuple(lint(p.spec, args.timeout) for p in projects)), args)
+    return reporting.emit(Report(tuple(lint(p.spec, args.timeout) for p in projects)), args)
 
 
 def lint(spec: Spec, timeout: float) -> SpecReport:

@@ -22,18 +22,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     spec = _spec_path(args.name)
     files = starter_files(spec)
-    for path in files:
-        if os.path.lexists(path):
-            raise UsageError(f"{path} exists already, so nothing was written; choose another name")
     if not os.path.lexists(schema := spec.with_name(SCHEMA_COPY)):
         files[schema] = SCHEMA.read_text(encoding="utf-8")
-    try:
-        spec.parent.mkdir(parents=True, exist_ok=True)
-        _create_all(files)
-    except OSError as error:
-        raise UsageError(f"cannot write {error.filename or spec}: {reason(error)}") from None
-    for path in files:
-        print(f"wrote {path}")
+    create(files)
     print(f"Next: gen check {shlex.quote(str(spec))}")
     return 0
 
@@ -48,11 +39,18 @@ def _spec_path(name: str) -> Path:
     return Path(name.removesuffix(".tied") + ".yaml")
 
 
-def _create_all(files: Mapping[Path, str]) -> None:
+def create(files: Mapping[Path, str]) -> None:
     """All of the files or none, and never over an existing one."""
+    for path in filter(os.path.lexists, files):
+        raise UsageError(f"{path} exists already, so nothing was written; choose another name")
     with ExitStack() as undo:
         for path, text in files.items():
-            with path.open("x", encoding="utf-8") as stream:
-                undo.callback(path.unlink)
-                stream.write(text)
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with path.open("x", encoding="utf-8") as stream:
+                    undo.callback(path.unlink)
+                    stream.write(text)
+            except OSError as error:
+                raise UsageError(f"cannot write {path}: {reason(error)}") from None
         undo.pop_all()
+    print(*(f"wrote {path}" for path in files), sep="\n")

@@ -7,10 +7,11 @@ import os
 from pathlib import Path
 
 from gen.base.diagnostics import suggestion
+from gen.cli.new import create
 from gen.coq.names import proof_name
 from gen.coq.plan import Obligation
 from gen.coq.render import render
-from gen.driver.errors import UsageError, reason
+from gen.driver.errors import UsageError
 from gen.driver.options import SOLVER_SECONDS
 from gen.frontend.loading import load_project
 from gen.pipeline.development import develop
@@ -35,8 +36,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"`{obligation.name}` already has a hand-written proof, at {span}")
     beside = Path(args.spec).parent
     path = Path(args.output or beside / f"{project.ident}_{obligation.name.replace('.', '_')}.v")
-    _create(path, obligation.skeleton or _plain(obligation))
-    print(f"wrote {path}")
+    create({path: obligation.skeleton or _plain(obligation)})
     print(f"To use it, add to {args.spec}:  proofs: [{os.path.relpath(path, beside)}]")
     return 0
 
@@ -49,19 +49,3 @@ def _plain(obligation: Obligation) -> str:
         proof=proof_name(obligation.name),
         goal=goal.name,
     )
-
-
-def _create(path: Path, text: str) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        stream = path.open("x", encoding="utf-8")
-    except FileExistsError as error:
-        raise UsageError(f"{error.filename} exists, and is left as it is") from None
-    except OSError as error:
-        raise UsageError(f"cannot write {path}: {reason(error)}") from None
-    try:
-        with stream:
-            stream.write(text)
-    except BaseException:
-        path.unlink()
-        raise

@@ -10,7 +10,7 @@ from typing import Literal
 from gen.coq import names
 from gen.coq.plan import CoqFile, Obligation, Proof, Ref, Refutation, goal_name, theorem_name
 from gen.coq.render import render
-from gen.driver.process import CUT
+from gen.driver.compile.process import CUT
 from gen.ir.project import Project
 from gen.pipeline.development import AUDIT
 

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from gen.base.resources import cores
+
+Progress = Callable[[int, int, Sequence[str]], None]
+"""Told the numbers of files done and to do in all, and the modules being compiled."""
 
 COQ_SECONDS = 300.0
 SOLVER_SECONDS = 30.0

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from gen.base.resources import cache_dir
-from gen.driver import audit, output
-from gen.driver.build import Builder, Progress
+from gen.driver import audit
+from gen.driver.audit_cache import Auditor
+from gen.driver.compile.builder import Builder
+from gen.driver.compile.cache import Cache
+from gen.driver.compile.units import Library
 from gen.driver.errors import ToolchainError, reason
-from gen.driver.ledger import Ledger
-from gen.driver.options import Options
+from gen.driver.options import Options, Progress
+from gen.driver.output.project import install_compiled, write_project
 from gen.driver.results import Report, SpecReport
-from gen.driver.store import Store
 from gen.driver.targets import Target
 from gen.driver.toolchain import Toolchain
-from gen.driver.units import Library
 from gen.driver.verdicts import judge
 from gen.frontend.loading import load_projects
 from gen.ir.program import MAIN
@@ -23,9 +24,9 @@ from gen.pipeline.development import develop
 from gen.pipeline.soundness import RACE_FREE
 
 
-def plan(specs: Sequence[str], options: Options, library: Library) -> list[Target]:
-    projects = list(dict.fromkeys(load_projects(specs)))
-    return [Target.of(d, library) for d in develop(projects, options.solver_seconds)]
+def plan(specs: Sequence[str], options: Options) -> tuple[list[Target], Library]:
+    projects, library = list(dict.fromkeys(load_projects(specs))), Library()
+    return [Target.of(d, library) for d in develop(projects, options.solver_seconds)], library
 
 
 def check(
@@ -35,31 +36,31 @@ def check(
     toolchain: Toolchain,
     progress: Progress | None = None,
 ) -> Report:
-    warnings = output.write_project(options.output, targets, library) if options.output else []
-    store = Store(cache_dir())
-    builder = Builder(toolchain, store, options.workers, options.coq_seconds, progress)
-    ledgers = [Ledger(target, builder, store) for target in targets]
-    for ledger in ledgers:
-        ledger.audit_unit(audit.steps(ledger.target.development.obligations))
+    warnings = write_project(options.output, targets, library) if options.output else []
+    cache = Cache(cache_dir())
+    builder = Builder(toolchain, cache, options.workers, options.coq_seconds, progress)
+    auditors = [Auditor(target, builder, cache) for target in targets]
+    for auditor in auditors:
+        auditor.audit_unit(audit.steps(auditor.target.development.obligations))
     try:
         builder.build(unit for target in targets for unit in target.units)
-        reports = tuple(_report(ledger, options) for ledger in ledgers)
+        reports = tuple(_report(auditor, options) for auditor in auditors)
     except OSError as error:
         raise ToolchainError(
-            f"cannot use the cache {store.root}: {reason(error)}\n"
+            f"cannot use the cache {cache.root}: {reason(error)}\n"
             "Set TIEDGEN_CACHE to use another folder."
         ) from None
     if options.output:
-        output.install_compiled(options.output, targets, builder)
-    store.prune()
+        install_compiled(options.output, targets, builder)
+    cache.prune()
     inputs = (s for target in targets for s in target.development.inputs)
     return Report(reports, str(toolchain), (*toolchain.warnings, *warnings), tuple(inputs))
 
 
-def _report(ledger: Ledger, options: Options) -> SpecReport:
-    development = ledger.target.development
+def _report(auditor: Auditor, options: Options) -> SpecReport:
+    development = auditor.target.development
     project, parts = development.project, [d.part for d in development.closure]
-    results, errors = judge(ledger, options.coqchk)
+    results, errors = judge(auditor, options.coqchk)
     own = {o.name for o in development.part.obligations}
     unproved = [r for r in results if not r.ok]
     # Those of an import speak of its own `main`, on which nothing here rests.

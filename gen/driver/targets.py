@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gen.coq.plan import Obligation, Proof, Refutation
 from gen.driver import audit
-from gen.driver.units import Library, Resolver, Unit, closure
+from gen.driver.compile.units import Library, Resolver, Unit, closure
 from gen.pipeline.development import Development
 
 

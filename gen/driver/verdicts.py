@@ -8,44 +8,44 @@ from dataclasses import dataclass, replace
 from gen.base.diagnostics import Diagnostic
 from gen.coq.plan import Failure, Obligation, Proof, Refutation, Unattempted
 from gen.driver import audit
-from gen.driver.build import Outcome
-from gen.driver.ledger import Ledger
-from gen.driver.messages import abridged
+from gen.driver.audit_cache import Auditor
+from gen.driver.compile.builder import Outcome
+from gen.driver.compile.coq_errors import abridged
+from gen.driver.compile.units import Unit
 from gen.driver.results import Exhibit, Result, Status
 from gen.driver.targets import modules_of
-from gen.driver.units import Unit
 
 
 @dataclass(frozen=True)
-class _Setback:
+class _Rejection:
     """What is wrong with an obligation's own attempt."""
 
     status: Status
     problem: Diagnostic
 
 
-def judge(ledger: Ledger, coqchk: bool) -> tuple[list[Result], list[Diagnostic]]:
+def judge(auditor: Auditor, coqchk: bool) -> tuple[list[Result], list[Diagnostic]]:
     """Also gives the errors in files that no obligation's status accounts for."""
-    target, builder = ledger.target, ledger.builder
+    target, builder = auditor.target, auditor.builder
     builder.build(target.units)
-    court = _Court(ledger)
-    court.hear_files()
-    accepted = court.hear_audit(coqchk)
-    results = [court.result(o, accepted) for o in court.obligations.values()]
+    assessment = _Assessment(auditor)
+    assessment.check_files()
+    accepted = assessment.check_audit(coqchk)
+    results = [assessment.result(o, accepted) for o in assessment.obligations.values()]
     told = [result.problem for result in results]
     culprits = dict.fromkeys(builder[unit].culprit for unit in target.units[:-1])
     errors = [_problem(builder[unit]) for unit in culprits if unit]
     return results, [error for error in errors if error not in told]
 
 
-class _Court:
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger, self.target, self.builder = ledger, ledger.target, ledger.builder
+class _Assessment:
+    def __init__(self, auditor: Auditor) -> None:
+        self.auditor, self.target, self.builder = auditor, auditor.target, auditor.builder
         self.obligations = self.target.development.obligations
         self.foundations = audit.foundations(self.obligations)
-        self.setbacks: dict[str, _Setback] = {}
+        self.rejections: dict[str, _Rejection] = {}
 
-    def hear_files(self) -> None:
+    def check_files(self) -> None:
         """Sets aside each obligation with a file that does not compile."""
         authors = {
             o.attempt.term.module: o
@@ -61,21 +61,21 @@ class _Court:
             assert broken.culprit is not None
             author = authors.get(broken.culprit.module)
             if author and broken.culprit.module not in modules:
-                self.setbacks[key] = _Setback("open", self._rests_on(o, [author.key]))
+                self.rejections[key] = _Rejection("open", self._rests_on(o, [author.key]))
             else:
-                self.setbacks[key] = _Setback("failed", _problem(broken))
+                self.rejections[key] = _Rejection("failed", _problem(broken))
 
-    def hear_audit(self, coqchk: bool) -> Sequence[audit.Step]:
+    def check_audit(self, coqchk: bool) -> Sequence[audit.Step]:
         """Gives the steps that Coq accepted, and under which it found no assumption."""
-        while steps := audit.steps(self.obligations, self.setbacks):
-            unit = self.ledger.audit_unit(steps)
+        while steps := audit.steps(self.obligations, self.rejections):
+            unit = self.auditor.audit_unit(steps)
             outcome = self.builder[unit]
             if not outcome.ok:
                 self._reject(unit, steps, outcome)
             elif coqchk and (complaint := self.builder.recheck(unit)):
                 self._fail_all(steps, "coqchk does not accept the result", complaint)
             elif audit.answers(outcome.output) == [""]:
-                self.ledger.clear(unit, steps)
+                self.auditor.clear(unit, steps)
                 return steps
             else:
                 return self._inquire(unit, steps)
@@ -100,8 +100,8 @@ class _Court:
             )
         if isinstance(o.attempt, Failure):
             return replace(base, status="failed", problem=o.attempt.diagnostic)
-        if setback := self.setbacks.get(o.key):
-            return replace(base, status=setback.status, problem=setback.problem)
+        if rejection := self.rejections.get(o.key):
+            return replace(base, status=rejection.status, problem=rejection.problem)
         if isinstance(o.attempt, Unattempted):
             return replace(base, problem=Diagnostic(o.span, o.attempt.reason))
         causes = [key for key in self.foundations[o.key][1:] if self._is_cause(key)]
@@ -136,21 +136,21 @@ class _Court:
             if answer and (step.role != "theorem" or not self._is_undermined(step.key)):
                 self._fail(step.key, "the proof is admitted, or rests on an assumption", answer)
         tainted = {step for step, answer in zip(asked, answers, strict=True) if answer}
-        return [s for s in audit.steps(self.obligations, self.setbacks) if s not in tainted]
+        return [s for s in audit.steps(self.obligations, self.rejections) if s not in tainted]
 
     def _is_undermined(self, key: str) -> bool:
-        return any(member in self.setbacks for member in self.foundations[key])
+        return any(member in self.rejections for member in self.foundations[key])
 
     def _is_cause(self, key: str) -> bool:
         """Whether it is unproved for a reason of its own."""
-        if key not in self.obligations or key in self.setbacks:
+        if key not in self.obligations or key in self.rejections:
             return True
         return not isinstance(self.obligations[key].attempt, Proof | None)
 
     def _fail(self, key: str, message: str, detail: str) -> None:
         span = self.target.development.proof_spans.get(key, self.obligations[key].span)
         notes = tuple(abridged(detail))
-        self.setbacks[key] = _Setback("failed", Diagnostic(span, message, notes=notes))
+        self.rejections[key] = _Rejection("failed", Diagnostic(span, message, notes=notes))
 
     def _fail_all(self, steps: Sequence[audit.Step], message: str, detail: str) -> None:
         for step in steps:

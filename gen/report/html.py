@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
-
-import jinja2
 
 from gen import __version__
 from gen.base.templating import environment
 from gen.driver.results import Report, Result
 from gen.ir.triples import resource, triples
-from gen.report import listing, summary
+from gen.report import excerpts, summary
 
 
 @dataclass(frozen=True)
 class _Listings:
-    source: list[listing.Line]
-    statement: list[listing.Line]
-    elsewhere: list[listing.Line]  # around the error, when `source` does not hold it
+    source: list[excerpts.Line]
+    statement: list[excerpts.Line]
+    elsewhere: list[excerpts.Line]  # around the error, when `source` does not hold it
 
 
 def page(report: Report) -> str:
@@ -34,16 +31,12 @@ def page(report: Report) -> str:
 
 
 def render(template: str, **values: object) -> str:
-    return _environment().get_template(template).render(version=__version__, **values)
-
-
-@cache
-def _environment() -> jinja2.Environment:
-    return environment("html", autoescape=True)
+    found = environment("html", autoescape=True).get_template(template)
+    return found.render(version=__version__, **values)
 
 
 def _listings(result: Result) -> _Listings:
     error = result.problem.span if result.problem and result.status == "failed" else None
-    source = listing.declaration(result.span, error)
-    elsewhere = listing.around(error) if error and not any(line.marked for line in source) else []
-    return _Listings(source, listing.coq(result.statement) if result.statement else [], elsewhere)
+    source = excerpts.declaration(result.span, error)
+    elsewhere = excerpts.around(error) if error and not any(line.marked for line in source) else []
+    return _Listings(source, excerpts.coq(result.statement) if result.statement else [], elsewhere)

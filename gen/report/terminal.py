@@ -5,18 +5,17 @@ rich is loaded only for a terminal: a pipe gets the same lines without it.
 
 from __future__ import annotations
 
+import json
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, TextIO
+from typing import TextIO
 
 from gen.base.diagnostics import Diagnostic
+from gen.driver.options import Progress
 from gen.driver.results import Report, SpecReport
 from gen.report import summary
-
-if TYPE_CHECKING:
-    from gen.driver.build import Progress
 
 Line = Sequence[tuple[str, str]]
 """Pieces of text, each with its style."""
@@ -47,6 +46,10 @@ def write(stream: TextIO, lines: Iterable[Line]) -> None:
     else:
         stream.writelines("".join(text for text, _ in line) + "\n" for line in clean)
     stream.flush()
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=2))
 
 
 def complain(severity: str, message: str) -> None:

@@ -12,7 +12,7 @@ from itertools import takewhile
 import pytest
 
 import gen.cli
-from gen.cli.common import guarded
+from gen.cli.exit_codes import guarded
 
 MINE = "From Gen Require Import statements.\nLemma proof'fn'right : right. "
 WATCHING = "watching for changes; Ctrl-C stops\n"

@@ -9,7 +9,7 @@ import time
 import pytest
 from workshop import ENDLESS, eventually
 
-from gen.driver.store import KEPT_DAYS, Store
+from gen.driver.compile.cache import KEPT_DAYS, Cache
 
 
 def all_proved(statuses):
@@ -148,7 +148,7 @@ def test_a_cache_that_cannot_be_made_is_named(shop):
 
 
 def test_entries_that_no_run_uses_are_pruned(tmp_path):
-    store = Store(tmp_path)
+    store = Cache(tmp_path)
     long_ago = time.time() - (KEPT_DAYS + 1) * 24 * 3600
     for key in ("used", "unused"):
         store.put(key, "output", 1.0, None)

@@ -7,10 +7,10 @@ from dataclasses import replace
 import pytest
 import toy
 
+from gen.driver.compile.units import Library
 from gen.driver.errors import ToolchainError, UsageError
-from gen.driver.folder import MANIFEST
-from gen.driver.output import write_project
-from gen.driver.units import Library
+from gen.driver.output.manifest import MANIFEST
+from gen.driver.output.project import write_project
 
 USES_LIBRARY = "From Tied Require Import upper.\n" + toy.STATEMENTS
 
@@ -134,7 +134,7 @@ def test_a_run_cut_short_between_two_files_is_finished_by_the_next(tmp_path, wri
     changed = {"statements": toy.STATEMENTS, "tactics": toy.PROOFS | {"extra": "idtac"}}
     with monkeypatch.context() as patch:
         calls = iter([None, None])
-        patch.setattr("gen.driver.folder.discard_compiled", lambda path: next(calls))
+        patch.setattr("gen.driver.output.manifest.discard_compiled", lambda path: next(calls))
         with pytest.raises(StopIteration):
             write(**changed)
     assert write() == []

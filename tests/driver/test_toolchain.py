@@ -26,6 +26,7 @@ def only_rocq(folder):
     return str(folder)
 
 
+@pytest.mark.coq
 def test_rocq_without_coqc_compiles_audits_and_rechecks(shop):
     shop.env["PATH"] = only_rocq(shop.folder / "bin")
     assert set(shop.statuses("--coqchk", "-j", "2").values()) == {"proved"}

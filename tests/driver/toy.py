@@ -9,10 +9,10 @@ from gen.base.source import Source
 from gen.cli import main
 from gen.coq.plan import CoqFile, Link, Obligation, Part, Proof, Ref
 from gen.driver import run
+from gen.driver.compile.units import Library
 from gen.driver.options import Options
 from gen.driver.targets import Target
 from gen.driver.toolchain import find_toolchain
-from gen.driver.units import Library
 from gen.frontend.loading import identifier
 from gen.ir.project import Project
 from gen.ir.spec import FileRef, Spec

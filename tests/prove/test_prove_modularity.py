@@ -9,7 +9,7 @@ from proving import SPECS, edited, example, write_spec
 
 from gen import api
 from gen.coq.atomic import spec_part
-from gen.driver.units import Resolver
+from gen.driver.compile.units import Resolver
 from gen.frontend.loading import load_project
 from gen.pipeline import handwritten
 from gen.prove import program_part

@@ -8,8 +8,8 @@ from gen.base.resources import TEMPLATES, cores
 
 WAIT_FOR_HELPER = """
 import os
-from gen.cli.warming import warming
-with warming():
+from gen.cli.prefill import prefilling
+with prefilling():
     os.wait()
 """
 

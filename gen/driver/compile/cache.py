@@ -31,7 +31,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Store:
+class Cache:
     root: Path
 
     def compiled(self, key: str) -> Path:

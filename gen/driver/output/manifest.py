@@ -6,7 +6,7 @@ import fcntl
 import json
 import os
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -83,9 +83,9 @@ def update(
         return []
     with staging(root) as stage:
         # All that needs disk space comes first; the rest only renames.
-        staged = {n: stage.put(data) for n in changed if (data := wanted[n]) is not None}
-        first = stage.put(Manifest({**old.files, **during}, projects).encode())
-        last = stage.put(final.encode())
+        staged = {n: stage(data) for n in changed if (data := wanted[n]) is not None}
+        first = stage(Manifest({**old.files, **during}, projects).encode())
+        last = stage(final.encode())
         for name in staged:
             (root / name).parent.mkdir(parents=True, exist_ok=True)
         first.replace(root / MANIFEST)
@@ -106,26 +106,19 @@ def discard_compiled(source: Path) -> None:
             source.with_suffix(suffix).unlink(missing_ok=True)
 
 
-@dataclass(frozen=True)
-class Stage:
-    folder: Path
-
-    def put(self, content: Content) -> Path:
-        path = self.folder / os.urandom(8).hex()
-        if isinstance(content, Link):
-            path.symlink_to(content.target)
-        else:
-            path.write_bytes(content)
-        return path
-
-
 @contextmanager
-def staging(root: Path) -> Iterator[Stage]:
-    """A scratch folder on the same file system. It also sweeps up after a killed run."""
+def staging(root: Path) -> Iterator[Callable[[Content], Path]]:
+    """Makes scratch files on the same file system. It also sweeps up after a killed run."""
     folder = root / _STAGING
     folder.mkdir(exist_ok=True)
+
+    def stage(content: Content) -> Path:
+        path = folder / os.urandom(8).hex()
+        path.symlink_to(content.target) if isinstance(content, Link) else path.write_bytes(content)
+        return path
+
     try:
-        yield Stage(folder)
+        yield stage
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 

@@ -11,16 +11,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gen.base.storage import digest
-from gen.driver import process
-from gen.driver.coqc import FLAGS, Coqc, Standby
+from gen.driver.compile import process
+from gen.driver.compile.cache import Cache, Entry
+from gen.driver.compile.coq_errors import CoqError
+from gen.driver.compile.coqc import FLAGS, Coqc, Standby
+from gen.driver.compile.units import Unit, closure
 from gen.driver.errors import ToolchainError
-from gen.driver.messages import CoqError
-from gen.driver.store import Entry, Store
+from gen.driver.options import Progress
 from gen.driver.toolchain import INSTALL, Toolchain
-from gen.driver.units import Unit, closure
-
-Progress = Callable[[int, int, Sequence[str]], None]
-"""Told the numbers of files done and to do in all, and the modules being compiled."""
 
 _POLL_SECONDS = 0.1
 # These depend on the machine or the moment, so the next run must try again.
@@ -66,12 +64,12 @@ class Builder:
     def __init__(
         self,
         toolchain: Toolchain,
-        store: Store,
+        cache: Cache,
         jobs: int,
         timeout: float,
         progress: Progress | None = None,
     ) -> None:
-        self._toolchain, self._store, self._jobs = toolchain, store, jobs
+        self._toolchain, self._cache, self._jobs = toolchain, cache, jobs
         self._coqc = Coqc(toolchain, timeout)
         self._progress = progress or (lambda done, total, running: None)
         self._outcomes: dict[Unit, Outcome] = {}
@@ -126,10 +124,10 @@ class Builder:
     def recheck(self, unit: Unit) -> str | None:
         """Runs `coqchk` on a compiled unit and our files under it. Gives its complaint."""
         key = digest("coqchk", self.fingerprint(unit))
-        while not (claim := self._store.claim(key)):
+        while not (claim := self._cache.claim(key)):
             process.wait([], _POLL_SECONDS)
         with claim, ExitStack() as held:
-            if self._store.get(key):
+            if self._cache.get(key):
                 return None
             child = self._coqc.recheck(self._scratch(held), self._compiled([unit]))
             held.callback(child.stop)
@@ -138,7 +136,7 @@ class Builder:
                 process.wait([child], _POLL_SECONDS)
             if child.code:
                 return _interruption("coqchk", child) or child.output.strip() or "coqchk failed"
-            self._store.put(key, child.output, child.seconds, None)
+            self._cache.put(key, child.output, child.seconds, None)
             return None
 
     def _key(self, unit: Unit) -> str:
@@ -158,7 +156,7 @@ class Builder:
                 self._outcomes[unit] = Outcome(culprit=outcome.culprit, error=outcome.error)
                 return True
         key = self._key(unit)
-        if entry := self._store.get(key):
+        if entry := self._cache.get(key):
             self._outcomes[unit] = self._outcome(unit, key, entry)
         return entry is not None
 
@@ -166,7 +164,7 @@ class Builder:
         """Settles or starts it, unless it must wait for a requirement or for another run."""
         if not self._ready(unit):
             return False
-        claim = self._store.claim(self._key(unit))
+        claim = self._cache.claim(self._key(unit))
         with ExitStack() as held:
             if claim:
                 held.enter_context(claim)
@@ -199,7 +197,7 @@ class Builder:
             running[unit] = _Job(folder, standby.child, held.pop_all(), standby)
 
     def _scratch(self, held: ExitStack) -> Path:
-        folder = self._store.scratch()
+        folder = self._cache.scratch()
         held.callback(shutil.rmtree, folder, ignore_errors=True)
         return folder
 
@@ -214,13 +212,13 @@ class Builder:
             program = self._toolchain.coq.compiler[0]
             raise ToolchainError(f"{program} is unusable: it compiles nothing")
         if child.code == 0:
-            entry = self._store.put(key, child.output, child.seconds, compiled)
+            entry = self._cache.put(key, child.output, child.seconds, compiled)
             return self._outcome(unit, key, entry)
         error = CoqError.parse(child.output)
         if interruption := _interruption("coqc", child):
             error = CoqError(interruption, from_coq=False)
         if full := _DISK_FULL.search(error.text):
-            raise ToolchainError(f"cannot write to the cache {self._store.root}: {full[0]}")
+            raise ToolchainError(f"cannot write to the cache {self._cache.root}: {full[0]}")
         unloadable = _UNLOADABLE.search(" ".join(error.text.split()))
         if unit.in_library and error.from_coq and (unloadable or self._toolchain.warnings):
             why = "; ".join(self._toolchain.warnings) or "the installed Iris is unusable"
@@ -229,14 +227,14 @@ class Builder:
             )
         if error.line is None or _TRANSIENT.search(error.text) or unloadable:
             return Outcome(child.output, child.seconds, culprit=unit, error=error)
-        entry = self._store.put(key, child.output, child.seconds, None)
+        entry = self._cache.put(key, child.output, child.seconds, None)
         return self._outcome(unit, key, entry)
 
     def _outcome(self, unit: Unit, key: str, entry: Entry) -> Outcome:
         if entry.compiled is None:
             error = CoqError.parse(entry.output)
             return Outcome(entry.output, entry.seconds, culprit=unit, error=error)
-        return Outcome(entry.output, entry.seconds, self._store.compiled(key), entry.compiled)
+        return Outcome(entry.output, entry.seconds, self._cache.compiled(key), entry.compiled)
 
 
 def _interruption(program: str, child: process.Child) -> str | None:

@@ -9,11 +9,11 @@ from pathlib import Path
 from gen.base.storage import file_digest
 from gen.coq.plan import CoqFile
 from gen.coq.render import render
-from gen.driver import folder
-from gen.driver.build import Builder
+from gen.driver.compile.builder import Builder
+from gen.driver.compile.units import LIBRARY, Library, Resolver, Unit, closure
 from gen.driver.errors import UsageError
+from gen.driver.output import manifest
 from gen.driver.targets import Target
-from gen.driver.units import LIBRARY, Library, Resolver, Unit, closure
 from gen.frontend.coq.sentences import requirements
 
 THEORIES = "theories"
@@ -24,7 +24,7 @@ def write_project(root: Path, targets: Sequence[Target], library: Library) -> li
     """Adds the specs to those that the folder already holds. Gives warnings."""
     projects, files = _generated(targets, library)
     _protect_inputs(root, targets, files)
-    with folder.locked(root) as old:
+    with manifest.locked(root) as old:
         kept = {
             name: logical
             for name, logical in old.projects.items()
@@ -45,22 +45,24 @@ def write_project(root: Path, targets: Sequence[Target], library: Library) -> li
         )
         if not _is_library(root, library):
             files |= {_path(file, projects): file.text for file in library.files.values()}
-        wanted: dict[str, folder.Content | None] = {n: None for n in old.files if n not in earlier}
+        wanted: dict[str, manifest.Content | None] = {
+            n: None for n in old.files if n not in earlier
+        }
         wanted |= {name: text.encode() for name, text in files.items()}
-        wanted |= {link: folder.Link(name) for name, link in spelt.items() if link != name}
-        return folder.update(root, old, wanted, projects)
+        wanted |= {link: manifest.Link(name) for name, link in spelt.items() if link != name}
+        return manifest.update(root, old, wanted, projects)
 
 
 def install_compiled(root: Path, targets: Sequence[Target], builder: Builder) -> None:
     """Puts each `.vo` beside its source, for editors and `coqchk`. They are never read back."""
-    with folder.locked(root) as manifest, folder.staging(root) as stage:
+    with manifest.locked(root) as written, manifest.staging(root) as stage:
         for unit in closure(unit for target in targets for unit in target.units):
-            source = root / _path(unit.file, manifest.projects)
+            source = root / _path(unit.file, written.projects)
             outcome = builder[unit]
             if outcome.compiled is None or not _holds(source, unit):
-                folder.discard_compiled(source)
+                manifest.discard_compiled(source)
             elif file_digest(source.with_suffix(".vo")) != outcome.digest:
-                stage.put(outcome.compiled.read_bytes()).replace(source.with_suffix(".vo"))
+                stage(outcome.compiled.read_bytes()).replace(source.with_suffix(".vo"))
 
 
 def _holds(source: Path, unit: Unit) -> bool:

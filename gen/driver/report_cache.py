@@ -22,17 +22,17 @@ _TOOL_SUFFIXES = (".py", ".lark", ".json", ".j2", ".v")
 
 
 @dataclass(frozen=True)
-class Memo:
+class ReportCache:
     """Its path depends on the request, the toolchain and every file of tiedgen."""
 
     path: Path
     output: Path | None
 
     @staticmethod
-    def of(specs: Sequence[str], options: Options, toolchain: Toolchain) -> Memo:
+    def of(specs: Sequence[str], options: Options, toolchain: Toolchain) -> ReportCache:
         request = repr((os.getcwd(), list(specs), options.output, options.timeout, options.coqchk))
         key = digest(request, toolchain.identity, *_tool_files())
-        return Memo(resources.cache_dir() / "runs" / key, options.output)
+        return ReportCache(resources.cache_dir() / "runs" / key, options.output)
 
     def recall(self) -> Report | None:
         data = read_sealed(self.path)

@@ -12,7 +12,7 @@ from gen.base.resources import cache_dir, cores
 
 
 @contextmanager
-def warming() -> Iterator[None]:
+def prefilling() -> Iterator[None]:
     """Nothing waits for the helper: what it has not stored in time is built as without it."""
     helper = _start()
     try:

@@ -12,17 +12,17 @@ from dataclasses import dataclass
 from gen.base.storage import digest
 from gen.coq.plan import Ref
 from gen.driver import audit
-from gen.driver.build import Builder
-from gen.driver.store import Store
+from gen.driver.compile.builder import Builder
+from gen.driver.compile.cache import Cache
+from gen.driver.compile.units import Unit, closure
 from gen.driver.targets import Target
-from gen.driver.units import Unit, closure
 
 
 @dataclass(frozen=True)
-class Ledger:
+class Auditor:
     target: Target
     builder: Builder
-    store: Store
+    cache: Cache
 
     def audit_unit(self, steps: Sequence[audit.Step]) -> Unit:
         """The builder will leave what is cleared out of its question."""
@@ -38,11 +38,11 @@ class Ledger:
         """For an audit that found no assumption."""
         if _all_generated(unit):
             for part in self._uncleared(steps):
-                self.store.put(self._key(part), "", 0.0, None)
+                self.cache.put(self._key(part), "", 0.0, None)
 
     def _uncleared(self, steps: Sequence[audit.Step]) -> list[Ref]:
         parts = dict.fromkeys(part for step in steps for part in step.parts)
-        return [part for part in parts if self.store.get(self._key(part)) is None]
+        return [part for part in parts if self.cache.get(self._key(part)) is None]
 
     def _key(self, part: Ref) -> str:
         file = self.builder.fingerprint(self.target.resolver[part.module])

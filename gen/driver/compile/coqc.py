@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from gen.driver.process import Child
+from gen.driver.compile.process import Child
+from gen.driver.compile.units import LIBRARY, Unit, closure
 from gen.driver.toolchain import Toolchain
-from gen.driver.units import LIBRARY, Unit, closure
 
 LIBRARY_SECONDS = 1800.0
 """The library is built once and is not the user's to speed up, so its limit is generous."""

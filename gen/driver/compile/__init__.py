@@ -1,0 +1,1 @@
+"""Compiling Coq files in parallel, through the cache. It knows nothing of obligations."""
