@@ -6,6 +6,7 @@ import random
 from pathlib import Path
 
 import pytest
+from effort import effort
 from random_atomics import goals, random_atomic
 
 from gen.frontend.yaml.load import load_spec
@@ -46,7 +47,7 @@ def test_the_papers_consistency_is_too_weak(cases, file, obligation, size):
 
 
 # The later seeds need executed events that are concurrent with the subject, and come before it.
-@pytest.mark.parametrize("seed", [*range(12), 184, 349, 572, 770])
+@pytest.mark.parametrize("seed", [*range(effort(2, 12)), 184, 349, 572, 770])
 def test_enumeration_finds_what_the_definitions_do(seed):
     atomic = random_atomic(random.Random(seed))
     with Session(120) as session:

@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 import pytest
+from effort import effort
 from lemma_tools import count_text, spec_of, verdicts
 from random_specs import draw_spec
 
@@ -55,7 +56,7 @@ def test_another_threads_fence_needs_the_stale_threads():
 
 def test_digits_change_no_verdict():
     compared = set()
-    for spec in map(draw_spec, range(200, 215)):
+    for spec in map(draw_spec, range(200, effort(204, 215))):
         for task in tasks(spec)[:3]:
             for case in cases(task.atomic, task.goal)[:1]:
                 system = abstraction(task.atomic, spec.consistency == "prefix", case, fine=False)
@@ -140,7 +141,7 @@ def random_condition(rng, depth):
 def test_tidying_keeps_the_meaning():
     rng = random.Random(0)
     points = [{"x": x, "y": y} for x in range(-4, 5) for y in range(-4, 5)]
-    for _ in range(400):
+    for _ in range(effort(40, 400)):
         condition = random_condition(rng, rng.randint(0, 2))
         truth = [evaluate(condition, point) for point in points]
         assert [evaluate(tidy(condition), point) for point in points] == truth, condition

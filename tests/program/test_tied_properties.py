@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pytest
+from effort import effort
 from random_programs import Generator
 from tied_samples import PRELUDE, SPEC, assertion, errors, parse, source_of
 
@@ -22,13 +23,13 @@ def function(body):
 
 
 def test_assertions_read_back():
-    for seed in range(400):
+    for seed in range(effort(60, 400)):
         original = Generator(seed).assertion()
         assert assertion(show(original)) == original, (seed, show(original))
 
 
 def test_commands_read_back():
-    for seed in range(200):
+    for seed in range(effort(40, 200)):
         original = Generator(seed).command()
         text = source_of(original)
         assert parse(function(text)).functions["it"].body == original, (seed, text)
@@ -60,8 +61,8 @@ def test_damaged_input_gets_located_errors_and_nothing_else(repository):
     rng = random.Random(7)
     samples = [(repository / "specs/arc_manual.tied").read_text()]
     samples += [PRELUDE + function(source_of(Generator(seed).command(2))) for seed in range(9)]
-    refused = 0
-    for _ in range(500):
+    refused, tries = 0, effort(60, 500)
+    for _ in range(tries):
         text = damaged(rng.choice(samples), rng)
         for read in (lambda t: parse(t, prelude=""), lambda t: parse_closed(Source("x", t + "\n"))):
             try:
@@ -70,7 +71,7 @@ def test_damaged_input_gets_located_errors_and_nothing_else(repository):
                 refused += 1
                 lines = text.count("\n") + 2
                 assert all(1 <= d.span.line <= lines and str(d) for d in error.diagnostics), text
-    assert refused > 500
+    assert refused > tries
 
 
 def test_a_long_function_is_well_inside_the_limits():

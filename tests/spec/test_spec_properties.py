@@ -3,6 +3,7 @@
 import random
 
 import spec_generators
+from effort import effort
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from spec_samples import COUNTER, parse
@@ -14,13 +15,13 @@ from gen.ir.expr import evaluate, show
 from gen.solver import Sat, Session
 from gen.solver.decide import satisfy
 
-SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=500)
+SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=effort(80, 500))
 PIECES = [*"{}[]:,-&*!|>'\"#%@`?\n\t ()=<≥\0\x85\\", "<<: ", "&a ", "*a", "v", "0", "---\n", "not "]
 
 
 def test_a_printed_condition_parses_to_itself():
     rng = random.Random(1)
-    for _ in range(1000):
+    for _ in range(effort(200, 1000)):
         condition = spec_generators.condition(rng, ["v", "order", "in_use", "notes"], depth=3)
         assert Scope(None).condition(parse_term(show(condition))) == condition
 
@@ -28,7 +29,7 @@ def test_a_printed_condition_parses_to_itself():
 def test_the_shortcut_agrees_with_the_solver():
     rng = random.Random(2)
     with Session() as solver:
-        for _ in range(600):
+        for _ in range(effort(100, 600)):
             condition = spec_generators.condition(rng, rng.choice([["v"], ["v"], ["v", "n"]]))
             answer = satisfy(solver, condition)
             assert type(answer) is type(solver.check([condition])), show(condition)
