@@ -47,7 +47,7 @@ def diagnose(
     summary = f"a {result}, up to a bound: {'; '.join(found.limits)}"
     if proved:
         message = "the search that tests the assumptions was cut short"
-        notes = (*found.limits, "`gen explore` searches for longer")
+        notes = (*found.limits, f"`gen explore --model {model}` searches for longer")
         others.append(Diagnostic(project.functions[MAIN].span, message, "warning", notes))
     return Diagnosis(summary, None, False), others
 
