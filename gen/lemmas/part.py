@@ -10,13 +10,19 @@ from gen.coq.plan import CoqFile, Obligation, Part, Proof, Ref
 from gen.ir.project import Project
 from gen.lemmas.abstraction.prover import Proved
 from gen.lemmas.bounded.counterexample import Counterexample
-from gen.lemmas.emit.certificates import counterexample_file, refutation
+from gen.lemmas.emit.certificates import counterexample_file, is_checkable, refutation, unchecked
 from gen.lemmas.emit.proofs import proof_files
 from gen.lemmas.verdicts import Task, Verdict, tasks
 
 
 def lemmas_part(project: Project, verdicts: Mapping[str, Verdict]) -> Part:
     spec, files, obligations = project.spec, [], []
+    verdicts = {
+        name: unchecked(x)
+        if isinstance(x, Counterexample) and not is_checkable(x.atomic, x.trace)
+        else x
+        for name, x in verdicts.items()
+    }
     for atomic in spec.atomics.values():
         own = [task for task in tasks(spec) if task.atomic is atomic]
         more, proofs = _files(project, own, verdicts)

@@ -130,3 +130,11 @@ def test_a_factor_has_a_limit(run_gen, tmp_path):
 def test_guessing_ends_with_many_tokens(run_gen, tmp_path):
     path = sized(tmp_path, "op: FAA_rel(1), pre: EACH", "t0 == 0", [f"t{i}" for i in range(256)])
     assert "c.sufficient.a" in run_gen("lint", "--timeout", "1", path, timeout=600).stdout
+
+
+def test_a_huge_amount_is_kept_from_the_trace_checker(check_spec, tmp_path):
+    gives = "op: FAA_rel(1), pre: EACH, post: {t: 1 << 62}"
+    found = check_spec(sized(tmp_path, gives, "t < 9"))
+    assert found["c.sufficient.a"]["status"] == "proved"
+    assert found["c.l"]["status"] == "failed"
+    assert "over the limit of 1048576" in found["c.l"]["message"]

@@ -65,8 +65,9 @@ def on_bulk(code):
         "assert n > 0; for i in n..9 do FAA_acq(a, i)",
         "let n = n ^ (n << 13); " * 200 + "CAS_rlx_rlx(a, n, n + 1)",
         f"FAA_acqrel(a, n{' ^ 5' * 40})",
+        "assert n > 0; " + "let n = n + 1; " * 40 + "FAA_acq(a, n)",
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_operands_that_are_enabled_at_every_value(tmp_path, code):
     assert "f" in load(tmp_path, on_bulk(code)).functions

@@ -6,14 +6,30 @@ from collections.abc import Mapping, Sequence
 
 from gen.base.diagnostics import Diagnostic
 from gen.coq import names, terms
-from gen.coq.plan import CoqFile, Part, Ref, Refutation
+from gen.coq.plan import CoqFile, Failure, Part, Ref, Refutation
 from gen.coq.render import render
 from gen.ir.expr import TRUE, Num
 from gen.ir.project import Project
 from gen.ir.spec import RESULT, Atomic
 from gen.lemmas.bounded.counterexample import Counterexample
+from gen.lemmas.bounded.steps import tokens
 from gen.lemmas.bounded.trace import Trace
 from gen.lemmas.bounded.witnesses import Target, find_witnesses, warnings
+
+MAX_AMOUNT = 1 << 20
+"""Coq's checker counts tokens in unary, so a larger amount would fill the memory."""
+
+
+def is_checkable(atomic: Atomic, trace: Trace) -> bool:
+    amounts = [tokens(atomic, atomic.start, {})]
+    amounts += (x for event in trace.events for x in (event.step.pre, event.step.post or ()))
+    return all(n <= MAX_AMOUNT for each in amounts for n in each)
+
+
+def unchecked(found: Counterexample) -> Failure:
+    note = f"Coq cannot check this trace, in which an amount is over the limit of {MAX_AMOUNT}"
+    notes = (note, *found.text().splitlines())
+    return Failure(Diagnostic(found.goal.span(found.atomic), found.message, notes=notes))
 
 
 def counterexample_file(project: Project, found: Sequence[Counterexample]) -> CoqFile:
@@ -47,7 +63,8 @@ def witness_part(project: Project, timeout: float) -> Part:
     for atomic in project.spec.atomics.values():
         findings = find_witnesses(atomic, project.spec.consistency, timeout)
         missing += warnings(findings)
-        if reached := {t: trace for t, trace in findings.items() if isinstance(trace, Trace)}:
+        traces = {t: trace for t, trace in findings.items() if isinstance(trace, Trace)}
+        if reached := {t: trace for t, trace in traces.items() if is_checkable(atomic, trace)}:
             files.append(witness_file(project, atomic, reached))
     return Part(files=tuple(files), warnings=tuple(missing))
 

@@ -19,6 +19,8 @@ from gen.ir.parameters import instance_of
 from gen.ir.spec import Atomic
 from gen.solver import Answer, Sat, Session, Unsat
 
+_LATEST = 16
+
 _Facts = tuple[tuple[Expr, frozenset[str]], ...]
 """Each with its variables. Every binder has a name of its own, so values are not expanded."""
 
@@ -77,7 +79,11 @@ class Operands:
             op, facts = self._accesses[id(access)]
             stray = negate(disjoin(instance_of(o, op) for o in atomic.operations.values()))
             if (value := constant_value(stray)) is None:
-                self._answers[key] = self.solver.check([stray, *_about(stray, facts)])
+                # The latest facts nearly always suffice, and spare a long function quadratic work.
+                answer = self.solver.check([stray, *_about(stray, facts[-_LATEST:])])
+                if len(facts) > _LATEST and not isinstance(answer, Unsat):
+                    answer = self.solver.check([stray, *_about(stray, facts)])
+                self._answers[key] = answer
             else:
                 self._answers[key] = Sat({}) if value else Unsat()
         return self._answers[key]
