@@ -18,6 +18,6 @@ def parts(project: Project, timeout: float, by_hand: Collection[str]) -> list[Pa
     """`timeout` is in seconds for each obligation. The other stages run while z3 seeks lemmas."""
     with settling(project.spec, timeout, by_hand) as searches:
         before = [spec_part(project), witness_part(project, timeout)]
-        after = [program_part(project, by_hand), soundness_part(project)]
+        after = [program_part(project, by_hand, timeout), soundness_part(project)]
         verdicts = collect(searches)
     return [*before, lemmas_part(project, verdicts), *after]

@@ -9,6 +9,7 @@ from gen.coq import terms
 from gen.ir.expr import Expr, negate
 from gen.prove.failures import Undecided, Unprovable
 from gen.prove.matcher import Matcher
+from gen.prove.produce import rejoin
 from gen.prove.state import State, address_of
 
 T = TypeVar("T")
@@ -45,6 +46,8 @@ def _distinguish(state: State, condition: Expr) -> list[State]:
     fact = terms.proposition(condition, terms.COMPARISON - 1)
     state.say(f"assert ({fact} ∨ ¬ {fact}) as [{yes}|{no}] by (clear; numbers).")
     first.script = state.script.open()
+    for case in (first, state):
+        rejoin(case, condition)
     return [first, state]
 
 

@@ -12,7 +12,7 @@ from gen.prove.assembly import Assembly
 from gen.prove.consume import attempt, settle
 from gen.prove.instantiation import Values
 from gen.prove.matcher import Matcher
-from gen.prove.produce import add, contradict
+from gen.prove.produce import add, contradict, rejoin
 from gen.prove.state import State
 from gen.prove.triples import Outcome
 
@@ -63,13 +63,14 @@ def conditional(run: Runner, state: State, node: c.If, scope: Values, hint: str)
 def branch(state: State, value: Expr) -> list[State | None]:
     """The paths on which the value is true and false. Only the last one is not indented."""
     conditions = [value, negate(value)]
-    possible = [not state.refutes(condition) for condition in conditions]
+    possible = [state.consistent(condition) for condition in conditions]
     order = [1, 0] if possible == [True, False] else [0, 1]
     state.say("step branch_intro; iSplit" + ("; last first." if order[0] else "."))
     paths: list[State | None] = [None, None]
     for index, path in zip(order, (state.aside(), state), strict=True):
         path.say(f"iIntros ({path.assume(conditions[index])}).")
         if possible[index]:
+            rejoin(path, value)
             paths[index] = path
         else:
             contradict(path, value)

@@ -58,9 +58,10 @@ def prove(
     )
 
 
-def _progress(function: Function, failure: Unprovable) -> tuple[bool, int, int]:
+def _progress(function: Function, failure: Unprovable) -> tuple[bool, int, int, int]:
     span = failure.diagnostic.span
-    return span.line == function.ensures.span.line < function.body.span.line, span.line, span.column
+    at_the_end = span.line == function.ensures.span.line < function.body.span.line
+    return at_the_end, span.line, span.column, len(failure.diagnostic.message)
 
 
 def _mentioned(function: Function, project: Project) -> frozenset[str]:
@@ -87,13 +88,14 @@ def _search(
     state = State(context, script, function.span)
     scope = {state.declare(param.name, param.sort): as_argument(param) for param in params}
     shared = [context.label("shared") for p in params if p.sort is a.Sort.SHARED]
-    state.say(f"iIntros ({' '.join(['t', *map(names.variable, scope), *shared])}).")
+    pattern = " ".join(f"%{name}" for name in ["t", *map(names.variable, scope), *shared])
+    state.say(f'iIntros "{pattern}".')
     bindings = names.listed(f"({names.string(x)}, {names.variable(x)})" for x in function.params)
     values = names.listed(map(names.variable, function.params))
     state.say(f"iApply (exec_function {bindings} {values} Hdefined eq_refl eq_refl).")
     requires = context.instantiate(function.requires, scope)
-    starts = produce(state, requires, lambda pattern: f'iIntros "!> !> {pattern}".')
     try:
+        starts = produce(state, requires, lambda pattern: f'iIntros "!> !> {pattern}".')
         for path, result in [
             x for s in starts for x in execute.run(s, function.body, scope, RESULT)
         ]:

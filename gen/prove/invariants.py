@@ -68,7 +68,7 @@ def _survivors(
 ) -> list[Expr]:
     known = step.known([*assumed, *kept])
     goals = [step.after(candidate) for candidate in kept]
-    answer = oracle.session.check([*known, negate(conjoin(goals))])
+    answer = oracle.check([*known, negate(conjoin(goals))])
     if not isinstance(answer, Sat):
         return kept if isinstance(answer, Unsat) else []
     held = [c for c, goal in zip(kept, goals, strict=True) if evaluate(goal, answer.model)]

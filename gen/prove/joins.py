@@ -99,7 +99,7 @@ class _Group:
                 for p in self.locals
             ]
             witnesses += [path.printer.argument(a.Sort.INT, _value(chunks[i])) for i in self.slots]
-            steps = ["iModIntro", *choice, *[f"iExists {', '.join(witnesses)}"] * bool(witnesses)]
+            steps = ["iModIntro", *choice, *(f"iExists {witness}" for witness in witnesses)]
             side = ["right"] * index + ["left"] * (index < len(self.outcomes) - 1)
             about = self._facts(path, value, value)
             pure = "; ".join(["iPureIntro", *side, path.by("numbers", about)])

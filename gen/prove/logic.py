@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from math import inf
+from time import monotonic
 
-from gen.ir.expr import Binary, Expr, Num, Unary, negate, variables
+from gen.ir.expr import Binary, Expr, Num, Unary, Var, negate, show, variables
 from gen.ir.linear import linear_form
-from gen.solver import Sat, Session, Unsat
+from gen.solver.session import DEFAULT_TIMEOUT, Answer, Sat, Session, Unsat
 
 ZERO, ONE = Num(0), Num(1)
 
@@ -64,6 +66,21 @@ def from_form(form: Mapping[Expr, int]) -> Expr:
     return ZERO if total is None else total
 
 
+def larger(e: Expr, limit: int) -> bool:
+    """Whether it has more nodes than that, as printed. A long number counts as several."""
+    pending = [e]
+    while pending and limit >= 0:
+        match pending.pop():
+            case Num(value):
+                limit -= value.bit_length() // 256
+            case Unary(_, operand):
+                pending.append(operand)
+            case Binary(_, left, right):
+                pending += [left, right]
+        limit -= 1
+    return limit < 0
+
+
 def relevant(facts: Iterable[Fact], about: Iterable[str]) -> list[Fact]:
     """The facts that a chain of shared variables connects to those named."""
     facts = list(facts)
@@ -78,20 +95,56 @@ def relevant(facts: Iterable[Fact], about: Iterable[str]) -> list[Fact]:
             return [fact for fact in facts if fact.name in chosen]
 
 
+def nearest(facts: Sequence[Fact], about: Expr, count: int) -> list[Fact]:
+    """The latest facts, and the latest of those that share a variable with `about`."""
+    names = variables(about)
+    direct = [fact for fact in facts[:-count] if fact.mentions & names]
+    return [*direct[-count:], *facts[-count:]]
+
+
+def without_products(e: Expr) -> Expr:
+    """With a variable in place of each part that would take z3 beyond linear arithmetic."""
+    match e:
+        case Binary("*" | "/" | "%" as op, x, y) if variables(y) and (op != "*" or variables(x)):
+            return Var(show(e))
+        case Binary(op, left, right):
+            return Binary(op, without_products(left), without_products(right))
+        case Unary(op, operand):
+            return Unary(op, without_products(operand))
+    return e
+
+
+class OutOfTime(Exception):
+    pass
+
+
 @dataclass(frozen=True)
 class Oracle:
     """When z3 gives no answer, nothing is entailed and everything is possible."""
 
     session: Session
+    deadline: float = inf  # on the monotonic clock
+
+    def watch(self) -> float:
+        """The seconds that are left."""
+        if (left := self.deadline - monotonic()) <= 0:
+            raise OutOfTime
+        return left
+
+    def check(self, conditions: Iterable[Expr]) -> Answer:
+        self.session.timeout = min(DEFAULT_TIMEOUT, self.watch())
+        answer = self.session.check(conditions)
+        self.watch()
+        return answer
 
     def possible(self, conditions: Iterable[Expr]) -> bool:
-        return not isinstance(self.session.check(conditions), Unsat)
+        return not isinstance(self.check(conditions), Unsat)
 
     def entails(self, premises: Iterable[Expr], conclusion: Expr) -> bool:
         return not self.possible([*premises, negate(conclusion)])
 
     def example(self, conditions: Iterable[Expr]) -> Mapping[str, int] | None:
-        answer = self.session.check(conditions)
+        answer = self.check(conditions)
         return answer.model if isinstance(answer, Sat) else None
 
 

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from math import inf
+from time import monotonic
 
+from gen.base.diagnostics import Diagnostic
 from gen.coq import names
 from gen.coq.assertions import Printer
 from gen.coq.plan import (
@@ -25,7 +28,7 @@ from gen.ir.properties import is_low_level
 from gen.prove import functions, linking, program_files, protocol_files
 from gen.prove.failures import Unprovable
 from gen.prove.functions import FunctionProof
-from gen.prove.logic import Oracle
+from gen.prove.logic import Oracle, OutOfTime
 from gen.prove.protocols import Layout, lay_out
 from gen.solver import Session
 
@@ -34,8 +37,8 @@ _RULEBOOK = Ref("Tied.auto.rulebook", "the_rulebook")
 _BY_HAND = Unattempted("its low-level assertions need a hand-written proof")
 
 
-def program_part(project: Project, by_hand: Collection[str] = ()) -> Part:
-    """No proof is sought for the obligations `by_hand`."""
+def program_part(project: Project, by_hand: Collection[str] = (), timeout: float = inf) -> Part:
+    """No proof is sought for the obligations `by_hand`. `timeout` is for each function."""
     program = project.program
     if program is None:
         return Part()
@@ -48,7 +51,7 @@ def program_part(project: Project, by_hand: Collection[str] = ()) -> Part:
         resources = (pool.resource for layout in layouts.values() for pool in layout.pools)
         printer = Printer(project, {**project.predicates, **{p.name: p for p in resources if p}})
         searched = {
-            name: _search(function, by_hand, printer, layouts, oracle)
+            name: _search(function, by_hand, printer, layouts, session, timeout)
             for name, function in program.functions.items()
         }
 
@@ -94,7 +97,8 @@ def _search(
     by_hand: Collection[str],
     printer: Printer,
     layouts: Mapping[str, Layout],
-    oracle: Oracle,
+    session: Session,
+    timeout: float,
 ) -> FunctionProof | Attempt:
     project = printer.project
     if f"fn.{function.name}" in by_hand:
@@ -103,7 +107,11 @@ def _search(
     if any(isinstance(part, LowLevel) for x in stated for part in walk.subassertions(x)):
         return _BY_HAND
     try:
-        return functions.prove(function, printer, layouts, oracle)
+        return functions.prove(function, printer, layouts, Oracle(session, monotonic() + timeout))
+    except OutOfTime:
+        message = f"the search for a proof ran out of time after {timeout:g} s"
+        advice = "raise `--timeout`, or split the function into calls"
+        return Failure(Diagnostic(function.span, message, notes=(advice,)))
     except Unprovable as failure:
         # A low-level predicate can be passed around, but not looked into.
         if any(is_low_level(x, project) for x in (function.requires, function.ensures)):

@@ -10,11 +10,11 @@ from gen.coq import names
 from gen.coq.assertions import WHOLE, times
 from gen.ir import assertions as a
 from gen.ir import walk
-from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate
+from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate, variables
 from gen.prove import logic
 from gen.prove.failures import CONTENT, Atom
 from gen.prove.instantiation import as_argument
-from gen.prove.state import Chunk, State
+from gen.prove.state import Chunk, State, names_in
 
 _NEIGHBOURS = 8  # a new cell is told apart from so many: all pairs would drown the solver
 
@@ -108,6 +108,7 @@ def _produce(
     if learnt != TRUE and not state.consistent(learnt):
         contradict(state, learnt)
         return []
+    rejoin(state, learnt)
     states = [state]
     for choice in pattern.choices:
         states = [after for before in states for after in _split(before, *choice)]
@@ -132,11 +133,29 @@ def add(state: State, chunk: Chunk) -> None:
         fact = state.assume(logic.at_most(logic.ZERO, atom.count))
         state.say(f'iDestruct (token_nonneg with "{chunk.name}") as %{fact}.')
     separate(state, chunk)
-    for other in like(state, atom):
+    _keep(state, chunk)
+
+
+def rejoin(state: State, learnt: Expr) -> None:
+    """Joins the chunks that a new fact shows to be parts of one thing."""
+    parts = [c for c in state.chunks if c.share != WHOLE or isinstance(c.atom, a.Tokens)]
+    if len({kind(chunk.atom) for chunk in parts}) == len(parts):
+        return
+    touched = logic.mentioned(
+        *(f.condition for f in logic.relevant(state.facts, variables(learnt)))
+    )
+    for chunk in reversed(parts):
+        if chunk in state.chunks and names_in(chunk.atom) & touched:
+            index = state.chunks.index(chunk)
+            _keep(state, state.chunks.pop(index), index)
+
+
+def _keep(state: State, chunk: Chunk, index: int | None = None) -> None:
+    for other in like(state, chunk.atom):
         if joined := _join(state, other, chunk):
             state.chunks[state.chunks.index(other)] = joined
             return
-    state.chunks.append(chunk)
+    state.chunks.insert(len(state.chunks) if index is None else index, chunk)
 
 
 def separate(state: State, chunk: Chunk) -> None:
@@ -206,7 +225,7 @@ def _join(state: State, old: Chunk, new: Chunk) -> Chunk | None:
         return replace(old, atom=replace(old.atom, count=count))
     if isinstance(old.atom, a.PointsTo) and isinstance(new.atom, a.PointsTo):
         assert old.atom.value and new.atom.value
-        if state.difference(old.atom.value, new.atom.value) != 0:
+        if not state.equal(old.atom.value, new.atom.value):
             fact = state.assume(logic.equals(new.atom.value, old.atom.value))
             state.say(f"iDestruct (pointsto_same {both}) as %{fact}; [{same}|].")
     if old.share.names != new.share.names:

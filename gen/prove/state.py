@@ -15,6 +15,7 @@ from gen.ir import walk
 from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Binary, Expr, Num, Var, negate, substitute, variables
 from gen.ir.expr import show as show_expr
+from gen.ir.limits import MAX_BITS
 from gen.ir.linear import linear_form
 from gen.ir.program import Predicate
 from gen.ir.project import Project
@@ -27,6 +28,9 @@ from gen.prove.script import Script
 
 _CROWDED = 12  # with more facts than this, a side condition is given only those that it needs
 _FEW_CASES = 3
+_NEAR = 16
+_EXPANDED = 32  # nodes; a larger value stays behind its variable, or a chain of them would explode
+_MAX_ARGUMENT = 10_000  # nodes
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,11 @@ class Context:
         """None for a parameter, and for a predicate that only a hand-written proof can open."""
         if family.arguments is None:
             return None
+        self.oracle.watch()
         predicate: Predicate = self.printer.predicates[family.name]
+        if any(isinstance(x, Expr) and logic.larger(x, _MAX_ARGUMENT) for x in family.arguments):
+            message = f"an argument of `{family.name}` unfolds to more than {_MAX_ARGUMENT} terms"
+            raise Unprovable(Diagnostic(predicate.span, f"{message}, which is the limit"))
         if any(isinstance(part, a.LowLevel) for part in walk.subassertions(predicate.body)):
             return None
         values = dict(zip((p.name for p in predicate.params), family.arguments, strict=True))
@@ -128,6 +136,8 @@ class State:
     loans: list[Loan] = field(default_factory=list)
     history: list[Instance] = field(default_factory=list)  # the protocols that were in use
     advice: tuple[str, ...] = ()  # notes for any failure further down this path
+    oversized: Span | None = None  # where a value was forgotten for its size
+    named: dict[Expr, Var] = field(default_factory=dict)  # the values that a variable stands for
     quoted: int = 0
     start: Script | None = None  # where a trial began
 
@@ -141,6 +151,7 @@ class State:
     def visit(self, span: Span) -> None:
         """Moves on to a command. The script quotes each source line as it reaches it."""
         self.span = span
+        self.context.oracle.watch()
         if self.quoted != span.line:
             self.quoted = span.line
             line = span.source.lines[span.line - 1].strip()
@@ -153,6 +164,7 @@ class State:
             params=self.params.copy(),
             facts=self.facts.copy(),
             definitions=self.definitions.copy(),
+            named=self.named.copy(),
             chunks=self.chunks.copy(),
             loans=self.loans.copy(),
             history=self.history.copy(),
@@ -185,8 +197,13 @@ class State:
         self.facts.append(fact)
         match condition:
             case Binary("==", Var(name), value) if name not in self.definitions:
+                if not isinstance(value, Num | Var):
+                    self.named.setdefault(value, Var(name))
                 value = self.resolved(value)
-                if name not in variables(value):
+                if not variables(value) and constant_value(value) is None:
+                    self.facts.pop()
+                    self.oversized = self.oversized or self.span
+                elif name not in variables(value) and not logic.larger(value, _EXPANDED):
                     self.definitions[name] = value
         return fact.name
 
@@ -194,19 +211,23 @@ class State:
         return logic.simplified(substitute(e, self.definitions))
 
     def folded(self, e: Expr) -> Expr:
-        """Its value, if the equations at hand make it a constant."""
+        """A constant or a variable, if the equations at hand make it one."""
         value = constant_value(self.resolved(e))
-        return e if value is None else Num(value)
+        return self.named.get(e, e) if value is None else Num(value)
 
     def entails(self, condition: Expr) -> bool:
         if (value := constant_value(substitute(condition, self.definitions))) is not None:
             return bool(value)
         # With constants in place, a shift or a mask by a known amount is linear.
         constants = {x: e for x, e in self.definitions.items() if isinstance(e, Num)}
-        premises = (fact.condition for fact in logic.relevant(self.facts, variables(condition)))
-        return self.context.oracle.entails(
-            (substitute(premise, constants) for premise in premises),
-            substitute(condition, constants),
+        needed = logic.relevant(self.facts, variables(condition))
+        near = [logic.nearest(needed, condition, _NEAR)] if len(needed) > 2 * _NEAR else []
+        return any(
+            self.context.oracle.entails(
+                (substitute(fact.condition, constants) for fact in facts),
+                substitute(condition, constants),
+            )
+            for facts in (*near, needed)
         )
 
     def refutes(self, condition: Expr) -> bool:
@@ -217,9 +238,16 @@ class State:
         return names_in(term) <= {param.name for param in self.params}
 
     def consistent(self, latest: Expr) -> bool:
-        """Whether the facts can hold, given that they could before `latest` was among them."""
+        """Whether `latest` can hold too. The first search asks only what is quickly answered."""
+        if (
+            value := constant_value(substitute(latest, self.definitions))
+        ) is not None and not value:
+            return False
         facts = logic.relevant(self.facts, variables(latest))
-        return self.context.oracle.possible(fact.condition for fact in facts)
+        if self.context.thorough:
+            return self.context.oracle.possible([latest, *(fact.condition for fact in facts)])
+        near = (fact.condition for fact in logic.nearest(facts, latest, _NEAR))
+        return self.context.oracle.possible(map(logic.without_products, [latest, *near]))
 
     def difference(self, left: Expr, right: Expr) -> int | None:
         """If it is plain without the solver."""
@@ -267,6 +295,9 @@ class State:
         notes += (f"held: {' * '.join(held) or 'nothing'}",)
         if known:
             notes += (f"known: {', '.join(['...'] * (len(known) > 8) + known[-8:])}",)
+        if self.oversized:
+            limit = f"a value in line {self.oversized.line} exceeds the limit of {MAX_BITS} bits"
+            message += f", since {limit} and counts as unknown"
         return Unprovable(Diagnostic(span or self.span, message, notes=notes + self.advice))
 
     def _same(self, left: a.Argument, right: a.Argument) -> bool:

@@ -128,11 +128,11 @@ def _locate(matcher: Matcher, state: State, node: Atom) -> None:
     if address is None or matcher.unknowns.among(address):
         return
     kin = (state.context.address(c.atom) for c in state.chunks if kind(c.atom) == kind(node))
-    equations = [logic.equals(address, own) for own in kin if own]
+    equations = [logic.equals(address, own) for own in kin if own and not state.equal(own, address)]
     if len(equations) > 1 and state.entails(disjoin(equations)):
-        possible = [e for e in equations if matcher.before.knows(e) and not state.refutes(e)]
-        if possible and not any(map(state.entails, equations)):
-            raise Undecided(possible[0])
+        for equation in equations:
+            if matcher.before.knows(equation) and not state.refutes(equation):
+                raise Undecided(equation)
 
 
 def _candidates(matcher: Matcher, state: State, node: Atom) -> Iterator[Chunk]:

@@ -11,13 +11,16 @@ from gen.ir import assertions as a
 from gen.ir import commands as c
 from gen.ir.expr import Expr, Var
 from gen.ir.program import RESULT
-from gen.prove import instantiation
+from gen.prove import instantiation, logic
 from gen.prove.assembly import Assembly
 from gen.prove.consume import attempt
 from gen.prove.instantiation import Values
 from gen.prove.matcher import Matcher
 from gen.prove.produce import produce
 from gen.prove.state import State, names_in
+from gen.prove.unification import stem
+
+_PASSED = 12  # nodes
 
 Outcome = tuple[State, Expr]
 """A path, and the value of the command at its end."""
@@ -57,6 +60,16 @@ def callee_hypothesis(function: str) -> str:
     return names.declared("H", function)
 
 
+def _name_large(matcher: Matcher) -> None:
+    """A contract may repeat a `given`, so that a row of calls would multiply its size."""
+    state, values = matcher.state, matcher.unknowns.values
+    for unknown, value in values.copy().items():
+        if isinstance(value, Expr) and logic.larger(value, _PASSED):
+            values[unknown] = named = Var(state.declare(stem(unknown)))
+            fact, x = state.assume(logic.equals(named, value)), names.variable(named.name)
+            state.say(f"assert (∃ {x}, {x} = {coq.integer(value)}) as [{x} {fact}] by eauto.")
+
+
 def call(state: State, command: c.Call, scope: Values, hint: str) -> list[Outcome]:
     callee = state.context.project.functions[command.function]
     arguments = [instantiation.expression(e, scope) for e in command.arguments]
@@ -71,6 +84,7 @@ def call(state: State, command: c.Call, scope: Values, hint: str) -> list[Outcom
                 values[param.name] = matcher.unknowns.new(path, param)
         assembly = matcher.prove(path.context.instantiate(callee.requires, values))
         matcher.finish()
+        _name_large(matcher)
         values = {name: matcher.unknowns.value(value) for name, value in values.items()}
         words = [path.thread, *map(coq.integer, arguments)]
         words += [path.printer.argument(p.sort, values[p.name]) for p in callee.given]

@@ -43,7 +43,7 @@ def failures(part):
 
 
 def search(path):
-    return program_part(load_project(path))
+    return program_part(load_project(path), timeout=60)
 
 
 def rejected_by_coq(path, build_coq):

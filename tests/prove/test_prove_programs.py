@@ -8,7 +8,7 @@ import pytest
 import random_functions
 from proving import PROGRAMS, failures, rejected_by_coq, search, write_spec
 
-SPECS = sorted(PROGRAMS.glob("*.yaml"))
+SPECS = sorted([*PROGRAMS.glob("*.yaml"), *PROGRAMS.with_name("faults").glob("*.yaml")])
 
 
 def marks(path, kind):
