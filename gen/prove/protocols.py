@@ -27,7 +27,7 @@ class Pool:
 
 @dataclass(frozen=True)
 class Parcel:
-    """What changes hands: tokens, and the whole resources of some pools."""
+    """What changes hands: tokens, and a pool's whole resource each time that it is named."""
 
     tokens: Amounts
     resources: tuple[str, ...] = ()
@@ -147,19 +147,19 @@ class _Deriver:
         return pool.open != TRUE and self.oracle.possible([*cell.known, *opening])
 
     def _case(self, cell: _Cell, paid: Parcel) -> Case:
-        got = tuple(p.name for p in self.pools if p.resource and self._spares(cell, p, paid))
+        filled = (pool for pool in self.pools if pool.resource)
+        got = tuple(p.name for p in filled for _ in range(self._spare(cell, p, paid)))
         if not cell.alone:
             return Case(cell.when, Parcel(self._held(cell.step.row.post), got), None, cell.others)
         counts = {token: self._count(cell, token) for token in self.atomic.components}
         return Case(cell.when, Parcel({}, got), counts)
 
-    def _spares(self, cell: _Cell, pool: Pool, paid: Parcel) -> bool:
-        """Whether there is a whole resource more than the pool has to keep."""
+    def _spare(self, cell: _Cell, pool: Pool, paid: Parcel) -> int:
+        """How many whole resources there are beyond what the pool has to keep."""
         had = cell.step.before(pool.open)
         released = TRUE if cell.alone else negate(cell.step.after(pool.open))
-        return self.oracle.entails(
-            cell.known, Binary("or" if pool.name in paid.resources else "and", had, released)
-        )
+        ways = ("and", "or") if pool.name in paid.resources else ("and",)
+        return sum(self.oracle.entails(cell.known, Binary(op, had, released)) for op in ways)
 
     def _count(self, cell: _Cell, token: str) -> Expr | None:
         """After the operation, if that is determined and its owner is known."""
@@ -197,8 +197,7 @@ class Instance:
                 parts.append(
                     a.Tokens(protocol.name, pool.name, self.arguments, count, span=protocol.span)
                 )
-            if pool.name in parcel.resources:
-                parts.append(self.resource(pool))
+            parts += [self.resource(pool)] * parcel.resources.count(pool.name)
         return parts
 
     def resource(self, pool: Pool) -> a.Assertion:

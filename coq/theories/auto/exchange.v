@@ -7,12 +7,14 @@ Section exchange.
   Context `{!tiedGS Σ, !protocolG Σ} (p : protocol Σ) (g : ghosts) (t : tid).
   Notation owner k := (place (p_table p) t k).
 
-  Definition whole (k : string) (present : bool) : iProp Σ :=
-    if present then resource p k 1 else emp%I.
+  Definition whole (k : string) (n : nat) : iProp Σ := [∗] replicate n (resource p k 1).
+
+  Local Lemma whole_le k n m : (m ≤ n)%nat → whole k n ⊢ whole k m.
+  Proof. induction 1 as [|n _ IH]; [done|]. rewrite -IH. by iIntros "[_ $]". Qed.
 
   (** What a thread has of one pool, and of all. *)
   Definition portion (x : parcel) (k : string) : iProp Σ :=
-    held p g (owner k) k (given (parcel_tokens x) k) ∗ whole k (named (parcel_resources x) k).
+    held p g (owner k) k (given (parcel_tokens x) k) ∗ whole k (copies (parcel_resources x) k).
   Definition portions (x : parcel) : iProp Σ := [∗ list] pl ∈ p_pools p, portion x (pool_name pl).
 
   Local Lemma kept_return k open n m : (m ≠ 0 → Fractional (resource p k)) →
@@ -32,15 +34,16 @@ Section exchange.
   Qed.
 
   Local Lemma kept_switch k open open' paid got n :
-    (open' = false → n = 0) → Z.b2z open' + Z.b2z got ≤ Z.b2z open + Z.b2z paid →
+    (open' = false → n = 0) → Z.b2z open' + Z.of_nat got ≤ Z.b2z open + Z.of_nat paid →
     kept p g k open n -∗ whole k paid -∗ kept p g k open' n ∗ whole k got.
   Proof.
     iIntros (Hn Hbalance) "H HP". destruct open, open'; simpl in *.
-    - iFrame. destruct got, paid; simpl in *; done || lia.
-    - rewrite Hn // stock_0. iDestruct "H" as "($ & $ & HP')". iSplit; [done|]. by destruct got.
-    - destruct got, paid; simpl in *; try lia.
+    - iFrame "H". iApply (whole_le with "HP"). lia.
+    - rewrite Hn // stock_0. iDestruct "H" as "($ & $ & HP')". iSplit; [done|].
+      iApply (whole_le k (S paid)); [lia|]. by iSplitL "HP'".
+    - iDestruct (whole_le k _ (S got) with "HP") as "[HP' Hgot]"; [lia|]. iSplitR "Hgot"; [|done].
       iDestruct "H" as "(-> & Hno & Hkey)". rewrite stock_0. iFrame.
-    - iFrame. destruct got, paid; simpl in *; done || lia.
+    - iFrame "H". iApply (whole_le with "HP"). lia.
   Qed.
 
   Local Lemma kept_nonneg k open n : kept p g k open n -∗ ⌜0 ≤ n⌝.

@@ -27,7 +27,7 @@ Section parcels.
   Definition contents (x : parcel) : list (iProp Σ) :=
     flat_map (λ pl, let k := pool_name pl in
       match find_name k (parcel_tokens x) with Some n => [token p (owner k) k n] | None => [] end ++
-      if named (parcel_resources x) k then [resource p k 1] else []) (p_pools p).
+      replicate (copies (parcel_resources x) k) (resource p k 1)) (p_pools p).
 
   Definition own_key (g : ghosts) (q : Qp) : iProp Σ := if guarded then emp%I else key p g q.
   Definition grants_access (x : parcel) : Prop :=
@@ -35,15 +35,14 @@ Section parcels.
 
   Local Definition item (x : parcel) (pl : pool) : iProp Σ :=
     let k := pool_name pl in
-    token p (owner k) k (given (parcel_tokens x) k) ∗ whole p k (named (parcel_resources x) k).
+    token p (owner k) k (given (parcel_tokens x) k) ∗ whole p k (copies (parcel_resources x) k).
 
   Local Lemma contents_items x : [∗] contents x ⊣⊢ [∗ list] pl ∈ p_pools p, item x pl.
   Proof.
     rewrite /contents. induction (p_pools p) as [|pl l IH]; [done|].
     rewrite /= !big_sepL_app IH /item /given /whole. do 2 f_equiv.
-    - destruct (find_name _ _); simpl; [by rewrite right_id|].
-      iSplit; [iIntros "_"; by iApply token_none|auto].
-    - destruct (named _ _); by rewrite /= ?right_id.
+    destruct (find_name _ _); simpl; [by rewrite right_id|].
+    iSplit; [iIntros "_"; by iApply token_none|auto].
   Qed.
 
   Local Lemma items_portions g q x l :

@@ -115,7 +115,7 @@ Section sealing.
       with "Hpools Hpaid") as "[Hpools Hgot]"; [done|..].
     { revert Hpaid Hgot Hopen. rewrite /holds_tokens !every_spec /balanced.
       intros Hpaid Hgot Hopen pl Hpl. rewrite Hpaid // Hgot //. specialize (Hopen pl Hpl).
-      assert (0 ≤ holds_resource paid pl) by (rewrite /holds_resource; by destruct (named _ _)).
+      assert (0 ≤ holds_resource paid pl) by apply Nat2Z.is_nonneg.
       pose proof (tally_nonneg ω (pool_name pl)). rewrite /pool_size /only_at Hc.
       destruct (pool_carried pl); split_and!; simpl; try done;
         try lia; intros o; case_decide; lia. }

@@ -27,6 +27,8 @@ Definition given (l : amounts) (k : string) : Z :=
   match find_name k l with Some n => n | None => 0 end.
 Fixpoint named (l : list string) (k : string) : bool :=
   match l with [] => false | k' :: l => if String.eqb k k' then true else named l k end.
+Fixpoint copies (l : list string) (k : string) : nat :=
+  match l with [] => O | k' :: l => if String.eqb k k' then S (copies l k) else copies l k end.
 
 Fixpoint every {A} (l : list A) (P : A → Prop) : Prop :=
   match l with [] => True | x :: l => P x ∧ every l P end.
@@ -43,7 +45,7 @@ Proof.
   induction l as [|k' l IH]; simpl; [set_solver|]. destruct (String.eqb_spec k k'); set_solver.
 Qed.
 
-(** What changes hands: tokens, and the whole resources of the pools named. *)
+(** What changes hands: tokens, and a pool's whole resource each time that it is named. *)
 Record parcel := Parcel { parcel_tokens : amounts; parcel_resources : list string }.
 
 (** One case of an operation's result. With [case_sole], the thread takes the location out of
@@ -61,7 +63,7 @@ Section conditions.
   Definition holds_tokens (x : parcel) (c : counts) : Prop :=
     every (sh_pools sh) (λ pl, given (parcel_tokens x) (pool_name pl) = pool_size pl c).
   Definition holds_resource (x : parcel) (pl : pool) : Z :=
-    Z.b2z (named (parcel_resources x) (pool_name pl)).
+    Z.of_nat (copies (parcel_resources x) (pool_name pl)).
 
   (** [frame] counts the tokens that take no part in the operation. *)
   Definition case_ok (paid : parcel) (before after frame : counts) (post : amounts) (x : case) :=
