@@ -47,10 +47,16 @@ def test_python_imports_run_one_way(repository, imports):
 
 
 def test_coq_imports_run_one_way(repository):
-    rank = layers(repository, "The Coq library")
-    for path in (repository / "coq" / "theories").rglob("*.v"):
-        imported = re.findall(r"From Tied\.(\w+)", path.read_text())
-        assert all(rank[folder] <= rank[path.parent.name] for folder in imported), path
+    ranks = layers(repository, "The Coq library")
+    theories = repository / "coq" / "theories"
+
+    def rank(folder):
+        return ranks.get(folder, ranks[folder.partition(".")[0]])
+
+    for path in theories.rglob("*.v"):
+        own = rank(".".join(path.parent.relative_to(theories).parts))
+        imported = re.findall(r"From Tied\.([\w.]+)", path.read_text())
+        assert all(rank(folder) <= own for folder in imported), path
 
 
 def anchors(page):

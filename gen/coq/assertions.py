@@ -19,17 +19,12 @@ from gen.ir.project import Project
 ARGUMENT, ATOM, STAR, OR, TOP = 9, 20, 80, 85, 200
 """Coq's notation levels."""
 
-WHOLE = a.Share()
 _TYPES = {
     a.Sort.INT: "Z",
     a.Sort.FRAC: "Qp",
     a.Sort.PROP: "iProp Σ",
     a.Sort.SHARED: "Qp → iProp Σ",
 }
-
-
-def times(left: a.Share, right: a.Share) -> a.Share:
-    return a.Share(left.factor * right.factor, tuple(sorted(left.names + right.names)))
 
 
 def share(value: a.Share) -> str:
@@ -47,6 +42,10 @@ def binders(params: Iterable[a.Param]) -> str:
     """`(a v : Z) (q : Qp)`, after a space."""
     groups = groupby(params, lambda p: _TYPES.get(p.sort) or ghost.binder_type(p))
     return "".join(f" ({' '.join(names.variable(p.name) for p in ps)} : {t})" for t, ps in groups)
+
+
+def premises(params: Iterable[a.Param]) -> list[str]:
+    return [f"Fractional {names.variable(p.name)}" for p in params if p.sort is a.Sort.SHARED]
 
 
 def integer(e: Expr) -> str:
@@ -78,7 +77,7 @@ class Printer:
     def within(self, params: Iterable[a.Param]) -> Printer:
         return replace(self, shared=frozenset(p.name for p in params if p.sort is a.Sort.SHARED))
 
-    def assertion(self, node: a.Assertion, level: int = TOP, scale: a.Share = WHOLE) -> str:
+    def assertion(self, node: a.Assertion, level: int = TOP, scale: a.Share = a.WHOLE) -> str:
         text, own = self._assertion(node, scale)
         return f"({text})" if own > level else text
 
@@ -94,7 +93,7 @@ class Printer:
             case a.Share():
                 return share(value)
             case a.Family():
-                return _group(self.family(value, None if sort is a.Sort.SHARED else WHOLE))
+                return _group(self.family(value, None if sort is a.Sort.SHARED else a.WHOLE))
         return integer(value)
 
     def family(self, family: a.Family, scale: a.Share | None) -> str:
@@ -131,7 +130,7 @@ class Printer:
             case a.Pure(condition):
                 return pure(condition), ARGUMENT
             case a.PointsTo(address, value):
-                arrow = "↦" if scale == WHOLE else f"↦{{{share(scale)}}}"
+                arrow = "↦" if scale == a.WHOLE else f"↦{{{share(scale)}}}"
                 if value is None:
                     return f"∃ any, {integer(address)} {arrow} any", TOP
                 return f"{integer(address)} {arrow} {integer(value)}", ATOM
@@ -150,10 +149,10 @@ class Printer:
             case a.Or(left, right):
                 return f"{self.assertion(left, STAR)} ∨ {self.assertion(right, OR)}", OR
             case a.Scaled(None, body):
-                inner = times(scale, a.Share(names=("part'0",)))
+                inner = scale * a.Share(names=("part'0",))
                 return f"∃ part'0 : Qp, {self.assertion(body, TOP, inner)}", TOP
             case a.Scaled(a.Share() as factor, body):
-                return self._assertion(body, times(scale, factor))
+                return self._assertion(body, scale * factor)
             case a.Apply(family):
                 return self.family(family, scale), ATOM
             case a.Tokens():

@@ -8,10 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import assert_never
 
 from gen.base.source import Span
 from gen.coq import names
 from gen.ir import commands as c
+from gen.ir import walk
 from gen.ir.expr import Binary, Expr, Num, Unary, Var
 from gen.ir.program import Function
 
@@ -75,11 +77,6 @@ def text(lines: Iterable[Line], indent: int = 0) -> str:
     return "\n".join(" " * indent + line.text for line in lines)
 
 
-def origins(lines: Iterable[Line], first_line: int) -> dict[int, Span]:
-    """For `CoqFile.origins`, when the first of `lines` is the file's line `first_line`."""
-    return {number: line.span for number, line in enumerate(lines, first_line)}
-
-
 def expression(e: Expr, level: int = STATEMENT) -> str:
     """A term of type `expr`, in parentheses if it is above `level`."""
     match e:
@@ -114,39 +111,37 @@ def _statement(step: c.Command) -> list[Line]:
         case c.Fork(body):
             inner = _block(body) if _is_compound(body) else _join(span, "(", _statement(body), ")")
             return _join(span, "Fork ", inner)
-    return [Line(_simple(step), span)]
-
-
-def _simple(step: c.Command) -> str:
-    match step:
         case Named(name=name):
-            return name
+            term = name
         case c.Ret(value):
-            return expression(value)
+            term = expression(value)
         case c.Cons(values):
-            return f"cons:({_listed(values)})"
+            term = f"cons:({_listed(values)})"
         case c.Load(address):
-            return f"{_cell(address)}_na"
+            term = f"{_cell(address)}_na"
         case c.Store(address, value):
-            return f"{_cell(address)} :=_na {expression(value)}"
+            term = f"{_cell(address)} :=_na {expression(value)}"
         case c.Free(address):
-            return _applied("Free", address)
+            term = _applied("Free", address)
         case c.BeginAtomic(address, atomic):
-            return f"{_applied('BeginAtomic', address)} {names.declared('spec', atomic)}"
+            term = f"{_applied('BeginAtomic', address)} {names.declared('spec', atomic)}"
         case c.EndAtomic(address):
-            return _applied("EndAtomic", address)
+            term = _applied("EndAtomic", address)
         case c.AtomicOp(address, op):
-            return _applied(str(op.code), address, *op.operands)
+            term = _applied(str(op.code), address, *op.operands)
         case c.Assert(condition):
-            return _applied("Assert", condition)
+            term = _applied("Assert", condition)
         case c.Call(name, arguments):
-            return f"call: {names.string(name)}({_listed(arguments) or ' '})"
-    assert isinstance(step, c.Have)
-    return "#0"
+            term = f"call: {names.string(name)}({_listed(arguments) or ' '})"
+        case c.Have():
+            term = "#0"
+        case _:
+            assert_never(step)
+    return [Line(term, span)]
 
 
 def _is_compound(step: c.Command) -> bool:
-    return isinstance(step, c.Let | c.If | c.While | c.For)
+    return bool(walk.inner_commands(step)) and not isinstance(step, c.Fork)
 
 
 def _part(step: c.Command) -> list[Line]:

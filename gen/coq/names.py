@@ -28,6 +28,11 @@ def declared(kind: str, *names: str) -> str:
     return "'".join((kind, *names))
 
 
+def hypothesis(*names: str) -> str:
+    """Under which a proof assumes a function's contract, or an atomic's lemma."""
+    return declared("H", *names)
+
+
 def module(project: Project, file: str) -> str:
     return f"Gen.{project.ident}.{file}"
 

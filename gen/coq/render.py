@@ -7,7 +7,7 @@ from functools import cache
 import jinja2
 
 from gen.base import templating
-from gen.coq import names
+from gen.coq import layout, names
 
 
 @cache
@@ -18,7 +18,8 @@ def _environment() -> jinja2.Environment:
 
 
 def render(template: str, **values: object) -> str:
-    return _environment().get_template(template).render(**values)
+    text = _environment().get_template(template).render(**values)
+    return layout.fitted(text) if template.endswith(".v.j2") else text
 
 
 def compile_all() -> None:

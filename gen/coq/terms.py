@@ -12,17 +12,8 @@ from gen.ir.operations import Kind, Mode, Op
 Namer = Callable[[str], str]
 """Prints a variable. Its result must bind as tightly as an application's argument."""
 
-ARGUMENT, APPLICATION, PRODUCT, SUM, COMPARISON, NEGATION, AND, OR, TOP = (
-    9,
-    10,
-    40,
-    50,
-    70,
-    75,
-    80,
-    85,
-    200,
-)
+ARGUMENT, APPLICATION, PRODUCT, SUM, COMPARISON = 9, 10, 40, 50, 70
+NEGATION, AND, OR, TOP = 75, 80, 85, 200
 """Coq's notation levels. A printer adds parentheses when its term is above `level`."""
 
 _INFIX = {"+": ("+", SUM), "-": ("-", SUM), "*": ("*", PRODUCT)}

@@ -35,6 +35,12 @@ class Share:
     factor: Fraction = Fraction(1)
     names: tuple[str, ...] = ()
 
+    def __mul__(self, other: Share) -> Share:
+        return Share(self.factor * other.factor, tuple(sorted(self.names + other.names)))
+
+
+WHOLE = Share()
+
 
 @dataclass(frozen=True)
 class Family:

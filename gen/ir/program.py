@@ -70,6 +70,11 @@ class Function:
     span: Span
     comment: str = ""
 
+    @property
+    def variables(self) -> tuple[Param, ...]:
+        """Those of its contract, but for the result."""
+        return (*map(Param, self.params), *self.given)
+
 
 @dataclass(frozen=True)
 class Program:

@@ -58,14 +58,6 @@ def goal_text(function: Function, lemmas: Sequence[LemmaName], assumed: Iterable
 
 
 @dataclass(frozen=True)
-class Member:
-    """One function of a group that is linked at once."""
-
-    proof: str
-    callees: str
-
-
-@dataclass(frozen=True)
 class Claim:
     """A function's goal and statement, and the lemma `link` that leads from one to the other."""
 
@@ -78,7 +70,7 @@ class Claim:
     premises: list[str]
     hypotheses: list[str]
     group: str
-    members: list[Member]
+    members: list[str]  # the proofs of the goals of the group
     needs: tuple[str, ...]
     term: Link  # for the audit
 
@@ -127,9 +119,9 @@ class Linker:
             [self.constant("goal'fn", f) for f in group]
             + [names.declared("lemma", *lemma) for lemma in lemmas]
             + [self.constant("statement'fn", g) for g in outside],
-            [names.declared("H", *x) for x in [*zip(group), *lemmas, *zip(outside)]],
+            [names.hypothesis(*x) for x in [*zip(group), *lemmas, *zip(outside)]],
             contracts(self.constant("contract", f) for f in group),
-            [self._member(f, group) for f in group],
+            [" ".join(names.hypothesis(*x) for x in [(f,), *self.lemmas[f]]) for f in group],
             (*lemma_keys, *(self.key(f) for f in [*group, *outside] if f != name)),
             Link(Ref(names.program(self.project).module, link), tuple(arguments)),
         )
@@ -137,18 +129,3 @@ class Linker:
     def _lemma_key(self, atomic: str, lemma: str) -> str:
         owner = self.project.owner(self.project.atomics[atomic])
         return obligation_key(owner.ident, f"{atomic}.{lemma}")
-
-    def _member(self, name: str, group: list[str]) -> Member:
-        def justify(callee: str) -> str:
-            if callee in group:
-                later = range(group.index(callee))
-                path = reduce(lambda x, _: f"(member_later _ _ _ {x})", later, "(member_here _ _)")
-                return f"(or_intror {path})"
-            proof = names.declared("H", callee)
-            if callee not in self.calls or name == MAIN:
-                proof = f"(meets_import _ {_program(name)} _ {proof} eq_refl)"
-            return f"(or_introl {proof})"
-
-        proofs = reversed(list(map(justify, self.calls[name])))
-        arguments = (names.declared("H", *x) for x in [(name,), *self.lemmas[name]])
-        return Member(" ".join(arguments), reduce(lambda r, x: f"(conj {x} {r})", proofs, "I"))

@@ -23,12 +23,17 @@ class Fact:
     mentions: frozenset[str]
 
     @property
-    def is_disjunction(self) -> bool:
-        return isinstance(self.condition, Binary) and self.condition.op == "or"
+    def weight(self) -> int:
+        """For `lia`, whose work each disjunction doubles."""
+        return 6 if isinstance(self.condition, Binary) and self.condition.op == "or" else 1
 
 
 def equals(left: Expr, right: Expr) -> Expr:
     return Binary("==", left, right)
+
+
+def is_reflexive(e: Expr) -> bool:
+    return isinstance(e, Binary) and e.op == "==" and e.left == e.right
 
 
 def at_most(left: Expr, right: Expr) -> Expr:

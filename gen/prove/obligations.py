@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from math import inf
 from time import monotonic
 
@@ -20,20 +20,24 @@ from gen.coq.plan import (
     Unattempted,
     theorem_name,
 )
+from gen.coq.render import render
 from gen.ir import walk
 from gen.ir.assertions import LowLevel
 from gen.ir.program import MAIN, Function
 from gen.ir.project import Project
 from gen.ir.properties import is_low_level
-from gen.prove import functions, linking, program_files, protocol_files
-from gen.prove.failures import Unprovable
-from gen.prove.functions import FunctionProof
+from gen.prove import linking
+from gen.prove.emit import program_files, protocol_files
+from gen.prove.execute.functions import FunctionProof, prove
 from gen.prove.logic import Oracle, OutOfTime
-from gen.prove.protocols import Layout, lay_out
+from gen.prove.protocols.layout import lay_out
+from gen.prove.state.context import Context
+from gen.prove.state.failures import Unprovable
+from gen.prove.state.steps import Operate, steps_of
 from gen.solver import Session
 
 _ADEQUACY = Ref("Tied.auto.contracts", "meets_safe")
-_RULEBOOK = Ref("Tied.auto.rulebook", "the_rulebook")
+_RULEBOOK = Ref("Tied.auto.tactics.opaque_rules", "the_rulebook")
 _BY_HAND = Unattempted("its low-level assertions need a hand-written proof")
 
 
@@ -50,10 +54,11 @@ def program_part(project: Project, by_hand: Collection[str] = (), timeout: float
         }
         resources = (pool.resource for layout in layouts.values() for pool in layout.pools)
         printer = Printer(project, {**project.predicates, **{p.name: p for p in resources if p}})
-        searched = {
-            name: _search(function, by_hand, printer, layouts, session, timeout)
-            for name, function in program.functions.items()
-        }
+        searched: dict[str, FunctionProof | Attempt] = {}
+        for name, function in program.functions.items():
+            limited = Oracle(session, monotonic() + timeout)
+            context = Context(project, layouts, printer.predicates, limited)
+            searched[name] = _search(function, by_hand, context, timeout)
 
     texts = {name: program_files.function_text(f, printer) for name, f in project.functions.items()}
     possible = {name: linking.possible_lemmas(project, f) for name, f in program.functions.items()}
@@ -70,7 +75,9 @@ def program_part(project: Project, by_hand: Collection[str] = (), timeout: float
     for name, found in searched.items():
         function, claim = program.functions[name], claims[name]
         if isinstance(found, FunctionProof):
-            files.append(program_files.function_file(project, function, texts, lemmas[name], found))
+            files.append(
+                program_files.function_file(printer, function, texts, lemmas[name], found.steps)
+            )
             found = Proof(Ref(files[-1].module, "proof"), (_RULEBOOK,))
         obligations.append(
             Obligation(
@@ -78,7 +85,7 @@ def program_part(project: Project, by_hand: Collection[str] = (), timeout: float
                 f"fn.{name}",
                 function.span,
                 Ref(module, claim.statement),
-                program_files.contract_text(texts[name]),
+                render("contract.v.j2", function=texts[name]).strip(),
                 Ref(module, claim.goal),
                 found,
                 claim.needs,
@@ -93,21 +100,16 @@ def program_part(project: Project, by_hand: Collection[str] = (), timeout: float
 
 
 def _search(
-    function: Function,
-    by_hand: Collection[str],
-    printer: Printer,
-    layouts: Mapping[str, Layout],
-    session: Session,
-    timeout: float,
+    function: Function, by_hand: Collection[str], context: Context, timeout: float
 ) -> FunctionProof | Attempt:
-    project = printer.project
+    project = context.project
     if f"fn.{function.name}" in by_hand:
         return Unattempted("it has a hand-written proof")
     stated = linking.stated(project, function)
     if any(isinstance(part, LowLevel) for x in stated for part in walk.subassertions(x)):
         return _BY_HAND
     try:
-        return functions.prove(function, printer, layouts, Oracle(session, monotonic() + timeout))
+        return prove(function, context)
     except OutOfTime:
         message = f"the search for a proof ran out of time after {timeout:g} s"
         advice = "raise `--timeout`, or split the function into calls"
@@ -122,7 +124,11 @@ def _search(
 def _used(
     possible: list[linking.LemmaName], found: FunctionProof | Attempt
 ) -> list[linking.LemmaName]:
-    return [x for x in possible if not isinstance(found, FunctionProof) or x in found.lemmas]
+    if not isinstance(found, FunctionProof):
+        return possible
+    steps = (step for step in steps_of(found.steps) if isinstance(step, Operate))
+    used = {(x.instance.layout.atomic.name, lemma.name) for x in steps for lemma in x.rule.lemmas}
+    return [lemma for lemma in possible if lemma in used]
 
 
 def _safe(project: Project, main: Function, key: str) -> Obligation:

@@ -93,6 +93,6 @@ def test_no_template_or_tactic_names_an_example():
         lemmas = (name for atomic in project.spec.atomics.values() for name in atomic.lemmas)
         names |= {name for name in (*lemmas, *project.program.functions) if "_" in name}
     folders = ("gen/prove", "templates/coq", "coq/theories/auto")
-    files = [x for folder in folders for x in (ROOT / folder).iterdir()]
+    files = [x for folder in folders for x in (ROOT / folder).rglob("*")]
     for file in (x for x in files if x.suffix in (".py", ".v", ".j2", ".jinja")):
         assert not names & set(re.findall(r"\w+", file.read_text("utf-8"))), file

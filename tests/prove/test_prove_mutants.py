@@ -5,18 +5,17 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import pytest
+from effort import effort
 from proving import SPECS, edited, example, failures, line_of, search, write_spec
 
 from gen.base.diagnostics import InputError
-from gen.coq.plan import Proof, Refutation
+from gen.coq.plan import Refutation
 from gen.frontend.loading import load_project
 from gen.ir.operations import Kind, Mode, Opcode, parse_opcode
 from gen.lemmas.part import lemmas_part
 from gen.lemmas.verdicts import collect, settling
 
 WEAKER = {Mode.ACQREL: (Mode.ACQ, Mode.REL), Mode.ACQ: (Mode.RLX,), Mode.REL: (Mode.RLX,)}
-
-NOT_NEEDED = {}
 
 
 @dataclass(frozen=True)
@@ -78,19 +77,14 @@ def test_every_operation_of_every_example_is_found():
         ]
         expected = [(o.name, str(code)) for o in operations for code in weakenings(o.op.code)]
         assert [(m.operation, m.new) for m in mutants() if m.stem == path.stem] == expected
-    assert NOT_NEEDED.keys() <= set(map(str, mutants()))
 
 
-@pytest.mark.parametrize("mutant", list(mutants()), ids=str)
+@pytest.mark.parametrize("mutant", list(mutants())[:: effort(5, 1)], ids=str)
 def test_a_weaker_ordering_is_refuted(mutant, tmp_path):
     project = load_project(write_mutant(tmp_path, mutant))
     with settling(project.spec, 120) as searches:
         part = lemmas_part(project, collect(searches))
-    attempts = {type(obligation.attempt) for obligation in part.obligations}
-    if str(mutant) in NOT_NEEDED:
-        assert attempts == {Proof}
-    else:
-        assert Refutation in attempts
+    assert Refutation in {type(obligation.attempt) for obligation in part.obligations}
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,67 @@
-"""The generated proofs are the same on every run."""
+"""The generated proofs are the same on every run, and stay readable."""
+
+import re
 
 import pytest
-from proving import PROGRAMS, SPECS
+from effort import effort
+from proving import PROGRAMS, SPECS, edited, example, search, write_spec
+
+from gen import api
+from gen.coq import layout
+
+
+def file_of(path, name):
+    (file,) = (file for file in search(path).files if file.module.endswith(f".{name}"))
+    return file
+
+
+def test_drop_is_printed_whole_and_proved_in_few_lines():
+    text = file_of(SPECS / "arc.yaml", "fn_drop").text
+    proof = re.sub(r"\(\*.*?\*\)", "", text[text.index("Lemma proof") :])
+    assert len([line for line in proof.splitlines() if line.strip(" {")]) <= 25
+    assert re.findall(r"Definition (\S+)", text) == ["fn'drop", "contract'drop"]
+
+
+def test_only_a_long_function_is_cut_into_pieces(tmp_path):
+    def pieces(statements):
+        path = write_spec(tmp_path, f"fn f(x) {{ {'assert x == x; ' * statements} 0 }}")
+        return file_of(path, "fn_f").text.count("Definition piece")
+
+    assert pieces(25) == 0
+    assert 10 <= pieces(100) <= 25
+
+
+@pytest.mark.parametrize(
+    "path", sorted(SPECS.rglob("*.yaml"))[:: effort(6, 1)], ids=lambda path: path.stem
+)
+def test_no_generated_line_is_over_100_columns(path, tmp_path):
+    api.generate(path, output=tmp_path)
+    files = [x for x in tmp_path.rglob("*.v") if x.relative_to(tmp_path).parts[0] != "theories"]
+    assert "audit.v" in {file.name for file in files}
+    lines = (line for file in files for line in file.read_text("utf-8").splitlines())
+    assert [line for line in lines if len(line) > 100] == []
+
+
+@pytest.mark.parametrize("indent", [0, 6, 300])
+def test_breaking_a_line_changes_only_its_spaces(indent):
+    line = " " * indent + "Definition x := " + " ∗ ".join(f"(f {i} {'y' * i})" for i in range(50))
+    broken = layout.fitted(line)
+    assert broken.split() == line.split()
+    assert max(map(len, broken.splitlines())) <= 100
+    assert layout.fitted(broken) == broken
+
+
+def test_a_word_that_is_too_wide_gets_a_line_of_its_own():
+    assert layout.fitted(f"exact {'w' * 120} I.").split("\n") == ["exact", f"  {'w' * 120}", "  I."]
+
+
+def test_each_line_of_a_proof_leads_back_to_its_command(tmp_path):
+    name = "a_name_that_makes_lines_of_the_proof_too_long"
+    program, spec = example("arc")
+    file = file_of(write_spec(tmp_path, program, edited(spec, "one_last", name), "arc"), "fn_drop")
+    lines = enumerate(file.text.split("\n"), 1)
+    spans = [file.origins[number] for number, line in lines if "exec_free" in line]
+    assert [x.source.lines[x.line - 1].strip() for x in spans] == ["free(a);", "free(a + 1)"]
 
 
 @pytest.mark.parametrize(

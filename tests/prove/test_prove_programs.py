@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 import random_functions
+from effort import effort
 from proving import PROGRAMS, failures, rejected_by_coq, search, write_spec
 
 SPECS = sorted([*PROGRAMS.glob("*.yaml"), *PROGRAMS.with_name("faults").glob("*.yaml")])
@@ -48,7 +49,7 @@ def random_pairs(count, largest):
 
 
 def test_a_random_function_meets_its_true_contract_and_no_other(tmp_path):
-    right, wrong = zip(*random_pairs(60, largest=6), strict=True)
+    right, wrong = zip(*random_pairs(effort(12, 60), largest=6), strict=True)
     assert failures(search(write_spec(tmp_path, "".join(right)))) == {}
     assert len(failures(search(write_spec(tmp_path, "".join(wrong))))) == len(wrong)
 
@@ -78,7 +79,8 @@ def test_the_script_of_a_row_of_branches_grows_linearly(tmp_path):
         (script,) = (file for file in part.files if file.module == "Gen.own.fn_branching")
         return script.text.count("\n")
 
-    assert lines(24) < 2.5 * lines(12)
+    count = effort(6, 12)
+    assert lines(2 * count) < 2.5 * lines(count)
 
 
 def test_a_wrong_function_with_many_blocks_is_rejected(tmp_path):

@@ -1,6 +1,7 @@
 """Wide and deep programs are proved, with proofs that grow no faster than they do."""
 
 import pytest
+from effort import effort
 from proving import failures, rejected_by_coq, search, write_spec
 
 from gen.frontend.loading import load_project
@@ -85,7 +86,8 @@ def test_the_proof_of_a_chain_of_values_grows_linearly(name, tmp_path):
         (proof,) = (file for file in part.files if file.module == f"Gen.own.fn_chain_{name}")
         return len(proof.text)
 
-    assert size(60) < 3.5 * size(30)
+    length = effort(16, 50)
+    assert size(2 * length) < 2.3 * size(length)
 
 
 def test_coq_accepts_chains_of_values(tmp_path, build_coq):
@@ -114,6 +116,7 @@ def test_each_function_has_its_own_time_limit(tmp_path):
     assert all("`--timeout`" in failure.notes[0] for failure in found.values())
 
 
+@pytest.mark.coq
 def test_the_command_limits_the_search(tmp_path, run_gen):
     """Each branch doubles the paths, since no two of them hold the same cells."""
     branches = "".join(f"  if x & {1 << i} then cons({i});\n" for i in range(40))

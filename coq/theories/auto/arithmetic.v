@@ -22,8 +22,15 @@ Local Ltac nonlinear :=
   end;
   Z.div_mod_to_equations; repeat split; nia.
 
+(** [knowing (H1, H2): tac] runs [tac], in which [numbers] sees only those facts. *)
+Inductive relevant {A} (facts : A) : Prop := Relevant.
+Tactic Notation "knowing" constr(facts) ":" tactic(tac) :=
+  let H := fresh "Hrelevant" in pose proof (Relevant facts) as H; tac; clear H.
+Local Ltac only_relevant := try lazymatch goal with H : relevant _ |- _ => clear - H; clear H end.
+
 Ltac numbers :=
-  tryif first [reflexivity | arith | constants; first [arith | nonlinear]] then idtac
+  tryif first [reflexivity | only_relevant; first [arith | constants; first [arith | nonlinear]]]
+  then idtac
   else lazymatch goal with |- ?P => fail "cannot prove this fact of arithmetic:" P end.
 Ltac counting := to_arithmetic; cbn [negb andb orb]; numbers.
 

@@ -77,6 +77,25 @@ Proof.
   destruct (String.eqb_spec f g); naive_solver.
 Qed.
 
+Local Ltac is_member :=
+  lazymatch goal with
+  | |- member ?C (Also ?C _) => apply member_here
+  | |- member _ (Also _ _) => apply member_later; is_member
+  end.
+Local Ltac is_met :=
+  match goal with H : ?statement |- meets ?P ?C =>
+    lazymatch eval red in statement with
+    | meets P C => exact H
+    | meets ?Q C => exact (meets_import Q P C H eq_refl)
+    end
+  end.
+
+(** Links the next function of a group by [H], that it implements its contract. Each callee is in
+    the group, or has its statement among the hypotheses. *)
+Ltac link_member H :=
+  refine (conj (Linked _ _ _ _ _ _ H _ _) _);
+    [reflexivity|repeat (refine (conj _ _); [first [right; is_member|left; is_met]|]); exact I|].
+
 (** [C] allows a call of [f] by a thread that owns nothing. *)
 Definition starts (C : contract) (f : string) : Prop :=
   ∀ Σ (G : verifyG Σ), C Σ G ⊢ ∃ pre Q, pre ∗ triple 0 pre (call f []) Q.

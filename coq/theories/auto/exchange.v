@@ -13,9 +13,9 @@ Section exchange.
   Proof. induction 1 as [|n _ IH]; [done|]. rewrite -IH. by iIntros "[_ $]". Qed.
 
   (** What a thread has of one pool, and of all. *)
-  Definition portion (x : parcel) (k : string) : iProp Σ :=
-    held p g (owner k) k (given (parcel_tokens x) k) ∗ whole k (copies (parcel_resources x) k).
-  Definition portions (x : parcel) : iProp Σ := [∗ list] pl ∈ p_pools p, portion x (pool_name pl).
+  Definition portion (x : transfer) (k : string) : iProp Σ :=
+    held p g (owner k) k (given (transfer_tokens x) k) ∗ whole k (copies (transfer_resources x) k).
+  Definition portions (x : transfer) : iProp Σ := [∗ list] pl ∈ p_pools p, portion x (pool_name pl).
 
   Local Lemma kept_return k open n m : (m ≠ 0 → Fractional (resource p k)) →
     kept p g k open n -∗ shares (g_stock g k) (stocked p g k) m ==∗ kept p g k open (n - m).
@@ -49,11 +49,11 @@ Section exchange.
   Local Lemma kept_nonneg k open n : kept p g k open n -∗ ⌜0 ≤ n⌝.
   Proof. destruct open; [apply stock_nonneg|by iIntros "[-> _]"]. Qed.
 
-  Definition balanced (paid got : parcel) (pl : pool) (open open' : bool) (c c' : counts)
+  Definition balanced (paid got : transfer) (pl : pool) (open open' : bool) (c c' : counts)
       (owners owners' : option tid → counts) : Prop :=
     let k := pool_name pl in
-    let n := given (parcel_tokens paid) k in
-    let m := given (parcel_tokens got) k in
+    let n := given (transfer_tokens paid) k in
+    let m := given (transfer_tokens got) k in
     0 ≤ m ∧ (pool_carried pl = false → n = 0 ∧ m = 0) ∧
     pool_size pl c' = pool_size pl c - n + m ∧ (open' = false → pool_size pl c' = 0) ∧
     Z.b2z open' + holds_resource got pl ≤ Z.b2z open + holds_resource paid pl ∧
@@ -91,7 +91,7 @@ Section exchange.
   Lemma pools_bound paid (open : pool → bool) c owners :
     ([∗ list] pl ∈ p_pools p, pool_state p g pl (open pl) c owners) -∗ portions paid -∗
     ⌜∀ pl, pl ∈ p_pools p →
-      given (parcel_tokens paid) (pool_name pl) ≤ pool_size pl (owners (owner (pool_name pl)))⌝.
+      given (transfer_tokens paid) (pool_name pl) ≤ pool_size pl (owners (owner (pool_name pl)))⌝.
   Proof.
     iIntros "H1 H2" (pl Hpl).
     iDestruct (big_sepL_elem_of with "H1") as "[_ Hledger]"; [done|].

@@ -1,5 +1,5 @@
 (** The rule of an atomic operation under a protocol. *)
-From Tied.auto Require Export parcels.
+From Tied.auto Require Export transfers.
 From Tied.logic Require Export triples.
 Local Open Scope Z_scope.
 
@@ -11,7 +11,7 @@ Section operations.
   Notation tied l := (@tie S t (split_amounts T l)).
 
   Definition case_post (q : Qp) (x : case) : iProp Σ :=
-    all_of (⌜case_when x⌝%I :: access p q ++ contents p t (case_parcel x) ++
+    all_of (⌜case_when x⌝%I :: access p q ++ contents p t (case_transfer x) ++
       match case_sole x with
       | Some (mine, known) => [sole T (p_address p) (map (pair t) mine) known]
       | None => []
@@ -33,7 +33,7 @@ Section operations.
   Qed.
 
   Local Lemma paid_frame o pre paid cases (ω : total S) : operation_ok sh o pre paid cases →
-    (∀ pl, pl ∈ p_pools p → given (parcel_tokens paid) (pool_name pl)
+    (∀ pl, pl ∈ p_pools p → given (transfer_tokens paid) (pool_name pl)
       ≤ pool_size pl (count_at ω (place T t (pool_name pl)))) →
     ∃ frame, ω = tied pre ⊕ frame.
   Proof.
@@ -64,7 +64,7 @@ Section operations.
     iDestruct (scatter_access with "Hg Hown") as "$". iFrame (Hwhen).
     rewrite /case_ok in Hok. destruct (case_sole x) as [[mine known]|].
     - destruct Hok as (-> & Hgot & Hknown & Hmine & Hpools). rewrite every_spec in Hpools.
-      iMod (pools_exchange _ _ _ _ (case_parcel x) _ (λ _, false) _ (tally frame)
+      iMod (pools_exchange _ _ _ _ (case_transfer x) _ (λ _, false) _ (tally frame)
         with "Hpools Hpaid") as "[Hpools Hgot]"; [done|..].
       { intros pl Hpl. destruct (Hpools pl Hpl).
         apply (balanced_step _ _ _ _ _ _ []); simpl; done || lia. }
@@ -76,7 +76,7 @@ Section operations.
       + intros kn Hkn. rewrite -Hc'. by apply Hknown.
       + intros ? (k & -> & ?)%elem_of_list_fmap. by apply all_mine_tie, Hmine.
     - destruct Hok as (Hinv & Hgot & Hpools). rewrite every_spec in Hpools.
-      iMod (pools_exchange _ _ _ _ (case_parcel x) _ (λ pl, pool_open pl c') _ c'
+      iMod (pools_exchange _ _ _ _ (case_transfer x) _ (λ pl, pool_open pl c') _ c'
         with "Hpools Hpaid") as "[Hpools Hgot]"; [done|..].
       { intros pl Hpl. destruct (Hpools pl Hpl).
         apply (balanced_step _ _ _ _ _ _ post); done || lia. }

@@ -1,5 +1,5 @@
 (** Token counts by owner: a thread for a local token, [None] for a global one. *)
-From Tied.auto Require Export ledger.
+From Tied.auto Require Export token_owners.
 From Tied.spec Require Export tally.
 Local Open Scope Z_scope.
 

@@ -4,7 +4,7 @@
     the address and keeps that invariant alive. Whoever gathers the whole key has the location to
     themselves again, and may free it or put it under another protocol. *)
 From iris.base_logic.lib Require Export cancelable_invariants ghost_var.
-From Tied.auto Require Export stock places shape.
+From Tied.auto Require Export counting_permissions places shape.
 From Tied.logic Require Export ghost_state.
 Local Open Scope Z_scope.
 

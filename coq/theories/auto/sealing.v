@@ -1,5 +1,5 @@
 (** Putting a location under a protocol, and taking it back for [end_atomic]. *)
-From Tied.auto Require Export parcels.
+From Tied.auto Require Export transfers.
 From Tied.logic Require Export triples.
 Local Open Scope Z_scope.
 

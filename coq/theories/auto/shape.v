@@ -46,13 +46,14 @@ Proof.
 Qed.
 
 (** What changes hands: tokens, and a pool's whole resource each time that it is named. *)
-Record parcel := Parcel { parcel_tokens : amounts; parcel_resources : list string }.
+Record transfer := Transfer { transfer_tokens : amounts; transfer_resources : list string }.
+Notation Parcel := Transfer (only parsing). (* its earlier name, which stored proofs may use *)
 
 (** One case of an operation's result. With [case_sole], the thread takes the location out of
     the protocol: it learns these counts, and that the tokens named are all its own. *)
 Record case := Case {
   case_when : Prop;
-  case_parcel : parcel;
+  case_transfer : transfer;
   case_sole : option (list string * amounts);
 }.
 
@@ -60,27 +61,27 @@ Section conditions.
   Context (sh : shape).
   Notation T := (sh_table sh).
 
-  Definition holds_tokens (x : parcel) (c : counts) : Prop :=
-    every (sh_pools sh) (λ pl, given (parcel_tokens x) (pool_name pl) = pool_size pl c).
-  Definition holds_resource (x : parcel) (pl : pool) : Z :=
-    Z.of_nat (copies (parcel_resources x) (pool_name pl)).
+  Definition holds_tokens (x : transfer) (c : counts) : Prop :=
+    every (sh_pools sh) (λ pl, given (transfer_tokens x) (pool_name pl) = pool_size pl c).
+  Definition holds_resource (x : transfer) (pl : pool) : Z :=
+    Z.of_nat (copies (transfer_resources x) (pool_name pl)).
 
   (** [frame] counts the tokens that take no part in the operation. *)
-  Definition case_ok (paid : parcel) (before after frame : counts) (post : amounts) (x : case) :=
+  Definition case_ok (paid : transfer) (before after frame : counts) (post : amounts) (x : case) :=
     let spare pl := Z.b2z (pool_open pl before) + holds_resource paid pl
-                    - holds_resource (case_parcel x) pl in
+                    - holds_resource (case_transfer x) pl in
     match case_sole x with
     | None =>
-        sh_invariant sh after ∧ holds_tokens (case_parcel x) (amount post) ∧
+        sh_invariant sh after ∧ holds_tokens (case_transfer x) (amount post) ∧
         every (sh_pools sh) (λ pl, Z.b2z (pool_open pl after) ≤ spare pl ∧
           (pool_open pl after = false → pool_size pl after = 0))
     | Some (mine, known) =>
-        sh_guarded sh = true ∧ holds_tokens (case_parcel x) (λ _, 0) ∧
+        sh_guarded sh = true ∧ holds_tokens (case_transfer x) (λ _, 0) ∧
         agrees known after ∧ every mine (λ k, frame k = 0) ∧
         every (sh_pools sh) (λ pl, 0 ≤ spare pl ∧ pool_size pl frame = 0)
     end.
 
-  Record operation_ok (o : operation) (pre : amounts) (paid : parcel) (cases : Z → list case) := {
+  Record operation_ok (o : operation) (pre : amounts) (paid : transfer) (cases : Z → list case) := {
     ok_pre : spec_pre (table_spec T) o = Some (split_amounts T pre);
     ok_paid : holds_tokens paid (amount pre);
     ok_pooled : every pre (λ kn, 0 < kn.2 → some (sh_pools sh) (λ pl,
@@ -96,7 +97,7 @@ Section conditions.
   }.
 
   (** A location of one's own, with these counts, may be put under the protocol. *)
-  Definition sealing_ok (mine : list string) (known : amounts) (paid got : parcel) : Prop :=
+  Definition sealing_ok (mine : list string) (known : amounts) (paid got : transfer) : Prop :=
     ∀ c, agrees known c →
       sh_invariant sh c ∧ holds_tokens paid (λ _, 0) ∧ holds_tokens got c ∧
       every (sh_pools sh) (λ pl,
@@ -105,8 +106,8 @@ Section conditions.
         (tb_local T (pool_name pl) = true → pool_size pl c = 0 ∨ named mine (pool_name pl) = true)).
 
   (** The tokens [paid] are all that there are, so the protocol may be dissolved. *)
-  Definition ending_ok (names : list string) (paid got : parcel) : Prop := ∀ c,
-    let mine pl := given (parcel_tokens paid) (pool_name pl) in
+  Definition ending_ok (names : list string) (paid got : transfer) : Prop := ∀ c,
+    let mine pl := given (transfer_tokens paid) (pool_name pl) in
     (sh_guarded sh = true → some (sh_pools sh) (λ pl, 0 < mine pl)) ∧
     (sh_invariant sh c → every names (λ k, 0 ≤ c k) →
      every (sh_pools sh) (λ pl, mine pl ≤ pool_size pl c) →

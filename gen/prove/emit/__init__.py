@@ -1,0 +1,1 @@
+"""Proofs, contracts and protocols as Coq files."""

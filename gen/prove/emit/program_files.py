@@ -1,0 +1,102 @@
+"""The Coq files that state a program's contracts, and that prove one function each."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from gen.coq import assertions as coq
+from gen.coq import commands, layout, names
+from gen.coq.assertions import Printer
+from gen.coq.plan import CoqFile
+from gen.coq.render import render
+from gen.ir.program import MAIN, RESULT, Function, Program
+from gen.ir.project import Project
+from gen.prove import linking
+from gen.prove.emit import pieces, scripts
+from gen.prove.emit.protocol_files import assertions_module, protocol_module
+from gen.prove.linking import Claim, LemmaName
+from gen.prove.state.steps import Dissolve, Operate, Proof, Seal, steps_of
+
+FunctionText = Mapping[str, object]
+"""What the macros of `declarations.v.j2` print."""
+
+
+def function_text(function: Function, printer: Printer) -> FunctionText:
+    printer, string = printer.within(function.given), names.string(function.name)
+    return {
+        "string": string,
+        "comment": function.comment,
+        "code": names.declared("fn", function.name),
+        "body": commands.text(commands.function(function), 2),
+        "contract": names.declared("contract", function.name),
+        "binders": coq.binders(function.variables),
+        "premises": coq.premises(function.given),
+        "requires": printer.assertion(function.requires),
+        "call": f"call {string} {names.listed(map(names.variable, function.params))}",
+        "result": names.variable(RESULT),
+        "ensures": printer.assertion(function.ensures),
+    }
+
+
+def program_file(
+    project: Project,
+    program: Program,
+    texts: Mapping[str, FunctionText],
+    claims: Mapping[str, Claim],
+) -> CoqFile:
+    imported = [names.program(p).module for p in project.closure[:-1] if p.program]
+    text = render(
+        "program.v.j2",
+        imported=imported,
+        assertions=assertions_module(project),
+        functions=[texts[name] for name in program.functions],
+        exported=[texts[name] for name in program.functions if name != MAIN],
+        libraries=[f"{module}.exported'functions" for module in imported],
+        claims=claims.values(),
+        main=claims.get(MAIN),
+    )
+    return CoqFile(names.program(project).module, text, program.source.span())
+
+
+def function_file(
+    printer: Printer,
+    function: Function,
+    texts: Mapping[str, FunctionText],
+    lemmas: Sequence[LemmaName],
+    proof: Proof,
+) -> CoqFile:
+    project, callees = printer.project, linking.callees(function)
+    used = (x.instance for x in steps_of(proof) if isinstance(x, Operate | Seal | Dissolve))
+    protocols = sorted({protocol_module(project, x.layout.protocol.name) for x in used})
+    lines = scripts.lines(proof, printer.within(function.given), function.span.line)
+    script = [replace(x, text=part) for x in lines for part in layout.broken(x.text)]
+    body, named = pieces.cut(function.body)
+    code = commands.function(replace(function, body=body))
+    text = render(
+        "function.v.j2",
+        pieces=[(name, commands.text(commands.command(piece), 2)) for name, piece in named],
+        name=function.name,
+        modules=[assertions_module(project), *protocols],
+        function={**texts[function.name], "body": commands.text(code, 2)},
+        contracts=[texts[name] for name in dict.fromkeys([*callees, function.name])],
+        goal=linking.goal_text(function, lemmas, (names.declared("contract", x) for x in callees)),
+        lemmas=[names.hypothesis(*lemma) for lemma in lemmas],
+        callees=map(names.hypothesis, callees),
+        variables=["t", *(names.variable(x.name) for x in function.variables)],
+        shared=coq.premises(function.given),
+        script=commands.text(script),
+    )
+    origins = dict(enumerate((line.span for line in script), text.count("\n") - len(script)))
+    return CoqFile(names.module(project, f"fn_{function.name}"), text, function.span, origins)
+
+
+def skeleton(function: Function, lemmas: Sequence[LemmaName], claim: Claim) -> str:
+    """The start of a hand-written proof."""
+    return render(
+        "function_skeleton.v.j2",
+        lemma=names.proof_name(f"fn.{function.name}"),
+        goal=claim.goal,
+        lemmas=[names.hypothesis(*lemma) for lemma in lemmas],
+        callees=map(names.hypothesis, linking.callees(function)),
+    )

@@ -1,0 +1,164 @@
+"""The Coq files that define a program's predicates and protocols, and prove their rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from gen.coq import assertions as coq
+from gen.coq import ghost, names, terms
+from gen.coq.assertions import Printer
+from gen.coq.plan import CoqFile
+from gen.coq.render import render
+from gen.ir import assertions as a
+from gen.ir import walk
+from gen.ir.expr import TRUE, conjoin
+from gen.ir.program import Predicate, Program
+from gen.ir.project import Project
+from gen.ir.properties import is_low_level
+from gen.prove.emit.tactics import transfer
+from gen.prove.protocols import contracts
+from gen.prove.protocols.layout import Case, Layout, Pool, Rule
+from gen.prove.substitution import as_argument
+
+_SHARE = a.Param("share'0", a.Sort.FRAC)
+
+
+def assertions_module(project: Project) -> str:
+    return names.module(project, "assertions")
+
+
+def protocol_module(project: Project, protocol: str) -> str:
+    return names.module(project.owner(project.protocols[protocol]), f"protocol_{protocol}")
+
+
+def assertions_file(program: Program, printer: Printer, layouts: Mapping[str, Layout]) -> CoqFile:
+    project = printer.project
+    modules = [assertions_module(p) for p in project.closure[:-1] if p.program]
+    modules += [names.spec_module(project, atomic) for atomic in project.atomics]
+    if any(is_low_level(assertion, project) for assertion in _stated(program)):
+        modules.append(ghost.MODULE)
+    definitions = []
+    for definition in program.definitions:
+        if isinstance(definition, Predicate):
+            definitions.append(_predicate(definition, printer))
+        else:
+            layout = layouts[definition.name]
+            definitions += [_predicate(p.resource, printer) for p in layout.pools if p.resource]
+            definitions.append(_protocol(layout, printer.within(definition.params)))
+    modules.append("Tied.auto.assertions")
+    text = render("assertions.v.j2", modules=modules, definitions=definitions)
+    return CoqFile(assertions_module(project), text, program.source.span())
+
+
+def _stated(program: Program) -> Iterator[a.Assertion]:
+    for definition in program.definitions:
+        yield from walk.bodies(definition)
+    for function in program.functions.values():
+        yield from (function.requires, function.ensures)
+
+
+def _predicate(predicate: Predicate, printer: Printer) -> dict[str, object]:
+    params = [*predicate.params, *[_SHARE] * predicate.shareable]
+    scale = a.Share(names=(_SHARE.name,) * predicate.shareable)
+    return {
+        "name": names.declared("pred", predicate.name),
+        "binders": " (t : tid)" * predicate.thread_bound + coq.binders(params),
+        "body": printer.within(params).assertion(predicate.body, scale=scale),
+    }
+
+
+def _protocol(layout: Layout, printer: Printer) -> dict[str, object]:
+    def count(token: str) -> str:
+        return f"(c {names.string(token)})"
+
+    def pool(p: Pool) -> str:
+        condition = terms.boolean(p.open, name=count)
+        return f"Pool {names.string(p.name)} {str(p.carried).lower()} (λ c, {condition})"
+
+    protocol = layout.protocol
+    filled = (p for p in layout.pools if p.resource)
+    return {
+        "name": names.declared("protocol", protocol.name),
+        "binders": coq.binders(protocol.params),
+        "shape": names.declared("shape", protocol.name),
+        "table": names.declared("table", protocol.atomic),
+        "guarded": str(layout.guarded).lower(),
+        "pools": list(map(pool, layout.pools)),
+        "invariant": terms.proposition(conjoin(layout.invariant), name=count),
+        "address": coq.integer(protocol.address),
+        "resources": [f"({names.string(p.name)}, {_resource(p, printer)})" for p in filled],
+    }
+
+
+def _resource(pool: Pool, printer: Printer) -> str:
+    """As a function of the fraction."""
+    if pool.resource is None:
+        return "(λ _ : Qp, emp : iProp Σ)%I"
+    family = a.Family(pool.resource.name, tuple(map(as_argument, pool.resource.params)))
+    return f"({'' if pool.carried else 'λ _, '}{printer.family(family, None)})"
+
+
+def protocol_file(layout: Layout, printer: Printer) -> CoqFile:
+    protocol, project = layout.protocol, printer.project
+    printer = printer.within(protocol.params)
+    derived = (rule for rule in layout.rules.values() if isinstance(rule, Rule))
+    text = render(
+        "protocol.v.j2",
+        name=protocol.name,
+        assertions=assertions_module(project),
+        divisible=names.declared("divisible", protocol.name),
+        binders=coq.binders(protocol.params),
+        premises=coq.premises(protocol.params),
+        protocol=printer.protocol(protocol.name, list(map(as_argument, protocol.params))),
+        resources=[pool.carried and _resource(pool, printer) for pool in layout.pools],
+        shape=names.declared("shape", protocol.name),
+        table=names.declared("table", protocol.atomic),
+        tokens=coq.strings(layout.atomic.components),
+        address=coq.integer(protocol.address),
+        share="1" if layout.guarded else contracts.SHARE,
+        result=contracts.RESULT,
+        rules=[_rule(contracts.contract(layout, rule), printer) for rule in derived],
+    )
+    return CoqFile(protocol_module(project, protocol.name), text, protocol.span)
+
+
+def _rule(contract: contracts.Contract, printer: Printer) -> dict[str, object]:
+    layout, operation = contract.layout, contract.rule.operation.name
+    atomic = layout.atomic.name
+    lemmas = {
+        names.hypothesis(atomic, lemma.name): names.declared("lemma", atomic, lemma.name)
+        for lemma in contract.rule.lemmas
+    }
+    where = ["Hwhere"] * (contract.where != TRUE)
+    checked = names.declared("checked", layout.protocol.name, operation)
+
+    def applied(head: str, *middle: str) -> str:
+        return " ".join([head, *contract.operands, *middle, *where])
+
+    def case(x: Case) -> str:
+        sole = "None"
+        if x.sole is not None:
+            node = a.Sole(atomic, layout.protocol.address, x.sole, span=layout.protocol.span)
+            mine = coq.strings(printer.located(node))
+            sole = f"(Some ({mine}, {coq.amounts(x.sole)}))"
+        return f"Case ({terms.proposition(x.when)})%Z {transfer(x.got)} {sole}"
+
+    condition = f"({terms.proposition(contract.where)})%Z"
+    return {
+        "name": names.declared("rule", layout.protocol.name, operation),
+        "checked": checked,  # the lemma with the arithmetic
+        "checked_applied": applied(" ".join([checked, *lemmas])),
+        "lemmas": "".join(f"\n    ({name} : {statement})" for name, statement in lemmas.items()),
+        "instances": list(map(applied, lemmas)),
+        "given": coq.binders(contract.given),
+        "operands": coq.binders(map(a.Param, contract.operands))
+        + "".join(f" ({name} : {condition})" for name in where),
+        "op": terms.operation(contract.op, terms.ARGUMENT),
+        "pre": coq.amounts(contract.pre),
+        "paid": transfer(contract.paid),
+        "cases": list(map(case, contract.cases)),
+        "read_pre": f"({applied(names.declared('pre', atomic, operation))})",
+        "read_post": f"({applied(names.declared('post', atomic, operation), 'v')})",
+        "requires": printer.assertion(contract.requires),
+        "ensures": printer.assertion(contract.ensures),
+    }

@@ -1,0 +1,191 @@
+"""Each step of a proof as tactics of `Tied.auto.tactics`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import assert_never
+
+from gen.coq import assertions as coq
+from gen.coq import names, terms
+from gen.coq.assertions import Printer
+from gen.ir import assertions as a
+from gen.ir.expr import Num
+from gen.prove.emit.assemblies import Script, Shield, handing, hypotheses, pattern, proving
+from gen.prove.protocols.contracts import RESULT
+from gen.prove.protocols.layout import Transfer
+from gen.prove.state import steps as s
+from gen.prove.state.chunks import Chunk, content
+
+
+def transfer(value: Transfer) -> str:
+    return f"(Transfer {coq.amounts(value.tokens)} {coq.strings(value.resources)})"
+
+
+def tactics(step: s.Step, printer: Printer, using: Shield) -> Script:
+    """A join's own proof is not among them."""
+    match step:
+        case s.Introduce(patterns):
+            return [f'iIntros "{" ".join(map(pattern, patterns))}"']
+        case s.Return(value):
+            return [using(f"exec_ret {coq.integer(value)}")]
+        case s.Name(variable, fact):
+            name = coq.integer(variable)
+            return [f"exec_name {name} {fact.name}" if fact else using(f"exec_alias {name}")]
+        case s.Tidy(unused):
+            return [f"try clear {names.variable(unused.name)}" if unused else "fold_variables"]
+        case s.Assert():
+            return [using("exec_assert")]
+        case s.Allocate(values):
+            return [f"exec_cons {names.listed(map(terms.integer, values))}"]
+        case s.Access(command, chunk):
+            stored = f" {coq.integer(content(chunk))}" if command == "store" else ""
+            return [using(f'exec_{command} "{chunk.name}"{stored}')]
+        case s.BeginAtomic(cell, sole):
+            table = names.declared("table", sole.atomic)
+            return [using(f'exec_begin_atomic "{cell.name}" {table} {coq.amounts(sole.counts)}')]
+        case s.Call() | s.Operate():
+            return handing(f"exec_apply {_triple(step, printer)}", step.assembly, printer, using)
+        case s.Dissolve():
+            return _dissolve(step, printer, using)
+        case s.Branch(bool(taken)):
+            return [using("exec_then" if taken else "exec_else")]
+        case s.Branch(sides):
+            assert isinstance(sides, tuple)
+            return [f"exec_if as {sides[0].name} | {sides[1].name}"]
+        case s.Loop(invariant, counter, assembly):
+            tactic = f"exec_while {printer.closed(invariant)}"
+            if counter:
+                bounds = " ".join(map(coq.integer, counter[1:]))
+                tactic = f"exec_for {_function(counter[0], invariant, printer)} {bounds}"
+            return handing(tactic, assembly, printer, using)
+        case s.Unroll(low, high):
+            return [using(f"exec_turn {coq.integer(Num(low))} {coq.integer(Num(high))}")]
+        case s.Fork(takes, assembly):
+            return handing(f"exec_fork {printer.closed(takes)}", assembly, printer, using)
+        case s.Join(nesting, result, meeting):
+            return [f"exec_join {nesting} {_function(result, meeting, printer)}"]
+        case s.Finish(assembly):
+            return ["iModIntro", *proving(assembly, printer, using)]
+        case s.Contradict():
+            return [f"exfalso; {using('numbers')}"]
+        case s.Cases(name, sides, impossible):
+            absurd = f"exfalso; {using('numbers')}"
+            closing = {None: "", 0: f"; [{absurd}|]", 1: f"; [|{absurd}]"}[impossible]
+            return [f'iDestruct "{name}" as "[{"|".join(map(pattern, sides))}]"{closing}']
+        case s.Distinguish(yes, no):
+            claim = terms.proposition(yes.condition, terms.COMPARISON - 1)
+            return [f"assert ({claim} ∨ ¬ {claim}) as [{yes.name}|{no.name}] by (clear; numbers)"]
+        case s.Define(variable, fact):
+            x, equation = names.variable(variable.name), terms.proposition(fact.condition)
+            return [f"assert (∃ {x}, {equation}) as [{x} {fact.name}] by (eexists; reflexivity)"]
+        case s.Learn(law, chunks, fact):
+            held, side = (
+                " ".join(x.name for x in chunks),
+                f"; [{using('same')}|]" * (len(chunks) > 1),
+            )
+            return [f'iDestruct ({law} with "{held}") as %{fact.name}{side}']
+        case s.Split():
+            return [using(_split(step, printer))]
+        case s.Merge():
+            return [using(_merge(step, printer))]
+        case s.Borrow(token, resource, loan, patterns):
+            lemma = f"token_borrow ({printer.family(resource, None)}) {printer.tokens(loan.tokens)}"
+            parts = pattern((*patterns, loan.name))
+            side = using(f'give "{token.name}"')
+            return [f'iDestruct ({lemma} eq_refl with "[{token.name}]") as "{parts}"; [{side}|]']
+        case s.Repay(loan, token, assembly):
+            tactic = f'iDestruct ("{loan.name}" with "[{hypotheses(assembly)}]") as "{token.name}"'
+            return [tactic, [*proving(assembly, printer, using)]]
+        case s.Seal():
+            return _seal(step, printer, using)
+    assert_never(step)
+
+
+def _function(param: a.Param, body: a.Assertion, printer: Printer) -> str:
+    return f"(λ {names.variable(param.name)}, {printer.assertion(body)})%I"
+
+
+def _triple(step: s.Call | s.Operate, printer: Printer) -> str:
+    if isinstance(step, s.Call):
+        params = step.callee.variables
+        words = [f'"{names.hypothesis(step.callee.name)}" $!', printer.thread]
+        words += printer.arguments(params, step.arguments)
+        premises = " ".join("[%]" for param in params if param.sort is a.Sort.SHARED)
+        words += [f'with "{premises}"'] * bool(premises)
+    else:
+        protocol = step.instance.layout.protocol
+        words = [names.declared("rule", protocol.name, step.rule.operation.name)]
+        words += [names.hypothesis(protocol.atomic, lemma.name) for lemma in step.rule.lemmas]
+        words += [printer.thread, *printer.arguments(protocol.params, step.instance.arguments)]
+        words += [printer.argument(a.Sort.INT, value) for value in step.arguments]
+    return f"({' '.join(words)})"
+
+
+def _shares(chunks: Sequence[Chunk], printer: Printer) -> str:
+    """The arguments of a law about a whole handle or parameter, and its two parts."""
+    if isinstance(atom := chunks[0].atom, a.Handle):
+        whole = f"(handle {printer.protocol(atom.protocol, atom.arguments)})"
+    else:
+        assert isinstance(atom, a.Apply)
+        whole = printer.family(atom.family, None)
+    shares = " ".join(coq.share(chunk.share) for chunk in chunks)
+    return f"{shares} {whole} ltac:(shareable) ltac:(fraction)"
+
+
+def _split(step: s.Split, printer: Printer) -> str:
+    whole, part, rest = step
+    given, sides = whole.name, "fraction"
+    if isinstance(whole.atom, a.Tokens):
+        lemma = f"token_split {coq.integer(content(part))} {coq.integer(content(rest))}"
+        sides = "numbers"
+    elif isinstance(whole.atom, a.PointsTo):
+        lemma = f"pointsto_split {coq.share(part.share)} {coq.share(rest.share)}"
+    else:
+        lemma = f"share_split {_shares(step, printer)}"
+        given, sides = f"[{given}]", f'give "{given}"'
+    return f'iDestruct ({lemma} with "{given}") as "[{part.name} {rest.name}]"; [{sides}|]'
+
+
+def _merge(step: s.Merge, printer: Printer) -> str:
+    old, new, whole = step
+    given, sides = f"{old.name} {new.name}", "same.."
+    if isinstance(whole.atom, a.Tokens):
+        lemma = f"token_join {coq.integer(content(whole))}"
+    elif isinstance(whole.atom, a.PointsTo):
+        lemma = f"pointsto_join {coq.share(whole.share)}"
+    else:
+        lemma = f"share_join {_shares((whole, old, new), printer)}"
+        given = f"[{old.name}] [{new.name}]"
+        sides = f'give "{old.name}"|give "{new.name}"'
+    return f'iDestruct ({lemma} with "{given}") as "{whole.name}"; [{sides}|]'
+
+
+def _seal(step: s.Seal, printer: Printer, using: Shield) -> Script:
+    instance, sole, paid, got, assembly = step
+    name = instance.layout.protocol.name
+    before = a.Star((sole, *instance.contents(paid)), span=sole.span)
+    after = a.Star((*instance.access(a.WHOLE), *instance.contents(got)), span=sole.span)
+    update = " ={⊤}=∗ ".join(printer.assertion(x, coq.STAR) for x in (before, after))
+    words = ["protocol_seal", printer.protocol(name, instance.arguments), printer.thread]
+    words += [coq.strings(printer.located(sole)), coq.amounts(sole.counts)]
+    sides = f"apply {names.declared('divisible', name)}; shareable|{using('counting')}"
+    return [
+        f"assert ({update}) as Hseal",
+        [f"refine ({' '.join(words)} {transfer(paid)} {transfer(got)} eq_refl _ _); [{sides}]"],
+        *handing("exec_update Hseal", assembly, printer, using),
+        "clear Hseal",
+    ]
+
+
+def _dissolve(step: s.Dissolve, printer: Printer, using: Shield) -> Script:
+    instance, layout = step.instance, step.instance.layout
+    command = f"end_atomic {coq.integer(instance.address)} @ {printer.thread}"
+    requires, ensures = printer.assertion(step.requires), printer.assertion(step.ensures)
+    words = [printer.protocol(layout.protocol.name, instance.arguments), printer.thread]
+    words += [coq.strings(layout.atomic.components), transfer(step.paid), transfer(step.got)]
+    return [
+        f"assert (⊢ {{{{ {requires} }}}} {command} {{{{ {RESULT}, {ensures} }}}}) as Hend",
+        [f"refine (protocol_end {' '.join(words)} _); {using('counting')}"],
+        *handing("exec_apply Hend", step.assembly, printer, using),
+        "clear Hend",
+    ]

@@ -1,0 +1,1 @@
+"""Proving an assertion from what a path owns."""

@@ -1,0 +1,1 @@
+"""Symbolic execution: from a path before a command to the paths after it."""

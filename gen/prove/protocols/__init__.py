@@ -1,0 +1,1 @@
+"""The invariant and the rules that follow from the clauses of a protocol."""

@@ -1,0 +1,214 @@
+"""From a protocol's clauses to its pools, its invariant, and a rule for each operation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from gen.ir import assertions as a
+from gen.ir.checks.tokens import held_tokens, is_guarded
+from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate, show
+from gen.ir.program import Predicate, Protocol
+from gen.ir.spec import Amounts, Atomic, Lemma, Operation
+from gen.prove.logic import ZERO, Oracle, equals, plus
+from gen.prove.protocols import invariants
+from gen.prove.protocols.invariants import Transition
+from gen.prove.substitution import expression
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Keeps `resource` while `open` holds. Every held token has one, perhaps with nothing in it."""
+
+    name: str  # the token's, if it is `carried`
+    carried: bool
+    open: Expr
+    resource: Predicate | None
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """What changes hands: tokens, and a pool's whole resource each time that it is named."""
+
+    tokens: Amounts
+    resources: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Case:
+    when: Expr
+    got: Transfer
+    sole: Mapping[str, Expr | None] | None  # the counts, if the location leaves the protocol
+    others: tuple[str, ...] = ()  # if it stays: the tokens that other threads may still hold
+
+
+@dataclass(frozen=True)
+class Rule:
+    operation: Operation
+    lemmas: tuple[Lemma, ...]
+    paid: Transfer
+    cases: tuple[Case, ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    protocol: Protocol
+    atomic: Atomic
+    guarded: bool
+    pools: tuple[Pool, ...]
+    invariant: tuple[Expr, ...]
+    rules: Mapping[str, Rule | str]  # by operation; a string says why there is no rule
+
+    def pool(self, name: str) -> Pool:
+        return next(pool for pool in self.pools if pool.name == name)
+
+
+def lay_out(protocol: Protocol, atomic: Atomic, oracle: Oracle) -> Layout:
+    pools = tuple(_pools(protocol, atomic))
+    closed_are_empty = [_empty_if_closed(p) for p in pools if p.carried and p.open != TRUE]
+    invariant = invariants.infer(atomic, closed_are_empty, oracle)
+    deriver = _Deriver(atomic, is_guarded(atomic), pools, invariant, oracle)
+    rules = {name: deriver.rule(operation) for name, operation in atomic.operations.items()}
+    return Layout(protocol, atomic, deriver.guarded, pools, tuple(invariant), rules)
+
+
+def _pools(protocol: Protocol, atomic: Atomic) -> Iterator[Pool]:
+    for number, clause in enumerate(protocol.clauses, 1):
+        name, carried = clause.token or str(number), clause.token is not None
+        resource = Predicate(
+            f"{protocol.name}'{name}", protocol.params, clause.resource, clause.span, carried, False
+        )
+        yield Pool(name, carried, clause.condition, resource)
+    for token in held_tokens(atomic, protocol):
+        if all(clause.token != token for clause in protocol.clauses):
+            yield Pool(token, True, TRUE, None)
+
+
+def _empty_if_closed(pool: Pool) -> Expr:
+    return Binary("or", pool.open, equals(Var(pool.name), ZERO))
+
+
+@dataclass(frozen=True)
+class _Cell:
+    """Results of one row about which the same lemmas speak."""
+
+    step: Transition
+    when: Expr
+    known: list[Expr]
+    others: tuple[str, ...]  # the tokens that other threads may hold
+    alone: bool
+
+
+@dataclass(frozen=True)
+class _Deriver:
+    atomic: Atomic
+    guarded: bool
+    pools: tuple[Pool, ...]
+    invariant: Sequence[Expr]
+    oracle: Oracle
+
+    def rule(self, operation: Operation) -> Rule | str:
+        lemmas = tuple(x for x in self.atomic.lemmas.values() if x.at == operation.name)
+        cells = list(self._cells(operation, lemmas))
+        staying = [cell for cell in cells if not cell.alone]
+        for cell in staying:
+            for pool in self.pools:
+                empty = cell.step.after(_empty_if_closed(pool))
+                if pool.carried and not self.oracle.entails(cell.known, empty):
+                    return (
+                        f"when `{show(cell.when)}`, it may leave a `{pool.name}` in circulation "
+                        f"while `{show(pool.open)}` is false; a lemma at `{operation.name}` "
+                        "could rule that out"
+                    )
+        deposits = tuple(p.name for p in self.pools if any(self._opens(c, p) for c in staying))
+        paid = Transfer(self._held(operation.pre), deposits)
+        return Rule(operation, lemmas, paid, tuple(self._case(cell, paid) for cell in cells))
+
+    def _cells(self, operation: Operation, lemmas: Sequence[Lemma]) -> Iterator[_Cell]:
+        absent = {p.name: equals(Var(p.name), ZERO) for p in self.pools if p.carried}
+        for row in operation.rows:
+            step = Transition(self.atomic, operation, row)
+            known = step.known(self.invariant)
+            whens = [row.when] if self.oracle.possible(known) else []
+            for lemma in lemmas:
+                whens = [part for when in whens for part in self._split(known, when, lemma.when)]
+            for when in whens:
+                facts = [*known, when]
+                others = tuple(
+                    k for k, none in absent.items() if not self.oracle.entails(facts, none)
+                )
+                yield _Cell(step, when, facts, others, self.guarded and not others)
+
+    def _split(self, known: list[Expr], when: Expr, by: Expr) -> list[Expr]:
+        parts = [conjoin([when, side]) for side in (by, negate(by))]
+        return parts if all(self.oracle.possible([*known, part]) for part in parts) else [when]
+
+    def _opens(self, cell: _Cell, pool: Pool) -> bool:
+        opening = [negate(cell.step.before(pool.open)), cell.step.after(pool.open)]
+        return pool.open != TRUE and self.oracle.possible([*cell.known, *opening])
+
+    def _case(self, cell: _Cell, paid: Transfer) -> Case:
+        filled = (pool for pool in self.pools if pool.resource)
+        got = tuple(p.name for p in filled for _ in range(self._spare(cell, p, paid)))
+        if not cell.alone:
+            return Case(cell.when, Transfer(self._held(cell.step.row.post), got), None, cell.others)
+        counts = {token: self._count(cell, token) for token in self.atomic.components}
+        return Case(cell.when, Transfer({}, got), counts)
+
+    def _spare(self, cell: _Cell, pool: Pool, paid: Transfer) -> int:
+        """How many whole resources there are beyond what the pool has to keep."""
+        had = cell.step.before(pool.open)
+        released = TRUE if cell.alone else negate(cell.step.after(pool.open))
+        ways = ("and", "or") if pool.name in paid.resources else ("and",)
+        return sum(self.oracle.entails(cell.known, Binary(op, had, released)) for op in ways)
+
+    def _count(self, cell: _Cell, token: str) -> Expr | None:
+        """After the operation, if that is determined and its owner is known."""
+        others = (self.oracle.example(cell.known) or {}).get(token, 0)
+        if others and self.atomic.components[token].local:
+            return None
+        if not self.oracle.entails(cell.known, equals(Var(token), Num(others))):
+            return None
+        return plus(cell.step.row.post.get(token, ZERO), Num(others))
+
+    def _held(self, amounts: Amounts) -> Amounts:
+        carried = (pool.name for pool in self.pools if pool.carried)
+        return {k: amounts[k] for k in carried if amounts.get(k, ZERO) != ZERO}
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A protocol with its arguments. Its assertions are those of `all_of (access ++ contents)`."""
+
+    layout: Layout
+    arguments: tuple[a.Argument, ...]
+
+    @property
+    def address(self) -> Expr:
+        protocol = self.layout.protocol
+        values = dict(zip((p.name for p in protocol.params), self.arguments, strict=True))
+        return expression(protocol.address, values)
+
+    def access(self, share: a.Share) -> list[a.Assertion]:
+        if self.layout.guarded:
+            return []
+        span = self.layout.protocol.span
+        handle = a.Handle(self.layout.protocol.name, self.arguments, span=span)
+        return [a.Scaled(share, handle, span=span)]
+
+    def contents(self, given: Transfer) -> list[a.Assertion]:
+        protocol = self.layout.protocol
+        parts: list[a.Assertion] = []
+        for pool in self.layout.pools:
+            if (count := given.tokens.get(pool.name)) is not None:
+                parts.append(
+                    a.Tokens(protocol.name, pool.name, self.arguments, count, span=protocol.span)
+                )
+            parts += [self.resource(pool)] * given.resources.count(pool.name)
+        return parts
+
+    def resource(self, pool: Pool) -> a.Assertion:
+        span = self.layout.protocol.span
+        if pool.resource is None:
+            return a.Star((), span=span)
+        return a.Apply(a.Family(pool.resource.name, self.arguments), span=span)

@@ -1,0 +1,83 @@
+"""Adding a chunk to a path: what it shows, and joining it to the other parts of the same thing."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from gen.ir import assertions as a
+from gen.ir import walk
+from gen.ir.expr import Binary, Expr, Num, variables
+from gen.prove import logic
+from gen.prove.state.chunks import Chunk, content, equations, kind, names_in
+from gen.prove.state.path import State
+from gen.prove.state.steps import Law, Learn, Merge
+
+_NEIGHBOURS = 8  # a new cell is told apart from so many: all pairs would drown the solver
+
+
+def add(state: State, chunk: Chunk) -> State:
+    if isinstance(chunk.atom, a.Tokens) and not isinstance(chunk.atom.count, Num):
+        state = _learn(state, "token_nonneg", logic.at_most(logic.ZERO, chunk.atom.count), chunk)
+    return _join(separate(state, chunk).having(chunk), chunk)
+
+
+def rejoin(state: State, learnt: Expr) -> State:
+    """Joins the chunks that a new fact shows to be parts of one thing."""
+    parts = [c for c in state.chunks if c.share != a.WHOLE or isinstance(c.atom, a.Tokens)]
+    if len({kind(chunk.atom) for chunk in parts}) < len(parts):
+        related = logic.relevant(state.facts, variables(learnt))
+        touched = {name for fact in related for name in fact.mentions}
+        for chunk in reversed(parts):
+            if chunk in state.chunks and names_in(chunk.atom) & touched:
+                state = _join(state, chunk)
+    return state
+
+
+def separate(state: State, chunk: Chunk) -> State:
+    """A thorough search learns that a cell is not at 0, nor where another cell leaves no room."""
+    cell = chunk.atom
+    if not (state.context.thorough and isinstance(cell, a.PointsTo)):
+        return state
+    state = _learn(state, "pointsto_positive", Binary("<", logic.ZERO, cell.address), chunk)
+    cells = [(c, c.atom.address) for c in state.chunks if isinstance(c.atom, a.PointsTo)]
+    for other, address in cells[-_NEIGHBOURS:]:
+        if a.WHOLE in (chunk.share, other.share) and not state.difference(cell.address, address):
+            pair = sorted((chunk, other), key=lambda c: c.share != a.WHOLE)
+            state = _learn(state, "pointsto_apart", Binary("!=", cell.address, address), *pair)
+    return state
+
+
+def _learn(
+    state: State, law: Law, condition: Expr, *chunks: Chunk, by: Expr | None = None
+) -> State:
+    fact = state.context.fact(condition)
+    return state.step(Learn(law, chunks, fact), *filter(None, [by])).having(fact)
+
+
+def _alike(state: State, chunk: Chunk) -> list[Chunk]:
+    """The other chunks that are shares, or numbers, of the same thing."""
+    if isinstance(chunk.atom, a.PointsTo):
+        return [c for c in state.at(chunk.atom.address, a.PointsTo) if c != chunk]
+    kin = (c for c in state.chunks if c != chunk and kind(c.atom) == kind(chunk.atom))
+    own = walk.arguments(chunk.atom)
+    return [c for c in kin if own and state.same(walk.arguments(c.atom), own)]
+
+
+def _join(state: State, new: Chunk) -> State:
+    for old in _alike(state, new):
+        same = list(equations(old.atom, new.atom))
+        if isinstance(old.atom, a.PointsTo) and not state.equal(content(old), content(new)):
+            agree = logic.equals(content(new), content(old))
+            state = _learn(state, "pointsto_same", agree, old, new, by=same[0])
+        if isinstance(old.atom, a.Tokens):
+            count = logic.plus(content(old), content(new))
+            whole = replace(old, atom=replace(old.atom, count=count))
+        elif old.share.names == new.share.names and state.context.divisible(old.atom):
+            whole = replace(
+                old, share=a.Share(old.share.factor + new.share.factor, old.share.names)
+            )
+        else:
+            continue
+        places = same[:-1] if isinstance(old.atom, a.Tokens | a.PointsTo) else same
+        return state.step(Merge(old, new, whole), *places).exchanging(old, whole).exchanging(new)
+    return state

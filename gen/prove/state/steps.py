@@ -1,0 +1,238 @@
+"""The steps of a proof, which the search returns and `gen.prove.emit.tactics` prints."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypeAlias
+
+from gen.base.diagnostics import Diagnostic
+from gen.base.source import Span
+from gen.ir import assertions as a
+from gen.ir.expr import Expr
+from gen.ir.program import Function
+from gen.prove.logic import Fact
+from gen.prove.protocols.layout import Instance, Rule, Transfer
+from gen.prove.state.assembly import Assembly
+from gen.prove.state.chunks import Chunk, Loan
+
+Pattern: TypeAlias = "str | Fact | a.Param | tuple[Pattern, ...]"
+"""Names a hypothesis, a fact, a variable, or the parts of a conjunction or an existential."""
+
+Accessing = Literal["load", "store", "free", "end_atomic"]
+Law = Literal["token_nonneg", "pointsto_positive", "pointsto_apart", "pointsto_same"]
+
+
+class Introduce(NamedTuple):
+    patterns: tuple[Pattern, ...]
+
+
+class Return(NamedTuple):
+    value: Expr
+
+
+class Name(NamedTuple):
+    """The value that `let` has just bound is this variable: a new one, if a fact defines it."""
+
+    variable: Expr
+    fact: Fact | None
+
+
+class Tidy(NamedTuple):
+    """Forgets a variable; or else puts the program's variables behind one name."""
+
+    unused: a.Param | None
+
+
+class Assert(NamedTuple):
+    condition: Expr
+
+
+class Allocate(NamedTuple):
+    values: tuple[Expr, ...]
+
+
+class Access(NamedTuple):
+    """A command that needs one chunk. For a write, that holds the new value."""
+
+    command: Accessing
+    chunk: Chunk
+
+
+class BeginAtomic(NamedTuple):
+    cell: Chunk
+    sole: a.Sole
+
+
+class Call(NamedTuple):
+    callee: Function
+    arguments: tuple[a.Argument, ...]  # of its parameters, then of its `given`
+    assembly: Assembly
+
+
+class Operate(NamedTuple):
+    instance: Instance
+    rule: Rule
+    arguments: tuple[a.Argument, ...]  # the share of the handle, if any, then the operands
+    assembly: Assembly
+
+
+class Dissolve(NamedTuple):
+    """`end_atomic` under a protocol."""
+
+    instance: Instance
+    paid: Transfer
+    got: Transfer
+    requires: a.Assertion
+    ensures: a.Assertion
+    assembly: Assembly
+
+
+class Branch(NamedTuple):
+    """The one side that can be taken, or else the facts on the two."""
+
+    sides: bool | tuple[Fact, Fact]
+
+
+class Loop(NamedTuple):
+    invariant: a.Assertion
+    counter: tuple[a.Param, Expr, Expr] | None  # of a `for`, with its bounds
+    assembly: Assembly
+
+
+class Unroll(NamedTuple):
+    low: int
+    high: int
+
+
+class Fork(NamedTuple):
+    takes: a.Assertion
+    assembly: Assembly
+
+
+class Join(NamedTuple):
+    """`proof` leads from before a command to `meeting`, on all of its paths."""
+
+    nesting: int  # of `let` and `if` around the first thing that the command does
+    result: a.Param
+    meeting: a.Assertion
+    proof: Proof
+
+
+class Finish(NamedTuple):
+    assembly: Assembly
+    leak: Diagnostic | None = None
+
+
+class Contradict(NamedTuple):
+    condition: Expr
+
+
+class Cases(NamedTuple):
+    hypothesis: str
+    sides: tuple[Pattern, Pattern]
+    impossible: int | None
+
+
+class Distinguish(NamedTuple):
+    yes: Fact
+    no: Fact
+
+
+class Define(NamedTuple):
+    variable: a.Param
+    fact: Fact
+
+
+class Learn(NamedTuple):
+    law: Law
+    chunks: tuple[Chunk, ...]
+    fact: Fact
+
+
+class Split(NamedTuple):
+    whole: Chunk
+    part: Chunk
+    rest: Chunk
+
+
+class Merge(NamedTuple):
+    old: Chunk
+    new: Chunk
+    whole: Chunk
+
+
+class Borrow(NamedTuple):
+    token: Chunk
+    resource: a.Family
+    loan: Loan
+    patterns: tuple[Pattern, ...]  # of the fraction and the share
+
+
+class Repay(NamedTuple):
+    loan: Loan
+    token: Chunk
+    assembly: Assembly
+
+
+class Seal(NamedTuple):
+    instance: Instance
+    sole: a.Sole
+    paid: Transfer
+    got: Transfer
+    assembly: Assembly
+
+
+# fmt: off
+Step = (
+    Introduce | Return | Name | Tidy | Assert | Allocate | Access | BeginAtomic | Call | Operate
+    | Dissolve | Branch | Loop | Unroll | Fork | Join | Finish | Contradict | Cases | Distinguish
+    | Define | Learn | Split | Merge | Borrow | Repay | Seal
+)
+# fmt: on
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A step on a path. Where paths split, several entries have the same `previous`."""
+
+    step: Step
+    span: Span
+    thread: str | None  # None for the function's own
+    facts: tuple[Fact, ...] | None  # those that its side conditions need, if there are many more
+    previous: Entry | None
+
+
+Proof: TypeAlias = "list[Entry | Proof]"
+"""An inner list proves the first of the open goals."""
+
+
+def proof_of(ends: Iterable[Entry | None], start: Entry | None = None) -> Proof:
+    """All steps after `start`. The paths' `ends` come in the order of Coq's goals."""
+    following: dict[Entry | None, list[Entry]] = {start: []}
+    for entry in ends:
+        while entry:
+            met = entry.previous in following
+            following.setdefault(entry.previous, []).append(entry)
+            entry = None if met else entry.previous
+
+    def onwards(entry: Entry) -> Proof:
+        proof: Proof = [entry]
+        while entry in following:
+            *aside, entry = following[entry]
+            proof += [*[onwards(first) for first in aside], entry]
+        return proof
+
+    (first,) = following[start]
+    return onwards(first)
+
+
+def steps_of(proof: Proof) -> Iterator[Step]:
+    pending = proof[::-1]
+    while pending:
+        if isinstance(item := pending.pop(), list):
+            pending += reversed(item)
+        elif isinstance(item.step, Join):
+            pending.append(item.step.proof)
+        else:
+            yield item.step
