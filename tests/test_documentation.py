@@ -3,6 +3,8 @@
 import ast
 import math
 import re
+from graphlib import TopologicalSorter
+from itertools import accumulate
 
 import pytest
 
@@ -44,6 +46,17 @@ def test_python_imports_run_one_way(repository, imports):
 
     for module, others in imports.items():
         assert [other for other in others if rank(other) > rank(module)] == [], module
+
+
+def test_no_python_module_is_in_an_import_cycle(imports):
+    """To import a module is also to import the packages that hold it and not the importer."""
+
+    def entered(module, other):
+        packages = accumulate(other.split("."), "{}.{}".format)
+        return {other} | {p for p in packages if not f"{module}.".startswith(f"{p}.")}
+
+    graph = {m: {e for other in others for e in entered(m, other)} for m, others in imports.items()}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph) > 100
 
 
 def test_coq_imports_run_one_way(repository):
