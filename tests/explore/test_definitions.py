@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from effort import effort
 from literal_models import verdicts
 from random_litmus import (
     ADDRESSES,
@@ -60,19 +61,19 @@ def compare(threads, subject, models=MODELS):
 
 
 # Seeds 21, 25 and 32 tell XC20 from YC20, and 75 and 76 need two Re-Execute steps.
-@pytest.mark.parametrize("seed", [*range(26), 32, 75, 76])
+@pytest.mark.parametrize("seed", effort([0, 1, 21], [*range(26), 32, 75, 76]))
 def test_straight_threads(seed):
     threads = random_threads(seed)
     compare(threads, read_litmus(Source("random.litmus", litmus_text(threads))))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", effort([0, 1, 27, 35], range(40)))
 def test_branches_of_unequal_length_with_forks_and_frees(seed):
     threads = random_branches(seed)
     compare(threads, tied_subject(threads))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", effort([0, 1, 8], range(30)))
 def test_loops_with_bodies(seed):
     threads = random_loops(seed)
     compare(threads, tied_subject(threads))

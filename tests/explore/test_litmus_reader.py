@@ -3,6 +3,7 @@
 import resource
 
 import pytest
+from effort import effort
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -259,7 +260,7 @@ def test_a_long_condition_is_no_deep_one(explore_text):
 PIECES = [*'(){}[];,*&=:-~?0x\n"#', "(*", "*)", "/*", "P0", "if", "int", "while", "exists", "/\\"]
 
 
-@settings(max_examples=400, derandomize=True, deadline=None, database=None)
+@settings(max_examples=effort(40, 400), derandomize=True, deadline=None, database=None)
 @given(
     st.lists(
         st.tuples(st.integers(0, len(RICH)), st.integers(0, 12), st.sampled_from(["", *PIECES])),

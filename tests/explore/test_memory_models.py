@@ -3,6 +3,7 @@
 from itertools import combinations_with_replacement, product
 
 import pytest
+from effort import effort
 
 from gen.base.source import Source
 from gen.explore.files import explore_file, read_subject
@@ -152,7 +153,7 @@ def test_xc20_does_not_break_core_arc_on_small_clients(explore_text):
         *combinations_with_replacement([(action,) for action in ACTIONS[:4]], 3),
     ]
     assert len(clients) == 170
-    for owners in clients:
+    for owners in clients[:: effort(17, 1)]:
         assert explore_text(arc_client(owners), "xc20").ok, owners
 
 

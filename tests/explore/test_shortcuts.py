@@ -1,6 +1,7 @@
 """Each rule that prunes or merges, against the same search without it, on seeded random tests."""
 
 import pytest
+from effort import effort
 from random_litmus import litmus_text, random_counters, random_counting_test, random_threads
 
 from gen.base.source import Source
@@ -37,7 +38,7 @@ class Credulous:
         return True
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(effort(6, 30)))
 def test_the_whole_search_against_a_plain_listing(seed, monkeypatch):
     subject = symmetric_test(seed)
     found = search(subject, Options("c20")).tally
@@ -53,7 +54,7 @@ def test_the_whole_search_against_a_plain_listing(seed, monkeypatch):
     assert found.outcomes == listed.outcomes or found.cuts & listed.cuts
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(effort(6, 30)))
 def test_merged_states_have_the_same_future(seed, monkeypatch):
     subject = read_litmus(Source("counting.litmus", random_counting_test(seed)))
     merged = results(subject, "rc11")
@@ -65,7 +66,7 @@ def _whole(graph):
     return [sorted(map(repr, part)) for part in graph.signature()]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(effort(6, 30)))
 def test_counts_in_one_order(seed, monkeypatch):
     subject, models = counters(seed), ("rc11", "c20", "yc20")
     short = [results(subject, model) for model in models]
@@ -73,7 +74,7 @@ def test_counts_in_one_order(seed, monkeypatch):
     assert [results(subject, model) for model in models] == short
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(effort(2, 15)))
 def test_cycles_left_unlisted_add_nothing(seed, monkeypatch):
     subjects = symmetric_test(100 + seed), counters(100 + seed)
     short = [results(subject, "c20") for subject in subjects]
@@ -81,7 +82,7 @@ def test_cycles_left_unlisted_add_nothing(seed, monkeypatch):
     assert [results(subject, "c20") for subject in subjects] == short
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(effort(2, 15)))
 def test_the_outline_of_a_future_is_enough(seed, monkeypatch):
     subjects = symmetric_test(200 + seed), counters(200 + seed)
     exact = [results(subject, "c20") for subject in subjects]
