@@ -3,6 +3,8 @@
 import ast
 import math
 import re
+from graphlib import TopologicalSorter
+from itertools import accumulate
 
 import pytest
 
@@ -46,11 +48,28 @@ def test_python_imports_run_one_way(repository, imports):
         assert [other for other in others if rank(other) > rank(module)] == [], module
 
 
+def test_no_python_module_is_in_an_import_cycle(imports):
+    """To import a module is also to import the packages that hold it and not the importer."""
+
+    def entered(module, other):
+        packages = accumulate(other.split("."), "{}.{}".format)
+        return {other} | {p for p in packages if not f"{module}.".startswith(f"{p}.")}
+
+    graph = {m: {e for other in others for e in entered(m, other)} for m, others in imports.items()}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph) > 100
+
+
 def test_coq_imports_run_one_way(repository):
-    rank = layers(repository, "The Coq library")
-    for path in (repository / "coq" / "theories").rglob("*.v"):
-        imported = re.findall(r"From Tied\.(\w+)", path.read_text())
-        assert all(rank[folder] <= rank[path.parent.name] for folder in imported), path
+    ranks = layers(repository, "The Coq library")
+    theories = repository / "coq" / "theories"
+
+    def rank(folder):
+        return ranks.get(folder, ranks[folder.partition(".")[0]])
+
+    for path in theories.rglob("*.v"):
+        own = rank(".".join(path.parent.relative_to(theories).parts))
+        imported = re.findall(r"From Tied\.([\w.]+)", path.read_text())
+        assert all(rank(folder) <= own for folder in imported), path
 
 
 def anchors(page):

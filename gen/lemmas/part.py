@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from gen.coq.atomic import lemma_statement, sufficiency_statement
-from gen.coq.plan import Attempt, CoqFile, Obligation, Part, Proof, Ref
+from gen.coq.plan import CoqFile, Obligation, Part, Proof, Ref
 from gen.ir.project import Project
 from gen.lemmas.abstraction.prover import Proved
 from gen.lemmas.bounded.counterexample import Counterexample
-from gen.lemmas.emit.certificates import counterexample_file, refutation
+from gen.lemmas.emit.certificates import counterexample_file, is_checkable, refutation, unchecked
 from gen.lemmas.emit.proofs import proof_files
 from gen.lemmas.verdicts import Task, Verdict, tasks
 
 
 def lemmas_part(project: Project, verdicts: Mapping[str, Verdict]) -> Part:
     spec, files, obligations = project.spec, [], []
+    verdicts = {
+        name: unchecked(x)
+        if isinstance(x, Counterexample) and not is_checkable(x.atomic, x.trace)
+        else x
+        for name, x in verdicts.items()
+    }
     for atomic in spec.atomics.values():
         own = [task for task in tasks(spec) if task.atomic is atomic]
         more, proofs = _files(project, own, verdicts)
@@ -43,21 +50,8 @@ def _obligation(
         statement = sufficiency_statement(project, atomic, atomic.operations[goal.operation])
     else:
         statement = lemma_statement(project, atomic, goal.lemma)
-    attempt: Attempt
-    match verdict:
-        case Proved():
-            attempt = Proof(proofs[goal.name])
-        case Counterexample():
-            attempt = refutation(project, verdict)
-        case _:
-            attempt = verdict
-    return Obligation(
-        project.ident,
-        statement.name,
-        statement.span,
-        statement.ref,
-        statement.text,
-        goal=statement.ref,
-        attempt=attempt,
-        skeleton=statement.skeleton,
-    )
+    if isinstance(verdict, Proved):
+        return replace(statement, attempt=Proof(proofs[goal.name]))
+    if isinstance(verdict, Counterexample):
+        return replace(statement, attempt=refutation(project, verdict))
+    return replace(statement, attempt=verdict)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
+from math import inf
+from time import monotonic
 
+from gen.base.diagnostics import Diagnostic
 from gen.coq import names
 from gen.coq.assertions import Printer
 from gen.coq.plan import (
@@ -17,25 +20,29 @@ from gen.coq.plan import (
     Unattempted,
     theorem_name,
 )
+from gen.coq.render import render
 from gen.ir import walk
 from gen.ir.assertions import LowLevel
 from gen.ir.program import MAIN, Function
 from gen.ir.project import Project
 from gen.ir.properties import is_low_level
-from gen.prove import functions, linking, program_files, protocol_files
-from gen.prove.failures import Unprovable
-from gen.prove.functions import FunctionProof
-from gen.prove.logic import Oracle
-from gen.prove.protocols import Layout, lay_out
+from gen.prove import linking
+from gen.prove.emit import program_files, protocol_files
+from gen.prove.execute.functions import FunctionProof, prove
+from gen.prove.logic import Oracle, OutOfTime
+from gen.prove.protocols.layout import lay_out
+from gen.prove.state.context import Context
+from gen.prove.state.failures import Unprovable
+from gen.prove.state.steps import Operate, steps_of
 from gen.solver import Session
 
 _ADEQUACY = Ref("Tied.auto.contracts", "meets_safe")
-_RULEBOOK = Ref("Tied.auto.rulebook", "the_rulebook")
+_RULEBOOK = Ref("Tied.auto.tactics.opaque_rules", "the_rulebook")
 _BY_HAND = Unattempted("its low-level assertions need a hand-written proof")
 
 
-def program_part(project: Project, by_hand: Collection[str] = ()) -> Part:
-    """No proof is sought for the obligations `by_hand`."""
+def program_part(project: Project, by_hand: Collection[str] = (), timeout: float = inf) -> Part:
+    """No proof is sought for the obligations `by_hand`. `timeout` is for each function."""
     program = project.program
     if program is None:
         return Part()
@@ -47,10 +54,11 @@ def program_part(project: Project, by_hand: Collection[str] = ()) -> Part:
         }
         resources = (pool.resource for layout in layouts.values() for pool in layout.pools)
         printer = Printer(project, {**project.predicates, **{p.name: p for p in resources if p}})
-        searched = {
-            name: _search(function, by_hand, printer, layouts, oracle)
-            for name, function in program.functions.items()
-        }
+        searched: dict[str, FunctionProof | Attempt] = {}
+        for name, function in program.functions.items():
+            limited = Oracle(session, monotonic() + timeout)
+            context = Context(project, layouts, printer.predicates, limited)
+            searched[name] = _search(function, by_hand, context, timeout)
 
     texts = {name: program_files.function_text(f, printer) for name, f in project.functions.items()}
     possible = {name: linking.possible_lemmas(project, f) for name, f in program.functions.items()}
@@ -67,7 +75,9 @@ def program_part(project: Project, by_hand: Collection[str] = ()) -> Part:
     for name, found in searched.items():
         function, claim = program.functions[name], claims[name]
         if isinstance(found, FunctionProof):
-            files.append(program_files.function_file(project, function, texts, lemmas[name], found))
+            files.append(
+                program_files.function_file(printer, function, texts, lemmas[name], found.steps)
+            )
             found = Proof(Ref(files[-1].module, "proof"), (_RULEBOOK,))
         obligations.append(
             Obligation(
@@ -75,7 +85,7 @@ def program_part(project: Project, by_hand: Collection[str] = ()) -> Part:
                 f"fn.{name}",
                 function.span,
                 Ref(module, claim.statement),
-                program_files.contract_text(texts[name]),
+                render("contract.v.j2", function=texts[name]).strip(),
                 Ref(module, claim.goal),
                 found,
                 claim.needs,
@@ -90,20 +100,20 @@ def program_part(project: Project, by_hand: Collection[str] = ()) -> Part:
 
 
 def _search(
-    function: Function,
-    by_hand: Collection[str],
-    printer: Printer,
-    layouts: Mapping[str, Layout],
-    oracle: Oracle,
+    function: Function, by_hand: Collection[str], context: Context, timeout: float
 ) -> FunctionProof | Attempt:
-    project = printer.project
+    project = context.project
     if f"fn.{function.name}" in by_hand:
         return Unattempted("it has a hand-written proof")
     stated = linking.stated(project, function)
     if any(isinstance(part, LowLevel) for x in stated for part in walk.subassertions(x)):
         return _BY_HAND
     try:
-        return functions.prove(function, printer, layouts, oracle)
+        return prove(function, context)
+    except OutOfTime:
+        message = f"the search for a proof ran out of time after {timeout:g} s"
+        advice = "raise `--timeout`, or split the function into calls"
+        return Failure(Diagnostic(function.span, message, notes=(advice,)))
     except Unprovable as failure:
         # A low-level predicate can be passed around, but not looked into.
         if any(is_low_level(x, project) for x in (function.requires, function.ensures)):
@@ -114,7 +124,11 @@ def _search(
 def _used(
     possible: list[linking.LemmaName], found: FunctionProof | Attempt
 ) -> list[linking.LemmaName]:
-    return [x for x in possible if not isinstance(found, FunctionProof) or x in found.lemmas]
+    if not isinstance(found, FunctionProof):
+        return possible
+    steps = (step for step in steps_of(found.steps) if isinstance(step, Operate))
+    used = {(x.instance.layout.atomic.name, lemma.name) for x in steps for lemma in x.rule.lemmas}
+    return [lemma for lemma in possible if lemma in used]
 
 
 def _safe(project: Project, main: Function, key: str) -> Obligation:

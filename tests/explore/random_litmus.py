@@ -257,8 +257,12 @@ def random_locks(seed):
         cas = f"CAS_{usually('acq', 'rlx')}_rlx(l, 0, 1) != 0"
         lock = rng.choice([cas, "XCHG_acq(l, 1)", f"(while R_rlx(l) do (); {cas})"])
         inside = rng.choice(["[l + 1] := [l + 1] + 1", f"if [l + 1] then W_rlx({mine}, 1)"])
-        unlock = usually("W_rel(l, 0)", "W_rlx(l, 0)", "fence_rel(l); W_rlx(l, 0)", "FAA_rel(l, -1)")
-        after = usually("()", f"if R_rlx({theirs}) then {rng.choice(['W_rlx(l, 0)', '[l + 1] := 1'])}")
+        unlock = usually(
+            "W_rel(l, 0)", "W_rlx(l, 0)", "fence_rel(l); W_rlx(l, 0)", "FAA_rel(l, -1)"
+        )
+        after = usually(
+            "()", f"if R_rlx({theirs}) then {rng.choice(['W_rlx(l, 0)', '[l + 1] := 1'])}"
+        )
         return f"(while {lock} do ()); ({inside}); {unlock}; ({after})"
 
     first, second = thread("l + 2", "l + 3"), thread("l + 3", "l + 2")

@@ -3,6 +3,7 @@
 from itertools import product
 
 import pytest
+from effort import effort
 from random_litmus import (
     litmus_text,
     random_counters,
@@ -47,7 +48,7 @@ class Credulous:
         return True
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(effort(6, 30)))
 def test_the_whole_search_against_a_plain_listing(seed, monkeypatch):
     subject = symmetric_test(seed)
     found = search(subject, Options("c20")).tally
@@ -64,7 +65,7 @@ def test_the_whole_search_against_a_plain_listing(seed, monkeypatch):
     assert found.outcomes == listed.outcomes or found.cuts & listed.cuts
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(effort(6, 30)))
 def test_merged_states_have_the_same_future(seed, monkeypatch):
     subject = read_litmus(Source("counting.litmus", random_counting_test(seed)))
     merged = results(subject, "rc11")
@@ -76,7 +77,7 @@ def _whole(graph):
     return [sorted(map(repr, part)) for part in graph.signature()]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(effort(6, 30)))
 def test_counts_in_one_order(seed, monkeypatch):
     subject, models = counters(seed), ("rc11", "c20", "yc20")
     short = [results(subject, model) for model in models]
@@ -84,7 +85,7 @@ def test_counts_in_one_order(seed, monkeypatch):
     assert [results(subject, model) for model in models] == short
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(effort(2, 15)))
 def test_cycles_left_unlisted_add_nothing(seed, monkeypatch):
     subjects = symmetric_test(100 + seed), counters(100 + seed)
     short = [results(subject, "c20") for subject in subjects]
@@ -92,7 +93,7 @@ def test_cycles_left_unlisted_add_nothing(seed, monkeypatch):
     assert [results(subject, "c20") for subject in subjects] == short
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(effort(2, 15)))
 def test_the_outline_of_a_future_is_enough(seed, monkeypatch):
     subjects = symmetric_test(200 + seed), counters(200 + seed)
     exact = [results(subject, "c20") for subject in subjects]
@@ -100,7 +101,7 @@ def test_the_outline_of_a_future_is_enough(seed, monkeypatch):
     assert [results(subject, "c20") for subject in subjects] == exact
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(effort(4, 30)))
 def test_reads_taken_together_with_the_next_write(seed, monkeypatch):
     """A program's search stops at a race, which lets it take more together."""
     subjects = [tied_subject(make(seed)) for make in (random_threads, random_loops)]

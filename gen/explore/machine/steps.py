@@ -328,9 +328,7 @@ class Steps:
                 return add_join(
                     state, index, target, event, self.machine.resume(thread.local, result, True)
                 )
-        return self._stick(
-            state, index, Fault.ASSERTION, None, "a join of what is not a thread"
-        )
+        return self._stick(state, index, Fault.ASSERTION, None, "a join of what is not a thread")
 
 
 def _readable(cell: Cell, thread: Thread) -> list[int]:
