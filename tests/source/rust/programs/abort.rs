@@ -1,0 +1,4 @@
+// expect: failed assertion
+fn main() {
+    std::process::abort(); // here
+}

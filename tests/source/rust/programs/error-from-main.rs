@@ -1,0 +1,4 @@
+// expect: failed assertion
+fn main() -> Result<(), u8> {
+    Err(1)
+}

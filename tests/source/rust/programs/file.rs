@@ -1,0 +1,4 @@
+// expect: unsupported
+fn main() {
+    let _ = std::fs::read("data"); // here
+}
