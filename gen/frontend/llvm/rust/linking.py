@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from gen.frontend.llvm.rust.precompiled import NAME, Libraries, Unit, noreturn
 from gen.frontend.llvm.rust.symbols import demangle, is_rust
@@ -19,7 +19,7 @@ _HOOKS = {
     r"std::process::exit": "exit",
     r"std::process::abort": "abort",
     r"memcmp|bcmp": "__tiedgen_rust_compare",
-    r"__rustc::__rust_no_alloc_shim_is_unstable_v2": "__tiedgen_nothing",
+    r"__rustc::__rust_no_alloc_shim_is_unstable_v2|__tiedgen_rust_observe_\w+": "__tiedgen_nothing",
 }
 _HOOK = re.compile("|".join(f"({path})" for path in _HOOKS))
 
@@ -64,16 +64,21 @@ def link(crates: Sequence[str], stand_in: str, libraries: Libraries, start: str)
     missing.never_return.update(*map(noreturn, modules))
     for symbol in _symbols(_DECLARED, modules):
         missing.supply(symbol)
-    # The end of a thread costs fewer events where the program cannot watch it.
-    watched = any("11is_finished" in crate for crate in crates)
-    watched |= _REGISTER in map(substitute, _symbols(_DECLARED, crates))
     glue = [
         *missing.glue,
-        f"define i1 @__tiedgen_rust_ends_differ() {{\n  ret i1 {str(watched).lower()}\n}}",
+        *_observations(_symbols(_DECLARED, crates)),
         *(f"declare void @{target}()" for _, _, target in _ALLOCATOR.values()),
         "declare void @__tiedgen_fail(ptr)\n",
     ]
     return [*modules, *(unit.excerpt() for unit in missing.units), "\n".join(glue)]
+
+
+def _observations(called: Sequence[str]) -> Iterator[str]:
+    """Tells the stand-in what the program can observe of a thread."""
+    for what in ("identity", "end"):
+        observed = f"__tiedgen_rust_observe_{what}" in called
+        observed |= what == "end" and _REGISTER in map(substitute, called)
+        yield f"define i1 @__tiedgen_rust_{what}_observed() {{\n  ret i1 {observed:d}\n}}"
 
 
 def _entry(crate: str, start: str) -> str:

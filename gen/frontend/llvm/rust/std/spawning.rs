@@ -1,12 +1,11 @@
 //! Starting and joining threads.
 
-use crate::explorer::{__tiedgen_join, __tiedgen_spawn, ends_differ, malloc, place};
+use crate::explorer::*;
 use crate::hooks::__tiedgen_rust_finish;
 use crate::threads::{Record, Thread, CURRENT};
 use core::cell::UnsafeCell;
-use core::ffi::c_void;
 use core::marker::PhantomData;
-use core::mem::{needs_drop, ManuallyDrop, MaybeUninit};
+use core::mem::{needs_drop, offset_of, ManuallyDrop, MaybeUninit};
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use core::sync::atomic::{fence, AtomicBool, AtomicPtr, Ordering::*};
 use core::{fmt, ptr};
@@ -15,7 +14,7 @@ use real::{io, thread::Result};
 
 /// What a thread shares with its handle.
 struct Outcome<T> {
-    finished: AtomicBool, // kept only if `ends_differ`
+    finished: AtomicBool, // kept only if `end_observed`
     abandoned: AtomicBool, // by the thread or by its handle: the second drops the result
     result: UnsafeCell<MaybeUninit<T>>,
 }
@@ -30,30 +29,41 @@ impl<T> Outcome<T> {
     }
 }
 
-/// The one block that a spawn shares. It is never freed.
+/// What a thread shares if it needs more than an argument and a result. It is never freed.
 struct Packet<F, T> {
     record: Record,
     outcome: Outcome<T>,
     closure: MaybeUninit<F>,
 }
 
-unsafe extern "C" fn run<F: FnOnce() -> T, T>(packet: *mut c_void) -> *mut c_void {
-    let packet = &*packet.cast::<Packet<F, T>>();
-    CURRENT = Some(&*&raw const packet.record);
+#[inline(always)]
+fn needs_packet<T>() -> bool {
+    needs_drop::<T>() || identity_observed() || end_observed()
+}
+
+unsafe extern "C" fn run<F: FnOnce() -> T, T>(closure: Word) -> Word {
+    pack(unpack::<F>(closure)())
+}
+
+unsafe extern "C" fn run_packet<F: FnOnce() -> T, T>(packet: Word) -> Word {
+    let packet = unpack::<&Packet<F, T>>(packet);
+    if identity_observed() {
+        CURRENT = Some(&*&raw const packet.record);
+    }
     let closure = packet.closure.as_ptr().read();
     packet.outcome.result.get().cast::<T>().write(closure());
     packet.outcome.abandon();
-    if ends_differ() {
+    if end_observed() {
         packet.outcome.finished.store(true, Release);
         __tiedgen_rust_finish();
     }
-    ptr::null_mut()
+    pack(())
 }
 
 pub struct JoinHandle<T> {
     handle: u64,
-    thread: Thread,
-    outcome: *const Outcome<T>,
+    thread: Option<Thread>,
+    outcome: *const Outcome<T>, // null without a packet
 }
 
 unsafe impl<T> Send for JoinHandle<T> {}
@@ -62,43 +72,58 @@ unsafe impl<T> Sync for JoinHandle<T> {}
 impl<T> JoinHandle<T> {
     #[inline(always)]
     unsafe fn start<F: FnOnce() -> T>(name: Option<&'static str>, closure: F) -> Self {
+        if !needs_packet::<T>() {
+            let handle = __tiedgen_spawn(run::<F, T>, pack(closure));
+            return JoinHandle { handle, thread: None, outcome: ptr::null() };
+        }
         let packet = malloc(size_of::<Packet<F, T>>()).cast::<Packet<F, T>>();
-        (*packet).record.token = AtomicBool::new(false);
-        (*packet).record.name = name;
-        if ends_differ() {
+        if identity_observed() {
+            (*packet).record.token = AtomicBool::new(false);
+            (*packet).record.name = name;
+        }
+        if end_observed() {
             (*packet).outcome.finished = AtomicBool::new(false);
         }
         if needs_drop::<T>() {
             (*packet).outcome.abandoned = AtomicBool::new(false);
         }
         (*packet).closure.as_mut_ptr().write(closure);
-        let handle = __tiedgen_spawn(run::<F, T>, packet.cast());
-        let thread = Thread(&*&raw const (*packet).record);
+        let handle = __tiedgen_spawn(run_packet::<F, T>, pack(packet));
+        let thread = Some(Thread(&*&raw const (*packet).record));
         JoinHandle { handle, thread, outcome: &raw const (*packet).outcome }
     }
 
     pub fn join(self) -> Result<T> {
         let this = ManuallyDrop::new(self);
         unsafe {
-            __tiedgen_join(this.handle);
-            Ok((*this.outcome).result.get().cast::<T>().read())
+            let result = __tiedgen_join(this.handle);
+            if needs_packet::<T>() {
+                return Ok((*this.outcome).result.get().cast::<T>().read());
+            }
+            Ok(unpack(result))
         }
     }
 
     pub fn thread(&self) -> &Thread {
-        &self.thread
+        unsafe {
+            __tiedgen_rust_observe_identity();
+            self.thread.as_ref().unwrap_unchecked()
+        }
     }
 
-    /// `linking.py` looks for this name.
-    #[inline(never)]
     pub fn is_finished(&self) -> bool {
-        unsafe { (*self.outcome).finished.load(Relaxed) }
+        unsafe {
+            __tiedgen_rust_observe_end();
+            (*self.outcome).finished.load(Relaxed)
+        }
     }
 }
 
 impl<T> Drop for JoinHandle<T> {
     fn drop(&mut self) {
-        unsafe { (*self.outcome).abandon() }
+        if needs_drop::<T>() {
+            unsafe { (*self.outcome).abandon() }
+        }
     }
 }
 
@@ -170,6 +195,7 @@ impl Builder {
 struct Member {
     handle: u64,
     finished: *const AtomicBool,
+    claimed: AtomicBool, // by whoever joins it
     earlier: *mut Member,
 }
 
@@ -178,12 +204,14 @@ struct Members(AtomicPtr<Member>);
 
 impl Members {
     #[inline]
-    unsafe fn add(&self, handle: u64, finished: *const AtomicBool) {
-        let member = place(Member { handle, finished, earlier: self.0.load(Relaxed) });
+    unsafe fn add(&self, handle: u64, finished: *const AtomicBool) -> *const AtomicBool {
+        let (claimed, earlier) = (AtomicBool::new(false), self.0.load(Relaxed));
+        let member = place(Member { handle, finished, claimed, earlier });
         while let Err(latest) = self.0.compare_exchange((*member).earlier, member, Release, Relaxed)
         {
             (*member).earlier = latest;
         }
+        &raw const (*member).claimed
     }
 
     /// A scope waits for its threads' closures, and not for their thread-locals' destructors.
@@ -191,10 +219,10 @@ impl Members {
     unsafe fn wait(&self) {
         let mut member = self.0.swap(ptr::null_mut(), Acquire);
         while !member.is_null() {
-            if ends_differ() {
+            if end_observed() {
                 let finished = &*(*member).finished;
                 while !finished.load(Acquire) {}
-            } else {
+            } else if !(*member).claimed.swap(true, Relaxed) {
                 __tiedgen_join((*member).handle);
             }
             member = (*member).earlier;
@@ -224,8 +252,8 @@ impl<'scope> Scope<'scope, '_> {
 
     #[inline(always)]
     fn adopt<T>(&self, inner: JoinHandle<T>) -> ScopedJoinHandle<'scope, T> {
-        unsafe { self.members.add(inner.handle, &raw const (*inner.outcome).finished) };
-        ScopedJoinHandle { inner, scope: PhantomData }
+        let finished = inner.outcome.wrapping_byte_add(offset_of!(Outcome<T>, finished)).cast();
+        ScopedJoinHandle { claimed: unsafe { &*self.members.add(inner.handle, finished) }, inner }
     }
 }
 
@@ -242,11 +270,13 @@ where
 #[derive(Debug)]
 pub struct ScopedJoinHandle<'scope, T> {
     inner: JoinHandle<T>,
-    scope: PhantomData<&'scope ()>,
+    claimed: &'scope AtomicBool,
 }
 
 impl<T> ScopedJoinHandle<'_, T> {
     pub fn join(self) -> Result<T> {
+        // If the scope was first, it might as well have been later: it only waits from then on.
+        unsafe { __tiedgen_assume(!self.claimed.swap(true, Relaxed) as i32) };
         self.inner.join()
     }
 

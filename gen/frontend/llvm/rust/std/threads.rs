@@ -1,6 +1,6 @@
 //! A thread's identity, and parking.
 
-use crate::explorer::choose;
+use crate::explorer::{__tiedgen_rust_observe_identity, choose};
 use core::fmt;
 use core::sync::atomic::{AtomicBool, Ordering::*};
 use core::time::Duration;
@@ -65,6 +65,7 @@ impl fmt::Debug for Thread {
 
 #[inline]
 pub fn current() -> Thread {
+    unsafe { __tiedgen_rust_observe_identity() };
     Thread(unsafe { CURRENT }.unwrap_or(&MAIN))
 }
 
