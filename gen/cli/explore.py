@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import argparse
+import os
+import shutil
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.cli.arguments import seconds
 from gen.cli.exit_codes import BAD_INPUT, NOT_PROVED
 from gen.cli.reporting import write_report
 from gen.explore.files import explore_file
+from gen.explore.machine.budget import Budget
 from gen.explore.results import FINAL_STATES, Exploration
 from gen.explore.search.stages import LITMUS_BOUND, Options
 from gen.ir.flat.subject import MODELS
@@ -95,16 +99,18 @@ def _iterations(text: str) -> int:
 
 def _explore(file: str, args: argparse.Namespace) -> Outcome:
     try:
-        found = explore_file(
-            file,
-            args.model,
-            unroll=args.unroll,
-            timeout=args.timeout,
-            states=args.states,
-            defines=args.defines,
-            includes=args.includes,
-            test=args.test,
-        )
+        with _progress(file) as progress:
+            found = explore_file(
+                file,
+                args.model,
+                unroll=args.unroll,
+                timeout=args.timeout,
+                states=args.states,
+                defines=args.defines,
+                includes=args.includes,
+                test=args.test,
+                progress=progress,
+            )
     except InputError as error:
         terminal.print_diagnostics(error.diagnostics)
         github.annotate(error.diagnostics)
@@ -116,20 +122,43 @@ def _explore(file: str, args: argparse.Namespace) -> Outcome:
     return found
 
 
+@contextmanager
+def _progress(file: str) -> Iterator[Callable[[Budget], None] | None]:
+    """One line on a terminal, which is erased at the end."""
+    if not sys.stderr.isatty() or os.environ.get("TERM") == "dumb":
+        yield None
+        return
+
+    def show(text: str) -> None:
+        sys.stderr.write(f"\r{text[: shutil.get_terminal_size().columns - 1]}\x1b[K")
+        sys.stderr.flush()
+
+    def report(budget: Budget) -> None:
+        time = f"{budget.spent:.0f} s of {budget.seconds:.0f}"
+        show(f"searching: {time}, {budget.steps:,} steps, in {file}")
+
+    try:
+        yield report
+    finally:
+        show("")
+
+
 def _lines(found: Exploration, states: bool) -> Iterator[terminal.Line]:
     yield [(found.file, "bold"), (f" ({found.model})", "dim")]
     for heading, text, tone in found.summary():
         yield [(f"  {heading:<13} ", "dim"), (text, terminal.STYLES.get(tone, ""))]
         for state in (found.final_states or ()) if states and heading == FINAL_STATES else ():
             yield [(" " * 16 + " ".join(f"{name}={value}" for name, value in state.items()), "")]
-    shown = [(f"{f.span}: ", f.message, f.execution) for f in found.findings]
+    shown = [(f"{f.span}: ", f.message, f.execution, f.remedies) for f in found.findings]
     if found.witness:
-        shown.append(("", "An execution in which the condition holds:", found.witness))
-    for place, message, execution in shown:
+        shown.append(("", "An execution in which the condition holds:", found.witness, ()))
+    for place, message, execution, remedies in shown:
         yield []
         yield [(place, "bold"), (message, terminal.STYLES["error"] if place else "")]
         for line in execution.text().split("\n"):
             yield [(f"  {line}".rstrip(), "red" if line.startswith("!") else "")]
+        for remedy in remedies:
+            yield [(str(remedy), terminal.STYLES["ok"])]
     if shown:
         yield []
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from gen import picture
 from gen.base.source import Span
+from gen.frontend.llvm.places import Place
 from gen.picture.model import Edge, Node, Picture, Style
 
 INIT = "init"
@@ -23,6 +24,7 @@ class Step:
     label: str
     span: Span
     role: str = ""  # "faulty", "committed" or "determined"
+    stack: tuple[Place, ...] = ()  # in compiled code, the calls under way, the innermost first
 
     @property
     def id(self) -> str:
@@ -30,7 +32,7 @@ class Step:
 
     @property
     def place(self) -> str:
-        return f"{PurePath(self.span.source.path).name}:{self.span.line}"
+        return _place(self.span)
 
 
 @dataclass(frozen=True)
@@ -48,15 +50,25 @@ class Execution:
     events: tuple[Step, ...]  # each thread's in program order
     edges: tuple[Edge, ...]  # of po, mo and sw, only the nearest
     construction: tuple[Stage, ...] = ()  # for a cyclic execution of XC20 or YC20
+    omitted: int = 0  # the events of libraries that are not among `events`
 
     def text(self) -> str:
-        lines = list(self.table())
+        lines = [*self.table(), *self.stacks()]
         if self.construction:
             lines += ["", "Its construction:"]
         for number, stage in enumerate(self.construction, 1):
             lines.append(f"{number}. {stage.description}")
             lines += [f"   {line}" for line in stage.execution.table()] if stage.execution else []
         return "\n".join(lines)
+
+    def stacks(self) -> Iterator[str]:
+        """Those of the faulty events, where they say more than the table."""
+        for step in self.events:
+            if step.role == "faulty" and len(step.stack) > 1:
+                for number, frame in enumerate(step.stack):
+                    lead = "called by" if number else f"{step.id} is in"
+                    place = "" if frame.library else f" at {_place(frame)}"
+                    yield f"  {lead:>{len(step.id) + 6}} {frame.function}{place}"
 
     def table(self) -> Iterator[str]:
         incoming = _incoming(self.edges)
@@ -66,7 +78,7 @@ class Execution:
                 step.label,
                 ", ".join(incoming.get(step.id, ())),
                 step.place,
-                step.span.source.lines[step.span.line - 1].strip()[:72],
+                step.span.text.partition("\n")[0].strip()[:72],
             )
             for step in self.events
         ]
@@ -82,10 +94,14 @@ class Execution:
             {"id": s.id, "thread": s.thread, "position": s.position, "label": s.label}
             | {"location": str(s.span)}
             | ({"role": s.role} if s.role else {})
+            | ({"stack": [_frame(frame) for frame in s.stack]} if s.stack else {})
             for s in self.events
         ]
         found: dict[str, object] = {"initial": self.initial, "events": events}
-        for relation in ("po", "fork", "rf", "mo", "sw", "race"):
+        compiled = any(step.stack for step in self.events)
+        if compiled:
+            found["omitted"] = self.omitted
+        for relation in ("po", "fork", "rf", "mo", "sw", "race", *["join"] * compiled):
             found[relation] = [[e.source, e.target] for e in self.edges if e.relation == relation]
         if self.construction:
             found["construction"] = [
@@ -95,7 +111,7 @@ class Execution:
         return found
 
     def graph_json(self) -> Mapping[str, object]:
-        return Execution(self.title, self.initial, self.events, self.edges).json()
+        return replace(self, construction=()).json()
 
     def svg(self) -> str:
         return picture.svg(self.picture())
@@ -136,6 +152,14 @@ class Execution:
         return Picture(self.title, headings, tuple(nodes), tuple(edges))
 
 
+def _place(span: Span) -> str:
+    return f"{PurePath(span.source.path).name}:{span.line}"
+
+
+def _frame(frame: Place) -> Mapping[str, object]:
+    return {"function": frame.function, "location": None if frame.library else str(frame)}
+
+
 def _incoming(edges: tuple[Edge, ...]) -> dict[str, list[str]]:
     """Leaves out po, and the mo edges that say no more than po, rf or the initial state."""
     read = {(edge.source, edge.target) for edge in edges if edge.relation == "rf"}
@@ -143,7 +167,7 @@ def _incoming(edges: tuple[Edge, ...]) -> dict[str, list[str]]:
     for edge in edges:
         inside = edge.source.partition(":")[0] in (INIT, edge.target.partition(":")[0])
         news = edge.relation == "mo" and not inside and (edge.source, edge.target) not in read
-        if news or edge.relation in ("rf", "sw", "fork"):
+        if news or edge.relation in ("rf", "sw", "fork", "join"):
             incoming.setdefault(edge.target, []).append(f"{edge.relation} {edge.source}")
     return incoming
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import PurePath
 
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.base.reading import read_source
 from gen.base.source import Source
 from gen.explore.describe import describe
+from gen.explore.machine.budget import Budget
 from gen.explore.results import Exploration
 from gen.explore.search.stages import Options, search
 from gen.ir.flat.subject import MODELS, Model, Subject
@@ -28,6 +29,7 @@ def explore_file(
     defines: Sequence[str] = (),
     includes: Sequence[str] = (),
     test: str | None = None,
+    progress: Callable[[Budget], None] | None = None,
 ) -> Exploration:
     """Searches the executions of a litmus test, a program or a specification's `main`.
 
@@ -40,7 +42,8 @@ def explore_file(
         raise ValueError(f"the model must be one of {', '.join(MODELS)}, not {model!r}")
     name = os.fspath(path)
     subject = read_subject(name, defines, includes, test)
-    return describe(name, search(subject, Options(model, unroll, timeout, states)))
+    options = Options(model, unroll, timeout, states, progress=progress)
+    return describe(name, search(subject, options))
 
 
 def read_subject(

@@ -15,11 +15,37 @@ FINAL_STATES = "final states"
 
 
 @dataclass(frozen=True)
+class Remedy:
+    """With this one ordering, a complete search finds no fault."""
+
+    span: Span
+    operation: str  # such as "load" or "failed CAS"
+    ordering: str  # as the source spells it
+
+    def __str__(self) -> str:
+        change = f"with {self.ordering} on this {self.operation}"
+        return f"{self.span}: {change}, a complete search finds no fault"
+
+
+@dataclass(frozen=True)
 class Finding:
     kind: str  # the value of a `Fault`, such as "data race"
     message: str
     span: Span
     execution: Execution
+    remedies: tuple[Remedy, ...] = ()  # each is enough; only compiled code gets them
+
+    def json(self) -> dict[str, object]:
+        remedies = [
+            {"location": str(r.span), "operation": r.operation, "ordering": r.ordering}
+            for r in self.remedies
+        ]
+        found = {"kind": self.kind, "message": self.message, "location": str(self.span)}
+        return (
+            found
+            | {"execution": self.execution.json()}
+            | ({"remedies": remedies} if remedies else {})
+        )
 
 
 @dataclass(frozen=True)
@@ -58,11 +84,6 @@ class Exploration:
 
     def json(self, states: bool = False) -> dict[str, object]:
         """With `states`, it lists the final states too."""
-        findings = [
-            {"kind": f.kind, "message": f.message, "location": str(f.span)}
-            | {"execution": f.execution.json()}
-            for f in self.findings
-        ]
         return {
             "file": self.file,
             "model": self.model,
@@ -73,7 +94,7 @@ class Exploration:
             "limits": list(self.limits),
             "advice": list(self.advice),
             "condition": self.condition,
-            "findings": findings,
+            "findings": [finding.json() for finding in self.findings],
             "witness": self.witness and self.witness.json(),
         } | ({"final_states": self.final_states} if states else {})
 

@@ -25,7 +25,7 @@ def dot(picture: Picture) -> str:
             options.append("style=dashed")
         if "race" in relations:
             options.append("dir=both, penwidth=2")
-        if not {"po", "fork"} & set(relations):
+        if not {"po", "fork", "join"} & set(relations):
             options.append("constraint=false")
         lines.append(f"  {_quote(source)} -> {_quote(target)} [{', '.join(options)}];")
     return "\n".join([*lines, "}", ""])

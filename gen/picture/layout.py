@@ -47,7 +47,7 @@ def rows(picture: Picture) -> dict[str, int]:
         if node.column is not None:
             columns.setdefault(node.column, []).append(node.id)
     inside = [name for column in columns.values() for name in column]
-    for relations in (("fork", "sw", "hb", "rf"), ("fork",), ()):
+    for relations in (("fork", "join", "sw", "hb", "rf"), ("fork", "join"), ()):
         above: dict[str, list[str]] = {name: [] for name in inside}
         pairs = [pair for column in columns.values() for pair in pairwise(column)]
         pairs += [(e.source, e.target) for e in picture.edges if e.relation in relations]

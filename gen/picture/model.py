@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-Relation = Literal["race", "sw", "hb", "rf", "mo", "fork", "po"]
+Relation = Literal["race", "sw", "hb", "rf", "mo", "fork", "join", "po"]
 Style = Literal["plain", "marked", "focus", "faded"]
 
 
@@ -52,6 +52,7 @@ EDGE_COLOURS: Mapping[Relation, str] = {
     "hb": "#8250df",
     "po": "#57606a",
     "fork": "#57606a",
+    "join": "#57606a",
     "rf": "#1a7f37",
     "mo": "#bc6c00",
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -32,6 +33,8 @@ class Options:
     timeout: float = 60.0  # in seconds of processor time
     states: bool = False  # go on after a program's first race
     cycles: bool = True  # without, it leaves out the executions in which po and rf have one
+    first_fault: bool = False  # stop at a fault of any kind
+    progress: Callable[[Budget], None] | None = None  # is told of a long search as it goes
 
 
 @dataclass
@@ -97,6 +100,7 @@ class Search:
 
     def _settled(self) -> bool:
         self.stopped = not self._racy and Fault.RACE in self.tally.faults
+        self.stopped |= self.options.first_fault and bool(self.tally.faults)
         return self.stopped
 
     def _cycles(self, prefixes: list[State], tally: Tally, promises: Promises) -> Writes:
@@ -151,6 +155,7 @@ def search(subject: Subject, options: Options) -> Search:
     else:
         bounds = (LITMUS_BOUND,) if subject.litmus else _BOUNDS
     budget, best = Budget(options.timeout), None
+    budget.progress = options.progress
     for bound in bounds:
         attempt = Search(subject, options, bound, budget)
         attempt.run()

@@ -65,7 +65,7 @@ def _compile_file(path: str, rustc: Rustc, flags: Sequence[str], tests: bool) ->
     raise _refusal(path, "rustc failed", *attempts[0].splitlines())
 
 
-def _main(path: str, programs: Mapping[str, str]) -> tuple[str, str]:
+def _main(path: str, programs: Mapping[str, str]) -> tuple[str, entries.Start]:
     starts = {file: start for file, crate in programs.items() if (start := entries.main(crate))}
     files = [file for file in starts if Path(file).parts[-2:] == ("src", "main.rs")] or list(starts)
     if len(files) != 1:
@@ -74,7 +74,7 @@ def _main(path: str, programs: Mapping[str, str]) -> tuple[str, str]:
     return programs[files[0]], starts[files[0]]
 
 
-def _test(path: str, programs: Mapping[str, str], name: str) -> tuple[str, str]:
+def _test(path: str, programs: Mapping[str, str], name: str) -> tuple[str, entries.Start]:
     """A test is named by its path or the end of it, which may begin with its crate's file."""
     known = {
         (file, test): (crate, start)

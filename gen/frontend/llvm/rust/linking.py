@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from gen.frontend.llvm.rust.entries import Start
 from gen.frontend.llvm.rust.precompiled import NAME, Libraries, Unit, noreturn
 from gen.frontend.llvm.rust.symbols import demangle, is_rust
 
@@ -57,14 +58,16 @@ def substitute(symbol: str) -> str:
     return list(_HOOKS.values())[hook.lastindex - 1] if hook and hook.lastindex else symbol
 
 
-def link(crates: Sequence[str], stand_in: str, libraries: Libraries, start: str) -> list[str]:
-    """All the modules of a program. `start` is the IR that runs it, to go in the first crate."""
-    modules = [crates[0] + _entry(crates[0], start), *crates[1:], stand_in]
+def link(crates: Sequence[str], stand_in: str, libraries: Libraries, start: Start) -> list[str]:
+    """All the modules of a program, which starts in the first crate."""
+    hidden = rf"(?m)^define internal ([^@]*@{re.escape(start.function)}\()"
+    modules = [re.sub(hidden, r"define \1", crates[0], count=1), *crates[1:], stand_in]
     missing = _Missing(libraries, _symbols(_EXPORTED, modules))
     missing.never_return.update(*map(noreturn, modules))
     for symbol in _symbols(_DECLARED, modules):
         missing.supply(symbol)
     glue = [
+        _entry(start),
         *missing.glue,
         *_observations(_symbols(_DECLARED, crates)),
         *(f"declare void @{target}()" for _, _, target in _ALLOCATOR.values()),
@@ -81,11 +84,11 @@ def _observations(called: Sequence[str]) -> Iterator[str]:
         yield f"define i1 @__tiedgen_rust_{what}_observed() {{\n  ret i1 {observed:d}\n}}"
 
 
-def _entry(crate: str, start: str) -> str:
-    hooks = ("__tiedgen_rust_finish", "__tiedgen_rust_test")
-    declarations = "".join(f"declare void @{h}()\n" for h in hooks if f"@{h}(" not in crate)
-    body = f"  {start}\n  call void @{hooks[0]}()\n  ret void\n"
-    return f"\n{declarations}define void @{ENTRY}() {{\n{body}}}\n"
+def _entry(start: Start) -> str:
+    hooks = "__tiedgen_rust_finish", "__tiedgen_rust_test"
+    declarations = "".join(f"declare void @{name}()\n" for name in (*hooks, start.function))
+    body = f"  {start.call}\n  call void @{hooks[0]}()\n  ret void\n"
+    return f"{declarations}define void @{ENTRY}() {{\n{body}}}"
 
 
 def _symbols(pattern: re.Pattern[str], modules: Iterable[str]) -> list[str]:
