@@ -1,4 +1,4 @@
-//! `mpsc`. Each message has a slot of its own, so that senders do not synchronise with each other.
+//! `mpsc`. Each message has a slot of its own. As in `std`, sends synchronise with each other.
 
 use crate::explorer::{calloc, place, take, unsupported};
 use core::cell::Cell;
@@ -12,7 +12,7 @@ const SLOTS: u64 = 4096;
 
 // The units of the four 16-bit counts in a channel's state.
 const SENT: u64 = 1;
-const TAKEN: u64 = 1 << 16; // counted only in a bounded channel
+const TAKEN: u64 = 1 << 16;
 const SENDERS: u64 = 1 << 32;
 const RECEIVERS: u64 = 1 << 48;
 
@@ -65,14 +65,14 @@ pub struct SyncSender<T>(Sender<T>);
 
 pub struct Receiver<T> {
     end: End<T>,
-    taken: Cell<u64>,
+    not_sync: PhantomData<Cell<()>>,
 }
 
 fn open<T>(bound: u64) -> (Sender<T>, Receiver<T>) {
     let channel = unsafe { &mut *calloc(1, size_of::<Channel>()).cast::<Channel>() };
     channel.state = AtomicU64::new(SENDERS + RECEIVERS);
     let end = End { channel, bound, messages: PhantomData };
-    (Sender(end.copy()), Receiver { end, taken: Cell::new(0) })
+    (Sender(end.copy()), Receiver { end, not_sync: PhantomData })
 }
 
 pub fn channel<T>() -> (Sender<T>, Receiver<T>) {
@@ -88,17 +88,16 @@ impl<T> Sender<T> {
     /// A message beyond the bound is the sender's until there is room for it.
     pub fn send(&self, message: T) -> Result<(), SendError<T>> {
         let End { channel, bound, .. } = self.0;
-        let state = channel.state.fetch_add(SENT, Relaxed);
+        let state = channel.state.fetch_add(SENT, AcqRel);
         if count(state, RECEIVERS) == 0 {
-            channel.state.fetch_sub(SENT, Relaxed);
+            channel.state.fetch_sub(SENT, AcqRel);
             return Err(SendError(message));
         }
         let slot = count(state, SENT);
         self.0.fill(slot, message);
         while slot >= bound {
-            let state = channel.state.load(Relaxed);
+            let state = channel.state.load(Acquire);
             if slot < count(state, TAKEN) + bound {
-                channel.state.load(Acquire);
                 break;
             } else if count(state, RECEIVERS) == 0 {
                 return Err(SendError(self.0.empty(slot)));
@@ -118,14 +117,14 @@ impl<T> SyncSender<T> {
         if bound == 0 {
             unsupported(c"`try_send` on a channel of bound 0");
         }
-        let mut state = channel.state.load(Relaxed);
+        let mut state = channel.state.load(Acquire);
         loop {
             if count(state, RECEIVERS) == 0 {
                 return Err(TrySendError::Disconnected(message));
             } else if count(state, SENT) >= count(state, TAKEN) + bound {
                 return Err(TrySendError::Full(message));
             }
-            match channel.state.compare_exchange(state, state + SENT, Relaxed, Relaxed) {
+            match channel.state.compare_exchange(state, state + SENT, AcqRel, Acquire) {
                 Ok(_) => return Ok(self.0 .0.fill(count(state, SENT), message)),
                 Err(now) => state = now,
             }
@@ -135,7 +134,7 @@ impl<T> SyncSender<T> {
 
 impl<T> Clone for Sender<T> {
     fn clone(&self) -> Self {
-        self.0.channel.state.fetch_add(SENDERS, Relaxed);
+        self.0.channel.state.fetch_add(SENDERS, AcqRel);
         Sender(self.0.copy())
     }
 }
@@ -148,23 +147,19 @@ impl<T> Clone for SyncSender<T> {
 
 impl<T> Drop for Sender<T> {
     fn drop(&mut self) {
-        self.0.channel.state.fetch_sub(SENDERS, Release);
+        self.0.channel.state.fetch_sub(SENDERS, AcqRel);
     }
 }
 
 impl<T> Receiver<T> {
     pub fn try_recv(&self) -> Result<T, TryRecvError> {
-        let End { channel, bound, .. } = self.end;
-        let (state, slot) = (channel.state.load(Relaxed), self.taken.get());
-        if count(state, SENT) > slot {
-            let message = self.end.empty(slot);
-            self.taken.set(slot + 1);
-            if bound < SLOTS {
-                channel.state.fetch_add(TAKEN, Release);
-            }
+        let channel = self.end.channel;
+        let state = channel.state.load(Acquire);
+        if count(state, SENT) > count(state, TAKEN) {
+            let message = self.end.empty(count(state, TAKEN));
+            channel.state.fetch_add(TAKEN, AcqRel);
             Ok(message)
         } else if count(state, SENDERS) == 0 {
-            channel.state.load(Acquire);
             Err(TryRecvError::Disconnected)
         } else {
             Err(TryRecvError::Empty)
@@ -172,11 +167,10 @@ impl<T> Receiver<T> {
     }
 
     pub fn recv(&self) -> Result<T, RecvError> {
-        let (channel, slot) = (self.end.channel, self.taken.get());
         loop {
-            let state = channel.state.load(Relaxed);
-            if count(state, SENT) > slot || count(state, SENDERS) == 0 {
-                return self.try_recv().map_err(|_| RecvError);
+            match self.try_recv() {
+                Err(TryRecvError::Empty) => {}
+                result => return result.map_err(|_| RecvError),
             }
         }
     }
@@ -199,8 +193,9 @@ impl<T> Receiver<T> {
 
 impl<T> Drop for Receiver<T> {
     fn drop(&mut self) {
-        let state = self.end.channel.state.fetch_sub(RECEIVERS, Relaxed);
-        for slot in self.taken.get()..count(state, SENT).min(self.taken.get() + self.end.bound) {
+        let state = self.end.channel.state.fetch_sub(RECEIVERS, AcqRel);
+        let taken = count(state, TAKEN);
+        for slot in taken..count(state, SENT).min(taken + self.end.bound) {
             drop(self.end.empty(slot));
         }
     }

@@ -7,7 +7,8 @@ use core::sync::atomic::{AtomicU64, AtomicUsize, Ordering::*};
 use core::time::Duration;
 use real::sync::LockResult;
 
-/// Only the mutex synchronises, so all here is relaxed.
+/// A notification synchronises with the thread that it wakes, so that no cycle of load buffering
+/// passes through here. A spurious wake-up shows the races that this would hide.
 #[derive(Debug, Default)]
 pub struct Condvar {
     /// Each waiter has a bit in the high half, and the same in the low half until it is notified.
@@ -33,17 +34,21 @@ impl Condvar {
     /// Returns whether it was notified.
     #[inline]
     fn sleep(&self, mutex: &Holders, until_notified: bool) -> bool {
-        let mut bit = 1;
-        while self.waiters.fetch_or(bit << 32, Relaxed) & bit << 32 != 0 {
-            bit <<= 1;
-            if bit == 1 << 32 {
+        let mut seen = self.waiters.load(Acquire);
+        let bits = loop {
+            let free = !(seen >> 32) as u32;
+            if free == 0 {
                 unsupported(c"a wait of more than 32 threads on one Condvar");
             }
-        }
-        self.waiters.fetch_or(bit, Relaxed);
+            let bits = (free & free.wrapping_neg()) as u64 * (1 << 32 | 1);
+            match self.waiters.compare_exchange(seen, seen | bits, AcqRel, Acquire) {
+                Ok(_) => break bits,
+                Err(now) => seen = now,
+            }
+        };
         mutex.unlock();
-        while until_notified && self.waiters.load(Relaxed) & bit != 0 {}
-        let notified = self.waiters.fetch_and(!(bit << 32 | bit), Relaxed) & bit == 0;
+        while until_notified && self.waiters.load(Acquire) & bits == bits {}
+        let notified = self.waiters.fetch_and(!bits, AcqRel) & bits != bits;
         mutex.lock();
         notified
     }
@@ -92,13 +97,13 @@ impl Condvar {
     /// Wakes any one of the waiters.
     #[inline]
     pub fn notify_one(&self) {
-        let mut waiting = self.waiters.load(Relaxed) as u32;
+        let mut waiting = self.waiters.load(Acquire) as u32;
         while waiting != 0 {
             while waiting & (waiting - 1) != 0 && choose() {
                 waiting &= waiting - 1;
             }
             let bit = waiting & waiting.wrapping_neg();
-            waiting = self.waiters.fetch_and(!(bit as u64), Relaxed) as u32;
+            waiting = self.waiters.fetch_and(!(bit as u64), AcqRel) as u32;
             if waiting & bit != 0 {
                 return;
             }
@@ -107,7 +112,9 @@ impl Condvar {
 
     #[inline]
     pub fn notify_all(&self) {
-        self.waiters.fetch_and(!0 << 32, Relaxed);
+        if self.waiters.load(Acquire) as u32 != 0 {
+            self.waiters.fetch_and(!0 << 32, AcqRel);
+        }
     }
 }
 

@@ -22,7 +22,8 @@ impl Holders {
 
     #[inline]
     pub(crate) fn lock(&self) {
-        while !self.try_lock() {}
+        // Its success acquires no less than any failure before it.
+        while self.0.compare_exchange(0, EXCLUSIVE, Acquire, Acquire).is_err() {}
     }
 
     #[inline(always)]

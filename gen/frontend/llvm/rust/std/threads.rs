@@ -73,7 +73,7 @@ pub fn current() -> Thread {
 pub fn park() {
     if !wakes_spuriously() {
         let token = &current().0.token;
-        while token.compare_exchange(true, false, Acquire, Relaxed).is_err() {}
+        while token.compare_exchange(true, false, Acquire, Acquire).is_err() {}
     }
 }
 
