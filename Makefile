@@ -6,15 +6,15 @@ BIN := .venv/bin
 # pip does this in an ordinary install, but not in an editable one.
 BYTE_COMPILE := @$(BIN)/python -m compileall -q gen
 
-.PHONY: verify test quick expected lint bench coq browser clean
+.PHONY: verify test quick expected lint bench coq compilers browser clean
 
 verify: .venv/.installed coq
 	$(BIN)/gen check specs/arc.yaml
 
-test: lint coq browser
+test: lint coq browser compilers
 	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST_FLAGS)
 
-quick: lint
+quick: lint compilers
 	TIEDGEN_QUICK=1 $(BIN)/pytest -n 2 --dist worksteal -m "not coq" $(PYTEST_FLAGS)
 
 # Rewrites the expected outputs under tests/transcripts.
@@ -32,6 +32,11 @@ bench: .venv/.installed coq
 coq:
 	@.ci/need "Coq 8.16 and Iris 4.0" \
 	  'test -d "$$(coqc -where)/user-contrib/iris" || $(BIN)/gen doctor' coq libcoq-iris
+
+compilers: | $(BIN)/pip
+	@.ci/need clang 'command -v clang && command -v clang++' clang
+	@.ci/need "a second clang" 'command -v clang-19' clang-19
+	@.ci/rust
 
 # Without a browser only the test of the rendered report is skipped, so this may fail.
 browser:

@@ -50,6 +50,10 @@ class InputError(Exception):
         self.diagnostics = diagnostics
 
 
+class ToolchainError(Exception):
+    """Coq, Iris, a compiler or the cache is missing or unusable: exit code 3."""
+
+
 @dataclass
 class Diagnostics:
     """Collects what is wrong with a file, so that one run reports all of it."""

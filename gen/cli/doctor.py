@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 import platform
+import re
 import subprocess
 import sys
 import tempfile
@@ -18,9 +19,12 @@ from gen.base.resources import THEORIES, cache_dir
 from gen.cli.exit_codes import NO_TOOLCHAIN
 from gen.driver import toolchain
 from gen.driver.errors import ToolchainError, reason
+from gen.frontend.llvm.c.compiler import find_clang
+from gen.frontend.llvm.rust import rustc
 from gen.report import terminal
 from gen.solver import find_z3
 
+_CLANG = (14, 19)  # the first and the last version tested
 _PROBE = "From iris.proofmode Require Import proofmode.\n"
 
 
@@ -39,10 +43,12 @@ def run(args: argparse.Namespace) -> int:
     own = f"{__version__} on Python {platform.python_version()}, library in {THEORIES}"
     own += f"\n{toolchain.tested_with()}"
     findings = [Finding("tiedgen", "ok", own), *_coq(), _z3(), _cache()]
+    compilers = [_rustc(), _clang()]  # only source files need them
     if args.json:
-        print(json.dumps({"toolchain": [asdict(finding) for finding in findings]}, indent=2))
+        parts = {"toolchain": findings, "compilers": compilers}
+        print(json.dumps({key: list(map(asdict, part)) for key, part in parts.items()}, indent=2))
     else:
-        terminal.write(sys.stdout, map(_line, findings))
+        terminal.write(sys.stdout, map(_line, findings + compilers))
     return NO_TOOLCHAIN if any(finding.state == "error" for finding in findings) else 0
 
 
@@ -89,6 +95,31 @@ def _z3() -> Finding:
         return Finding("z3", "error", f"{z3} is unusable: {error}\n{advice}")
     version = done.stdout.decode(errors="replace").removeprefix("Z3 version ").partition(" ")[0]
     return Finding("z3", "ok", f"{version.strip()} at {z3}")
+
+
+def _rustc() -> Finding:
+    try:
+        found = rustc.find_rustc()
+        rustc.find_program("cargo")
+    except ToolchainError as error:
+        return Finding("rustc", "warning", f"{error}\nOnly Rust programs need it")
+    return _compiler("rustc", found.version, found.program, found.tested, rustc.tested_range())
+
+
+def _clang() -> Finding:
+    try:
+        clang = find_clang()
+        said = rustc.run([clang, "--version"]).stdout
+    except ToolchainError as error:
+        return Finding("clang", "warning", f"{error}\nOn Debian: apt-get install clang")
+    version = next(iter(re.findall(r"version (\d[\d.]*)", said)), "0 (unknown)")
+    tested = _CLANG[0] <= int(re.split(r"\D", version)[0]) <= _CLANG[1]
+    return _compiler("clang", version, clang, tested, "{} to {}".format(*_CLANG))
+
+
+def _compiler(name: str, version: str, place: str, tested: bool, versions: str) -> Finding:
+    detail = f"{version} at {place}{'' if tested else ' is untested'}\nTested: {versions}"
+    return Finding(name, "ok" if tested else "warning", detail)
 
 
 def _cache() -> Finding:

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
+from gen.base.diagnostics import ToolchainError as ToolchainError
+
 
 class UsageError(Exception):
     """The request cannot be carried out as it stands: exit code 2."""
-
-
-class ToolchainError(Exception):
-    """Coq, Iris or the cache is missing or unusable: exit code 3."""
 
 
 def reason(error: OSError) -> str:

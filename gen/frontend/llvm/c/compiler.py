@@ -9,12 +9,11 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
-from gen.base.diagnostics import Diagnostic, InputError
+from gen.base.diagnostics import Diagnostic, InputError, ToolchainError
 from gen.base.reading import read_source
 from gen.base.resources import cache_dir
 from gen.base.source import Source
 from gen.base.storage import digest, read_sealed, write_sealed
-from gen.driver.errors import ToolchainError
 
 HERE = Path(__file__).resolve().parent
 

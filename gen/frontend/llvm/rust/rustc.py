@@ -12,10 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gen.base.diagnostics import Diagnostic, InputError
+from gen.base.diagnostics import Diagnostic, InputError, ToolchainError
 from gen.base.reading import read_source
 from gen.base.source import Source, Span
-from gen.driver.errors import ToolchainError, reason
 
 TESTED = (85, 96)  # the first and the last minor version
 INSTALL = "Install Rust with rustup, or on Debian 12: apt-get install rustc-web cargo-web"
@@ -101,7 +100,7 @@ def run(
             errors="replace",
         )
     except OSError as error:
-        raise ToolchainError(f"cannot run {command[0]}: {reason(error)}") from None
+        raise ToolchainError(f"cannot run {command[0]}: {error.strerror}") from None
 
 
 def records(output: str) -> list[dict[str, Any]]:

@@ -6,9 +6,9 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from gen.base.diagnostics import ToolchainError
 from gen.base.resources import cache_dir
 from gen.base.storage import digest, file_digest, read_sealed, write_atomically, write_sealed
-from gen.driver.errors import ToolchainError
 from gen.frontend.llvm.rust.rustc import IR_FLAGS, UNSTABLE, Rustc, run, tested_range
 
 FOLDER = "/tiedgen/std"  # where debug information says that its files are

@@ -22,8 +22,9 @@ impl Holders {
 
     #[inline]
     pub(crate) fn lock(&self) {
-        // Its success acquires no less than any failure before it.
-        while self.0.compare_exchange(0, EXCLUSIVE, Acquire, Acquire).is_err() {}
+        // The unlocking subsumes the release, and the success subsumes each failure. These
+        // orderings only spare the search the cycles of load buffering.
+        while self.0.compare_exchange(0, EXCLUSIVE, AcqRel, Acquire).is_err() {}
     }
 
     #[inline(always)]

@@ -32,7 +32,7 @@ impl Once {
     }
 
     pub fn call_once<F: FnOnce()>(&self, body: F) {
-        match self.state.compare_exchange(NEW, RUNNING, Acquire, Acquire) {
+        match self.state.compare_exchange(NEW, RUNNING, AcqRel, Acquire) {
             Ok(_) => {
                 body();
                 self.state.store(COMPLETE, Release);
