@@ -1,4 +1,4 @@
-"""`gen explore` on clients of Core ARC and on C programs, beside herd7 and GenMC where they are named."""
+"""`gen explore` on clients of Core ARC and on C programs, beside the peers that are named."""
 
 from __future__ import annotations
 
