@@ -1,0 +1,6 @@
+int main() {
+    try {
+        throw 1; // expect: throwing an exception
+    } catch (int) {
+    }
+}

@@ -1,0 +1,5 @@
+static int zero;
+
+int main(void) {
+    return 1 / zero; // expect: division by zero
+}
