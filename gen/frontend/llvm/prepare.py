@@ -19,7 +19,7 @@ class Invalid(Exception):
 def prepare(text: str) -> str:
     import llvmlite.binding as llvm
 
-    text = rewrites.allow_passes(text)
+    text = rewrites.drop_hints(text)
     try:
         try:
             module = llvm.parse_assembly(text)

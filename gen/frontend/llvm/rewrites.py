@@ -15,8 +15,9 @@ _KEPT = "add|sub|xor|trunc|ptrtoint|inttoptr|bitcast|getelementptr"
 _EXPRESSION = rf"(?<=[ (])((?:{_GONE}|{_KEPT})(?: [a-z]+)*) \("
 
 
-def allow_passes(text: str) -> str:
-    return re.sub(r"(?m)^(attributes .*) optnone", r"\1", text)
+def drop_hints(text: str) -> str:
+    """`optnone` would keep SROA away, and `inrange` has changed its syntax."""
+    return re.sub(r"(?m)^(attributes .*) optnone", r"\1", text).replace(", inrange i32", ", i32")
 
 
 def mark_uninitialised(text: str) -> str:
