@@ -20,7 +20,10 @@ int mtx_init(struct mutex *mutex, int flags) {
     return pthread_mutex_init(mutex, &kind);
 }
 
-int mtx_trylock(struct mutex *mutex) { return lock(mutex, 0) ? thrd_busy : thrd_success; }
+int mtx_trylock(struct mutex *mutex) {
+    return pthread_mutex_trylock(mutex) ? thrd_busy : thrd_success;
+}
+
 int cnd_init(u64 *waiters) { return pthread_cond_init(waiters, 0); }
 
 int cnd_timedwait(u64 *waiters, struct mutex *mutex, const void *time) {

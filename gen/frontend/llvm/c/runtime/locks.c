@@ -1,87 +1,102 @@
 // The synchronisation objects of POSIX.
 
-// The word that holds a mutex's kind is also the lock of a normal one, which so takes one access.
-struct mutex { int locked; unsigned depth; u64 owner; int kind; };
-enum { NORMAL, RECURSIVE, ERROR_CHECKING, ADAPTIVE, LOCKED };
+// Each thread lists the locks that it holds, so that who holds one is never shared.
+enum { MAX_HELD = 32 };
+static _Thread_local struct { unsigned count; const void *locks[MAX_HELD]; } held;
 
-static _Thread_local unsigned mutexes_held;
-
-int pthread_mutexattr_init(int *kind) { return *kind = NORMAL; }
-
-int pthread_mutexattr_settype(int *kind, int wanted) {
-    *kind = wanted == ADAPTIVE ? NORMAL : wanted;
+static int hold(const void *lock) {
+    if (held.count == MAX_HELD)
+        __tiedgen_unsupported("holding more than 32 locks");
+    held.locks[held.count++] = lock;
     return 0;
 }
+
+static const void **find_held(const void *lock) {
+    for (unsigned i = held.count; i--;)
+        if (held.locks[i] == lock)
+            return &held.locks[i];
+    return 0;
+}
+
+static int let_go(const void *lock) {
+    const void **place = find_held(lock);
+    if (place) {
+        *place = held.locks[--held.count];
+        held.locks[held.count] = 0;
+    }
+    return place != 0;
+}
+
+#define WAIT_WHILE(condition) \
+    while (condition)         \
+    continue
+
+int pthread_spin_init(int *lock, int shared) { return *lock = 0; }
+int pthread_spin_unlock(int *lock) { return STORE(lock, 0, RELEASE), 0; }
+
+int pthread_spin_trylock(int *lock) {
+    int seen = 0;
+    return CAS(lock, &seen, 1, ACQUIRE, RELAXED) ? 0 : EBUSY;
+}
+
+int pthread_spin_lock(int *lock) {
+    WAIT_WHILE(pthread_spin_trylock(lock));
+    return 0;
+}
+
+struct mutex { int locked, unused[3], kind; };
+enum { NORMAL, RECURSIVE, ERROR_CHECKING };
+
+int pthread_mutexattr_init(int *kind) { return *kind = NORMAL; }
+int pthread_mutexattr_settype(int *kind, int wanted) { return *kind = wanted, 0; }
 
 int pthread_mutex_init(struct mutex *mutex, const int *kind) {
     mutex->kind = kind ? *kind : NORMAL;
-    if (kind && *kind != NORMAL)
-        mutex->locked = mutex->depth = mutex->owner = 0;
-    return 0;
+    return mutex->locked = 0;
 }
 
 int pthread_mutex_destroy(struct mutex *mutex) {
-    if (mutex->kind == LOCKED)
+    if (mutex->locked)
         __tiedgen_fail("destruction of a locked mutex");
     return 0;
 }
 
-static int lock_owned(struct mutex *mutex, int kind, int wait) {
-    if (LOAD(&mutex->owner, RELAXED) != __tiedgen_self()) {
-        for (int seen = 0; !CAS(&mutex->locked, &seen, 1, ACQUIRE, RELAXED); seen = 0)
-            if (!wait)
-                return EBUSY;
-        STORE(&mutex->owner, __tiedgen_self(), RELAXED);
-    } else if (kind != RECURSIVE)
-        return wait ? EDEADLK : EBUSY;
-    mutex->depth++;
-    return 0;
+int pthread_mutex_trylock(struct mutex *mutex) {
+    if (find_held(mutex))
+        return mutex->kind == RECURSIVE ? hold(mutex) : EBUSY;
+    return pthread_spin_trylock(&mutex->locked) ? EBUSY : hold(mutex);
 }
 
-static int unlock_owned(struct mutex *mutex) {
-    if (LOAD(&mutex->owner, RELAXED) != __tiedgen_self())
-        return EPERM;
-    if (!--mutex->depth) {
-        STORE(&mutex->owner, 0, RELAXED);
-        STORE(&mutex->locked, 0, RELEASE);
-    }
-    return 0;
+int pthread_mutex_lock(struct mutex *mutex) {
+    int kind = find_held(mutex) ? mutex->kind : NORMAL;
+    if (kind == ERROR_CHECKING)
+        return EDEADLK;
+    if (kind != RECURSIVE)
+        pthread_spin_lock(&mutex->locked);
+    return hold(mutex);
 }
-
-static int lock(struct mutex *mutex, int wait) {
-    for (int seen = NORMAL; !CAS(&mutex->kind, &seen, LOCKED, ACQUIRE, RELAXED); seen = NORMAL)
-        if (seen != LOCKED)
-            return lock_owned(mutex, seen, wait);
-        else if (!wait)
-            return EBUSY;
-    mutexes_held++;
-    return 0;
-}
-
-int pthread_mutex_lock(struct mutex *mutex) { return lock(mutex, 1); }
-int pthread_mutex_trylock(struct mutex *mutex) { return lock(mutex, 0); }
 
 int pthread_mutex_unlock(struct mutex *mutex) {
-    int seen = LOCKED;
-    if (!CAS(&mutex->kind, &seen, NORMAL, RELEASE, RELAXED) && seen != NORMAL)
-        return unlock_owned(mutex);
-    if (seen == NORMAL || !mutexes_held--)
+    if (let_go(mutex))
+        return find_held(mutex) ? 0 : pthread_spin_unlock(&mutex->locked);
+    if (mutex->kind != RECURSIVE && mutex->kind != ERROR_CHECKING)
         __tiedgen_fail("unlocking of a mutex that this thread does not hold");
-    return 0;
+    return EPERM;
 }
 
 // Each waiter of a condition variable has a bit in the low half while it waits, and the same bit
-// in the high half until it is woken. Only the mutex synchronises.
+// in the high half until it is woken. A signal synchronises with the waiter, as POSIX says. That
+// hides no race of a program that may not count on it, since the waiter can also wake without one.
 int pthread_cond_init(u64 *waiters, const void *attributes) { return *waiters = 0; }
 
 static u64 enlist(u64 *waiters) {
-    u64 seen = LOAD(waiters, RELAXED), bits;
+    u64 seen = LOAD(waiters, ACQUIRE), bits;
     do {
         if ((unsigned)seen == ~0u)
             __tiedgen_unsupported("more than 32 waiters on a condition variable");
         bits = ~seen & (seen + 1);
         bits |= bits << 32;
-    } while (!CAS(waiters, &seen, seen | bits, RELAXED, RELAXED));
+    } while (!CAS(waiters, &seen, seen | bits, ACQ_REL, ACQUIRE));
     return bits;
 }
 
@@ -94,9 +109,8 @@ int pthread_cond_wait(u64 *waiters, struct mutex *mutex) {
     } else {
         u64 bits = enlist(waiters);
         pthread_mutex_unlock(mutex);
-        while ((LOAD(waiters, RELAXED) & bits) == bits)
-            continue;
-        __atomic_fetch_and(waiters, ~bits, __ATOMIC_RELAXED);
+        WAIT_WHILE((LOAD(waiters, ACQUIRE) & bits) == bits);
+        __atomic_fetch_and(waiters, ~bits, __ATOMIC_ACQ_REL);
     }
     return pthread_mutex_lock(mutex);
 }
@@ -105,63 +119,65 @@ int pthread_cond_wait(u64 *waiters, struct mutex *mutex) {
 int pthread_cond_timedwait(u64 *waiters, struct mutex *mutex, const void *time) {
     u64 bits = enlist(waiters);
     pthread_mutex_unlock(mutex);
-    int asleep = (__atomic_fetch_and(waiters, ~bits, __ATOMIC_RELAXED) & bits) == bits;
+    int asleep = (__atomic_fetch_and(waiters, ~bits, __ATOMIC_ACQ_REL) & bits) == bits;
     pthread_mutex_lock(mutex);
     return asleep && __tiedgen_choose() ? ETIMEDOUT : 0;
 }
 
 int pthread_cond_signal(u64 *waiters) {
-    u64 seen = LOAD(waiters, RELAXED), asleep;
+    u64 seen = LOAD(waiters, ACQUIRE), asleep;
     while ((asleep = seen >> 32 << 32)) {
         while ((asleep & (asleep - 1)) && __tiedgen_choose())
             asleep &= asleep - 1;
-        if (CAS(waiters, &seen, seen ^ (asleep & -asleep), RELAXED, RELAXED))
+        if (CAS(waiters, &seen, seen ^ (asleep & -asleep), ACQ_REL, ACQUIRE))
             break;
     }
     return 0;
 }
 
 int pthread_cond_broadcast(u64 *waiters) {
-    if (LOAD(waiters, RELAXED) >> 32)
-        __atomic_fetch_and(waiters, ~0u, __ATOMIC_RELAXED);
+    if (LOAD(waiters, ACQUIRE) >> 32)
+        __atomic_fetch_and(waiters, ~0u, __ATOMIC_ACQ_REL);
     return 0;
 }
 
-// A read-write lock counts its readers.
-enum { WRITER = -1 };
+// A read-write lock counts the readers that have or await it. A reader lists its next address.
+enum { WRITER = 1 << 30 };
 
-int pthread_rwlock_init(int *readers, const void *attributes) { return *readers = 0; }
+int pthread_rwlock_init(int *lock, const void *attributes) { return *lock = 0; }
 
-int pthread_rwlock_tryrdlock(int *readers) {
-    for (int seen = 0; !CAS(readers, &seen, seen + 1, ACQUIRE, RELAXED);)
-        if (seen == WRITER)
+int pthread_rwlock_tryrdlock(int *lock) {
+    for (int seen = 0; !CAS(lock, &seen, seen + 1, ACQUIRE, RELAXED);)
+        if (seen & WRITER)
             return EBUSY;
-    return 0;
+    return hold(lock + 1);
 }
 
-int pthread_rwlock_trywrlock(int *readers) {
+int pthread_rwlock_rdlock(int *lock) {
+    if (ADD(lock, 1, ACQUIRE) & WRITER)
+        WAIT_WHILE(LOAD(lock, ACQUIRE) & WRITER);
+    return hold(lock + 1);
+}
+
+int pthread_rwlock_trywrlock(int *lock) {
     int seen = 0;
-    return CAS(readers, &seen, WRITER, ACQUIRE, RELAXED) ? 0 : EBUSY;
+    return CAS(lock, &seen, WRITER, ACQUIRE, RELAXED) ? hold(lock) : EBUSY;
 }
 
-#define RETRY(attempt) \
-    while (attempt)    \
-        continue;      \
-    return 0
-
-int pthread_rwlock_rdlock(int *readers) { RETRY(pthread_rwlock_tryrdlock(readers)); }
-int pthread_rwlock_wrlock(int *readers) { RETRY(pthread_rwlock_trywrlock(readers)); }
-
-int pthread_rwlock_unlock(int *readers) {
-    if (!ADD(readers, LOAD(readers, RELAXED) == WRITER ? 1 : -1, RELEASE))
-        __tiedgen_fail("unlocking of a lock that is not held");
+int pthread_rwlock_wrlock(int *lock) {
+    WAIT_WHILE(pthread_rwlock_trywrlock(lock));
     return 0;
 }
 
-int pthread_spin_init(int *lock, int shared) { return *lock = 0; }
-int pthread_spin_lock(int *lock) { return pthread_rwlock_wrlock(lock); }
-int pthread_spin_trylock(int *lock) { return pthread_rwlock_trywrlock(lock); }
-int pthread_spin_unlock(int *lock) { return STORE(lock, 0, RELEASE), 0; }
+int pthread_rwlock_unlock(int *lock) {
+    if (let_go(lock))
+        ADD(lock, -WRITER, RELEASE);
+    else if (let_go(lock + 1))
+        ADD(lock, -1, RELEASE);
+    else
+        __tiedgen_fail("unlocking of a lock that this thread does not hold");
+    return 0;
+}
 
 struct barrier { unsigned count, arrivals; };
 
@@ -176,7 +192,8 @@ int pthread_barrier_wait(struct barrier *barrier) {
     unsigned full = before - before % count + count;
     if (before + 1 == full)
         return -1;
-    RETRY(LOAD(&barrier->arrivals, ACQUIRE) < full);
+    WAIT_WHILE(LOAD(&barrier->arrivals, ACQUIRE) < full);
+    return 0;
 }
 
 int sem_init(int *count, int shared, int initial) { return *count = initial, 0; }
@@ -189,7 +206,11 @@ static int sem_empty(int *count) {
     return 0;
 }
 
-int sem_wait(int *count) { RETRY(sem_empty(count)); }
+int sem_wait(int *count) {
+    WAIT_WHILE(sem_empty(count));
+    return 0;
+}
+
 int sem_trywait(int *count) { return sem_empty(count) ? (*__errno_location() = EAGAIN, -1) : 0; }
 
 // For what is done once.
