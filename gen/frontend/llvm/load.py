@@ -18,6 +18,7 @@ from gen.frontend.llvm.lower.scalars import Unmodelled
 from gen.frontend.llvm.places import Places
 from gen.frontend.llvm.prepare import Invalid, prepare, prepare_library
 from gen.frontend.llvm.rewrites import mark_uninitialised
+from gen.frontend.llvm.scopes import keep_in_memory
 from gen.frontend.llvm.syntax.cursor import Unreadable
 from gen.frontend.llvm.syntax.model import Function
 from gen.frontend.llvm.syntax.module import Module
@@ -40,7 +41,8 @@ def read_modules(
 ) -> Compiled:
     """The first module is the user's. The others are libraries, and are cached."""
     dialect = dialect or Dialect()
-    own = mark_uninitialised(modules[0]) if dialect.strict else modules[0]
+    own = keep_in_memory(modules[0], dialect)
+    own = mark_uninitialised(own) if dialect.strict else own
     try:
         texts = [prepare(own), *map(prepare_library, modules[1:])]
     except Invalid as error:
@@ -79,7 +81,7 @@ def _error(source: Source, message: str) -> InputError:
 
 def _rejection(source: Source, module: str, message: str) -> Diagnostic:
     found = re.search(r":(\d+):(\d+): error: (.*)", message)
-    if found and module == source.text:
+    if found and module.startswith(source.text) and source.text:
         return Diagnostic(source.span(int(found[1]), int(found[2])), found[3])
     notes = tuple(message.strip().split("\n"))
     return Diagnostic(source.span(), "LLVM cannot read this program's IR", notes=notes)

@@ -9,7 +9,7 @@ UNINITIALISED = "uninitialised."  # how the names of the values that `mark_unini
 
 _ALLOCA = re.compile(r"(?m)^  (%[-\w.]+) = alloca (i\d+|float|double|ptr|[^,\n]*\*), align.*\n")
 _STARTED = re.compile(r"(?m)^  call void @llvm\.lifetime\.start.* (%[-\w.]+)\).*\n")
-_DEFINITION = re.compile(r"(?ms)^(define [^\n]*\n(?:[-\w.]+:[^\n]*\n)?)(.*?)^}")
+DEFINITION = re.compile(r"(?m)^(define .*\n(?:[-\w.]+:.*\n)?)((?:(?!}).*\n)*+)}")
 _GONE = "and|or|mul|shl|lshr|ashr|[us]div|[us]rem|[zs]ext|select|icmp|[us]itofp"
 _KEPT = "add|sub|xor|trunc|ptrtoint|inttoptr|bitcast|getelementptr"
 _EXPRESSION = rf"(?<=[ (])((?:{_GONE}|{_KEPT})(?: [a-z]+)*) \("
@@ -39,7 +39,7 @@ def mark_uninitialised(text: str) -> str:
 
         return f"{function[1]}{_STARTED.sub(mark, _ALLOCA.sub(mark, function[2]))}}}"
 
-    return _DEFINITION.sub(in_function, text)
+    return DEFINITION.sub(in_function, text)
 
 
 def hoist_expressions(text: str) -> str:
@@ -64,7 +64,7 @@ def hoist_expressions(text: str) -> str:
             lines[index] = line
         return function[1] + "".join(hoisted) + "\n".join(lines) + "}"
 
-    return _DEFINITION.sub(in_function, text)
+    return DEFINITION.sub(in_function, text)
 
 
 def _commas(line: str, start: int) -> list[int]:

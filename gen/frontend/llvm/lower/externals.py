@@ -88,6 +88,6 @@ def _primitive(body: Body, name: str, arguments: Sequence[Value]) -> Value:
             raise Unmodelled(body.image.text(text) or "a library function")
         case "__tiedgen_panic", _:
             body.fail("panic")
-        case "__tiedgen_nothing", _:
+        case "__tiedgen_nothing" | "__tiedgen_keep", _:
             return 0
     raise Unmodelled(f"the external function `{body.image.dialect.display(name)}`")
