@@ -113,8 +113,7 @@ def test_reads_taken_together_with_the_next_write(seed, monkeypatch):
             yield found.stopped or (found.tally.outcomes, found.tally.faults.keys())
 
     together = list(verdicts())
-    monkeypatch.setattr(acyclic.Acyclic, "_by_runs", lambda *_: None)
-    monkeypatch.setattr(acyclic.Acyclic, "_independent", _stands_at_no_read)
+    monkeypatch.setattr(acyclic.Acyclic, "_successors", _every_step)
     assert list(verdicts()) == together
 
 
@@ -126,5 +125,12 @@ def test_a_shielded_read_need_not_wait(seed, monkeypatch):
     assert results(subject, "yc20") == short
 
 
-def _stands_at_no_read(self, state, index):
-    return not state.threads[index].local.reading
+def _every_step(self, state, postponed):
+    active = self.steps.active(state)
+    if not active:
+        self.ended = True
+        self.tally.note_end(state, permute=True)
+        self.tally.note_hang(self.steps, state)
+    writing = [index for index in active if not state.threads[index].local.reading]
+    postponed += [state] * (self.cycles and bool(active) and not writing)
+    return self._take(state, writing[:1] or active), True

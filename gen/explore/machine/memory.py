@@ -55,14 +55,12 @@ class ThreadMemory:
     def operate(self, op: str, left: Value, right: Value) -> Value:
         """As `apply`, but it notices a result that depends on where a block lies."""
         if is_address(left) or is_address(right):
-            if isinstance(left, int) and isinstance(right, int):
-                if not transparent(op, left, right):
+            if isinstance(left, int | Undefined) and isinstance(right, int | Undefined):
+                if not (type(left) is int and type(right) is int and transparent(op, left, right)):
                     self.publish((left, right))
                     self._layout.pin()
             elif op not in ("==", "!=") and (_private(left) or _private(right)):
-                if Undefined not in (type(left), type(right)):
-                    raise Pause(status=Status.LOST)
-                self.publish((left, right))
+                raise Pause(status=Status.LOST)
         return apply(op, left, right)
 
     def publish(self, values: object) -> None:

@@ -55,6 +55,9 @@ class Steps:
         self.seq_cst_accesses = any(
             isinstance(i, Access) and Mode.SC in (i.mode, i.failure) for i in instructions
         )
+        self._contested: set[int] = set()  # cells used non-atomically while another thread ran
+        self._dropped: set[int] = set()
+        self.forgets = False  # whether states may merge that only a racing access tells apart
         self._version: object = None
 
     def begin(self) -> State:
@@ -151,6 +154,24 @@ class Steps:
                 self.setting.patient = True
                 raise Restart
 
+    def drops_update(self, address: int) -> bool:
+        """Whether the search may leave out idle RMWs of the cell. It supposes so, until a thread
+        accesses the cell non-atomically while another could run."""
+        if address not in self._contested:
+            self._dropped.add(address)
+        return address in self._dropped
+
+    def _contest(self, state: State, index: int, address: int) -> None:
+        thread = state.threads[index]
+        if address not in self._contested and not all(
+            not other.local.running or self.follows(state, other, thread.id)
+            for other in state.threads
+        ):
+            self._contested.add(address)
+            if address in self._dropped:
+                self._dropped.remove(address)
+                raise Restart
+
     def take(self, state: State, index: int) -> Iterator[State]:
         """A read takes its value from a write that is already there."""
         thread = state.threads[index]
@@ -235,6 +256,8 @@ class Steps:
         thread, cell = state.threads[index], state.cells[address]
         local, access = thread.local, thread.local.instruction
         assert isinstance(access, Access)
+        if not access.atomic and access.action is not Effect.FREE:
+            self._contest(state, index, address)
         if local.reading:
             for place in _readable(cell, thread):
                 yield from self.read(state, index, address, cell.messages[place].value, place)

@@ -30,69 +30,97 @@ class Acyclic:
     cycles: bool  # whether to give the states that a cycle may extend
     racy: bool  # whether the results of executions with a race are wanted
     written: set[tuple[int, int]] = field(default_factory=set)  # addresses and values
+    ended: bool = False  # whether some execution has come to an end
+    through: bool = False  # whether only the states that a cycle needs are left
     _seen: set[bytes] = field(default_factory=set)
 
     def copy(self) -> Acyclic:
         return replace(self, tally=self.tally.copy(), written=set(), _seen=set(self._seen))
 
     def visit(self, start: State) -> Iterator[tuple[State, bool]]:
-        """Each state, and whether all its threads could be waiting for each other's writes."""
-        steps, tally = self.steps, self.tally
+        """Each state, and whether all its threads could be waiting for each other's writes.
+
+        It is through with the acyclic executions before it gives the first of the latter.
+        """
         self._note(start, len(start.events))
-        stack = [(start, len(start.threads) > 1)]
+        postponed: list[State] = []
+        # The search stops at a race. But on a cycle, a race may need the value that it reads.
+        forgets = self.steps.forgets = not (self.racy or self.through)
+        yield from self._search([(start, len(start.threads) > 1)], postponed)
+        self.through, self.steps.forgets = True, False
+        if postponed and forgets:
+            self._seen, postponed = set(), []
+            yield from self._search([(start, True)], postponed)
+        while postponed:
+            state = postponed.pop()
+            yield state, True
+            successors = self._take(state, self.steps.active(state))
+            yield from self._search([(after, True) for after in successors], postponed)
+
+    def _search(
+        self, stack: list[tuple[State, bool]], postponed: list[State]
+    ) -> Iterator[tuple[State, bool]]:
+        """It skips states that only a cycle needs, and notes where it has done so."""
+        steps, tally = self.steps, self.tally
         while stack:
             state, may_repeat = stack.pop()
             steps.budget.step()
-            if state.stale or (may_repeat and self._repeats(state)):
-                yield state, False
-                continue
+            tally.note_cuts(state)
             if len(state.events) > MAX_EVENTS:
                 tally.cuts.add(Cut.LENGTH)
-                yield state, False
-                continue
-            active = steps.active(state)
-            eager = next((index for index in active if self._independent(state, index)), None)
-            successors = None
-            tally.note_cuts(state)
-            if not active:
-                tally.note_end(state, permute=True)
-                tally.note_hang(steps, state)
-            elif eager is None:
-                successors = self._by_runs(state, active)
-            yield state, self.cycles and bool(active) and eager is None and successors is None
-            if successors is None:
-                movers = active if eager is None else [eager]
-                successors = [after for index in movers for after in steps.take(state, index)]
-                for after in successors:
-                    self._note(after, len(state.events))
-            stack += (
-                (after, len(successors) > 1 or eager is None) for after in reversed(successors)
-            )
+            elif not (state.stale or (may_repeat and self._repeats(state))):
+                successors, chosen = self._successors(state, postponed)
+                stack += ((after, chosen or len(successors) > 1) for after in reversed(successors))
+            yield state, False
 
-    def _independent(self, state: State, index: int) -> bool:
-        thread = state.threads[index]
-        if not thread.local.reading:
-            return True
-        # To read non-atomically what is yet to be written is a race, whichever is taken first.
-        plain = not cast(Access, thread.local.instruction).atomic
-        if plain and not (self.racy or self.cycles):
-            return True
-        address = self.steps.address(state, index)
-        return (
-            address is None
-            or not self.steps.may_be_written(state, address, thread.id)
-            or self.steps.counters.commutes(thread.local, address)
-            or (plain and not thread.strands and shielded(self.steps, state, thread, address))
-        )
-
-    def _by_runs(self, state: State, active: list[int]) -> list[State] | None:
-        """None if a cycle may start within the runs, so that each of their states is needed."""
+    def _successors(self, state: State, postponed: list[State]) -> tuple[list[State], bool]:
         steps = self.steps
-        if self.cycles and cycle_possible(steps, state):
-            return None
+        if not (active := steps.active(state)):
+            self.ended = True
+            self.tally.note_end(state, permute=True)
+            self.tally.note_hang(steps, state)
+            return [], False
+        if (index := self._eager(state, active)) is not None:
+            return self._take(state, [index]), False
+        plain = [i for i in active if not cast(Access, state.threads[i].local.instruction).atomic]
+        if plain and not self.racy:
+            # To read non-atomically what is yet to be written is a race, whichever comes first.
+            # Only a cycle can need the read to wait.
+            postponed.append(state)
+            return self._take(state, plain[:1]), True
+        return self._by_runs(state, active, postponed), True
+
+    def _take(self, state: State, movers: list[int]) -> list[State]:
+        successors = [after for index in movers for after in self.steps.take(state, index)]
+        for after in successors:
+            self._note(after, len(state.events))
+        return successors
+
+    def _eager(self, state: State, active: list[int]) -> int | None:
+        """A thread whose step loses nothing by coming first."""
+        steps = self.steps
+        for index in active:
+            if not state.threads[index].local.reading:
+                return index
+        for index in active:
+            thread, address = state.threads[index], steps.address(state, index)
+            plain = not cast(Access, thread.local.instruction).atomic
+            if plain and not (self.racy or self.cycles):
+                return index
+            if (
+                address is None
+                or not steps.may_be_written(state, address, thread.id)
+                or steps.counters.commutes(thread.local, address)
+                or (plain and not thread.strands and shielded(steps, state, thread, address))
+            ):
+                return index
+        return None
+
+    def _by_runs(self, state: State, active: list[int], postponed: list[State]) -> list[State]:
+        steps = self.steps
         found = {index: runs(steps, state, index, self.racy, self._note) for index in active}
         if self.cycles and cycle_possible(steps, state, {i: r.reads for i, r in found.items()}):
-            return None
+            postponed.append(state)
         successors = [after for own in found.values() for after in own.ends]
         if all(own.spinning for own in found.values()):
             hanging = [

@@ -40,6 +40,7 @@ class _Memory:
     """The part of the memory that can still be used."""
 
     cells: list[object] = field(default_factory=list)
+    forgets: bool = False  # what only an access that races could use
     numbers: dict[int, int] = field(default_factory=dict)  # their places there, by address
     writes: list[int] = field(default_factory=list)  # one for each message
     views: list[int] = field(default_factory=list)  # of the messages
@@ -66,6 +67,7 @@ def fingerprint(state: State, steps: Steps, races: bool) -> bytes:
     parties = _parties(state, steps, naming.renames)
     memory = _Memory(facts=[1 << read for read in state.promised])
     memory.facts += [-1 << read for read in state.promised if state.events[read].mode.acquires]
+    memory.forgets = steps.forgets
     if state.order or steps.seq_cst_fences:
         memory.usable = []
     # Like threads often have one future, and so use the same cells.
@@ -107,24 +109,27 @@ def fingerprint(state: State, steps: Steps, races: bool) -> bytes:
             repr(own),
             party.identity,
             heads,
-            [(meets(view, memory.facts), (view & exposed).bit_count()) for view in views],
+            [meets(view, memory.facts) for view in views],
             _readable(state, party.thread, memory),
         )
-        threads.append((profile, views, party))
-    threads.sort(key=lambda thread: thread[0])
-    observers = [view for _, views, _ in threads for view in views] + memory.views
+        # How much it knows only breaks ties, unless it may fail to know its own accesses.
+        known = [(view & exposed).bit_count() for view in views]
+        threads.append(((*profile, known * bool(party.thread.strands)), views, party, known))
+    threads.sort(key=lambda thread: (thread[0], thread[3]))
+    observers = [view for _, views, *_ in threads for view in views] + memory.views
+    columns = {access: meets(1 << access, observers) for access in members(exposed)}
     detours = None
     if memory.usable:
-        strands = [s for _, _, p in threads for s in ((p.po, p.view), *p.thread.strands)]
+        strands = [s for _, _, p, _ in threads for s in ((p.po, p.view), *p.thread.strands)]
         detours = Detours(state, steps, memory.usable, strands, observers).summary()
     return marshal.dumps(
         (
-            [profile for profile, _, _ in threads],
+            [profile for profile, *_ in threads],
             sorted(ended),
             memory.cells,
             naming.kinds(),
             [meets(view, memory.facts) for view in memory.views],
-            [(cell, kind, _least_known(m, observers)) for cell, kind, m in memory.exposed],
+            [(cell, kind, _least_known(m, columns)) for cell, kind, m in memory.exposed],
             races,
             _promises(state),
             detours,
@@ -235,6 +240,8 @@ def _messages(
             if later:
                 memory.facts.append(later)
         later |= message.seen
+        if memory.forgets and not state.events[message.write].atomic:
+            break  # to go behind a non-atomic write is to race with it
     if users and memory.usable is not None:
         loads = any(kinds & uses.LOADS for _, kinds in users)
         memory.usable.append(Usable(address, places, loads))
@@ -259,7 +266,9 @@ def _promises(state: State) -> str:
     return repr((reads, state.guesses, state.equations))
 
 
-def _least_known(accesses: int, observers: list[int]) -> list[int]:
+def _least_known(accesses: int, knowers: dict[int, int]) -> list[int]:
     """Who knows each access. If all who know one know another, the other adds no race."""
-    columns = {meets(1 << access, observers) for access in members(accesses)}
+    if not accesses & accesses - 1:
+        return [knowers[accesses.bit_length() - 1]]
+    columns = {knowers[access] for access in members(accesses)}
     return sorted(c for c in columns if not any(d != c and d & c == d for d in columns))

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from gen.explore.machine.control import Local, mapped
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
-from gen.ir.flat.memory import END, SHARED, SLOT, block_of
+from gen.ir.flat.memory import SHARED, SLOT, block_of
 
 _BLOCK = "block"
 
@@ -41,7 +41,7 @@ class Naming:
     def name(self, value: object) -> object:
         if type(value) is not int:
             return repr(value)
-        if not (self.renames and SHARED <= value < END):
+        if not (self.renames and value >= SHARED and self._heap.block(value)):
             return value
         base = block_of(value)
         if base not in self._numbers:
@@ -81,7 +81,7 @@ class Naming:
             bases: dict[int, int] = {}
 
             def abstract(leaf: object) -> object:
-                if type(leaf) is not int or not SHARED <= leaf < END:
+                if type(leaf) is not int or leaf < SHARED or not self._heap.block(leaf):
                     return leaf
                 return _BLOCK, bases.setdefault(block_of(leaf), len(bases)), leaf - block_of(leaf)
 

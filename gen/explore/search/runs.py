@@ -6,18 +6,21 @@ The search chooses a thread only between runs.
 
 A run in which the thread only ends up spinning is followed no further. The thread could take it
 later just as well, and its accesses are tried again from every later state. It matters only for a
-hang, and then every other thread has such a run too.
+hang, and then every other thread has such a run too. Its RMW may be impossible later, which hides
+only a race with a non-atomic access of the same cell: `Steps.drops_update` rules that out.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import cast
 
 from gen.explore.machine.budget import MAX_EVENTS
 from gen.explore.machine.control import Local, Status
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
+from gen.explore.models.graph import Event
 from gen.explore.search.fingerprint import fingerprint
 from gen.ir.flat.code import Effect, Join
 
@@ -50,9 +53,12 @@ def runs(
             steps.budget.step()
             note(after, len(before.events))
             local = after.threads[index].local
-            if _observable(after, len(before.events), racy):
+            spins, added = local.status is Status.SPINNING, after.events[len(before.events) :]
+            if spins and added and not added[-1].changes and added[-1].written is not None:
+                added = () if steps.drops_update(cast(int, added[-1].address)) else added
+            if _observable(after, len(before.events), added, racy):
                 found.ends.append(after)
-            elif local.status is Status.SPINNING:
+            elif spins:
                 found.spinning.append(after)
             elif local.running and not isinstance(local.instruction, Join):
                 onward.append(after)
@@ -69,13 +75,13 @@ def runs(
     return found
 
 
-def _observable(state: State, known: int, racy: bool) -> bool:
+def _observable(state: State, known: int, added: Sequence[Event], racy: bool) -> bool:
     return (
         state.stale is not None
         or len(state.events) > MAX_EVENTS
         or (state.race is not None and state.race[1] >= known)
         or any(
             event.action is Effect.FORK or (event.written is not None and (racy or event.atomic))
-            for event in state.events[known:]
+            for event in added
         )
     )

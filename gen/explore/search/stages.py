@@ -81,9 +81,12 @@ class Search:
         for state, waiting in acyclic.visit(start):
             if self._settled() or (self.bound is None and Cut.LENGTH in self.tally.cuts):
                 return
+            self.in_cycles = acyclic.through
             if waiting and cycle_possible(self.steps, state):
                 self.budget.remember(GRAPH_WEIGHT // 4)
                 prefixes.append(all_waiting(state))
+        if not (acyclic.ended or self.tally.faults or self.tally.cuts):
+            self.tally.cuts.add(Cut.LIVELOCK)
         self.in_cycles = True
         prefixes = [prefix for prefix in prefixes if self.probe.may_close(prefix)]
         if not (prefixes and may_add(prefixes, acyclic, self.probe)):

@@ -26,6 +26,7 @@ class Cut(Enum):
 
     LOOP = "a loop or a recursion went past the bound of {bound}"
     LENGTH = "an execution grew too long"
+    LIVELOCK = "no execution ends: the threads keep coming back to the same states"
     MAGNITUDE = "a value grew too large"
     THIN_AIR = "values can come out of thin air, and only a few were tried"
     UNSUPPORTED = "a thread came to what is not modelled"
