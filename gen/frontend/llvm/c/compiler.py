@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import os
 import re
 import shutil
@@ -65,13 +66,22 @@ def runtime() -> str:
 
 
 def _run(arguments: Sequence[str]) -> subprocess.CompletedProcess[str]:
-    return subprocess.run(
-        [find_clang(), *_FLAGS, *arguments],
+    command, pipe = [find_clang(), *_FLAGS, *arguments], subprocess.PIPE
+    with subprocess.Popen(
+        command,
         stdin=subprocess.DEVNULL,
-        capture_output=True,
+        stdout=pipe,
+        stderr=pipe,
         encoding="utf-8",
         errors="replace",
-    )
+    ) as process:
+        try:
+            importlib.import_module("llvmlite.binding")  # which takes as long as the compiler
+            output = process.communicate()
+        except BaseException:
+            process.kill()
+            raise
+    return subprocess.CompletedProcess(command, process.returncode, *output)
 
 
 def _rejection(source: Source, output: str) -> Diagnostic:

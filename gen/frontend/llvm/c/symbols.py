@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from functools import cache
 
+_ATOMICS = ("load", "store", "exchange", "compare_exchange", "is_lock_free")
 _SAME = {
+    **{f"__atomic_{name}": f"__tiedgen_atomic_{name}" for name in _ATOMICS},
     "thrd_current": "pthread_self",
     "thrd_equal": "pthread_equal",
     "mtx_lock": "pthread_mutex_lock",
@@ -48,6 +50,7 @@ _FAMILIES = {
     "__tiedgen_throw": r"__cxa_(allocate_exception|throw|rethrow)|_ZSt\d+__throw_\w+",
     "__tiedgen_console": r"_ZSt4(cout|cerr|clog)",
     "__tiedgen_print_text": r"_ZStlsISt11char_traitsIcEERSt13basic_ostreamIcT_ES5_PKc",
+    "__tiedgen_print_string": r"_ZStlsIc\w+basic_ostreamIT_T0_ES7_RKNSt7__cxx1112basic_string\w+",
     "__tiedgen_print_bytes": r"_ZSt16__ostream_insertIc\w+",
     "__tiedgen_print": r"_ZNSolsE([a-z]|PKv|PFRSoS_E)|_ZNSo5flushEv|_ZSt(4endl|5flush)Ic\w+"
     r"|_ZStlsISt11char_traitsIcEERSt13basic_ostreamIcT_ES5_[ach]",

@@ -69,3 +69,9 @@ const void *__tiedgen_print_bytes(const void *stream, const char *text, size_t s
     strnlen(text, size);
     return __tiedgen_print(stream);
 }
+
+struct string { const char *text; size_t size; };
+
+const void *__tiedgen_print_string(const void *stream, const struct string *string) {
+    return __tiedgen_print_bytes(stream, string->text, string->size);
+}

@@ -72,6 +72,18 @@ void bzero(void *bytes, size_t size) { __builtin_memset(bytes, 0, size); }
 int abs(int n) { return n < 0 ? -n : n; }
 long labs(long n) { return n < 0 ? -n : n; }
 
+long atol(const char *text) {
+    unsigned long value = 0;
+    while (*text == ' ' || (*text >= '\t' && *text <= '\r'))
+        text++;
+    int negative = *text == '-';
+    for (text += negative || *text == '+'; *text >= '0' && *text <= '9'; text++)
+        value = 10 * value + *text - '0';
+    return negative ? -value : value;
+}
+
+int atoi(const char *text) { return atol(text); }
+
 int *__errno_location(void) {
     static _Thread_local int errno;
     return &errno;
@@ -91,3 +103,10 @@ int fputs(const char *text, void *stream) { return __tiedgen_check_stream(stream
 int fputc(int letter, void *stream) { return __tiedgen_check_stream(stream), putchar(letter); }
 int putc(int letter, void *stream) { return fputc(letter, stream); }
 int fflush(void *stream) { return 0; }
+void perror(const char *text) { text && strlen(text); }
+
+size_t fwrite(const void *items, size_t size, size_t count, void *stream) {
+    __tiedgen_check_stream(stream);
+    free(memcpy(malloc(size * count), items, size * count));
+    return size ? count : 0;
+}

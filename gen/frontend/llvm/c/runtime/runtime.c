@@ -30,6 +30,7 @@ enum { EPERM = 1, EAGAIN = 11, EBUSY = 16, EINVAL = 22, EDEADLK = 35, ETIMEDOUT 
     __atomic_compare_exchange_n(place, seen, value, 0, __ATOMIC_##success, __ATOMIC_##failure)
 
 #include "libc.c"
+#include "atomics.c"
 #include "threads.c"
 #include "locks.c"
 #include "c11.c"
