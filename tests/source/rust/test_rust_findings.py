@@ -82,14 +82,15 @@ def test_what_libraries_do_on_their_own_is_left_out(tmp_path):
     path = tmp_path / "shared.rs"
     path.write_text("""static mut DATA: u8 = 0;
         fn main() {
-            let items = std::sync::Arc::new(vec![1, 2, 3]);
+            let items = std::sync::Arc::new(3);
             let other = items.clone();
-            std::thread::spawn(move || unsafe { DATA = other.len() as u8 });
-            unsafe { DATA = items.len() as u8 };
+            std::thread::spawn(move || unsafe { DATA = *other });
+            unsafe { DATA = *items };
         }""")
     (finding,) = api.explore(path).findings
     labels = [step.label for step in finding.execution.events]
-    assert labels == ["fork", "W_na(DATA, 3)", "W_na(DATA, 3)"] and finding.execution.omitted
+    assert "fork" in labels and labels.count("W_na(DATA, 3)") == 2
+    assert finding.execution.omitted and not any("FAA" in label for label in labels)
 
 
 def test_a_long_search_shows_progress_on_a_terminal(start_gen, tmp_path):

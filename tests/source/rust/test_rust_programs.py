@@ -9,7 +9,7 @@ from effort import effort
 from gen import api
 
 HERE = Path(__file__).parent
-PROGRAMS = sorted((HERE / "programs").glob("*.rs"))
+PROGRAMS = sorted((HERE / "programs").glob("*/*.rs"))
 with open(HERE / "reported" / "expected.tsv") as table:
     REPORTED = {row["file"]: row["fault"] for row in csv.DictReader(table, delimiter="\t")}
 KINDS = {"none": [], "race": ["data race"], "assertion": ["failed assertion"]}

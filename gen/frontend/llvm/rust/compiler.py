@@ -25,7 +25,8 @@ from gen.frontend.llvm.rust.rustc import (
 from gen.frontend.llvm.rust.standin import FOLDER, stand_in
 from gen.frontend.llvm.rust.symbols import demangle
 
-_LIBRARY = re.compile(rf"^(/rustc/|/rust/deps/|{FOLDER}/)|/library/(core|alloc|std|stdarch|test)/")
+# Where rustup and distributions say that the standard library's files are.
+_LIBRARY = re.compile(rf"^(/rustc|/rust/deps|{FOLDER})/|/rustlib/src/|/rustc-[^/]*/library/")
 _EDITIONS = ("2021", "2024")  # a file is of the first in which it compiles
 _LISTED = 10
 

@@ -7,7 +7,7 @@ use core::cell::UnsafeCell;
 use core::marker::PhantomData;
 use core::mem::{needs_drop, offset_of, ManuallyDrop, MaybeUninit};
 use core::panic::{RefUnwindSafe, UnwindSafe};
-use core::sync::atomic::{fence, AtomicBool, AtomicPtr, Ordering::*};
+use core::sync::atomic::{AtomicBool, AtomicPtr, Ordering::*};
 use core::{fmt, ptr};
 use real::string::String;
 use real::{io, thread::Result};
@@ -22,8 +22,7 @@ struct Outcome<T> {
 impl<T> Outcome<T> {
     #[inline(always)]
     unsafe fn abandon(&self) {
-        if needs_drop::<T>() && self.abandoned.swap(true, Release) {
-            fence(Acquire);
+        if needs_drop::<T>() && self.abandoned.swap(true, AcqRel) {
             (*self.result.get()).assume_init_drop();
         }
     }
@@ -217,17 +216,17 @@ impl Members {
     /// A scope waits for its threads' closures, and not for their thread-locals' destructors.
     #[inline]
     unsafe fn wait(&self) {
-        let mut member = self.0.swap(ptr::null_mut(), Acquire);
+        let mut member = self.0.swap(ptr::null_mut(), AcqRel);
         while !member.is_null() {
             if end_observed() {
                 let finished = &*(*member).finished;
                 while !finished.load(Acquire) {}
-            } else if !(*member).claimed.swap(true, Relaxed) {
+            } else if !(*member).claimed.swap(true, AcqRel) {
                 __tiedgen_join((*member).handle);
             }
             member = (*member).earlier;
             if member.is_null() {
-                member = self.0.swap(ptr::null_mut(), Acquire);
+                member = self.0.swap(ptr::null_mut(), AcqRel);
             }
         }
     }
@@ -276,7 +275,7 @@ pub struct ScopedJoinHandle<'scope, T> {
 impl<T> ScopedJoinHandle<'_, T> {
     pub fn join(self) -> Result<T> {
         // If the scope was first, it might as well have been later: it only waits from then on.
-        unsafe { __tiedgen_assume(!self.claimed.swap(true, Relaxed) as i32) };
+        unsafe { __tiedgen_assume(!self.claimed.swap(true, AcqRel) as i32) };
         self.inner.join()
     }
 
