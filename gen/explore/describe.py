@@ -59,6 +59,7 @@ def _findings(drawing: Drawing) -> Iterator[Finding]:
 def _unsupported(subject: Subject, at: Stuck) -> str:
     place = own_place(subject, at) or subject.span(at.thread, at.pc)
     called = [frame.function for frame in call_stack(subject, at)[:1] if frame.library]
+    called = [name for name in called if not name.startswith("__")]  # the runtime's own
     return f"{place}: {at.message}{''.join(f', in `{name}`,' for name in called)} is not modelled"
 
 

@@ -12,6 +12,7 @@ from gen.explore.findings.places import Position, own_place
 from gen.explore.machine.heap import Heap, header
 from gen.explore.models.graph import Event, EventId, Graph
 from gen.ir.flat.code import Access, Effect, Reserve
+from gen.ir.flat.memory import PRIVATE, block_of
 from gen.ir.flat.subject import Subject, ThreadId
 from gen.ir.flat.values import Value
 from gen.ir.operations import Kind
@@ -50,6 +51,11 @@ class Names:
             return self._block(block.base)
         offset = address - block.base
         return self._named(block.base, offset, accesses) or self._part(block.base, offset)
+
+    def private(self, address: int, access: Position) -> str | None:
+        """Of a block that only one thread knows, and so the heap does not."""
+        base = block_of(address)
+        return self._named(base, address - base, [access])
 
     def value(self, value: Value, size: int = 0) -> str:
         """A number with its top bit set is shown as negative, unless it is a byte."""
@@ -90,7 +96,7 @@ class Names:
         from gen.frontend.llvm.names import accessed
 
         assert isinstance(self.subject, Compiled)
-        static = base if self.heap.blocks[base].static else None
+        static = base if base < PRIVATE else None
         for at in accesses:
             size = self._size(at)
             if size and (name := accessed(self.subject, at.pc, at.callers, offset, size, static)):

@@ -14,6 +14,7 @@ from gen.explore.models.graph import Event
 from gen.explore.results import Finding
 from gen.explore.search.tally import Sighting
 from gen.ir.flat.code import Access, Effect
+from gen.ir.flat.memory import PRIVATE, SHARED
 from gen.ir.operations import Kind
 from gen.picture.model import Edge
 
@@ -95,6 +96,8 @@ def _stuck(names: Names, stuck: Stuck) -> str:
 
 
 def _cell(names: Names, stuck: Stuck) -> str | None:
+    if names.heap.bytes and isinstance(stuck.address, int) and PRIVATE <= stuck.address < SHARED:
+        return names.private(stuck.address, stuck)
     if isinstance(stuck.address, int):
         return names.location(stuck.address, stuck)
     return None if stuck.address is None else names.value(stuck.address)
@@ -102,6 +105,6 @@ def _cell(names: Names, stuck: Stuck) -> str | None:
 
 def _last_step(names: Names, stuck: Stuck) -> str:
     instruction = names.subject.roots[stuck.thread[0]].code.instructions[stuck.pc]
-    if isinstance(instruction, Access) and stuck.address is not None:
-        return f"{instruction.action.value}({_cell(names, stuck)})"
+    if isinstance(instruction, Access) and (cell := _cell(names, stuck)):
+        return f"{instruction.action.value}({cell})"
     return "assert fails" if stuck.fault is Fault.ASSERTION else stuck.fault.value
