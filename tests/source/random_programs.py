@@ -52,7 +52,7 @@ def _c_statement(rng, depth):
     forms = [f"t = {value}; {place} = t; sum = sum * 31 + t;"] * 4
     rmw = rng.choice(["add", "sub", "and", "or", "xor", "nand", "min", "max"])
     forms += [
-        f"t = {value}; sum += __atomic_fetch_{rmw}(&table[t % 5], t >> 3, __ATOMIC_RELAXED);",
+        f"t = {value}; sum += __atomic_fetch_{rmw}(&atomics[t % 2], t >> 3, __ATOMIC_RELAXED);",
         rng.choice(["*p = s;", "s = *p;", "memmove(u.bytes + 1, u.bytes, 5);"]),
         f"memset(table + 1, {value}, 3);",
     ]
@@ -70,12 +70,12 @@ def c_program(seed):
     rng = random.Random(seed)
     a, b, c, element = (rng.choice(C_TYPES) for _ in range(4))
     variables = (f"{rng.choice(C_TYPES)} v{n} = {_number(rng)}ull;" for n in range(6))
-    everything = ["s.a", "s.bits", "p->b", "u.whole", "table[1]", *(f"v{n}" for n in range(6))]
+    everything = ["s.a", "s.bits", "p->b", "u.whole", "table[1]", "atomics[0]", *(f"v{n}" for n in range(6))]
     return "\n".join(
         [
             *(f"#include <{name}.h>" for name in ("assert", "stdint", "stdio", "stdlib", "string")),
             f"struct record {{ {a} a; {b} b; int bits : 5; unsigned more : 9; {c} c[3]; }};",
-            f"static {element} table[5] = {{1, -2, 3}};",
+            f"static {element} table[5] = {{1, -2, 3}}, atomics[2];",
             "static union { uint64_t whole; uint8_t bytes[8]; } u = {0x0102030405060708};",
             "static struct record mixed(struct record r, int64_t n) { r.b ^= n; return r; }",
             "int main(void) {",

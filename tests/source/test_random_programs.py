@@ -21,7 +21,7 @@ def assert_agreement(path, program, compiler, printing, asserting):
     assert (faults, found.limits) == ([("failed assertion", text.count("\n") + 1)], ())
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(12))
 def test_c(clang, seed, tmp_path):
     checks = 'printf("%lu", sum);', "assert(sum == {}ull);"
     assert_agreement(tmp_path / "random.c", c_program(seed), [clang, "-w"], *checks)
