@@ -11,6 +11,11 @@ from gen.driver.errors import UsageError, reason
 from gen.driver.results import Report
 from gen.report import github, json_document, terminal
 
+_INPUTS = (
+    *(".yaml", ".yml", ".tied", ".v", ".litmus"),
+    *(".rs", ".toml", ".c", ".h", ".cpp", ".cc", ".cxx", ".hpp", ".ll"),
+)
+
 
 def emit(report: Report, args: argparse.Namespace) -> int:
     """Returns the exit code."""
@@ -34,7 +39,7 @@ def emit(report: Report, args: argparse.Namespace) -> int:
 def write_report(name: str, text: str) -> None:
     """Replaces a file whole, unless it looks like an input; a device or a pipe is written to."""
     path, data = Path(name), text.encode("utf-8", "replace")
-    if path.suffix in (".yaml", ".yml", ".tied", ".v", ".litmus") and path.exists():
+    if path.suffix in _INPUTS and path.exists():
         raise UsageError(f"refusing to overwrite {name} with a report")
     try:
         if path.exists() and not path.is_file():

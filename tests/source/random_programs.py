@@ -70,7 +70,15 @@ def c_program(seed):
     rng = random.Random(seed)
     a, b, c, element = (rng.choice(C_TYPES) for _ in range(4))
     variables = (f"{rng.choice(C_TYPES)} v{n} = {_number(rng)}ull;" for n in range(6))
-    everything = ["s.a", "s.bits", "p->b", "u.whole", "table[1]", "atomics[0]", *(f"v{n}" for n in range(6))]
+    everything = [
+        "s.a",
+        "s.bits",
+        "p->b",
+        "u.whole",
+        "table[1]",
+        "atomics[0]",
+        *(f"v{n}" for n in range(6)),
+    ]
     return "\n".join(
         [
             *(f"#include <{name}.h>" for name in ("assert", "stdint", "stdio", "stdlib", "string")),

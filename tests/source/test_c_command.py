@@ -40,6 +40,12 @@ def test_the_users_folder_is_left_as_it_was(tmp_path, monkeypatch):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("-race.c", RACE)]
 
 
+def test_a_report_does_not_replace_a_source_file(tmp_path):
+    path = write(tmp_path, "race.c", RACE)
+    assert main(["explore", path, "--html", path]) == 2
+    assert (tmp_path / "race.c").read_text() == RACE
+
+
 def test_a_compilers_error_is_passed_on(clang, tmp_path, capsys):
     path = write(tmp_path, "bad.c", "int main(void) {\n    return missing;\n}\n")
     assert main(["explore", "--json", path]) == 2

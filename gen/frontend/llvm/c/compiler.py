@@ -26,7 +26,15 @@ _FLAGS = (
     *("-Xclang", "-fsanitize-address-use-after-scope"),
 )
 # Newer versions reject what older ones only warn of.
-_C = ("-x", "c", "-Wno-implicit-function-declaration", "-Wno-int-conversion", "-Wno-implicit-int")
+_C = (
+    "-x",
+    "c",
+    "-Wno-implicit-function-declaration",
+    "-Wno-int-conversion",
+    "-Wno-implicit-int",
+    "-Wno-incompatible-pointer-types",
+    "-Wno-return-mismatch",
+)
 # Without the macro, `shared_ptr` reads its two counters with one atomic load, of mixed size.
 _CXX = ("-x", "c++", "-std=gnu++20", "-D_GLIBCXX_TSAN=1")
 _ERROR = re.compile(r"(?m)^(.+?):(\d+):(\d+): (?:fatal )?error: (.*)")
