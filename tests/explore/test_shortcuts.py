@@ -19,7 +19,7 @@ from gen.explore.machine import futures
 from gen.explore.machine.budget import Budget
 from gen.explore.machine.counters import Counters
 from gen.explore.machine.steps import Steps
-from gen.explore.search import acyclic, promises
+from gen.explore.search import acyclic, promises, waits
 from gen.explore.search.cyclic import Enumeration
 from gen.explore.search.stages import Options, search
 from gen.explore.search.tally import Tally
@@ -122,6 +122,7 @@ def test_a_shielded_read_need_not_wait(seed, monkeypatch):
     subject = program_subject(parse_closed(Source("locks.tied", random_locks(seed))).functions)
     short = results(subject, "yc20")
     monkeypatch.setattr(acyclic, "shielded", lambda *_: False)
+    monkeypatch.setattr(waits, "_takes_only_releases", lambda *_: False)
     assert results(subject, "yc20") == short
 
 

@@ -9,8 +9,8 @@ It may stop at its first if the iteration uses just one cell in one way. The thr
 same state again, would next repeat that access. Let `b` race with the idle access and not with
 the repetition. Then `b` happens before the repetition, which is therefore an acquire. Unless the
 two lie on a cycle of po and rf, `b` does not need the thread to go on, and the race shows with the
-thread stopped. `Steps` watches for such a cycle, and the search then starts again without this
-shortcut.
+thread stopped. `Suppositions` watches for such a cycle, and the search then starts again without
+this shortcut.
 """
 
 from __future__ import annotations

@@ -162,9 +162,17 @@ class Run:
         self._give(instruction, self._step(instruction, operands))
 
     def spawn(self, instruction: c.Spawn, operands: Operands) -> None:
-        self.memory.publish(self._live(self.pc + 1))
-        self._give(instruction, self._step(instruction, operands))
+        handle = self._step(instruction, operands)
+        self.child()
+        self._give(instruction, handle)
         self.pc = cast(int, instruction.target)
+
+    def child(self) -> Control:
+        """The thread that the `Spawn` at hand starts."""
+        spawn, given = self.code.instructions[self.pc], self._live(self.pc + 1)
+        kept = tuple(pair for pair in self._live(spawn.target) if pair[0] != spawn.result)
+        memory = self.memory.hand_over(given, (kept, self.callers))
+        return Control(Frame(self.pc + 1, given, self.depth), memory=memory)
 
     def join(self, instruction: c.Join, operands: Operands) -> None:
         if type(operands[0]) is Undefined:

@@ -2,8 +2,9 @@
 
 A block that only its own thread can reach is part of that thread's state, and has no events. The
 search supposes that of every place that allocates, until an address from there reaches another
-thread. Likewise it takes the bytes of an access for one cell, until another access divides them.
-Either discovery starts the search again, so the search that ends has relied on nothing false.
+thread while the first keeps it. Likewise it takes the bytes of an access for one cell, until
+another access divides them. Either discovery starts the search again, so the search that ends has
+relied on nothing false.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from itertools import pairwise
 
 from gen.explore.machine.budget import Restart
 from gen.ir.flat.memory import END, PRIVATE, SLOT, block_of
+from gen.ir.flat.values import Value, apply
 
 Site = tuple[int, ...]  # the calls under way and the `Reserve`; for a static, its address
 Range = tuple[int, int]  # of offsets, without the second
@@ -35,6 +37,12 @@ class Layout:
         if not self.pinned:
             self.pinned = True
             raise Restart
+
+    def operate(self, op: str, left: Value, right: Value) -> Value:
+        """As `apply`, for values in shared memory."""
+        if isinstance(left, int) and isinstance(right, int) and not transparent(op, left, right):
+            self.pin()
+        return apply(op, left, right)
 
     def cells(self, site: Site, wanted: list[Range]) -> list[Range]:
         """The cells that make up these ranges. Bytes that none holds yet become new ones."""

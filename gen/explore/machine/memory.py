@@ -65,6 +65,21 @@ class ThreadMemory:
 
     def publish(self, values: object) -> None:
         """The values are about to leave the thread, and with them all that they point to."""
+        if reached := self._reached(values):
+            raise self._layout.share({self._blocks[base].site for base in reached})
+
+    def hand_over(self, given: object, kept: object) -> Memory:
+        """A new thread takes the blocks that only it will reach, and they stay private."""
+        own = tuple(base for base, block in self._blocks.items() if block.kind != "heap")
+        moved = self._reached(given)
+        self.publish(tuple(moved & self._reached((kept, own))))
+        blocks = self.saved((given, kept)).blocks
+        for base in moved:
+            del self._blocks[base]
+            self._open.pop(base, None)
+        return Memory(tuple(block for block in blocks if block.base in moved))
+
+    def _reached(self, values: object) -> set[int]:
         pending, reached = list(leaves(values)), set[int]()
         while pending:
             value = pending.pop()
@@ -72,8 +87,7 @@ class ThreadMemory:
             if base in self._blocks and base not in reached:
                 reached.add(base)
                 pending += (stored for _, stored in self._opened(base).contents.values())
-        if reached:
-            raise self._layout.share({self._blocks[base].site for base in reached})
+        return reached
 
     def reserve(
         self,

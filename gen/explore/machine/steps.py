@@ -5,22 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import cast
 
-from gen.explore.machine.budget import Budget, Restart
+from gen.explore.machine.accesses import cases, effects, next_event, readable
+from gen.explore.machine.budget import Budget
 from gen.explore.machine.control import Status
 from gen.explore.machine.counters import Counters
 from gen.explore.machine.faults import Fail, Fault, Stuck
 from gen.explore.machine.futures import WRITES, Futures
 from gen.explore.machine.heap import Heap, header, header_of
-from gen.explore.machine.interpreter import MAX_COMPILED_STEPS, MAX_SILENT_STEPS, Setting, wrapped
-from gen.explore.machine.layout import Layout, is_address, transparent
+from gen.explore.machine.interpreter import MAX_COMPILED_STEPS, MAX_SILENT_STEPS, Setting
 from gen.explore.machine.memory import Share
 from gen.explore.machine.state import Cell, Message, State, Thread, add_access, add_join, add_marker
+from gen.explore.machine.suppositions import Suppositions
 from gen.explore.machine.threads import Machine
 from gen.explore.models.graph import INIT, Event, members
-from gen.ir.expr import Binary, interpret, variables
 from gen.ir.flat.code import (
     Access,
-    Action,
     Allocate,
     Branch,
     Choose,
@@ -33,8 +32,8 @@ from gen.ir.flat.code import (
 )
 from gen.ir.flat.memory import block_of
 from gen.ir.flat.subject import Subject, ThreadId
-from gen.ir.flat.values import Undefined, Value, apply
-from gen.ir.operations import OLD, OPERANDS, Kind, Mode
+from gen.ir.flat.values import Value, apply
+from gen.ir.operations import Kind, Mode
 
 
 class Steps:
@@ -47,16 +46,14 @@ class Steps:
         self.heap = Heap(subject)
         silent = MAX_COMPILED_STEPS if self.heap.bytes else MAX_SILENT_STEPS
         self.setting = Setting(self.heap, budget, bound, False, silent)
-        self._awaited: set[int] = set()
-        self._plain: set[int] = set()
+        self.supposed = Suppositions(self.setting)
+        self.re_executes = False  # whether only cycles that XC20 or YC20 construct are wanted
         self._observed: set[int] = set()
         instructions = [i for code in {r.code for r in subject.roots} for i in code.instructions]
         self.seq_cst_fences = any(isinstance(i, Fence) and i.mode is Mode.SC for i in instructions)
         self.seq_cst_accesses = any(
             isinstance(i, Access) and Mode.SC in (i.mode, i.failure) for i in instructions
         )
-        self._contested: set[int] = set()  # cells used non-atomically while another thread ran
-        self._dropped: set[int] = set()
         self.forgets = False  # whether states may merge that only a racing access tells apart
         self._version: object = None
 
@@ -140,37 +137,11 @@ class Steps:
             for thread in state.threads
         )
 
-    def watch_cycle(self, before: State, after: State) -> None:
-        """A step while a promise is open, as every event on a cycle is. `idling` says why."""
-        for event in after.events[len(before.events) :]:
-            if event.address is None or self.setting.patient:
-                continue
-            laps = next(t.local.control.laps for t in before.threads if t.id == event.thread)
-            if event.mode.acquires and event.informs and any(lap.first is None for lap in laps):
-                self._awaited.add(event.address)
-            elif not event.atomic and event.action is not Effect.FREE:
-                self._plain.add(event.address)
-            if event.address in self._awaited and event.address in self._plain:
-                self.setting.patient = True
-                raise Restart
-
-    def drops_update(self, address: int) -> bool:
-        """Whether the search may leave out idle RMWs of the cell. It supposes so, until a thread
-        accesses the cell non-atomically while another could run."""
-        if address not in self._contested:
-            self._dropped.add(address)
-        return address in self._dropped
-
-    def _contest(self, state: State, index: int, address: int) -> None:
-        thread = state.threads[index]
-        if address not in self._contested and not all(
-            not other.local.running or self.follows(state, other, thread.id)
-            for other in state.threads
-        ):
-            self._contested.add(address)
-            if address in self._dropped:
-                self._dropped.remove(address)
-                raise Restart
+    def _see(self, state: State, thread: Thread, event: Event) -> None:
+        if not event.atomic or (event.written is not None and not event.mode.releases):
+            others = (t for t in state.threads if t.local.running and t is not thread)
+            if not all(self.follows(state, other, thread.id) for other in others):
+                self.supposed.see_access(thread.local, event)
 
     def take(self, state: State, index: int) -> Iterator[State]:
         """A read takes its value from a write that is already there."""
@@ -180,7 +151,7 @@ class Steps:
             case Access():
                 yield from self._access(state, index)
             case Fence(mode=mode):
-                event = _event(thread, Kind.FENCE, mode)
+                event = next_event(thread, Kind.FENCE, mode)
                 yield add_marker(state, index, event, machine.resume(local))
             case Allocate(name=name):
                 yield self._allocate(state, index, name)
@@ -201,7 +172,7 @@ class Steps:
                 thread = _strand(thread, step)._replace(local=machine.resume(local))
                 yield state.with_thread(index, thread)
             case Branch():
-                for case, holds in _cases(state, local.operands[0]):
+                for case, holds in cases(state, local.operands[0]):
                     yield case.with_local(index, machine.resume(local, int(holds)))
             case _:
                 raise AssertionError(f"{local.instruction} is no step")
@@ -215,7 +186,7 @@ class Steps:
         self.counters.check(state, thread, address)
         source = None if place is None else cell.messages[place].write
         operands = thread.local.operands[1:]
-        for case, action, mode, written, spurious in _effects(
+        for case, action, mode, written, spurious in effects(
             state, thread, value, self.heap.layout
         ):
             if written is None:
@@ -227,7 +198,8 @@ class Steps:
             changed = written is not None and (written != value or mode is Mode.NA)
             for gap in gaps:
                 local = self.machine.resume(thread.local, value, changed, spurious)
-                event = _event(thread, action, mode, address, operands, value, written, source)
+                event = next_event(thread, action, mode, address, operands, value, written, source)
+                self._see(state, thread, event)
                 if (after := add_access(case, index, event, local, place, gap, self.wide)).allowed:
                     yield after
 
@@ -237,12 +209,12 @@ class Steps:
         assert address is not None
         state = self._with_cell(state, index, address)
         cell, halted = state.cells[address], self.machine.halt(thread.local)
-        for place in _readable(cell, thread):
+        for place in readable(cell, thread):
             source, value, *_ = cell.messages[place]
-            for case, _, mode, written, _ in _effects(state, thread, value, self.heap.layout):
+            for case, _, mode, written, _ in effects(state, thread, value, self.heap.layout):
                 if written is not None and mode is not Mode.NA:
                     half, _ = mode.halves
-                    event = _event(thread, Kind.READ, half, address, (), value, None, source)
+                    event = next_event(thread, Kind.READ, half, address, (), value, None, source)
                     after = add_access(case, index, event, halted, place, 0, self.wide)
                     if after.allowed:
                         yield after
@@ -256,15 +228,14 @@ class Steps:
         thread, cell = state.threads[index], state.cells[address]
         local, access = thread.local, thread.local.instruction
         assert isinstance(access, Access)
-        if not access.atomic and access.action is not Effect.FREE:
-            self._contest(state, index, address)
         if local.reading:
-            for place in _readable(cell, thread):
+            for place in readable(cell, thread):
                 yield from self.read(state, index, address, cell.messages[place].value, place)
             return
         self.counters.check(state, thread, address)
         written = local.operands[1] if access.action is Kind.WRITE else None
-        event = _event(thread, access.action, access.mode, address, written=written)
+        event = next_event(thread, access.action, access.mode, address, written=written)
+        self._see(state, thread, event)
         local = self.machine.resume(local, 0, True)
         for gap in [0] if written is None else cell.gaps(thread.view) or [0]:
             if (after := add_access(state, index, event, local, None, gap, self.wide)).allowed:
@@ -326,7 +297,7 @@ class Steps:
         ):
             self.heap.movable.add(base)
         for address, value in values.items():
-            event = _event(state.threads[index], Effect.ALLOC, Mode.NA, address, written=value)
+            event = next_event(state.threads[index], Effect.ALLOC, Mode.NA, address, written=value)
             state = add_access(state, index, event, thread.local, None, 0, self.wide)
         after = self.machine.resume(thread.local, base, True)
         thread = state.threads[index]._replace(local=after, allocations=thread.allocations + 1)
@@ -335,7 +306,7 @@ class Steps:
     def _fork(self, state: State, index: int) -> State:
         thread = state.threads[index]
         after, start = self.machine.fork(thread.local, self.heap.handle((*thread.id, thread.forks)))
-        event = _event(thread, Effect.FORK, Mode.NA, operands=(thread.forks,))
+        event = next_event(thread, Effect.FORK, Mode.NA, operands=(thread.forks,))
         state = add_marker(state, index, event, after)
         parent = state.threads[index]._replace(forks=thread.forks + 1)
         child = Thread((*thread.id, thread.forks), start, parent.po, parent.view)
@@ -347,81 +318,11 @@ class Steps:
         for target, other in enumerate(state.threads):
             if other.id == wanted:
                 result = state.equations.resolve(next(iter(other.local.operands), 0))
-                event = _event(thread, Effect.JOIN, Mode.ACQREL, operands=other.id)
+                event = next_event(thread, Effect.JOIN, Mode.ACQREL, operands=other.id)
                 return add_join(
                     state, index, target, event, self.machine.resume(thread.local, result, True)
                 )
         return self._stick(state, index, Fault.ASSERTION, None, "a join of what is not a thread")
-
-
-def _readable(cell: Cell, thread: Thread) -> list[int]:
-    """The latest first, which makes the first execution found the least surprising one."""
-    places = range(len(cell.messages) - 1, cell.floor(thread.view) - 1, -1)
-    return [place for place in places if cell.messages[place].write >= (thread.awaits or 0)]
-
-
-def _event(
-    thread: Thread,
-    action: Action,
-    mode: Mode,
-    address: int | None = None,
-    operands: tuple[Value, ...] = (),
-    read: Value | None = None,
-    written: Value | None = None,
-    source: int | None = None,
-) -> Event:
-    local, header = thread.local, None
-    sized = isinstance(local.instruction, Access) and local.instruction.size
-    if address is not None and action is not Effect.FREE and sized:
-        header = header_of(address)
-    where = thread.id, thread.position, local.pc, thread.po
-    return Event(
-        *where, action, mode, address, operands, read, written, source, local.callers, header
-    )
-
-
-def _effects(
-    state: State, thread: Thread, value: Value, layout: Layout
-) -> Iterator[tuple[State, Action, Mode, Value | None, bool]]:
-    """The ordering of a read that returns `value`, what it writes, and if it fails spuriously."""
-    access, operands = thread.local.instruction, thread.local.operands
-    assert isinstance(access, Access)
-    action = access.action
-    if isinstance(action, Effect):  # `begin_atomic`, which writes back what it reads
-        yield state, action, access.mode, value, False
-        return
-    meaning = action.meaning
-    if meaning.written is None or isinstance(value, Undefined):  # which is a fault, once read
-        yield state, Kind.READ, access.mode if meaning.written is None else Mode.RLX, None, False
-        return
-    values = {OLD: value, **dict(zip(OPERANDS, operands[1:], strict=False))}
-    new = interpret(meaning.written, values, apply)
-    if action.may_fail:
-        for case, succeeds in _cases(state, interpret(meaning.succeeds, values, apply)):
-            if succeeds:
-                yield case, action, access.mode, new, False
-            if access.weak or not succeeds:
-                yield case, action, access.failure, None, succeeds
-    elif OLD in variables(meaning.written):
-        if access.size and isinstance(value, int) and isinstance(operands[1], int):
-            op = cast(Binary, meaning.written).op
-            if (is_address(value) or is_address(operands[1])) and not transparent(
-                op, value, operands[1]
-            ):
-                layout.pin()
-        yield state, action, access.mode, wrapped(new, access.size), False
-    else:
-        # Whether an exchange changes the cell decides whether a loop is idle.
-        for case, equal in _cases(state, apply("==", value, new)):
-            yield case, action, access.mode, value if equal else new, False
-
-
-def _cases(state: State, condition: Value) -> Iterator[tuple[State, bool]]:
-    if isinstance(condition, int):
-        yield state, bool(condition)
-        return
-    for equations, holds in state.equations.cases(condition):
-        yield state._replace(equations=equations), holds
 
 
 def _strand(thread: Thread, step: str) -> Thread:

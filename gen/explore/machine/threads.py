@@ -58,9 +58,10 @@ class Machine:
 
     def fork(self, local: Local, handle: Value) -> tuple[Local, Local]:
         """The parent and the child."""
-        frame = local.control.frame
-        child = self._run(local.code, Control(frame._replace(pc=frame.pc + 1)))
-        return self.resume(local, handle, True), child
+        if "child" not in local.successors:
+            start = Run(local.code, local.control, self.setting).child()
+            local.successors["child"] = self._run(local.code, start)
+        return self.resume(local, handle, True), local.successors["child"]
 
     def halt(self, local: Local, status: Status = Status.HALTED) -> Local:
         return self._intern(local.code, local.control, Pause(status=status))

@@ -7,13 +7,12 @@ any other, and the acyclic search takes it over. Most often that search has seen
 
 from __future__ import annotations
 
-from gen.explore.machine.budget import MAX_EVENTS
 from gen.explore.machine.equations import Equations
 from gen.explore.machine.state import State
 from gen.explore.search.acyclic import Acyclic
 from gen.explore.search.fingerprint import fingerprint
 from gen.explore.search.probe import Probe
-from gen.explore.search.promises import Promises, all_waiting, unallocated
+from gen.explore.search.promises import Promises, all_waiting, endless, unallocated
 from gen.explore.search.waits import cycle_possible
 from gen.ir.flat.values import unknowns
 
@@ -38,7 +37,7 @@ def may_add(prefixes: list[State], acyclic: Acyclic, probe: Probe) -> bool:
         seen.add(key)
         steps.budget.remember(2)
         onward.tally.note_cuts(state)
-        if len(state.events) > MAX_EVENTS:
+        if endless(state):
             return True
         if state.promised or not state.guesses:
             stack += promises.successors(state)

@@ -4,6 +4,7 @@ A read cannot take a write that it happens before. So the thread that writes mus
 of the read: each of its acquires takes a write that is there already, one that is no release, or a
 release by a thread that is itself unaware. Happens-before has no cycle, so the least fixed point
 has all such releases. If no thread reaches a write of the cell in this way, none can supply it.
+Under re-execution, `Suppositions` knows the writes that are no release better than `Futures` does.
 """
 
 from __future__ import annotations
@@ -14,7 +15,8 @@ from gen.explore.machine.control import Local
 from gen.explore.machine.futures import WRITES, unbounded, use, written
 from gen.explore.machine.state import State, Thread
 from gen.explore.machine.steps import Steps
-from gen.ir.flat.code import Access
+from gen.ir.flat.code import Access, Join
+from gen.ir.flat.subject import ThreadId
 from gen.ir.flat.values import Value
 
 _MAX_STATES = 200
@@ -24,20 +26,22 @@ _Supply = dict[int | None, set[Value]]  # the values that may be written, by cel
 
 def shielded(steps: Steps, state: State, reader: Thread, address: int) -> bool:
     supply: _Supply = defaultdict(set)
-    for thread in state.threads:
+    for thread in () if steps.re_executes else state.threads:
         for write in steps.futures[thread.local].writes:
             if write.unreleased is not None:
                 supply[write.address].add(write.unreleased)
     others = [t for t in state.threads if not steps.follows(state, t, reader.id)]
     while True:
         known = sum(map(len, supply.values()))
-        if any(_reaches(steps, state, thread, address, supply) for thread in others):
+        if any(_reaches(steps, state, thread, reader.id, address, supply) for thread in others):
             return False
         if known == sum(map(len, supply.values())):
             return True
 
 
-def _reaches(steps: Steps, state: State, thread: Thread, address: int, supply: _Supply) -> bool:
+def _reaches(
+    steps: Steps, state: State, thread: Thread, reader: ThreadId, address: int, supply: _Supply
+) -> bool:
     """Whether it may write the cell unaware. It adds what it writes on the way to `supply`."""
     futures = steps.futures
     pending, seen = [futures.abstract(thread.local)], set[Local]()
@@ -49,11 +53,13 @@ def _reaches(steps: Steps, state: State, thread: Thread, address: int, supply: _
         if len(seen) > _MAX_STATES or unbounded(local):
             return True
         access = local.instruction
+        if isinstance(access, Join) and steps.heap.threads.get(local.operands[0]) == reader:
+            continue
         if not isinstance(access, Access):
             pending += futures.successors(local)
             continue
         values = None
-        if local.reading and access.mode.acquires:
+        if local.reading and access.mode.acquires and local.operands[0] != address:
             values = _readable(steps, state, thread, local, supply)
         after, writes = futures.given(local, values)
         pending += after
@@ -77,5 +83,7 @@ def _readable(
     updates = use(access) & WRITES
     values = {cell.messages[p].value for p in places if not updates or cell.open_after(p)}
     values |= supply[address] | supply[None]
+    if steps.re_executes:
+        values |= steps.supposed.unreleased(address)
     numbers = {value for value in values if isinstance(value, int)}
     return numbers if len(numbers) == len(values) else None

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from gen.explore.machine.budget import MAX_EVENTS
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
 from gen.explore.search.fingerprint import fingerprint
-from gen.explore.search.promises import Promises, unallocated
+from gen.explore.search.promises import Promises, endless, unallocated
 
 
 class Probe:
@@ -46,7 +45,7 @@ def _undecided(before: State, state: State) -> bool:
     """Whether only listing the executions can tell more."""
     return (
         (bool(before.promised) and not state.promised)
-        or len(state.events) > MAX_EVENTS
+        or endless(state)
         or _cut(state) > _cut(before)
         or bool(unallocated(state))
     )

@@ -15,6 +15,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+from gen.explore.machine.budget import MAX_EVENTS
 from gen.explore.machine.state import Cell, State, Thread
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import INIT
@@ -22,6 +23,8 @@ from gen.explore.search.waits import cycle_possible
 from gen.ir.flat.code import Access, Effect
 from gen.ir.flat.values import Unknown, Value, apply
 from gen.ir.operations import Kind
+
+_MAX_CONDITIONS = 16
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,9 @@ class Promises:
     def successors(self, state: State) -> Iterator[State]:
         for moved in self._moves(state):
             if moved.promised and not self.parks:
-                self.steps.watch_cycle(state, moved)
+                for event in moved.events[len(state.events) :]:
+                    mover = next(t for t in state.threads if t.id == event.thread)
+                    self.steps.supposed.see_on_cycle(mover.local, event)
             yield from filter(self._hopeful, _fulfil(moved, len(state.events)))
 
     def all_wait(self, state: State) -> bool:
@@ -120,6 +125,11 @@ def all_waiting(state: State) -> State:
     """From here on, no thread's next read is from a write of `state`."""
     threads = tuple(thread._replace(awaits=len(state.events)) for thread in state.threads)
     return state._replace(threads=threads)
+
+
+def endless(state: State) -> bool:
+    """Whether it is too long to follow, as when a loop keeps testing a promised value."""
+    return len(state.events) > MAX_EVENTS or len(state.equations.conditions) > _MAX_CONDITIONS
 
 
 def unallocated(state: State) -> list[int]:

@@ -7,7 +7,7 @@ The search chooses a thread only between runs.
 A run in which the thread only ends up spinning is followed no further. The thread could take it
 later just as well, and its accesses are tried again from every later state. It matters only for a
 hang, and then every other thread has such a run too. Its RMW may be impossible later, which hides
-only a race with a non-atomic access of the same cell: `Steps.drops_update` rules that out.
+only a race with a non-atomic access of the same cell: `Suppositions` rules that out.
 """
 
 from __future__ import annotations
@@ -55,7 +55,7 @@ def runs(
             local = after.threads[index].local
             spins, added = local.status is Status.SPINNING, after.events[len(before.events) :]
             if spins and added and not added[-1].changes and added[-1].written is not None:
-                added = () if steps.drops_update(cast(int, added[-1].address)) else added
+                added = () if steps.supposed.drops_update(cast(int, added[-1].address)) else added
             if _observable(after, len(before.events), added, racy):
                 found.ends.append(after)
             elif spins:

@@ -53,6 +53,7 @@ class Search:
 
     def __post_init__(self) -> None:
         self.steps = Steps(self.subject, self.bound, self.budget, wide=self.options.model == "rc11")
+        self.steps.re_executes = self.options.model in ("xc20", "yc20")
         self.tally = Tally(self.subject, self.budget)
 
     def run(self) -> None:

@@ -11,12 +11,13 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import cast
 
 from gen.explore.machine import futures as uses
-from gen.explore.machine.control import Local
+from gen.explore.machine.control import Local, Status
 from gen.explore.machine.state import Cell, State
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import closure
 from gen.ir.flat.code import Access
-from gen.ir.operations import Mode
+from gen.ir.flat.values import ANY
+from gen.ir.operations import Kind, Mode
 
 
 def cycle_possible(
@@ -36,6 +37,7 @@ def cycle_possible(
         return False
     before = [0] * len(cells)
     loose: set[int] = set()
+    doubtful: set[int] = set()  # at any other cell it synchronises, whatever the writes seem to be
     relayed: set[int] = set()  # a thread may read it and write it again, without synchronising
     for thread, local, address in readers:
         access = local.instruction
@@ -48,8 +50,11 @@ def cycle_possible(
             t for t in state.threads if t is not thread and steps.follows(state, t, thread.id)
         )
         later = {w._replace(fenced=False) for t in joiners for w in steps.futures[t.local].writes}
+        if not (steps.re_executes and _takes_only_releases(steps, local, address, bool(later))):
+            doubtful.add(address)
         for mode, after in steps.futures.after_read(local):
-            for write in steps.futures[after].writes | later:
+            spins = after.status is Status.SPINNING
+            for write in () if spins else steps.futures[after].writes | later:
                 acquired = mode.acquires or write.fenced
                 for target in (
                     cells.keys() if write.address is None else cells.keys() & {write.address}
@@ -68,8 +73,22 @@ def cycle_possible(
         if not one_sequence(state.cells.get(address, Cell()), users):
             loose.add(address)
     reach = closure(before)
-    nodes = [cells[address] for address in loose]
+    nodes = [cells[address] for address in loose & doubtful]
     return any(reach[a] >> b & 1 and reach[b] >> a & 1 for a in nodes for b in nodes if a < b)
+
+
+def _takes_only_releases(steps: Steps, local: Local, address: int, joined: bool) -> bool:
+    """Whether the read must acquire from a release, if it is to lead to a write on a cycle."""
+    futures, access = steps.futures, local.instruction
+    assert isinstance(access, Access)
+    values = None
+    if access.mode.acquires:
+        unreleased = steps.supposed.unreleased(address)
+        values = None if ANY in unreleased else cast(set[int], unreleased)
+    afters, succeeds = futures.given(futures.abstract(local), values)
+    return not (succeeds and access.action is not Kind.READ) and all(
+        after.status is Status.SPINNING or not (joined or futures[after].writes) for after in afters
+    )
 
 
 def one_sequence(cell: Cell, users: Iterable[tuple[int, int]]) -> bool:
