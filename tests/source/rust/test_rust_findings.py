@@ -13,7 +13,6 @@ from gen import api
 REPORTED = Path(__file__).parent / "reported"
 
 
-@pytest.mark.skip
 def test_the_readme_shows_a_file_and_its_race(run_gen, repository):
     readme = (repository / "README.md").read_text()
     folder = repository / "specs" / "rust"
