@@ -16,7 +16,7 @@ def hang(steps: Steps, state: State) -> State | None:
     """No thread is active. The result extends the state until each has seen the latest writes."""
     left = {thread.local.status for thread in state.threads} - {Status.FINISHED}
     exited = steps.heap.bytes and state.threads[0].local.status is Status.FINISHED
-    if exited or not left or left - {Status.SPINNING, Status.RUNNING}:
+    if (exited and steps.subject.detaches) or not left or left - {Status.SPINNING, Status.RUNNING}:
         return None
     for index, thread in enumerate(state.threads):
         if thread.local.status is Status.SPINNING:

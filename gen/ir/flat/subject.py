@@ -63,6 +63,7 @@ class Subject:
     constants: frozenset[int] = frozenset()  # to try where values come out of thin air
     keeps_atomics: bool = False  # a cell that is still atomic at the end is no leak
     statics: tuple[Static, ...] | None = None  # None unless the memory is bytes
+    detaches: bool = True  # compiled code may leave threads waiting at the end of `main`
     limits: tuple[str, ...] = ()  # what the code leaves out
     warnings: tuple[Diagnostic, ...] = ()
 

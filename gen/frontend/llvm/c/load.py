@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import shutil
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.base.source import Source
@@ -14,6 +15,9 @@ from gen.frontend.llvm.dialect import Dialect
 from gen.frontend.llvm.load import Compiled, read_modules
 
 _SYSTEM = re.compile(r"/usr/(local/)?include/|/usr/lib|.*/(include/c\+\+|lib/clang)/")
+_DETACHES = re.compile(
+    r"@(pthread_detach|pthread_attr_setdetachstate|thrd_detach|_ZNSt6thread6detachEv)\("
+)
 
 
 def read_c(source: Source, cxx: bool, defines: Sequence[str], includes: Sequence[str]) -> Compiled:
@@ -32,7 +36,7 @@ def _link(source: Source, module: str, strict: bool) -> Compiled:
     subject = read_modules(source, [module, runtime()], "__tiedgen_main", _dialect(strict))
     if "main" not in subject.roots[0].code.entries:
         raise InputError(Diagnostic(source.span(), "there is no function `main` to start at"))
-    return subject
+    return replace(subject, detaches=bool(_DETACHES.search(module)))
 
 
 def _dialect(strict: bool) -> Dialect:
