@@ -35,7 +35,7 @@ _SAME = {
 
 _WITHOUT_EFFECT = (
     r"sched_yield|pthread_yield|thrd_yield|u?sleep|nanosleep|thrd_sleep|pthread_detach|thrd_detach",
-    r"pthread_(cond|rwlock|barrier|spin|attr|mutexattr)_destroy|sem_destroy|cnd_destroy",
+    r"pthread_(cond|rwlock|spin|attr|mutexattr)_destroy|sem_destroy|cnd_destroy",
     r"pthread_attr_(init|setstacksize|setdetachstate)",
     r"__VERIFIER_(loop_begin|spin_start|spin_end)|__tsan_\w+",
     r"_ZNSt6thread6_StateD2Ev|_ZNSt18condition_variableD1Ev|_ZNSt8ios_base4Init[CD]1Ev",

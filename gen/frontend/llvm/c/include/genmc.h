@@ -14,11 +14,6 @@ void __VERIFIER_assume(int condition);
 void __VERIFIER_loop_begin(void);
 void __VERIFIER_spin_start(void);
 void __VERIFIER_spin_end(int leaves);
-#define __VERIFIER_local_write(...) __VA_ARGS__
-#define __VERIFIER_final_write(...) __VA_ARGS__
-#define __VERIFIER_final_CAS(...) (__VA_ARGS__)
-#define __VERIFIER_helped_CAS(...) __VA_ARGS__
-#define __VERIFIER_helping_CAS(...) __VA_ARGS__
 #define __VERIFIER_optional(...) do { __VA_ARGS__; } while (0)
 #define __VERIFIER_spawn_symmetric(run, argument, like) __VERIFIER_spawn(run, argument)
 #define __VERIFIER_join_symmetric __VERIFIER_join
@@ -37,7 +32,8 @@ static inline void *__VERIFIER_join(pthread_t thread) {
     return result;
 }
 
-// These are not modelled: a search that reaches one says so.
+// These are not modelled: a search that reaches one says so. Nor are the annotations that GenMC
+// checks, such as `__VERIFIER_final_write`.
 typedef struct __VERIFIER_hazard __VERIFIER_hp_t;
 __VERIFIER_hp_t *__VERIFIER_hp_alloc(void);
 void *__VERIFIER_hp_protect(__VERIFIER_hp_t *hazard, void *place);

@@ -11,7 +11,12 @@ void *realloc(void *old, size_t size) {
 }
 
 // Every block is aligned to more than a page.
-void *aligned_alloc(size_t alignment, size_t size) { return malloc(size); }
+void *aligned_alloc(size_t alignment, size_t size) {
+    if (!alignment || alignment & (alignment - 1))
+        __tiedgen_fail("an alignment that is not a power of two");
+    return malloc(size);
+}
+
 void *memalign(size_t alignment, size_t size) { return malloc(size); }
 
 int posix_memalign(void **block, size_t alignment, size_t size) {

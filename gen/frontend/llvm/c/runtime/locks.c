@@ -34,9 +34,15 @@ static int let_go(const void *lock) {
 int pthread_spin_init(int *lock, int shared) { return *lock = 0; }
 int pthread_spin_unlock(int *lock) { return STORE(lock, 0, RELEASE), 0; }
 
+enum { DESTROYED = 2 };
+
 int pthread_spin_trylock(int *lock) {
     int seen = 0;
-    return CAS(lock, &seen, 1, ACQUIRE, RELAXED) ? 0 : EBUSY;
+    if (CAS(lock, &seen, 1, ACQUIRE, RELAXED))
+        return 0;
+    if (seen == DESTROYED)
+        __tiedgen_fail("locking of a destroyed mutex");
+    return EBUSY;
 }
 
 int pthread_spin_lock(int *lock) {
@@ -57,7 +63,8 @@ int pthread_mutex_init(struct mutex *mutex, const int *kind) {
 
 int pthread_mutex_destroy(struct mutex *mutex) {
     if (mutex->locked)
-        __tiedgen_fail("destruction of a locked mutex");
+        __tiedgen_fail("destruction of a mutex that is locked or destroyed");
+    mutex->locked = DESTROYED;
     return 0;
 }
 
@@ -179,16 +186,42 @@ int pthread_rwlock_unlock(int *lock) {
     return 0;
 }
 
-struct barrier { unsigned count, arrivals; };
+struct barrier { unsigned count, arrivals, slot; };
+
+// A new barrier's own memory may not be read, so a list tells whether it is new.
+enum { MAX_BARRIERS = 64 };
+static void *barriers[MAX_BARRIERS];
 
 int pthread_barrier_init(struct barrier *barrier, const void *attributes, unsigned count) {
+    if (!count)
+        return EINVAL;
+    unsigned slot = 0;
+    for (void *seen = 0; !CAS(&barriers[slot], &seen, barrier, RELAXED, RELAXED); seen = 0) {
+        if (seen == barrier)
+            __tiedgen_fail("initialisation of a barrier that is initialised");
+        if (++slot == MAX_BARRIERS)
+            __tiedgen_unsupported("more than 64 barriers");
+    }
     barrier->count = count;
     barrier->arrivals = 0;
-    return count ? 0 : EINVAL;
+    barrier->slot = slot;
+    return 0;
+}
+
+static unsigned barrier_count(struct barrier *barrier) {
+    if (!barrier->count)
+        __tiedgen_fail("use of a barrier that is not initialised, or destroyed");
+    return barrier->count;
+}
+
+int pthread_barrier_destroy(struct barrier *barrier) {
+    barrier_count(barrier);
+    STORE(&barriers[barrier->slot], (void *)barriers, RELAXED);
+    return barrier->count = 0;
 }
 
 int pthread_barrier_wait(struct barrier *barrier) {
-    unsigned count = barrier->count, before = ADD(&barrier->arrivals, 1, ACQ_REL);
+    unsigned count = barrier_count(barrier), before = ADD(&barrier->arrivals, 1, ACQ_REL);
     unsigned full = before - before % count + count;
     if (before + 1 == full)
         return -1;

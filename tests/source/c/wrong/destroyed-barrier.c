@@ -1,0 +1,8 @@
+#include <pthread.h>
+
+int main(void) {
+    pthread_barrier_t barrier;
+    pthread_barrier_init(&barrier, 0, 1);
+    pthread_barrier_destroy(&barrier);
+    pthread_barrier_wait(&barrier); // expect: not initialised, or destroyed
+}
