@@ -1,5 +1,6 @@
 """Each rule that prunes or merges, against the same search without it, on seeded random tests."""
 
+import random
 from itertools import product
 
 import pytest
@@ -124,6 +125,25 @@ def test_a_shielded_read_need_not_wait(seed, monkeypatch):
     monkeypatch.setattr(acyclic, "shielded", lambda *_: False)
     monkeypatch.setattr(waits, "_takes_only_releases", lambda *_: False)
     assert results(subject, "yc20") == short
+
+
+@pytest.mark.parametrize("seed", range(effort(1, 8)))
+def test_a_retry_on_a_promised_value_adds_nothing(seed, monkeypatch):
+    rng = random.Random(seed)
+
+    def thread(mine, theirs):
+        store = rng.choice(["W_rlx({}, 1)", "FAA_rlx({}, 2)", "if n == 1 then W_rlx({}, 1)"])
+        first = rng.choice([f"add({mine}, R_rlx({mine}))", f"R_rlx({mine})"][: 1 + (mine != "c")])
+        return f"let n = {first} in ({store.format(theirs)}); n"
+
+    text = f"""
+    fn add(c, n) {{ let m = CAS_rlx_rlx(c, n, n + 1) in if m == n then n else add(c, m) }}
+    fn main() {{ let c = cons(0, 0) in fork({thread("c + 1", "c")}); {thread("c", "c + 1")} }}"""
+    subject = program_subject(parse_closed(Source("retries.tied", text)).functions)
+    short = search(subject, Options("c20", unroll=2)).tally
+    monkeypatch.setattr(promises.Promises, "_retries", lambda *_: False)
+    long = search(subject, Options("c20", unroll=2)).tally
+    assert short.outcomes and short.covers(long) and long.covers(short)
 
 
 def _every_step(self, state, postponed):

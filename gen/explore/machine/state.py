@@ -82,6 +82,7 @@ class Thread(NamedTuple):
     forks: int = 0
     awaits: int | None = None  # its read is from a write with at least this index
     joined: bool = False
+    guess: tuple[Local, int] | None = None  # where it last made a promise, and that read
 
     @property
     def least_view(self) -> int:
@@ -127,6 +128,13 @@ class State(NamedTuple):
             )
         mo = {a: tuple(m.write for m in cell.messages) for a, cell in self.cells.items()}
         return Graph(events, mo)
+
+
+def last_guess(state: State, thread: Thread) -> tuple[Local, int] | None:
+    """If the thread's last event is a read that is still promised."""
+    if thread.guess is None or (read := thread.guess[1]) not in state.promised:
+        return None
+    return thread.guess if state.events[read].position + 1 == thread.position else None
 
 
 def add_marker(state: State, index: int, event: Event, local: Local) -> State:

@@ -18,7 +18,7 @@ from typing import NamedTuple, cast
 from gen.explore.machine import futures as uses
 from gen.explore.machine.control import Status
 from gen.explore.machine.futures import Future
-from gen.explore.machine.state import ATOMIC_WRITE, CONFLICTS, Cell, State, Thread
+from gen.explore.machine.state import ATOMIC_WRITE, CONFLICTS, Cell, State, Thread, last_guess
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import meets, members
 from gen.explore.search.detours import Detours, Usable
@@ -263,7 +263,9 @@ def _promises(state: State) -> str:
     reads = [
         (e.address, e.read, e.mode.acquires) for e in (state.events[r] for r in state.promised)
     ]
-    return repr((reads, state.guesses, state.equations))
+    guesses = ((t.local.number, last_guess(state, t)) for t in state.threads)
+    places = sorted((number, guess[0].number) for number, guess in guesses if guess)
+    return repr((reads, places, state.guesses, state.equations))
 
 
 def _least_known(accesses: int, knowers: dict[int, int]) -> list[int]:

@@ -16,13 +16,14 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from gen.explore.machine.budget import MAX_EVENTS
-from gen.explore.machine.state import Cell, State, Thread
+from gen.explore.machine.control import Local
+from gen.explore.machine.state import Cell, State, Thread, last_guess
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import INIT
 from gen.explore.search.waits import cycle_possible
 from gen.ir.flat.code import Access, Effect
 from gen.ir.flat.values import Unknown, Value, apply
-from gen.ir.operations import Kind
+from gen.ir.operations import Kind, Mode
 
 _MAX_CONDITIONS = 16
 
@@ -93,8 +94,36 @@ class Promises:
                 idle = after.events[-1].written is None and not self.steps.futures[local].writes
                 if self.parks and idle and not local.status.cut:
                     yield state.with_local(index, self.steps.machine.halt(local))
-                else:
-                    yield after
+                elif not self._retries(state, index, after):
+                    guess = state.threads[index].local, len(state.events)
+                    yield after.with_thread(index, after.threads[index]._replace(guess=guess))
+
+    def _retries(self, state: State, index: int, after: State) -> bool:
+        """Whether the thread would be in the same state, had its previous read, which is promised
+        too, taken this value. A CAS loop could otherwise fail on promised values for ever.
+
+        That execution has one read less of the same cell, no more synchronisation and the same
+        races. Like an idle iteration, the read might matter only to a construction.
+        """
+        if (guess := last_guess(state, state.threads[index])) is None:
+            return False
+        first, second = state.events[guess[1]], after.events[-1]
+        if (
+            (first.address, first.atomic) != (second.address, second.atomic)
+            or (first.written, second.written) != (None, None)
+            or first.mode not in (Mode.RLX, second.mode)
+        ):
+            return False
+        access, value = guess[0].instruction, second.read
+        assert isinstance(access, Access) and value is not None
+        differs = first.action is Kind.CAS and apply("!=", value, first.operands[0]) == 1
+        if access.may_fail and not (access.weak or differs):
+            return False  # it might have succeeded
+        direct = self.steps.machine.resume(guess[0], value, failed=access.weak)
+        local = after.threads[index].local
+        same = direct.running and local.running and _same_place(direct, local)
+        self.steps.setting.spun |= same
+        return same
 
     def _hopeful(self, state: State) -> bool:
         """Whether each read that lacks a write may get one, by a thread that is not after it."""
@@ -119,6 +148,17 @@ class Promises:
             and not (write.released and acquires)
             for write in self.steps.futures[thread.local].writes
         )
+
+
+def _same_place(a: Local, b: Local) -> bool:
+    """But for the counts of iterations."""
+
+    def place(local: Local) -> object:
+        (pc, registers, _), *rest = local.control[:4]
+        return pc, [pair for pair in registers if pair[0] not in counters], rest
+
+    counters = {lap.counter for lap in (*a.control.laps, *b.control.laps)}
+    return place(a) == place(b)
 
 
 def all_waiting(state: State) -> State:
