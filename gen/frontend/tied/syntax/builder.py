@@ -33,8 +33,23 @@ _PLAIN: dict[str, Callable[..., object]] = {
     "labelled": s.Labelled,
     "predicate": s.Predicate,
     "while_loop": s.While,
+    "invalid": s.Invalid,
+    "portion": s.Portion,
+    "block": lambda span, *statements: s.Block(span, statements),
+    "call": lambda span, name, values, instances: s.Call(span, name, values, instances or ()),
+    "expression": lambda span, *links: s.Chain(span, links),
+    "fork": lambda span, takes, *statements: s.Fork(span, takes, s.Block(span, statements)),
+    "formula": lambda span, *links: s.Chain(span, links),
+    "given": lambda _, binders: ("given", binders),
+    "group": lambda span, *items: s.Group(span, items),
+    "parameter": lambda _, name, sort: s.Parameter(name, sort),
+    "protocol": lambda span, name, params, atomic, at, *clauses: s.Protocol(
+        span, name, params, atomic, at, clauses
+    ),
+    "qualified": lambda span, owner, name, values: s.Application(span, name, values, owner),
+    "takes": lambda _, formula: formula,
 }
-"""Rules whose children, but for an `=`, are the fields of their node."""
+"""Rules whose tokens say nothing more, with what makes a node of their other children."""
 
 
 def build(tree: Tree[Token], source: Source, diagnostics: Diagnostics) -> s.Declaration:
@@ -58,17 +73,6 @@ class _Builder:
             return _PLAIN[tree.data](span, *(c for c in children if not isinstance(c, Token)))
         return getattr(self, tree.data)(span, *children)
 
-    def protocol(
-        self,
-        span: Span,
-        name: s.Name,
-        params: tuple[s.Parameter, ...],
-        atomic: s.Name,
-        address: s.Term,
-        *clauses: s.Clause,
-    ) -> s.Protocol:
-        return s.Protocol(span, name, params, atomic, address, clauses)
-
     def function(
         self, span: Span, name: s.Name, params: tuple[s.Parameter, ...], *rest: Any
     ) -> s.Function:
@@ -79,17 +83,8 @@ class _Builder:
         )
         return s.Function(span, name, params, given, requires, reads, ensures, body)
 
-    def given(self, _: Span, binders: tuple[s.Parameter, ...]) -> Contract:
-        return "given", binders
-
     def condition(self, _: Span, keyword: Token, formula: s.Term) -> Contract:
         return str(keyword), (formula,)
-
-    def parameter(self, _: Span, name: s.Name, sort: s.Name | None) -> s.Parameter:
-        return s.Parameter(name, sort)
-
-    def block(self, span: Span, *statements: s.Term) -> s.Term:
-        return s.Block(span, statements)
 
     def store(self, span: Span, target: s.Term, sign: Token, value: s.Term) -> s.Term:
         self._require_non_atomic(sign, "W_{}(address, value)")
@@ -98,40 +93,6 @@ class _Builder:
     def load(self, span: Span, address: s.Term, bracket: Token) -> s.Term:
         self._require_non_atomic(bracket, "R_{}(address)")
         return s.Load(span, address)
-
-    def call(
-        self,
-        span: Span,
-        name: s.Name,
-        arguments: tuple[s.Term, ...],
-        instances: tuple[s.Labelled, ...] | None,
-    ) -> s.Term:
-        return s.Call(span, name, arguments, instances or ())
-
-    def takes(self, _: Span, _keyword: Token, formula: s.Term) -> s.Term:
-        return formula
-
-    def fork(self, span: Span, takes: s.Term | None, *statements: s.Term) -> s.Term:
-        return s.Fork(span, takes, s.Block(span, statements))
-
-    def invalid(self, span: Span, _: Token) -> s.Term:
-        return s.Invalid(span)
-
-    def expression(self, span: Span, *links: s.Term) -> s.Term:
-        return s.Chain(span, links)
-
-    formula = expression
-
-    def group(self, span: Span, *items: s.Term) -> s.Term:
-        return s.Group(span, items)
-
-    def qualified(
-        self, span: Span, qualifier: s.Name, name: s.Name, arguments: tuple[s.Term, ...]
-    ) -> s.Term:
-        return s.Application(span, name, arguments, qualifier)
-
-    def portion(self, span: Span, share: s.Term, _: Token) -> s.Term:
-        return s.Portion(span, share)
 
     def infix(self, span: Span, sign: Token) -> s.Term:
         return s.Operator(span, _SPELLINGS.get(sign, str(sign)), prefix=False)
