@@ -33,7 +33,8 @@ def equals(left: Expr, right: Expr) -> Expr:
 
 
 def is_reflexive(e: Expr) -> bool:
-    return isinstance(e, Binary) and e.op == "==" and e.left == e.right
+    """Whether it is an equation that holds by computation, if it holds."""
+    return isinstance(e, Binary) and e.op == "==" and (e.left == e.right or not variables(e))
 
 
 def at_most(left: Expr, right: Expr) -> Expr:

@@ -9,7 +9,7 @@ from typing import assert_never
 from gen.ir import assertions as a
 from gen.ir import commands as c
 from gen.ir.arithmetic import offset
-from gen.ir.expr import Binary, Expr, Num, Var, show
+from gen.ir.expr import TRUE, Binary, Expr, Num, Var, show
 from gen.ir.operations import Op
 from gen.prove import logic
 from gen.prove.entail import consume
@@ -121,7 +121,7 @@ def _assert(state: State, value: Expr, divisor: bool) -> State:
         verdict = "fails" if state.refutes(value) else "may fail"
         message = "the divisor may be 0" if divisor else f"this assertion {verdict}"
         raise state.failure(message, f"needed: {show(value)}", about=[value])
-    return state.step(steps.Assert(value), value, logic.ONE).giving()
+    return state.step(steps.Assert(value), value, TRUE).giving()
 
 
 def _cons(state: State, values: tuple[Expr, ...], hint: str) -> State:

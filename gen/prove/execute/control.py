@@ -8,7 +8,7 @@ from dataclasses import replace
 from gen.base.diagnostics import Diagnostic
 from gen.ir import assertions as a
 from gen.ir import commands as c
-from gen.ir.expr import negate
+from gen.ir.expr import TRUE, negate
 from gen.ir.show import show
 from gen.prove import logic
 from gen.prove.entail.consume import settle
@@ -34,7 +34,7 @@ def branch(
         conditions = path.value, negate(path.value)
         yes, no = map(path.allows, conditions)
         if yes != no:
-            return (then if yes else otherwise)(path.step(Branch(yes), conditions[no]))
+            return (then if yes else otherwise)(path.step(Branch(yes), conditions[no], TRUE))
         if not yes:
             return [path.contradict(path.value)]
         facts = path.context.fact(conditions[0]), path.context.fact(conditions[1])

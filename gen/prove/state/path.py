@@ -47,7 +47,10 @@ class State:
     oversized: Span | None = None  # where a value was forgotten for its size
 
     def step(self, step: Step, *conditions: Expr, about: Sequence[Expr] = ()) -> State:
-        """Coq has to prove the `conditions`, and perhaps others that are `about` these terms."""
+        """Coq has to prove the `conditions`, and perhaps others that are `about` these terms.
+
+        `TRUE` stands for one that takes arithmetic, even if the others do not.
+        """
         self.context.oracle.watch()
         goals = [x for x in conditions if not logic.is_reflexive(x)]
         facts = None
