@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from math import inf
 from time import monotonic
 
+from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Binary, Expr, Num, Unary, Var, negate, show, variables
 from gen.ir.linear import linear_form
 from gen.solver.session import DEFAULT_TIMEOUT, Answer, Sat, Session, Unsat
@@ -85,6 +86,13 @@ def larger(e: Expr, limit: int) -> bool:
                 pending += [left, right]
         limit -= 1
     return limit < 0
+
+
+def overflows(e: Expr) -> bool:
+    """Whether some part of it is a constant that is too large to compute."""
+    if not variables(e):
+        return constant_value(e) is None
+    return any(overflows(part) for part in vars(e).values() if isinstance(part, Expr))
 
 
 def relevant(facts: Iterable[Fact], about: Iterable[str]) -> list[Fact]:

@@ -42,23 +42,27 @@ _BY_HAND = Unattempted("its low-level assertions need a hand-written proof")
 
 
 def program_part(project: Project, by_hand: Collection[str] = (), timeout: float = inf) -> Part:
-    """No proof is sought for the obligations `by_hand`. `timeout` is for each function."""
+    """No proof is sought for the obligations `by_hand`. `timeout` is for each other search."""
     program = project.program
     if program is None:
         return Part()
     with Session() as session:
-        oracle = Oracle(session)
+
+        def oracle() -> Oracle:
+            return Oracle(session, monotonic() + timeout)
+
         layouts = {
-            name: lay_out(protocol, project.atomics[protocol.atomic], oracle)
+            name: lay_out(protocol, project.atomics[protocol.atomic], oracle())
             for name, protocol in project.protocols.items()
         }
         resources = (pool.resource for layout in layouts.values() for pool in layout.pools)
         printer = Printer(project, {**project.predicates, **{p.name: p for p in resources if p}})
-        searched: dict[str, FunctionProof | Attempt] = {}
-        for name, function in program.functions.items():
-            limited = Oracle(session, monotonic() + timeout)
-            context = Context(project, layouts, printer.predicates, limited)
-            searched[name] = _search(function, by_hand, context, timeout)
+        searched = {
+            name: _search(
+                f, by_hand, Context(project, layouts, printer.predicates, oracle()), timeout
+            )
+            for name, f in program.functions.items()
+        }
 
     texts = {name: program_files.function_text(f, printer) for name, f in project.functions.items()}
     possible = {name: linking.possible_lemmas(project, f) for name, f in program.functions.items()}
@@ -96,7 +100,11 @@ def program_part(project: Project, by_hand: Collection[str] = (), timeout: float
     if MAIN in program.functions:
         obligations.append(_safe(project, program.functions[MAIN], linker.key(MAIN)))
     proofs = (found for found in searched.values() if isinstance(found, FunctionProof))
-    return Part(tuple(files), tuple(obligations), tuple(w for p in proofs for w in p.warnings))
+    late = f"the search for this protocol's invariant ran out of time after {timeout:g} s"
+    hurried = (layouts[name].protocol.span for name in program.protocols if layouts[name].hurried)
+    warnings = [Diagnostic(span, late, "warning", ("raise `--timeout`",)) for span in hurried]
+    warnings += (warning for proof in proofs for warning in proof.warnings)
+    return Part(tuple(files), tuple(obligations), tuple(warnings))
 
 
 def _search(

@@ -2,7 +2,7 @@
 
 import pytest
 from effort import effort
-from proving import failures, rejected_by_coq, search, write_spec
+from proving import SPECS, failures, rejected_by_coq, search, write_spec
 
 from gen.frontend.loading import load_project
 from gen.prove import program_part
@@ -100,6 +100,29 @@ def test_a_constant_that_grows_too_large_names_the_limit(link, tmp_path):
     program = f"{CALLEES}fn grow() {{ let x = 3 in {(link + ' ') * 13} assert x == 7 }}"
     (failure,) = failures(search(write_spec(tmp_path, program))).values()
     assert "exceeds the limit of 4096 bits" in failure.message
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        "fn grow() { let x = 1 << 20 in assert x << x > 0 }",
+        "fn grow(p) requires p |-> 9999 ensures exists v. p |-> v * v > 0 { [p] := 1 << [p] }",
+    ],
+    ids=["assertion", "cell"],
+)
+def test_a_constant_that_is_too_large_at_once_names_the_limit(function, tmp_path):
+    (failure,) = failures(search(write_spec(tmp_path, function))).values()
+    assert "exceeds the limit of 4096 bits" in failure.message
+
+
+def test_coq_never_computes_a_constant_that_is_too_large(tmp_path, build_coq):
+    body = "let x = 1 << 60 in let y = x << x in assert n + 1 > n; y"
+    assert rejected_by_coq(write_spec(tmp_path, f"fn unused(n) {{ {body} }}"), build_coq) == {}
+
+
+def test_a_protocol_has_a_time_limit_too():
+    part = program_part(load_project(SPECS / "arc.yaml"), timeout=1e-9)
+    assert [(x.span.line, "ran out of time" in x.message) for x in part.warnings] == [(2, True)]
 
 
 def test_predicates_that_unfold_too_far_name_the_limit(tmp_path):

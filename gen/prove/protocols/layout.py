@@ -10,7 +10,7 @@ from gen.ir.checks.tokens import held_tokens, is_guarded
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate, show
 from gen.ir.program import Predicate, Protocol
 from gen.ir.spec import Amounts, Atomic, Lemma, Operation
-from gen.prove.logic import ZERO, Oracle, equals, plus
+from gen.prove.logic import ZERO, Oracle, OutOfTime, equals, plus
 from gen.prove.protocols import invariants
 from gen.prove.protocols.invariants import Transition
 from gen.prove.substitution import expression
@@ -58,18 +58,24 @@ class Layout:
     pools: tuple[Pool, ...]
     invariant: tuple[Expr, ...]
     rules: Mapping[str, Rule | str]  # by operation; a string says why there is no rule
+    hurried: bool  # the search for the invariant ran out of time, so it may be weak
 
     def pool(self, name: str) -> Pool:
         return next(pool for pool in self.pools if pool.name == name)
 
 
 def lay_out(protocol: Protocol, atomic: Atomic, oracle: Oracle) -> Layout:
+    """The oracle's deadline is for the invariant, whose candidates are many."""
     pools = tuple(_pools(protocol, atomic))
     closed_are_empty = [_empty_if_closed(p) for p in pools if p.carried and p.open != TRUE]
-    invariant = invariants.infer(atomic, closed_are_empty, oracle)
+    try:
+        invariant, hurried = invariants.infer(atomic, closed_are_empty, oracle), False
+    except OutOfTime:
+        invariant, hurried = closed_are_empty, True
+    oracle = Oracle(oracle.session)
     deriver = _Deriver(atomic, is_guarded(atomic), pools, invariant, oracle)
     rules = {name: deriver.rule(operation) for name, operation in atomic.operations.items()}
-    return Layout(protocol, atomic, deriver.guarded, pools, tuple(invariant), rules)
+    return Layout(protocol, atomic, deriver.guarded, pools, tuple(invariant), rules, hurried)
 
 
 def _pools(protocol: Protocol, atomic: Atomic) -> Iterator[Pool]:

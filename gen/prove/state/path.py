@@ -17,7 +17,7 @@ from gen.ir.show import show
 from gen.prove import logic
 from gen.prove.logic import Fact
 from gen.prove.protocols.layout import Instance
-from gen.prove.state.chunks import Chunk, Loan, names_in
+from gen.prove.state.chunks import Chunk, Loan, content, names_in
 from gen.prove.state.context import Context
 from gen.prove.state.failures import Unprovable
 from gen.prove.state.steps import Contradict, Entry, Introduce, Step
@@ -54,7 +54,8 @@ class State:
         self.context.oracle.watch()
         goals = [x for x in conditions if not logic.is_reflexive(x)]
         facts = None
-        if (goals or about) and sum(x.weight for x in self.facts[: _CROWDED + 1]) > _CROWDED:
+        crowded = self.oversized or sum(x.weight for x in self.facts[: _CROWDED + 1]) > _CROWDED
+        if crowded and (goals or about):
             facts = tuple(self._support(conjoin(goals), about))
         return replace(self, last=Entry(step, self.span, self.thread, facts, self.last))
 
@@ -148,7 +149,7 @@ class State:
         yield from (chunk for chunk, own in unclear if self.equal(own, address))
 
     def failure(
-        self, message: str, *notes: str, about: Iterable[Expr] = (), span: Span | None = None
+        self, message: str, *notes: str, about: Sequence[Expr] = (), span: Span | None = None
     ) -> Unprovable:
         held = [show(chunk.assertion) for chunk in self.chunks]
         held += [f"{show(loan.tokens)} (its share is lent out)" for loan in self.loans]
@@ -157,18 +158,20 @@ class State:
         notes += (f"held: {' * '.join(held) or 'nothing'}",)
         if known:
             notes += (f"known: {', '.join(['...'] * (len(known) > 8) + known[-8:])}",)
-        if self.oversized:
-            limit = f"a value in line {self.oversized.line} exceeds the limit of {MAX_BITS} bits"
+        terms = (*about, *(content(x) for x in self.chunks if isinstance(x.atom, a.PointsTo)))
+        here = any(logic.overflows(substitute(e, self.definitions)) for e in terms)
+        if place := self.oversized or (here and self.span):
+            limit = f"a value in line {place.line} exceeds the limit of {MAX_BITS} bits"
             message += f"; {limit}, and counts as unknown"
         diagnostic = Diagnostic(span or self.span, message, notes=notes + self.advice)
-        return Unprovable(diagnostic, limited=bool(self.oversized))
+        return Unprovable(diagnostic, limited=bool(place))
 
     def _assuming(self, fact: Fact) -> State:
         state = replace(self, facts=(*self.facts, fact))
         match fact.condition:
             case Binary("==", Var(name), stated) if name not in self.definitions:
                 value = self.resolved(stated)
-                if not variables(value) and constant_value(value) is None:
+                if not variables(value) and logic.overflows(value):
                     return replace(self, oversized=self.oversized or self.span)
                 if not isinstance(stated, Num | Var) and stated not in self.named:
                     state = replace(state, named={**self.named, stated: Var(name)})
