@@ -28,7 +28,7 @@ def test_only_a_long_function_is_cut_into_pieces(tmp_path):
         return file_of(path, "fn_f").text.count("Definition piece")
 
     assert pieces(25) == 0
-    assert 10 <= pieces(100) <= 25
+    assert 10 <= pieces(100) <= 40
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from gen.ir import walk
 from gen.ir.expr import FALSE
 
 _LONG = 60  # commands, counting each `let` and `;`
-_PIECE = 10  # commands, at least
+_PIECE = 6  # commands, at least
 
 
 def cut(body: c.Command) -> tuple[c.Command, list[tuple[str, c.Command]]]:

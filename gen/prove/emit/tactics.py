@@ -134,11 +134,11 @@ def _shares(chunks: Sequence[Chunk], printer: Printer) -> str:
 
 def _split(step: s.Split, printer: Printer) -> str:
     whole, part, rest = step
-    given, sides = whole.name, "fraction"
     if isinstance(whole.atom, a.Tokens):
-        lemma = f"token_split {coq.integer(content(part))} {coq.integer(content(rest))}"
-        sides = "numbers"
-    elif isinstance(whole.atom, a.PointsTo):
+        counts = " ".join(coq.integer(content(chunk)) for chunk in (part, rest))
+        return f'split_tokens "{whole.name}" {counts} as "{part.name}"'
+    given, sides = whole.name, "fraction"
+    if isinstance(whole.atom, a.PointsTo):
         lemma = f"pointsto_split {coq.share(part.share)} {coq.share(rest.share)}"
     else:
         lemma = f"share_split {_shares(step, printer)}"
@@ -148,10 +148,10 @@ def _split(step: s.Split, printer: Printer) -> str:
 
 def _merge(step: s.Merge, printer: Printer) -> str:
     old, new, whole = step
-    given, sides = f"{old.name} {new.name}", "same.."
     if isinstance(whole.atom, a.Tokens):
-        lemma = f"token_join {coq.integer(content(whole))}"
-    elif isinstance(whole.atom, a.PointsTo):
+        return f'join_tokens "{old.name}" "{new.name}" {coq.integer(content(whole))}'
+    given, sides = f"{old.name} {new.name}", "same.."
+    if isinstance(whole.atom, a.PointsTo):
         lemma = f"pointsto_join {coq.share(whole.share)}"
     else:
         lemma = f"share_join {_shares((whole, old, new), printer)}"
