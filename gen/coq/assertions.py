@@ -111,6 +111,13 @@ class Printer:
         arguments = self.arguments(self.project.protocols[name].params, values)
         return _group(" ".join([names.declared("protocol", name), *arguments]))
 
+    def divisible(self, node: a.Assertion) -> str:
+        """A handle or a shareable parameter, as a function of its fraction."""
+        if isinstance(node, a.Apply):
+            return self.family(node.family, None)
+        assert isinstance(node, a.Handle)
+        return f"(handle {self.protocol(node.protocol, node.arguments)})"
+
     def tokens(self, node: a.Tokens) -> str:
         """The arguments of `token`, but for the count."""
         atomic = self.project.atomics[self.project.protocols[node.protocol].atomic]

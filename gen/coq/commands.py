@@ -6,11 +6,11 @@ The term has one constructor for each node of the command. The file that holds i
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
+from textwrap import indent
 from typing import assert_never
 
-from gen.base.source import Span
 from gen.coq import names
 from gen.ir import commands as c
 from gen.ir import walk
@@ -42,39 +42,27 @@ _APPLIED = {"&": "BitAnd", "|": "BitOr", "^": "BitXor"}
 
 
 @dataclass(frozen=True)
-class Line:
-    text: str
-    span: Span  # of the command that the line starts or ends
-
-
-@dataclass(frozen=True)
 class Named(c.Ret):
     """Stands for a command that Coq knows by a name. Its value means nothing."""
 
     name: str
 
 
-def command(body: c.Command) -> list[Line]:
+def command(body: c.Command) -> str:
     """To be read in `expr_scope`: where a `cmd` is expected, or under `%E`."""
-    lines: list[Line] = []
+    lines = []
     while isinstance(body, c.Let):
         first = _statement(body.first)
-        if body.name is None:
-            lines += _join(body.span, first, " ;;")
-        else:
-            lines += _join(body.span, f"let: {names.string(body.name)} := ", first, " in")
+        lines.append(
+            f"let: {names.string(body.name)} := {first} in" if body.name else f"{first} ;;"
+        )
         body = body.body
-    return lines + _statement(body)
+    return "\n".join([*lines, _statement(body)])
 
 
-def function(declared: Function) -> list[Line]:
+def function(declared: Function) -> str:
     """A term of type `function`."""
-    params = "; ".join(map(names.string, declared.params))
-    return _join(declared.span, f"Function [{params}] ", _block(declared.body))
-
-
-def text(lines: Iterable[Line], indent: int = 0) -> str:
-    return "\n".join(" " * indent + line.text for line in lines)
+    return f"Function {names.listed(map(names.string, declared.params))} {_block(declared.body)}"
 
 
 def expression(e: Expr, level: int = STATEMENT) -> str:
@@ -95,72 +83,57 @@ def expression(e: Expr, level: int = STATEMENT) -> str:
     return f"({term})" if own > level else term
 
 
-def _statement(step: c.Command) -> list[Line]:
-    span = step.span
+def _statement(step: c.Command) -> str:
     match step:
         case c.Let():
             return _block(step)
         case c.If(condition, then, otherwise):
             rest = _statement(otherwise) if isinstance(otherwise, c.If) else _part(otherwise)
-            return _join(span, "if: ", _part(condition), " then ", _part(then), " else ", rest)
+            return f"if: {_part(condition)} then {_part(then)} else {rest}"
         case c.While(condition, body):
-            return _join(span, "while: ", _part(condition), " do: ", _part(body))
+            return f"while: {_part(condition)} do: {_part(body)}"
         case c.For(name, low, high, body):
             bounds = f"from: {expression(low)} below: {expression(high)}"
-            return _join(span, f"for: {names.string(name)} {bounds} do: ", _part(body))
+            return f"for: {names.string(name)} {bounds} do: {_part(body)}"
         case c.Fork(body):
-            inner = _block(body) if _is_compound(body) else _join(span, "(", _statement(body), ")")
-            return _join(span, "Fork ", inner)
+            return f"Fork {_block(body)}" if _is_compound(body) else f"Fork ({_statement(body)})"
         case Named(name=name):
-            term = name
+            return name
         case c.Ret(value):
-            term = expression(value)
+            return expression(value)
         case c.Cons(values):
-            term = f"cons:({_listed(values)})"
+            return f"cons:({_listed(values)})"
         case c.Load(address):
-            term = f"{_cell(address)}_na"
+            return f"{_cell(address)}_na"
         case c.Store(address, value):
-            term = f"{_cell(address)} :=_na {expression(value)}"
+            return f"{_cell(address)} :=_na {expression(value)}"
         case c.Free(address):
-            term = _applied("Free", address)
+            return _applied("Free", address)
         case c.BeginAtomic(address, atomic):
-            term = f"{_applied('BeginAtomic', address)} {names.declared('spec', atomic)}"
+            return f"{_applied('BeginAtomic', address)} {names.declared('spec', atomic)}"
         case c.EndAtomic(address):
-            term = _applied("EndAtomic", address)
+            return _applied("EndAtomic", address)
         case c.AtomicOp(address, op):
-            term = _applied(str(op.code), address, *op.operands)
+            return _applied(str(op.code), address, *op.operands)
         case c.Assert(condition):
-            term = _applied("Assert", condition)
+            return _applied("Assert", condition)
         case c.Call(name, arguments):
-            term = f"call: {names.string(name)}({_listed(arguments) or ' '})"
+            return f"call: {names.string(name)}({_listed(arguments) or ' '})"
         case c.Have():
-            term = "#0"
-        case _:
-            assert_never(step)
-    return [Line(term, span)]
+            return "#0"
+    assert_never(step)
 
 
 def _is_compound(step: c.Command) -> bool:
     return bool(walk.inner_commands(step)) and not isinstance(step, c.Fork)
 
 
-def _part(step: c.Command) -> list[Line]:
+def _part(step: c.Command) -> str:
     return _block(step) if _is_compound(step) else _statement(step)
 
 
-def _block(body: c.Command) -> list[Line]:
-    inner = [replace(line, text=f"  {line.text}") for line in command(body)]
-    return [Line("(", body.span), *inner, Line(")", body.span)]
-
-
-def _join(span: Span, *pieces: str | Sequence[Line]) -> list[Line]:
-    """Each piece starts on the line where the one before it ends."""
-    lines = [Line("", span)]
-    for piece in pieces:
-        first, *rest = [Line(piece, span)] if isinstance(piece, str) else piece
-        lines[-1] = replace(lines[-1], text=lines[-1].text + first.text)
-        lines += rest
-    return lines
+def _block(body: c.Command) -> str:
+    return f"(\n{indent(command(body), '  ')}\n)"
 
 
 def _cell(address: Expr) -> str:

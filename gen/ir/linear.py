@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -11,6 +12,7 @@ from gen.ir.expr import Binary, Expr, Num, Unary, Var
 from gen.ir.limits import MAX_BITS
 
 T = TypeVar("T")
+Vector = tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -94,3 +96,23 @@ def scaled(e: Expr, factor: int) -> Expr:
     if factor in (1, -1):
         return e if factor == 1 else Unary("-", e)
     return Binary("*", Num(factor), e)
+
+
+def dot(a: Sequence[int], b: Sequence[int]) -> int:
+    return sum(x * y for x, y in zip(a, b, strict=True))
+
+
+def null_space(rows: Iterable[Vector], size: int) -> list[Vector]:
+    """A basis of the vectors that are orthogonal to all rows."""
+    basis = [tuple(int(i == j) for j in range(size)) for i in range(size)]
+    for row in dict.fromkeys(rows):
+        products = {v: dot(v, row) for v in basis}
+        if pivot := next((v for v in basis if products[v]), None):
+            basis = [combine(v, products[pivot], pivot, -products[v]) for v in basis if v != pivot]
+    return basis
+
+
+def combine(a: Vector, m: int, b: Vector, n: int) -> Vector:
+    total = [m * x + n * y for x, y in zip(a, b, strict=True)]
+    divisor = math.gcd(*total)
+    return tuple(x // divisor for x in total)

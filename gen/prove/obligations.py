@@ -7,19 +7,9 @@ from math import inf
 from time import monotonic
 
 from gen.base.diagnostics import Diagnostic
-from gen.coq import names
+from gen.coq import names, plan
 from gen.coq.assertions import Printer
-from gen.coq.plan import (
-    Attempt,
-    Failure,
-    Link,
-    Obligation,
-    Part,
-    Proof,
-    Ref,
-    Unattempted,
-    theorem_name,
-)
+from gen.coq.plan import Attempt, Failure, Link, Obligation, Part, Proof, Ref, Unattempted
 from gen.coq.render import render
 from gen.ir import walk
 from gen.ir.assertions import LowLevel
@@ -150,5 +140,5 @@ def _safe(project: Project, main: Function, key: str) -> Obligation:
         None,
         None,
         (key,),
-        Link(_ADEQUACY, ("_", "_", "_", theorem_name(key), Link(Ref(module, "link'safe")))),
+        Link(_ADEQUACY, ("_", "_", "_", plan.theorem_name(key), Link(Ref(module, "link'safe")))),
     )

@@ -75,23 +75,21 @@ def test_notation_stands_for_the_constructors(coq):
         samples.append(c.AtomicOp(Num(1), Op(code, operands), span=samples[0].span))
     lines = ["From Tied.lang Require Import notation.", "Section s. Context (spec'lock : spec)."]
     for sample in samples:
-        pretty = printer.text(printer.command(sample))
+        pretty = printer.command(sample)
         lines.append(f"Goal @eq cmd ({pretty})%E {plain(sample)}. reflexivity. Abort.")
     outcome = coq("\n".join([*lines, "End s."]))
     assert outcome.ok, outcome.output
 
 
-def test_each_line_leads_back_to_the_source():
-    lines = printer.command(body("let x = [a] in\nif x then (\nfree(a);\nfree(b)\n)"))
-    assert printer.text(lines, indent=1).split("\n") == [
-        ' let: "x" := ["a"]_na in',
-        ' if: "x" then (',
-        '   Free "a" ;;',
-        '   Free "b"',
-        " ) else #0",
+def test_each_command_has_a_line():
+    text = printer.command(body("let x = [a] in if x then (free(a); free(b))"))
+    assert text.split("\n") == [
+        'let: "x" := ["a"]_na in',
+        'if: "x" then (',
+        '  Free "a" ;;',
+        '  Free "b"',
+        ") else #0",
     ]
-    origins = printer.origins(lines, first_line=10)
-    assert [origins[number].line for number in range(10, 14)] == [1, 2, 3, 4]
 
 
 @pytest.fixture(scope="module")
@@ -103,7 +101,7 @@ def files(repository):
         functions |= parse_program(read_source(path), project.atomics).functions
     text = "From Tied.lang Require Import notation.\nFrom Gen Require Import spec_counter.\n"
     for name, function in functions.items():
-        text += f"Definition fn'{name} := {printer.text(printer.function(function))}.\n"
+        text += f"Definition fn'{name} := {printer.function(function)}.\n"
     listed = "; ".join(f'("{name}", fn\'{name})' for name in functions)
     text += f"Definition functions : program := [{listed}].\n"
     texts = {"functions": text, "running": (HERE / "running.v").read_text()}

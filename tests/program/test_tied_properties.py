@@ -77,7 +77,7 @@ def test_damaged_input_gets_located_errors_and_nothing_else(repository):
 def test_a_long_function_is_well_inside_the_limits():
     statements = (f"let x{i} = [a] + {i}; if x{i} > 0 {{ [b] := x{i} }}" for i in range(500))
     it = parse(function("\n".join(statements))).functions["it"]
-    assert len(coq.function(it)) > 1000
+    assert coq.function(it).count("\n") > 1000
 
 
 NESTINGS = {

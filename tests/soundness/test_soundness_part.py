@@ -155,7 +155,7 @@ def test_python_and_coq_agree_on_which_commands_are_write_once(coq):
     assert 80 < sum(verdicts) < 320
     lines = ["From Tied Require Import soundness.write_once lang.notation."]
     for sample, verdict in zip(samples, verdicts, strict=True):
-        term = printing.text(printing.command(sample))
+        term = printing.command(sample)
         lines.append(f"Check eq_refl : cmd_write_once ({term})%E = {str(verdict).lower()}.")
     outcome = coq("\n".join(lines))
     assert outcome.ok, outcome.output[-2000:]

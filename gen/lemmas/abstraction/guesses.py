@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 from gen.ir.expr import Binary, Expr, Num, Var, conjoin, disjoin, negate, substitute
-from gen.ir.linear import Linear, linear
+from gen.ir.linear import Linear, Vector, combine, dot, linear, null_space
 from gen.lemmas.abstraction.formulas import at_most, conjuncts, mentioned, pinned, term
 from gen.lemmas.abstraction.system import (
     DIRTY,
@@ -20,8 +19,6 @@ from gen.lemmas.abstraction.system import (
     clear,
     raised,
 )
-
-Vector = tuple[int, ...]
 
 _PAIRED = 24
 """Only so many conserved sums are combined in pairs, or many tokens would swamp the search."""
@@ -65,19 +62,15 @@ def _balances(system: System) -> Iterator[Expr]:
     for chosen in (changes, steady):
         for vector in _kernel([row for rows in chosen for row in rows.values()], len(names)):
             total = term(Linear({x: c for x, c in zip(names, vector, strict=True) if c}))
-            first = _dot(vector, [system.start[x] for x in names])
+            first = dot(vector, [system.start[x] for x in names])
             yield from (at_most(total, Num(first)), at_most(Num(first), total))
             for rows in subject:
-                added = {x: n for x, row in rows.items() if (n := _dot(vector, row))}
+                added = {x: n for x, row in rows.items() if (n := dot(vector, row))}
                 if added and added.keys() <= {"", *system.constants}:
                     shift = added.pop("", 0)
                     later = term(Linear(added, first + shift))
                     for bound in (at_most(total, later), at_most(later, total)):
                         yield disjoin([clear(PAST), bound])
-
-
-def _dot(a: Sequence[int], b: Sequence[int]) -> int:
-    return sum(x * y for x, y in zip(a, b, strict=True))
 
 
 def _changes(rule: Rule, names: Sequence[str]) -> dict[str, Vector]:
@@ -98,26 +91,10 @@ def _kernel(rows: Iterable[Vector], size: int) -> list[Vector]:
 
     Inequalities do not follow from one another as equations do, so one basis is not enough.
     """
-    basis = [tuple(int(i == j) for j in range(size)) for i in range(size)]
-    for row in dict.fromkeys(rows):
-        basis = _orthogonal(basis, row)
+    basis = null_space(rows, size)
     found = dict.fromkeys(basis)
     for a, b in combinations(basis[:_PAIRED], 2):
         for index in range(size):
             if a[index] and b[index]:
-                found[_combine(a, b[index], b, -a[index])] = None
+                found[combine(a, b[index], b, -a[index])] = None
     return list(found)
-
-
-def _orthogonal(basis: list[Vector], row: Vector) -> list[Vector]:
-    products = {v: _dot(v, row) for v in basis}
-    pivot = next((v for v in basis if products[v]), None)
-    if pivot is None:
-        return basis
-    return [_combine(v, products[pivot], pivot, -products[v]) for v in basis if v != pivot]
-
-
-def _combine(a: Vector, m: int, b: Vector, n: int) -> Vector:
-    total = [m * x + n * y for x, y in zip(a, b, strict=True)]
-    divisor = math.gcd(*total)
-    return tuple(x // divisor for x in total)

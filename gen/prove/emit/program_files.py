@@ -28,7 +28,7 @@ def function_text(function: Function, printer: Printer) -> FunctionText:
         "string": string,
         "comment": function.comment,
         "code": names.declared("fn", function.name),
-        "body": commands.text(commands.function(function), 2),
+        "body": commands.function(function),
         "contract": names.declared("contract", function.name),
         "binders": coq.binders(function.variables),
         "premises": coq.premises(function.given),
@@ -70,22 +70,21 @@ def function_file(
     used = (x.instance for x in steps_of(proof) if isinstance(x, Operate | Seal | Dissolve))
     protocols = sorted({protocol_module(project, x.layout.protocol.name) for x in used})
     lines = scripts.lines(proof, printer.within(function.given), function.span.line)
-    script = [replace(x, text=part) for x in lines for part in layout.broken(x.text)]
+    script = [x._replace(text=part) for x in lines for part in layout.broken(x.text)]
     body, named = pieces.cut(function.body)
-    code = commands.function(replace(function, body=body))
     text = render(
         "function.v.j2",
-        pieces=[(name, commands.text(commands.command(piece), 2)) for name, piece in named],
+        pieces=[(name, commands.command(piece)) for name, piece in named],
         name=function.name,
         modules=[assertions_module(project), *protocols],
-        function={**texts[function.name], "body": commands.text(code, 2)},
+        function=function_text(replace(function, body=body), printer),
         contracts=[texts[name] for name in dict.fromkeys([*callees, function.name])],
         goal=linking.goal_text(function, lemmas, (names.declared("contract", x) for x in callees)),
         lemmas=[names.hypothesis(*lemma) for lemma in lemmas],
         callees=map(names.hypothesis, callees),
         variables=["t", *(names.variable(x.name) for x in function.variables)],
         shared=coq.premises(function.given),
-        script=commands.text(script),
+        script="\n".join(line.text for line in script),
     )
     origins = dict(enumerate((line.span for line in script), text.count("\n") - len(script)))
     return CoqFile(names.module(project, f"fn_{function.name}"), text, function.span, origins)

@@ -117,23 +117,23 @@ def protocol_file(layout: Layout, printer: Printer) -> CoqFile:
         address=coq.integer(protocol.address),
         share="1" if layout.guarded else contracts.SHARE,
         result=contracts.RESULT,
-        rules=[_rule(contracts.contract(layout, rule), printer) for rule in derived],
+        rules=[_rule(layout, contracts.contract(layout, rule), printer) for rule in derived],
     )
     return CoqFile(protocol_module(project, protocol.name), text, protocol.span)
 
 
-def _rule(contract: contracts.Contract, printer: Printer) -> dict[str, object]:
-    layout, operation = contract.layout, contract.rule.operation.name
-    atomic = layout.atomic.name
+def _rule(layout: Layout, contract: contracts.Contract, printer: Printer) -> dict[str, object]:
+    rule, own = contract.rule, contract.rule.operation
+    atomic, operation = layout.atomic.name, own.name
     lemmas = {
         names.hypothesis(atomic, lemma.name): names.declared("lemma", atomic, lemma.name)
-        for lemma in contract.rule.lemmas
+        for lemma in rule.lemmas
     }
-    where = ["Hwhere"] * (contract.where != TRUE)
+    where = ["Hwhere"] * (own.where != TRUE)
     checked = names.declared("checked", layout.protocol.name, operation)
 
     def applied(head: str, *middle: str) -> str:
-        return " ".join([head, *contract.operands, *middle, *where])
+        return " ".join([head, *own.params, *middle, *where])
 
     def case(x: Case) -> str:
         sole = "None"
@@ -143,7 +143,7 @@ def _rule(contract: contracts.Contract, printer: Printer) -> dict[str, object]:
             sole = f"(Some ({mine}, {coq.amounts(x.sole)}))"
         return f"Case ({terms.proposition(x.when)})%Z {transfer(x.got)} {sole}"
 
-    condition = f"({terms.proposition(contract.where)})%Z"
+    condition = f"({terms.proposition(own.where)})%Z"
     return {
         "name": names.declared("rule", layout.protocol.name, operation),
         "checked": checked,  # the lemma with the arithmetic
@@ -151,12 +151,12 @@ def _rule(contract: contracts.Contract, printer: Printer) -> dict[str, object]:
         "lemmas": "".join(f"\n    ({name} : {statement})" for name, statement in lemmas.items()),
         "instances": list(map(applied, lemmas)),
         "given": coq.binders(contract.given),
-        "operands": coq.binders(map(a.Param, contract.operands))
+        "operands": coq.binders(map(a.Param, own.params))
         + "".join(f" ({name} : {condition})" for name in where),
-        "op": terms.operation(contract.op, terms.ARGUMENT),
-        "pre": coq.amounts(contract.pre),
-        "paid": transfer(contract.paid),
-        "cases": list(map(case, contract.cases)),
+        "op": terms.operation(own.op, terms.ARGUMENT),
+        "pre": coq.amounts(own.pre),
+        "paid": transfer(rule.paid),
+        "cases": list(map(case, rule.cases)),
         "read_pre": f"({applied(names.declared('pre', atomic, operation))})",
         "read_post": f"({applied(names.declared('post', atomic, operation), 'v')})",
         "requires": printer.assertion(contract.requires),

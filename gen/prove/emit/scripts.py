@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from gen.base.source import Span
 from gen.coq import layout, names
 from gen.coq.assertions import Printer
-from gen.coq.commands import Line
 from gen.prove.emit.assemblies import Script
 from gen.prove.emit.tactics import tactics
 from gen.prove.logic import Fact
@@ -16,6 +16,11 @@ from gen.prove.state import steps as s
 
 _TRAILING = s.Introduce | s.Name | s.Tidy  # these go on the line of the step before them
 _QUOTED = 80  # characters
+
+
+class Line(NamedTuple):
+    text: str
+    span: Span  # of its command
 
 
 def lines(proof: s.Proof, printer: Printer, quoted: int, indent: int = 2) -> list[Line]:
@@ -48,7 +53,7 @@ def _write(found: list[Line], script: Script, span: Span, indent: int, goes_on: 
             _write(block, item, span, _deeper(indent), goes_on=False)
             found += _braced(block)
         elif goes_on and found and _has_room(found[-1].text, item):
-            found[-1] = replace(found[-1], text=f"{found[-1].text} {item}.")
+            found[-1] = found[-1]._replace(text=f"{found[-1].text} {item}.")
         else:
             found.append(Line(f"{' ' * indent}{item}.", span))
         goes_on = True
@@ -64,5 +69,5 @@ def _deeper(indent: int) -> int:
 
 def _braced(block: list[Line]) -> list[Line]:
     text = block[0].text.lstrip()
-    block[0] = replace(block[0], text=f"{{ {text}".rjust(len(block[0].text)))
-    return [*block[:-1], replace(block[-1], text=f"{block[-1].text} }}")]
+    block[0] = block[0]._replace(text=f"{{ {text}".rjust(len(block[0].text)))
+    return [*block[:-1], block[-1]._replace(text=f"{block[-1].text} }}")]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import assert_never
 
 from gen.coq import assertions as coq
@@ -14,7 +13,7 @@ from gen.prove.emit.assemblies import Script, Shield, handing, hypotheses, patte
 from gen.prove.protocols.contracts import RESULT
 from gen.prove.protocols.layout import Transfer
 from gen.prove.state import steps as s
-from gen.prove.state.chunks import Chunk, content
+from gen.prove.state.chunks import content
 
 
 def transfer(value: Transfer) -> str:
@@ -84,10 +83,8 @@ def tactics(step: s.Step, printer: Printer, using: Shield) -> Script:
                 f"; [{using('same')}|]" * (len(chunks) > 1),
             )
             return [f'iDestruct ({law} with "{held}") as %{fact.name}{side}']
-        case s.Split():
-            return [using(_split(step, printer))]
-        case s.Merge():
-            return [using(_merge(step, printer))]
+        case s.Divide():
+            return [using(_divide(step, printer))]
         case s.Borrow(token, resource, loan, patterns):
             lemma = f"token_borrow ({printer.family(resource, None)}) {printer.tokens(loan.tokens)}"
             parts = pattern((*patterns, loan.name))
@@ -121,43 +118,29 @@ def _triple(step: s.Call | s.Operate, printer: Printer) -> str:
     return f"({' '.join(words)})"
 
 
-def _shares(chunks: Sequence[Chunk], printer: Printer) -> str:
-    """The arguments of a law about a whole handle or parameter, and its two parts."""
-    if isinstance(atom := chunks[0].atom, a.Handle):
-        whole = f"(handle {printer.protocol(atom.protocol, atom.arguments)})"
+def _divide(step: s.Divide, printer: Printer) -> str:
+    whole, kept, other, splits = step
+    atom, before = whole.atom, [whole] if splits else [kept, other]
+    if isinstance(atom, a.Tokens):
+        total, left, given = (coq.integer(content(chunk)) for chunk in (whole, kept, other))
+        if splits:
+            return f'split_tokens "{whole.name}" {given} {left} as "{other.name}"'
+        return f'join_tokens "{whole.name}" "{other.name}" {total}'
+    total, left, given = (coq.share(chunk.share) for chunk in (whole, kept, other))
+    if isinstance(atom, a.PointsTo):
+        lemma = f"pointsto_split {given} {left}" if splits else f"pointsto_join {total}"
+        held, sides = " ".join(chunk.name for chunk in before), "same.."
     else:
-        assert isinstance(atom, a.Apply)
-        whole = printer.family(atom.family, None)
-    shares = " ".join(coq.share(chunk.share) for chunk in chunks)
-    return f"{shares} {whole} ltac:(shareable) ltac:(fraction)"
-
-
-def _split(step: s.Split, printer: Printer) -> str:
-    whole, part, rest = step
-    if isinstance(whole.atom, a.Tokens):
-        counts = " ".join(coq.integer(content(chunk)) for chunk in (part, rest))
-        return f'split_tokens "{whole.name}" {counts} as "{part.name}"'
-    given, sides = whole.name, "fraction"
-    if isinstance(whole.atom, a.PointsTo):
-        lemma = f"pointsto_split {coq.share(part.share)} {coq.share(rest.share)}"
-    else:
-        lemma = f"share_split {_shares(step, printer)}"
-        given, sides = f"[{given}]", f'give "{given}"'
-    return f'iDestruct ({lemma} with "{given}") as "[{part.name} {rest.name}]"; [{sides}|]'
-
-
-def _merge(step: s.Merge, printer: Printer) -> str:
-    old, new, whole = step
-    if isinstance(whole.atom, a.Tokens):
-        return f'join_tokens "{old.name}" "{new.name}" {coq.integer(content(whole))}'
-    given, sides = f"{old.name} {new.name}", "same.."
-    if isinstance(whole.atom, a.PointsTo):
-        lemma = f"pointsto_join {coq.share(whole.share)}"
-    else:
-        lemma = f"share_join {_shares((whole, old, new), printer)}"
-        given = f"[{old.name}] [{new.name}]"
-        sides = f'give "{old.name}"|give "{new.name}"'
-    return f'iDestruct ({lemma} with "{given}") as "{whole.name}"; [{sides}|]'
+        lemma = (
+            f"share_split {total} {given} {left}"
+            if splits
+            else f"share_join {total} {left} {given}"
+        )
+        lemma += f" {printer.divisible(atom)} ltac:(shareable) ltac:(fraction)"
+        held = " ".join(f"[{chunk.name}]" for chunk in before)
+        sides = "|".join(f'give "{chunk.name}"' for chunk in before)
+    after = f"[{other.name} {kept.name}]" if splits else whole.name
+    return f'iDestruct ({lemma} with "{held}") as "{after}"; [{sides}|]'
 
 
 def _seal(step: s.Seal, printer: Printer, using: Shield) -> Script:

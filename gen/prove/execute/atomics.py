@@ -81,7 +81,7 @@ def _operation(m: Matcher, layout: Layout, address: Expr, op: Op) -> tuple[State
     contract = contracts.contract(layout, rule)
     m, values = m.inventing(*contract.given)
     m = m.knowing(m.unknowns.match(m.state, [expression(protocol.address, values)], [address]))
-    values |= zip(contract.operands, operands, strict=True)
+    values |= zip(contract.rule.operation.params, operands, strict=True)
     m, assembly = prove(m, m.state.context.instantiate(contract.requires, values))
     m = m.finish()
     values = {name: m.unknowns.value(value) for name, value in values.items()}

@@ -8,12 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import combinations, permutations
-from math import lcm
 
 from gen.ir.expr import Binary, Expr, Num, Var, conjoin, evaluate, negate, substitute, variables
-from gen.ir.linear import linear_form
+from gen.ir.linear import Vector, linear_form, null_space
 from gen.ir.spec import Amounts, Atomic, Operation, Row
 from gen.prove.logic import ONE, ZERO, Oracle, at_most, equals, from_form, implies, plus
 from gen.solver import Sat, Unsat
@@ -93,32 +91,15 @@ def _candidates(start: Mapping[str, int], transitions: Sequence[Transition]) -> 
 
 def _conserved(tokens: list[str], transitions: Sequence[Transition]) -> list[dict[str, int]]:
     """A basis of the weighted sums of tokens that no row changes."""
-    basis = [{token: Fraction(1)} for token in tokens]
+    rows: list[Vector] = []
     for step in transitions:
-        changes = {
-            k: linear_form(Binary("-", step.row.post.get(k, ZERO), step.operation.pre.get(k, ZERO)))
-            for k in tokens
-        }
-        for part in dict.fromkeys(part for form in changes.values() for part in form):
-            basis = _orthogonal(basis, {k: form.get(part, 0) for k, form in changes.items()})
-    scales = (lcm(*(w.denominator for w in weights.values())) for weights in basis)
-    return [{k: int(w * n) for k, w in v.items() if w} for v, n in zip(basis, scales, strict=True)]
-
-
-def _orthogonal(
-    basis: list[dict[str, Fraction]], change: Mapping[str, int]
-) -> list[dict[str, Fraction]]:
-    def effect(weights: Mapping[str, Fraction]) -> Fraction:
-        return sum((w * change[token] for token, w in weights.items()), Fraction(0))
-
-    pivot = next((weights for weights in basis if effect(weights)), None)
-    if pivot is None:
-        return basis
-    return [
-        {k: v.get(k, 0) - pivot.get(k, 0) * effect(v) / effect(pivot) for k in change}
-        for v in basis
-        if v is not pivot
-    ]
+        ends = ((step.row.post.get(k, ZERO), step.operation.pre.get(k, ZERO)) for k in tokens)
+        changes = [linear_form(Binary("-", *pair)) for pair in ends]
+        rows += (tuple(x.get(part, 0) for x in changes) for form in changes for part in form)
+    basis = null_space(rows, len(tokens))
+    # In each sum, the last token that takes part counts positively.
+    signed = (max(v, tuple(-w for w in v), key=lambda x: x[::-1]) for v in basis)
+    return [{k: w for k, w in zip(tokens, v, strict=True) if w} for v in signed]
 
 
 def _with(fact: Expr, amounts: Amounts) -> Expr:

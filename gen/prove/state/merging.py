@@ -10,7 +10,7 @@ from gen.ir.expr import Binary, Expr, Num, variables
 from gen.prove import logic
 from gen.prove.state.chunks import Chunk, content, equations, kind, names_in
 from gen.prove.state.path import State
-from gen.prove.state.steps import Law, Learn, Merge
+from gen.prove.state.steps import Divide, Law, Learn
 
 _NEIGHBOURS = 8  # a new cell is told apart from so many: all pairs would drown the solver
 
@@ -79,5 +79,6 @@ def _join(state: State, new: Chunk) -> State:
         else:
             continue
         places = same[:-1] if isinstance(old.atom, a.Tokens | a.PointsTo) else same
-        return state.step(Merge(old, new, whole), *places).exchanging(old, whole).exchanging(new)
+        state = state.step(Divide(whole, old, new, splits=False), *places)
+        return state.exchanging(old, whole).exchanging(new)
     return state

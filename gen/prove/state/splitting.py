@@ -11,7 +11,7 @@ from gen.prove import logic
 from gen.prove.state.chunks import Chunk, Loan, content
 from gen.prove.state.path import State
 from gen.prove.state.produce import produce
-from gen.prove.state.steps import Borrow, Split
+from gen.prove.state.steps import Borrow, Divide
 
 
 def covers(state: State, chunk: Chunk, share: a.Share) -> bool:
@@ -24,7 +24,7 @@ def take_share(state: State, chunk: Chunk, share: a.Share) -> tuple[State, Chunk
         return state.exchanging(chunk), chunk
     part = state.context.chunk(chunk.atom, share)
     rest = replace(chunk, share=a.Share(chunk.share.factor - share.factor, share.names))
-    return state.step(Split(chunk, part, rest)).exchanging(chunk, rest), part
+    return state.step(Divide(chunk, rest, part, splits=True)).exchanging(chunk, rest), part
 
 
 def take_tokens(state: State, chunk: Chunk, count: Expr) -> tuple[State, Chunk]:
@@ -36,7 +36,9 @@ def take_tokens(state: State, chunk: Chunk, count: Expr) -> tuple[State, Chunk]:
     left = logic.minus(content(chunk), count)
     rest = replace(chunk, atom=replace(chunk.atom, count=state.folded(left)))
     bounds = (logic.at_most(logic.ZERO, n) for n in (count, left))
-    state = state.step(Split(chunk, part, rest), *bounds, logic.equals(left, content(rest)))
+    state = state.step(
+        Divide(chunk, rest, part, splits=True), *bounds, logic.equals(left, content(rest))
+    )
     return state.exchanging(chunk, rest), part
 
 

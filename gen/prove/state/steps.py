@@ -150,16 +150,13 @@ class Learn(NamedTuple):
     fact: Fact
 
 
-class Split(NamedTuple):
-    whole: Chunk
-    part: Chunk
-    rest: Chunk
+class Divide(NamedTuple):
+    """Splits `whole` into the parts, or else joins them. `kept` has the name of the whole."""
 
-
-class Merge(NamedTuple):
-    old: Chunk
-    new: Chunk
     whole: Chunk
+    kept: Chunk
+    other: Chunk
+    splits: bool
 
 
 class Borrow(NamedTuple):
@@ -187,7 +184,7 @@ class Seal(NamedTuple):
 Step = (
     Introduce | Return | Name | Tidy | Assert | Allocate | Access | BeginAtomic | Call | Operate
     | Dissolve | Branch | Loop | Unroll | Fork | Join | Finish | Contradict | Cases | Distinguish
-    | Define | Learn | Split | Merge | Borrow | Repay | Seal
+    | Define | Learn | Divide | Borrow | Repay | Seal
 )
 # fmt: on
 
