@@ -6,7 +6,11 @@ BIN := .venv/bin
 # pip does this in an ordinary install, but not in an editable one.
 BYTE_COMPILE := @$(BIN)/python -m compileall -q gen
 
-.PHONY: verify test quick expected lint bench coq browser clean
+COQ_TESTS := tests/release tests/soundness tests/bounded/test_bounded_coq.py \
+  $(patsubst %,tests/driver/test_%.py,packaging toolchain verdicts edit_loop)
+
+.PHONY: verify examples test-coq test-debian13 test-rocq9
+.PHONY: test quick expected lint bench coq browser clean
 
 verify: .venv/.installed coq
 	$(BIN)/gen check specs/arc.yaml
@@ -21,6 +25,21 @@ quick: lint
 expected: .venv/.installed-dev
 	$(BIN)/pytest tests/transcripts --update-expected $(PYTEST_FLAGS)
 
+examples: .venv/.installed coq
+	$(BIN)/gen check specs/*.yaml specs/*/*.yaml
+
+# What another release of Coq could break beyond the examples: the rest of the library, stored
+# proofs, counterexamples, the audit, `--coqchk`, and the project that `-o` writes.
+test-coq: .venv/.installed-dev coq
+	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST_FLAGS) $(COQ_TESTS)
+
+# Each sets up a new system with debootstrap, which needs root.
+test-debian13:
+	.ci/in-debian trixie verify examples test-coq
+
+test-rocq9:
+	.ci/in-debian sid verify examples test-coq
+
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -30,7 +49,7 @@ bench: .venv/.installed coq
 	$(BIN)/python -m bench $(BENCH_FLAGS)
 
 coq:
-	@.ci/need "Coq 8.16 and Iris 4.0" \
+	@.ci/need "Coq and Iris" \
 	  'test -d "$$(coqc -where)/user-contrib/iris" || $(BIN)/gen doctor' coq libcoq-iris
 
 # Without a browser only the test of the rendered report is skipped, so this may fail.

@@ -10,7 +10,7 @@ permissions:
 jobs:
   verify:
     runs-on: ubuntu-latest
-    container: debian:12 # has the tested Coq and Iris as packages
+    container: debian:13 # has a tested Coq and Iris as packages
     env:
       TIEDGEN_CACHE: /tmp/tiedgen-cache
     steps:
@@ -40,10 +40,19 @@ jobs:
             report.html
             report.xml
 
+  # Containers stand in for the systems that `make test-debian13` and `make test-rocq9` set up.
   test:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - {debian: "12", targets: test}
+          - {debian: "13", targets: verify examples test-coq}
+          - {debian: unstable, targets: verify examples test-coq}
     runs-on: ubuntu-latest
-    container: debian:12
+    container: debian:${{ matrix.debian }}
+    continue-on-error: ${{ matrix.debian == 'unstable' }} # its Rocq changes without notice
     steps:
-      - run: apt-get update && apt-get install -y --no-install-recommends ca-certificates git
+      - run: apt-get update && apt-get install -y --no-install-recommends ca-certificates git make
       - uses: actions/checkout@v4
-      - run: bash .ci/run
+      - run: make ${{ matrix.targets }}
