@@ -37,15 +37,21 @@ Section finsupp.
   Qed.
 
   Definition fs_single (k : K) (x : M) : finsupp := fs_of {[k := x]}.
-  Definition fs_op (f g : finsupp) : finsupp :=
-    fs_of (union_with (λ x y, Some (x ⊕ y)) (fs_map f) (fs_map g)).
+
+  (** The sum has an opaque proof of its own, about its operands. Coq compares that first, and so
+      tells two sums apart at once. To compare the merged tries of later std++ it takes time
+      exponential in the length of a key, which a failing [rewrite] would pay. *)
+  Local Notation merged f g := (union_with (λ x y, Some (x ⊕ y)) (fs_map f) (fs_map g)).
+  Program Definition fs_op (f g : finsupp) : finsupp := Finsupp (omap non_unit (merged f g)) _.
+  Next Obligation. intros f g. exact (fs_canonical (fs_of (merged f g))). Qed.
 
   Lemma fs_get_single k x k' : fs_get (fs_single k x) k' = if decide (k = k') then x else munit.
   Proof. unfold fs_single. rewrite fs_get_of. case_decide; by simplify_map_eq. Qed.
 
   Local Lemma get_op f g k : fs_get (fs_op f g) k = fs_get f k ⊕ fs_get g k.
   Proof.
-    unfold fs_op. rewrite fs_get_of, lookup_union_with. unfold fs_get.
+    change (fs_get (fs_op f g) k) with (fs_get (fs_of (merged f g)) k).
+    rewrite fs_get_of, lookup_union_with. unfold fs_get.
     destruct (fs_map f !! k), (fs_map g !! k); simpl; by rewrite ?mop_unit_l, ?mop_unit_r.
   Qed.
 
