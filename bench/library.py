@@ -56,7 +56,7 @@ def _built(own: Path) -> list[Path]:
 def _build(folder: Path) -> list[Path]:
     library = Library()
     resolver = Resolver(library)
-    units = [resolver[module] for module in library.files]
+    units = [resolver[module] for module in library.written]
     builder = Builder(find_toolchain(), Cache(folder), CORES, COQ_SECONDS)
     builder.build(units)
     if broken := [unit.module for unit in units if not builder[unit].ok]:

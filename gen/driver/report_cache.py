@@ -18,7 +18,7 @@ from gen.driver.options import Options
 from gen.driver.results import Report
 from gen.driver.toolchain import Toolchain
 
-_TOOL_SUFFIXES = (".py", ".lark", ".json", ".j2", ".v")
+_TOOL_SUFFIXES = (".py", ".lark", ".json", ".j2", ".v", ".txt")
 
 
 @dataclass(frozen=True)

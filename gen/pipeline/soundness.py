@@ -35,7 +35,7 @@ class Soundness:
 
     file: str
     theorem: str
-    definitions: str  # the file that defines the conclusion
+    definitions: str  # the file of `statement/` that defines the conclusion
     conclusion: str
     executions: str
     needs_sufficiency: bool = True
@@ -45,16 +45,16 @@ class Soundness:
 C20 = Soundness(
     "c20",
     "c20_soundness",
-    "grounded",
+    "side_conditions",
     "c20_sound",
     "C20 execution that meets the assumptions",
     needs_sufficiency=False,
 )
 ANCHORED = Soundness(
-    "yc20", "anchored_soundness", "grounded", "anchored_sound", "anchored YC20 execution"
+    "yc20", "anchored_soundness", "side_conditions", "anchored_sound", "anchored YC20 execution"
 )
 YC20 = Soundness(
-    "yc20", "yc20_soundness", "ymm", "yc20_sound", "YC20 execution", needs_write_once=True
+    "yc20", "yc20_soundness", "yc20_model", "yc20_sound", "YC20 execution", needs_write_once=True
 )
 
 

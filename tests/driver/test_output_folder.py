@@ -107,6 +107,17 @@ def test_the_library_itself_can_be_the_output_library(small, write):
     assert "theories/upper.v" in (small.root.parent / "_CoqProject").read_text()
 
 
+@pytest.mark.coq
+@pytest.mark.parametrize("out", ["out", "checkout"])
+def test_stock_make_finds_a_module_that_has_moved(tmp_path, small, write, out):
+    (small.root / "compat").mkdir()
+    (small.root / "compat" / "moved.txt").write_text("old.lower base.lower\nunused upper\n")
+    statements = f"Require Tied.old.lower.\nCheck Tied.old.lower.one.\n{toy.STATEMENTS}"
+    write(out=tmp_path / out, statements=statements)
+    assert "Closed under the global context" in make(tmp_path / out)
+    assert not (small.root / "unused.v").exists()
+
+
 def test_a_deleted_spec_leaves_the_project(tmp_path, write):
     write("first")
     shutil.rmtree(tmp_path / "out" / "first")

@@ -6,6 +6,7 @@ import pytest
 
 from gen.base.resources import THEORIES
 from gen.coq.atomic import spec_part
+from gen.driver.compile.units import Resolver, closure
 from gen.frontend.loading import load_project
 from gen.pipeline.soundness import soundness_part
 
@@ -61,12 +62,28 @@ def test_the_table_has_every_lemma_and_theorem_of_the_paper(read, shared):
 
 
 def test_the_files_to_trust_exist(read):
-    paths = [path for path in quoted(read("docs/trust.md")) if re.fullmatch(r"\w+/\w+\.v", path)]
-    assert "soundness/ymm.v" in paths
+    paths = [path for path in quoted(read("docs/trust.md")) if re.fullmatch(r"[\w/]+/\w+\.v", path)]
+    assert "soundness/statement/yc20_model.v" in paths
     assert all(read(path) for path in paths)
 
 
 def test_the_outline_of_the_proof_names_every_file(read):
-    section = read("docs/soundness.md").split("| files | content |")[1].split("\n\n")[0]
-    named = {name for row in section.splitlines()[1:] for name in quoted(row.split("|")[1])}
-    assert named == {path.stem for path in (THEORIES / "soundness").glob("*.v")}
+    section = read("docs/soundness.md").split("| folder | files | content |")[1].split("\n\n")[0]
+    rows = [row.split("|") for row in section.splitlines()[2:]]
+    folder = THEORIES / "soundness"
+    named = {folder / quoted(row[1])[0] / f"{name}.v" for row in rows for name in quoted(row[2])}
+    assert named == set(folder.rglob("*.v"))
+
+
+def test_the_statement_rests_on_definitions_alone(library):
+    resolver = Resolver(library)
+    units = closure(resolver[m] for m in library.files if m.startswith("Tied.soundness.statement."))
+    own = [unit for unit in units if unit.module.split(".")[1] not in ("compat", "prelude")]
+    assert {unit.module for unit in own if ".statement." not in unit.module} == {
+        "Tied.model.operation",
+        "Tied.model.graph",
+        "Tied.spec.spec",  # a `begin_atomic` carries a specification
+        "Tied.lang.syntax",
+        "Tied.lang.thread",
+    }
+    assert [unit.module for unit in own if "Qed." in unit.file.text] == []

@@ -98,7 +98,7 @@ def test_coq_accepts_the_step_from_safety(coq, tmp_path, model, atomics, begun, 
     assert len(parts[-1].obligations[0].needs) == needs
     text = f"""
     From Gen.main Require Import program.
-    From Tied.soundness Require Import grounded.
+    From Tied.soundness.statement Require Import side_conditions.
     Check eq_refl : statement'race_free = {statement} the'program (Call "main" []).
     """
     outcome = coq(text, assemble(project, parts, read_handwritten(project)).files.values())

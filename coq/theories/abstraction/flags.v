@@ -1,7 +1,7 @@
 (** What the cell and the flags say about a trace, and why they forbid an acquire in an event
     whose predecessors are all in [X]. A flag that is 0 says nothing. *)
 From Tied.checker Require Import relations.
-From Tied.abstraction Require Export coherence ledger.
+From Tied.abstraction Require Export coherence token_counts.
 Local Open Scope Z_scope.
 
 Definition flag (b : Z) (P : Prop) : Prop := b = 0 ∨ b = 1 ∧ P.

@@ -1,6 +1,6 @@
 (** The tied resource part-way through the executed events of a cut, and what the [Prefix] form
     says about it. *)
-From Tied.checker Require Import sanity.
+From Tied.checker Require Import trace_facts.
 From Tied.spec Require Export trace.
 
 Lemma tied_step_available {S} t o v (ω ω' : total S) : tied_step t o v ω ω' → available t o ω.

@@ -1,6 +1,6 @@
 (** Running a set of events in every order that respects happens-before. Orders that have run the
     same events are merged, so the cost is the number of closed subsets, not that of orders. *)
-From Tied.checker Require Export relations sanity.
+From Tied.checker Require Export relations trace_facts.
 
 Section orders.
   (** A monoid need not have a computable subtraction, so [minus] is only a guess, which [frame_of]

@@ -1,5 +1,5 @@
 (** Theorem 1: soundness for C20. *)
-From Tied.soundness Require Export defined.
+From Tied.soundness.simulation Require Export well_definedness.
 
 Lemma assumed_grounded (E : execution) e : consistent E → c20_assumptions E → grounded E e.
 Proof.

@@ -1,5 +1,5 @@
 (** Theorem 2: soundness for YC20. *)
-From Tied.soundness Require Export sealed execute.
+From Tied.soundness.reexecution Require Export write_once_roots execute_step.
 
 Section steps.
   Context {P : program} {main : cmd} {E E' : execution}.

@@ -12,6 +12,7 @@ from gen.base.resources import THEORIES
 from gen.base.source import Source
 from gen.base.storage import digest
 from gen.coq.plan import CoqFile
+from gen.coq.render import render
 from gen.frontend.coq.sentences import requirements
 
 LIBRARY = "Tied"
@@ -61,11 +62,27 @@ class Library:
 
     @cached_property
     def files(self) -> Mapping[str, CoqFile]:
+        return {**self.written, **self.reexports}
+
+    @cached_property
+    def written(self) -> Mapping[str, CoqFile]:
         files = {}
         for path in sorted(self.root.rglob("[!.]*.v")):
             module = ".".join((LIBRARY, *path.relative_to(self.root).with_suffix("").parts))
             source = Source(str(path), path.read_text("utf-8"))
             files[module] = CoqFile(module, source.text, source.span(), copied=True)
+        return files
+
+    @cached_property
+    def reexports(self) -> Mapping[str, CoqFile]:
+        """A module under each name that an earlier release had for one that has moved."""
+        path = self.root / "compat" / "moved.txt"
+        table = Source(str(path), path.read_text("utf-8") if path.is_file() else "")
+        files = {}
+        for number, line in enumerate(table.lines, 1):
+            if names := line.partition("#")[0].split():
+                old, new = (f"{LIBRARY}.{name}" for name in names)
+                files[old] = CoqFile(old, render("reexport.v.j2", new=new), table.span(number))
         return files
 
 

@@ -38,12 +38,16 @@ def write_project(root: Path, targets: Sequence[Target], library: Library) -> li
         projects = dict(sorted({**kept, **projects}.items()))
         spelt = {name: _spelling(name, logical) for name, logical in projects.items()}
         listed = [spelt[name] + "/" + rest for name, rest in sorted(t.split("/", 1) for t in texts)]
+        needed = _library_paths(texts.values(), library)
         files["_CoqProject"] = render(
             "_CoqProject.j2",
             projects={spelt[name]: logical for name, logical in projects.items()},
-            files=[*_library_paths(texts.values(), library), *listed],
+            files=[*needed, *listed],
         )
-        if not _is_library(root, library):
+        if _is_library(root, library):
+            moved = {_path(file, {}): file.text for file in library.reexports.values()}
+            files |= {path: text for path, text in moved.items() if path in needed}
+        else:
             files |= {_path(file, projects): file.text for file in library.files.values()}
         wanted: dict[str, manifest.Content | None] = {
             n: None for n in old.files if n not in earlier

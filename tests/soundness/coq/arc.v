@@ -1,6 +1,6 @@
 (** Runs the ARC client to its end, always in the first thread that can go on. *)
 Require Gen.arc.program.
-From Tied.soundness Require Import construction.
+From Tied.soundness.examples Require Import script_checkers.
 
 Notation P := Gen.arc.program.the'program.
 Notation main := (Call "main" []).

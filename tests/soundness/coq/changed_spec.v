@@ -1,6 +1,7 @@
 (** Theorem 2 needs its side condition: a committed read changes its specification. *)
 From Gen.changed_spec Require Import spec_flag spec_five audit.
-From Tied.soundness Require Import construction yc20.
+From Tied.soundness.examples Require Import script_checkers.
+From Tied.soundness Require Import yc20.
 
 Notation P := Gen.changed_spec.program.the'program.
 Notation main := (Call "main" []).

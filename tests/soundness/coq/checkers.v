@@ -1,5 +1,5 @@
 (** The checkers accept what the definitions allow, and refuse the rest. *)
-From Tied.soundness Require Import construction.
+From Tied.soundness.examples Require Import script_checkers.
 From Tied.lang Require Import notation.
 
 Definition two_threads (left right : cmd) : cmd :=

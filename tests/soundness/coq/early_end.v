@@ -1,6 +1,7 @@
 (** Theorem 2 needs its side condition: a committed load runs ahead of an [end_atomic]. *)
 From Gen.early_end Require Import spec_flag audit.
-From Tied.soundness Require Import construction yc20.
+From Tied.soundness.examples Require Import script_checkers.
+From Tied.soundness Require Import yc20.
 
 Notation P := Gen.early_end.program.the'program.
 Notation main := (Call "main" []).

@@ -1,6 +1,6 @@
 (** LB's cyclic execution is a YC20 execution, and it meets the side condition. *)
 Require Gen.load_buffering.program.
-From Tied.soundness Require Import construction.
+From Tied.soundness.examples Require Import script_checkers.
 
 Notation P := Gen.load_buffering.program.the'program.
 Notation main := (Call "main" []).

@@ -1,7 +1,8 @@
 (** Theorem 1 needs the rule that a non-atomic read takes a write that happens before it. The
     paper's own assumptions hold, for the program has no atomic location. *)
 Require Gen.thin_air.audit.
-From Tied.soundness Require Import construction c20.
+From Tied.soundness.examples Require Import script_checkers.
+From Tied.soundness Require Import c20.
 
 Notation P := Gen.thin_air.program.the'program.
 Notation main := (Call "main" []).

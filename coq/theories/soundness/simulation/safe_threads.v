@@ -1,5 +1,5 @@
 (** What safety says about the accesses of a thread in a reachable configuration. *)
-From Tied.soundness Require Export execution.
+From Tied.soundness.statement Require Export executions.
 From Tied.lang Require Export semantics.
 
 (** The cell lets thread [t] go on with [k]. *)

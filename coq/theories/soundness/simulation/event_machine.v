@@ -1,7 +1,7 @@
 (** A machine that takes one step for each event, and that the operational semantics simulates.
     The two differ in [cons]: the machine writes a block cell by cell, and the operational
     semantics allocates it whole once the last cell is written. *)
-From Tied.soundness Require Export pool.
+From Tied.soundness.simulation Require Export safe_threads.
 
 Lemma block_snoc a vs v x y :
   block a (vs ++ [v]) !! x = Some y →

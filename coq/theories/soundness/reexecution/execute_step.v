@@ -1,5 +1,5 @@
 (** An Execute step is an anchored re-execution in which all old events are determined. *)
-From Tied.soundness Require Export guided.
+From Tied.soundness.reexecution Require Export guided_order.
 
 Section execute.
   Context {P : program} {main : cmd} {E E' : execution} {e : event}.

@@ -1,6 +1,7 @@
 (** A re-execution of a grounded execution is grounded. A committed event inherits its
     grounding from the old execution; any other event gets it from sufficiency. *)
-From Tied.soundness Require Export defined guided commands.
+From Tied.soundness.simulation Require Export well_definedness.
+From Tied.soundness.reexecution Require Export guided_order command_invariants.
 
 (** [e] reads from the events [X], and these hold each release that [e] or one of them reads
     from, directly or not. This is the second case of the paper's definition. *)

@@ -1,5 +1,6 @@
-(** Grounded executions (Appendix A.3.1), and the hypotheses of the two theorems. *)
-From Tied.soundness Require Export ymm.
+(** What [race_free] assumes of an execution when it lists assumptions: the hypotheses of the two
+    theorems. No statement mentions [grounded] (Appendix A.3.1), through which they are proved. *)
+From Tied.soundness.statement Require Export yc20_model.
 
 (** [r] takes its value from [w] through atomic reads only. *)
 Definition atomic_rf (G : graph) (w r : event) : Prop := rf G w r ∧ has G is_atomic r.

@@ -1,5 +1,5 @@
 (** YC20: the executions that Execute and Re-Execute steps construct (Section 4). *)
-From Tied.soundness Require Export execution.
+From Tied.soundness.statement Require Export executions.
 
 Definition rpo_edge (G : graph) (a b : event) : Prop :=
   po G a b ∧

@@ -1,5 +1,5 @@
 (** Valid execution prefixes, and what safety says about the events that may come next. *)
-From Tied.soundness Require Export cells.
+From Tied.soundness.simulation Require Export prefix_heap.
 
 (** What all lemmas about one execution of a safe program assume. *)
 Record setting (P : program) (main : cmd) (E : execution) : Prop := {

@@ -1,5 +1,5 @@
 (** The heap that corresponds to an execution prefix: the paper's [P ∼ γ]. *)
-From Tied.soundness Require Export frontier balance.
+From Tied.soundness.simulation Require Export prefix_threads resource_balance.
 
 (** The cell that a non-atomic write leaves, and the accesses that keep it so. *)
 Definition leaves (k : access) (x : cell) : Prop :=

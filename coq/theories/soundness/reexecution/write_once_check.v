@@ -1,6 +1,6 @@
 (** A check on the text of a program that makes the side condition of Theorem 2 needless: the
     program has no non-atomic store, and frees each cell as soon as its atomic phase ends. *)
-From Tied.soundness Require Export commands.
+From Tied.soundness.reexecution Require Export command_invariants.
 
 Local Instance un_op_eq_dec : EqDecision un_op.
 Proof. solve_decision. Defined.

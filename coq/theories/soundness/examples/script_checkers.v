@@ -1,5 +1,6 @@
 (** Checkers that show a concrete execution to be one of YC20. They are meant for [vm_compute]. *)
-From Tied.soundness Require Export script commands.
+From Tied.soundness.examples Require Export scripts.
+From Tied.soundness.reexecution Require Export command_invariants.
 
 Section checkers.
   Context (E : execution).

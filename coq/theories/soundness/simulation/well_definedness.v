@@ -1,5 +1,5 @@
 (** A grounded execution of a safe program has no undefined behaviour. *)
-From Tied.soundness Require Export replay.
+From Tied.soundness.simulation Require Export grounded_prefixes.
 
 Section prefix.
   Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).

@@ -2,7 +2,7 @@
     anything is known of how it is ordered with the [begin_atomic], so the execution itself need
     not be an atomic location trace. Cutting out the phase and ordering its events after the
     [begin_atomic] gives one. *)
-From Tied.soundness Require Export order.
+From Tied.soundness.simulation Require Export happens_before.
 From Tied.spec Require Export trace.
 
 Section isolate.

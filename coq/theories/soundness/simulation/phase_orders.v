@@ -1,7 +1,7 @@
 (** Every order of the operations of an atomic phase can be run: each operation is next after
     some valid prefix that holds just the operations before it. *)
-From Tied.checker Require Import sanity.
-From Tied.soundness Require Export valid.
+From Tied.checker Require Import trace_facts.
+From Tied.soundness.simulation Require Export valid_prefixes.
 
 Section runs.
   Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).

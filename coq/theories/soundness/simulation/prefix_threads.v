@@ -1,5 +1,5 @@
 (** The machine runs the events of an execution prefix: its threads are then at the frontier. *)
-From Tied.soundness Require Export events machine.
+From Tied.soundness.simulation Require Export generated_graphs event_machine.
 
 Section frontier.
   Context (P : program) (main : cmd) (E : execution).

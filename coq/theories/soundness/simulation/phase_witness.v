@@ -1,6 +1,6 @@
 (** The trace that witnesses consistency, or grounding-consistency, for the next operation [e].
     Its events are the operations of the phase so far, [e], and all writes that feed them. *)
-From Tied.soundness Require Export runs isolate.
+From Tied.soundness.simulation Require Export phase_orders phase_graph.
 
 Section witness.
   Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).

@@ -1,5 +1,5 @@
 (** The shape of the graphs that a program generates. *)
-From Tied.soundness Require Export order.
+From Tied.soundness.simulation Require Export happens_before.
 
 Lemma elem_of_add (x e : event) (X : gset event) : x ∈ {[e]} ∪ X ↔ x = e ∨ x ∈ X.
 Proof. by rewrite elem_of_union, elem_of_singleton. Qed.

@@ -1,5 +1,5 @@
 (** What two executions share when they agree on a set of events that is closed under reads. *)
-From Tied.soundness Require Export events.
+From Tied.soundness.simulation Require Export generated_graphs.
 
 Lemma same_effect_refl f : same_effect f f.
 Proof. destruct f as [| |a []]; simpl; eauto. Qed.

@@ -1,5 +1,5 @@
 (** The main lemma of both theorems: every execution prefix whose events are grounded is valid. *)
-From Tied.soundness Require Export witness.
+From Tied.soundness.simulation Require Export phase_witness.
 
 Definition grounded_prefix (E : execution) (X : gset event) : Prop :=
   is_prefix E X ∧ ∀ e, e ∈ X → grounded E e.

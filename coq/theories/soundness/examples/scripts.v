@@ -1,7 +1,7 @@
 (** Concrete executions, given by scripts. A script names the thread of each event in turn. By
     default a read takes the latest write, and modification order is the order of the script. *)
 From Tied.checker Require Export graph.
-From Tied.soundness Require Export interpreter acyclic.
+From Tied.soundness.examples Require Export thread_interpreter acyclic_executions.
 
 Inductive cue :=
   | Go (t : tid)

@@ -1,6 +1,6 @@
 (** Runs one thread up to its next event. The number [z] is what the memory answers: the value
     of a read, the address of a block or the id of a new thread. *)
-From Tied.soundness Require Export execution.
+From Tied.soundness.statement Require Export executions.
 Local Open Scope Z_scope.
 
 Section interpreter.

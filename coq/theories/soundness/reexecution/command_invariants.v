@@ -1,5 +1,5 @@
 (** Properties of the commands that a program runs. *)
-From Tied.soundness Require Export events.
+From Tied.soundness.simulation Require Export generated_graphs.
 
 (** The atomic specifications that a command, and a whole program, name. *)
 Fixpoint cmd_specs (c : cmd) : list spec :=

@@ -1,6 +1,6 @@
 (** Execute steps alone construct every consistent execution that has no cycle of program order
     and reads-from. So YC20 has all the executions of RC11, also under the side condition. *)
-From Tied.soundness Require Export agreement.
+From Tied.soundness.reexecution Require Export shared_events.
 
 Definition edges_within (X : gset event) : gset (event * event) → gset (event * event) :=
   filter (λ p, p.1 ∈ X ∧ p.2 ∈ X).

@@ -1,6 +1,6 @@
 (** In a write-once program every value stems from an allocation, and an address is allocated
     only once. So no re-execution can let a read run ahead of the write at its root. *)
-From Tied.soundness Require Export grounding write_once.
+From Tied.soundness.reexecution Require Export grounded_again write_once_check.
 
 Section sealed.
   Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).

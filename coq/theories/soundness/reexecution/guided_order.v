@@ -1,6 +1,6 @@
 (** The order in which a re-execution adds its events respects happens-before, and every
     release that an event reads from is added before that event (Lemmas 9 to 11). *)
-From Tied.soundness Require Export agreement.
+From Tied.soundness.reexecution Require Export shared_events.
 
 (** [X] is closed under program order and forks, and holds each release that it reads from. *)
 Record settled (E : execution) (X : gset event) : Prop := {
