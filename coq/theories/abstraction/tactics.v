@@ -2,6 +2,7 @@
     linear arithmetic. *)
 From Coq Require Import Lia.
 From Tied.prelude Require Import arith.
+From Tied.abstraction Require Import splitting.
 From Tied.abstraction Require Export theorems.
 Local Open Scope Z_scope.
 
@@ -20,7 +21,8 @@ Local Ltac linear :=
   | |- True => exact Logic.I
   | H : ?P |- ?P => exact H
   | |- ?P =>
-      first [xlia zchecker | linearise; first [xlia zchecker | arith] | fail 1 "lia cannot show" P]
+      first [ sparing ltac:(first [xlia zchecker | linearise; first [xlia zchecker | arith]])
+            | fail 1 "lia cannot show" P ]
   end.
 
 (** * Linking a machine to its table *)
@@ -35,19 +37,24 @@ Local Ltac same_numbers :=
       | |- Move _ _ ?m _ _ = Move _ _ ?m _ _ => apply f_equal5; same_numbers
       end ].
 
-Local Ltac find_move Hmoves :=
+(** The last move comes first: it is the one with a long condition, if any is. [lia] would
+    multiply out the implications of [Hmoves], of which [rest] is a part. *)
+Local Ltac find_move Hmoves rest :=
   first
-    [ refine (eq_ind _ _ (proj1 Hmoves _) _ _); [arith|reduce_goal; same_numbers]
-    | find_move (proj2 Hmoves) ].
+    [ let later := constr:(proj2 rest) in find_move Hmoves later
+    | refine (eq_ind _ _ (proj1 rest _) _ _); clear Hmoves;
+      [sparing arith|reduce_goal; same_numbers] ].
 
 (** Proves [lists], given what the table says of the operation. *)
 Ltac list_moves Hpre Hpost :=
   let Hmoves := fresh "Hmoves" in
-  intros ?Q ?v Hmoves; hnf in Hmoves; unfold move_of; rewrite Hpre, Hpost;
+  intros ?Q ?v Hmoves; hnf in Hmoves; unfold move_of; rewrite Hpre, Hpost; split_long_table;
   cbn [result_fits op_reads op_written op_mode apply_update];
   repeat lazymatch goal with |- context [if ?b then _ else _] => destruct b eqn:? end;
   intros ?Hfits ?Henabled;
-  first [discriminate | by destruct Henabled | find_move Hmoves | exfalso; arith].
+  first [ discriminate | by destruct Henabled
+        | without_postponed ltac:(idtac; find_move Hmoves Hmoves)
+        | exfalso; clear Hmoves; sparing arith ].
 
 (** * Checking an invariant *)
 
