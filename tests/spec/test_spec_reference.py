@@ -9,6 +9,7 @@ from gen.coq.atomic import spec_part
 from gen.frontend.yaml import document, keys, reader
 from gen.frontend.yaml import expr_parser as parse_expr
 from gen.frontend.yaml.load import load_spec
+from gen.ir.limits import MAX_BITS
 from gen.ir.project import Project
 from gen.ir.triples import triples
 
@@ -55,6 +56,7 @@ def test_the_limits_are_the_real_ones(page):
         parse_expr.MAX_LENGTH,
         parse_expr.MAX_DEPTH,
         parse_expr.MAX_BITS,
+        MAX_BITS,
         document.MAX_ERRORS,
     ]
 
