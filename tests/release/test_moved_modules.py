@@ -1,5 +1,7 @@
 """Every module of the released Coq library is still there, under each way to require it."""
 
+from collections import Counter
+
 RELEASED = {
     "abstraction": (
         "any_monoid coherence flags ledger machine resources simulation steps tactics theorems"
@@ -26,6 +28,10 @@ RELEASED = {
 MODULES = [f"Tied.{folder}.{name}" for folder, names in RELEASED.items() for name in names.split()]
 
 
+def last_words(modules):
+    return Counter(module.rpartition(".")[2] for module in modules)
+
+
 def test_no_released_module_is_gone(library):
     assert [module for module in MODULES if module not in library.files] == []
 
@@ -34,6 +40,11 @@ def test_a_reexport_leads_from_a_released_name_to_a_written_file(library):
     assert set(library.reexports) <= set(MODULES)
     for file in library.reexports.values():
         assert file.text.split()[-1].removesuffix(".") in library.written, file.module
+
+
+def test_a_last_word_that_found_one_module_still_does(library):
+    now = last_words(library.files)
+    assert [word for word, n in last_words(MODULES).items() if n == 1 and now[word] != 1] == []
 
 
 def test_old_and_new_names_mean_the_same(coq):

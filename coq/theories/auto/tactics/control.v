@@ -1,6 +1,6 @@
 (** The tactics for loops, [fork], and paths that meet again. See [pay] for [given]. *)
 From iris.proofmode Require Import environments.
-From Tied.auto Require Export tactics.commands.
+From Tied.auto Require Export tactics.each_command.
 Local Open Scope Z_scope.
 
 Section uncurried.

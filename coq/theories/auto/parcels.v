@@ -1,2 +1,0 @@
-(** An earlier name of [transfers], which stored proofs may require. *)
-From Tied.auto Require Export transfers.
