@@ -96,17 +96,10 @@ class State:
     def entails(self, condition: Expr) -> bool:
         if (value := constant_value(substitute(condition, self.definitions))) is not None:
             return bool(value)
-        # With constants in place, a shift or a mask by a known amount is linear.
-        constants = {x: e for x, e in self.definitions.items() if isinstance(e, Num)}
         needed = logic.relevant(self.facts, variables(condition))
         near = [logic.nearest(needed, condition, _NEAR)] if len(needed) > 2 * _NEAR else []
-        return any(
-            self.context.oracle.entails(
-                (substitute(fact.condition, constants) for fact in facts),
-                substitute(condition, constants),
-            )
-            for facts in (*near, needed)
-        )
+        possible = self.context.oracle.possible
+        return not all(possible(self._question(x, negate(condition))) for x in (*near, needed))
 
     def refutes(self, condition: Expr) -> bool:
         return self.entails(negate(condition))
@@ -117,9 +110,9 @@ class State:
             return False
         facts = logic.relevant(self.facts, variables(condition))
         if self.context.thorough:
-            return self.context.oracle.possible([condition, *(fact.condition for fact in facts)])
-        near = (fact.condition for fact in logic.nearest(facts, condition, _NEAR))
-        return self.context.oracle.possible(map(logic.without_products, [condition, *near]))
+            return self.context.oracle.possible(self._question(facts, condition))
+        near = self._question(logic.nearest(facts, condition, _NEAR), condition)
+        return self.context.oracle.possible(map(logic.without_products, near))
 
     def knows(self, term: a.Argument) -> bool:
         """Whether all its variables are in the Coq context."""
@@ -165,6 +158,11 @@ class State:
             message += f"; {limit}, and counts as unknown"
         diagnostic = Diagnostic(span or self.span, message, notes=notes + self.advice)
         return Unprovable(diagnostic, limited=bool(place))
+
+    def _question(self, facts: Iterable[Fact], condition: Expr) -> list[Expr]:
+        """With constants in place, a shift or a mask by a known amount is linear."""
+        constants = {x: e for x, e in self.definitions.items() if isinstance(e, Num)}
+        return [substitute(e, constants) for e in (*(fact.condition for fact in facts), condition)]
 
     def _assuming(self, fact: Fact) -> State:
         state = replace(self, facts=(*self.facts, fact))
