@@ -10,7 +10,6 @@ from gen.coq import names
 from gen.coq.plan import Link, Ref, goal_name, obligation_key, theorem_name
 from gen.ir import calls, walk
 from gen.ir import commands as c
-from gen.ir.assertions import Assertion
 from gen.ir.checks.program import may_be
 from gen.ir.program import MAIN, Function
 from gen.ir.project import Project
@@ -22,13 +21,6 @@ LemmaName = tuple[str, str]
 def callees(function: Function) -> list[str]:
     """In the order in which a goal assumes their contracts."""
     return sorted(calls.callees(function))
-
-
-def stated(project: Project, function: Function) -> list[Assertion]:
-    """Its contract, its callees', and the annotations in its body."""
-    involved = [function, *(project.functions[name] for name in callees(function))]
-    contracts = [assertion for f in involved for assertion in (f.requires, f.ensures)]
-    return [*contracts, *filter(None, map(walk.annotation, walk.subcommands(function.body)))]
 
 
 def possible_lemmas(project: Project, function: Function) -> list[LemmaName]:

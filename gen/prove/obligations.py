@@ -18,7 +18,7 @@ from gen.ir.project import Project
 from gen.ir.properties import is_low_level
 from gen.prove import linking
 from gen.prove.emit import program_files, protocol_files
-from gen.prove.execute.functions import FunctionProof, prove
+from gen.prove.execute.functions import FunctionProof, prove, stated
 from gen.prove.logic import Oracle, OutOfTime
 from gen.prove.protocols.layout import lay_out
 from gen.prove.state.context import Context
@@ -103,8 +103,8 @@ def _search(
     project = context.project
     if f"fn.{function.name}" in by_hand:
         return Unattempted("it has a hand-written proof")
-    stated = linking.stated(project, function)
-    if any(isinstance(part, LowLevel) for x in stated for part in walk.subassertions(x)):
+    parts = (part for x in stated(project, function) for part in walk.subassertions(x))
+    if any(isinstance(part, LowLevel) for part in parts):
         return _BY_HAND
     try:
         return prove(function, context)

@@ -43,7 +43,7 @@ def failures(part):
 
 
 def search(path):
-    return program_part(load_project(path), timeout=60)
+    return program_part(load_project(path))
 
 
 def rejected_by_coq(path, build_coq):

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from effort import effort
-from proving import PROGRAMS, SPECS, edited, example, search, write_spec
+from proving import PROGRAMS, ROOT, SPECS, edited, example, search, write_spec
 
 from gen import api
 from gen.coq import layout
@@ -13,6 +13,13 @@ from gen.coq import layout
 def file_of(path, name):
     (file,) = (file for file in search(path).files if file.module.endswith(f".{name}"))
     return file
+
+
+def test_the_search_knows_nothing_of_coq():
+    search_files = [x for x in (ROOT / "gen/prove").glob("*/*.py") if x.parent.name != "emit"]
+    assert len(search_files) > 20
+    for file in search_files:
+        assert not re.search(r"gen\.coq|import.* (emit|linking)|\.emit\S* import", file.read_text())
 
 
 def test_drop_is_printed_whole_and_proved_in_few_lines():

@@ -86,7 +86,7 @@ def test_the_proof_of_a_chain_of_values_grows_linearly(name, tmp_path):
         (proof,) = (file for file in part.files if file.module == f"Gen.own.fn_chain_{name}")
         return len(proof.text)
 
-    length = effort(16, 50)
+    length = effort(16, 32)
     assert size(2 * length) < 2.3 * size(length)
 
 

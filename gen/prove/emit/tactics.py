@@ -15,6 +15,9 @@ from gen.prove.protocols.layout import Transfer
 from gen.prove.state import steps as s
 from gen.prove.state.chunks import content
 
+_LAWS: dict[s.Law, str] = {"nonnegative": "token_nonneg", "agree": "pointsto_same"}
+_LAWS |= {"positive": "pointsto_positive", "apart": "pointsto_apart"}
+
 
 def transfer(value: Transfer) -> str:
     return f"(Transfer {coq.amounts(value.tokens)} {coq.strings(value.resources)})"
@@ -82,7 +85,7 @@ def tactics(step: s.Step, printer: Printer, using: Shield) -> Script:
                 " ".join(x.name for x in chunks),
                 f"; [{using('same')}|]" * (len(chunks) > 1),
             )
-            return [f'iDestruct ({law} with "{held}") as %{fact.name}{side}']
+            return [f'iDestruct ({_LAWS[law]} with "{held}") as %{fact.name}{side}']
         case s.Divide():
             return [using(_divide(step, printer))]
         case s.Borrow(token, resource, loan, patterns):

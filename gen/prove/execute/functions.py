@@ -8,10 +8,9 @@ from dataclasses import dataclass, replace
 from gen.base.diagnostics import Diagnostic
 from gen.base.source import Span
 from gen.ir import assertions as a
-from gen.ir import walk
+from gen.ir import calls, walk
 from gen.ir.program import RESULT, Function
 from gen.ir.project import Project
-from gen.prove import linking
 from gen.prove.entail.consume import require
 from gen.prove.execute import commands, joins
 from gen.prove.execute.control import conclude
@@ -55,9 +54,16 @@ def _progress(function: Function, failure: Unprovable) -> tuple[int, ...]:
     return at_the_end, span.line, span.column, failure.limited
 
 
+def stated(project: Project, function: Function) -> list[a.Assertion]:
+    """Its contract, its callees', and the annotations in its body."""
+    involved = [function, *(project.functions[name] for name in calls.callees(function))]
+    contracts = [assertion for f in involved for assertion in (f.requires, f.ensures)]
+    return [*contracts, *filter(None, map(walk.annotation, walk.subcommands(function.body)))]
+
+
 def _mentioned(function: Function, project: Project) -> frozenset[str]:
     """The predicates and protocols that its annotations and its callees' contracts lead to."""
-    pending, found = linking.stated(project, function), set[str]()
+    pending, found = stated(project, function), set[str]()
     while pending:
         for name in set(walk.definitions_used(pending.pop())) - found:
             found.add(name)

@@ -17,7 +17,7 @@ _NEIGHBOURS = 8  # a new cell is told apart from so many: all pairs would drown 
 
 def add(state: State, chunk: Chunk) -> State:
     if isinstance(chunk.atom, a.Tokens) and not isinstance(chunk.atom.count, Num):
-        state = _learn(state, "token_nonneg", logic.at_most(logic.ZERO, chunk.atom.count), chunk)
+        state = _learn(state, "nonnegative", logic.at_most(logic.ZERO, chunk.atom.count), chunk)
     return _join(separate(state, chunk).having(chunk), chunk)
 
 
@@ -38,12 +38,12 @@ def separate(state: State, chunk: Chunk) -> State:
     cell = chunk.atom
     if not (state.context.thorough and isinstance(cell, a.PointsTo)):
         return state
-    state = _learn(state, "pointsto_positive", Binary("<", logic.ZERO, cell.address), chunk)
+    state = _learn(state, "positive", Binary("<", logic.ZERO, cell.address), chunk)
     cells = [(c, c.atom.address) for c in state.chunks if isinstance(c.atom, a.PointsTo)]
     for other, address in cells[-_NEIGHBOURS:]:
         if a.WHOLE in (chunk.share, other.share) and not state.difference(cell.address, address):
             pair = sorted((chunk, other), key=lambda c: c.share != a.WHOLE)
-            state = _learn(state, "pointsto_apart", Binary("!=", cell.address, address), *pair)
+            state = _learn(state, "apart", Binary("!=", cell.address, address), *pair)
     return state
 
 
@@ -68,7 +68,7 @@ def _join(state: State, new: Chunk) -> State:
         same = list(equations(old.atom, new.atom))
         if isinstance(old.atom, a.PointsTo) and not state.equal(content(old), content(new)):
             agree = logic.equals(content(new), content(old))
-            state = _learn(state, "pointsto_same", agree, old, new, by=same[0])
+            state = _learn(state, "agree", agree, old, new, by=same[0])
         if isinstance(old.atom, a.Tokens):
             count = logic.plus(content(old), content(new))
             whole = replace(old, atom=replace(old.atom, count=count))

@@ -20,7 +20,7 @@ Pattern: TypeAlias = "str | Fact | a.Param | tuple[Pattern, ...]"
 """Names a hypothesis, a fact, a variable, or the parts of a conjunction or an existential."""
 
 Accessing = Literal["load", "store", "free", "end_atomic"]
-Law = Literal["token_nonneg", "pointsto_positive", "pointsto_apart", "pointsto_same"]
+Law = Literal["nonnegative", "positive", "apart", "agree"]
 
 
 class Introduce(NamedTuple):
