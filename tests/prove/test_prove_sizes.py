@@ -145,4 +145,4 @@ def test_the_command_limits_the_search(tmp_path, run_gen):
     branches = "".join(f"  if x & {1 << i} then cons({i});\n" for i in range(40))
     path = write_spec(tmp_path, f"fn paths(x) {{\n{branches}}}\n")
     done = run_gen("check", path, "--timeout", "1")
-    assert "own.tied:1:4: " in done.stderr and "ran out of time after 1 s" in done.stderr
+    assert "own.tied:1:1: " in done.stderr and "ran out of time after 1 s" in done.stderr
