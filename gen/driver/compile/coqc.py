@@ -22,7 +22,7 @@ FLAGS = ("-q", "-noglob", "-color", "no", *_LOAD_PATH)
 # heap that is large from the start and in huge pages, saves both time and memory.
 _TUNING = {"OCAMLRUNPARAM": "s=8M,h=64M,o=300,a=2", "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
 # A very long proof has so much live data that room for three times as much garbage is too dear.
-_LONG_FILE = 40_000
+_LONG_FILE = 20_000
 _LONG_TUNING = {"OCAMLRUNPARAM": "s=8M,h=64M,o=120,a=2"}
 # Coq rewinds a file that does not start with a byte-order mark, and a pipe cannot be rewound.
 _EMPTY_SCRIPT = "\N{BYTE ORDER MARK}".encode()
