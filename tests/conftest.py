@@ -7,6 +7,7 @@ A test that runs Coq has the mark `coq`, which `make quick` leaves out. The fixt
 give it that mark. Any other test finds a decoy on its PATH, and fails if it runs that.
 """
 
+import gc
 import json
 import os
 import subprocess
@@ -34,6 +35,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    gc.set_threshold(100_000, 20, 20)  # as the command does
     scratch = tempfile.TemporaryDirectory()
     config.add_cleanup(scratch.cleanup)
     folder = config.stash[DECOY] = Path(scratch.name)

@@ -36,7 +36,9 @@ def first_method(system, **wanted):
 
 @pytest.mark.parametrize(
     ("one", "step", "form"),
-    [(0, 1, "paper"), (0, -1, "prefix"), (2, 2, "paper"), (1, 4, "prefix"), (-5, -3, "paper")]
+    [(0, 1, "paper"), (0, -1, "prefix"), (2, 2, "paper"), (1, 4, "prefix"), (-5, -3, "paper")][
+        :: effort(5, 1)
+    ]
     + [(2**32, 2**32, "prefix")],
 )
 def test_a_count_may_start_anywhere_and_move_in_any_steps(no_cache, one, step, form):

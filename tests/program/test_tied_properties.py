@@ -116,7 +116,7 @@ LIMITS = {
 }
 
 
-@pytest.mark.parametrize("name", LIMITS)
+@pytest.mark.parametrize("name", [*LIMITS][:: effort(4, 1)])
 def test_each_limit(name):
     make, inside, outside = LIMITS[name]
     program = parse(make(inside))
@@ -150,6 +150,7 @@ def test_huge_input_is_refused_under_a_cap_on_time_and_memory(tmp_path, reposito
         function("x;" * 49_000),
         "const N = 1 << (1 << 60)",
     ]
+    texts = texts[:: effort(3, 1)]
     for index, text in enumerate(texts):
         (tmp_path / f"{index}.tied").write_text(text)
         (tmp_path / f"{index}.yaml").write_text(f"{SPEC}program: {index}.tied\n")

@@ -3,6 +3,7 @@
 import resource
 
 import pytest
+from effort import effort
 from spec_samples import COUNTER, edited, errors, parse, with_operations
 
 from gen.base.diagnostics import InputError
@@ -169,7 +170,7 @@ TOO_LARGE = {
 }
 
 
-@pytest.mark.parametrize("what", TOO_LARGE)
+@pytest.mark.parametrize("what", [*TOO_LARGE][:: effort(4, 1)])
 def test_limits_hold_under_a_cap_on_time_and_memory(what, run_gen, tmp_path):
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))

@@ -3,10 +3,12 @@
 import copy
 import json
 from importlib.resources import files
+from itertools import islice
 
 import jsonschema
 import pytest
 import yaml
+from effort import effort
 from spec_samples import edited, operation, parse
 
 from gen.base.diagnostics import InputError
@@ -74,7 +76,7 @@ def test_it_accepts_whatever_the_loader_accepts():
     )
     document = yaml.safe_load(text)
     verdicts = set()
-    for mutant in _mutants(document, document):
+    for mutant in islice(_mutants(document, document), 0, None, effort(5, 1)):
         try:
             parse(json.dumps(mutant))
         except InputError:
