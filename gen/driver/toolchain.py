@@ -41,7 +41,9 @@ class Coq:
         """`coqchk` of the same installation."""
         program, *subcommand = self.compiler
         if subcommand:
-            return program, "check"
+            # `rocq` looks for its checker beside the path that it is called by.
+            real = Path(program).resolve()
+            return str(real) if real.name == "rocq" else program, "check"
         found = shutil.which("coqchk", path=os.path.dirname(program)) or shutil.which("coqchk")
         if found is None:
             raise ToolchainError(f"Coq's `coqchk` is missing\n{INSTALL}")
