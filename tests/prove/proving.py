@@ -1,5 +1,6 @@
 """The prover's verdicts without Coq, and a cheap way to have Coq check its scripts."""
 
+import re
 from bisect import bisect_right
 from dataclasses import replace
 from itertools import accumulate
@@ -85,10 +86,14 @@ def _is_script(file):
 def _joined(scripts):
     """One module for each script, and the line on which each starts.
 
-    A `Require` inside a module imports for that module alone, so no script sees more than it
-    would in a file of its own.
+    Each imports for itself alone, so no script sees more names than in a file of its own. The
+    `Require`s come first: inside a module, Rocq 9 loses track of the aliases in `Z`.
     """
-    texts = [f"Module script{n}.\n{file.text}\nEnd script{n}.\n" for n, file in enumerate(scripts)]
+    imports = (re.search(r"^Require Import (.*?)\.$", x.text, re.M | re.S)[1] for x in scripts)
+    required = " ".join(dict.fromkeys(name for names in imports for name in names.split()))
+    bodies = (file.text.replace("Require Import", "Import") for file in scripts)
+    texts = [f"Module script{n}.\n{body}\nEnd script{n}.\n" for n, body in enumerate(bodies)]
+    texts[0] = f"Require {required}. {texts[0]}"
     starts = list(accumulate((text.count("\n") for text in texts[:-1]), initial=1))
     module = f"{scripts[0].module.rpartition('.')[0]}.scripts"
     return replace(scripts[0], module=module, text="".join(texts), origins={}), starts
