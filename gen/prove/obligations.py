@@ -7,19 +7,9 @@ from math import inf
 from time import monotonic
 
 from gen.base.diagnostics import Diagnostic
-from gen.coq import names
+from gen.coq import names, plan
 from gen.coq.assertions import Printer
-from gen.coq.plan import (
-    Attempt,
-    Failure,
-    Link,
-    Obligation,
-    Part,
-    Proof,
-    Ref,
-    Unattempted,
-    theorem_name,
-)
+from gen.coq.plan import Attempt, Failure, Link, Obligation, Part, Proof, Ref, Unattempted
 from gen.coq.render import render
 from gen.ir import walk
 from gen.ir.assertions import LowLevel
@@ -28,7 +18,7 @@ from gen.ir.project import Project
 from gen.ir.properties import is_low_level
 from gen.prove import linking
 from gen.prove.emit import program_files, protocol_files
-from gen.prove.execute.functions import FunctionProof, prove
+from gen.prove.execute.functions import FunctionProof, prove, stated
 from gen.prove.logic import Oracle, OutOfTime
 from gen.prove.protocols.layout import lay_out
 from gen.prove.state.context import Context
@@ -42,23 +32,27 @@ _BY_HAND = Unattempted("its low-level assertions need a hand-written proof")
 
 
 def program_part(project: Project, by_hand: Collection[str] = (), timeout: float = inf) -> Part:
-    """No proof is sought for the obligations `by_hand`. `timeout` is for each function."""
+    """No proof is sought for the obligations `by_hand`. `timeout` is for each other search."""
     program = project.program
     if program is None:
         return Part()
     with Session() as session:
-        oracle = Oracle(session)
+
+        def oracle() -> Oracle:
+            return Oracle(session, monotonic() + timeout)
+
         layouts = {
-            name: lay_out(protocol, project.atomics[protocol.atomic], oracle)
+            name: lay_out(protocol, project.atomics[protocol.atomic], oracle())
             for name, protocol in project.protocols.items()
         }
         resources = (pool.resource for layout in layouts.values() for pool in layout.pools)
         printer = Printer(project, {**project.predicates, **{p.name: p for p in resources if p}})
-        searched: dict[str, FunctionProof | Attempt] = {}
-        for name, function in program.functions.items():
-            limited = Oracle(session, monotonic() + timeout)
-            context = Context(project, layouts, printer.predicates, limited)
-            searched[name] = _search(function, by_hand, context, timeout)
+        searched = {
+            name: _search(
+                f, by_hand, Context(project, layouts, printer.predicates, oracle()), timeout
+            )
+            for name, f in program.functions.items()
+        }
 
     texts = {name: program_files.function_text(f, printer) for name, f in project.functions.items()}
     possible = {name: linking.possible_lemmas(project, f) for name, f in program.functions.items()}
@@ -96,7 +90,11 @@ def program_part(project: Project, by_hand: Collection[str] = (), timeout: float
     if MAIN in program.functions:
         obligations.append(_safe(project, program.functions[MAIN], linker.key(MAIN)))
     proofs = (found for found in searched.values() if isinstance(found, FunctionProof))
-    return Part(tuple(files), tuple(obligations), tuple(w for p in proofs for w in p.warnings))
+    late = f"the search for this protocol's invariant ran out of time after {timeout:g} s"
+    hurried = (layouts[name].protocol.span for name in program.protocols if layouts[name].hurried)
+    warnings = [Diagnostic(span, late, "warning", ("raise `--timeout`",)) for span in hurried]
+    warnings += (warning for proof in proofs for warning in proof.warnings)
+    return Part(tuple(files), tuple(obligations), tuple(warnings))
 
 
 def _search(
@@ -105,8 +103,8 @@ def _search(
     project = context.project
     if f"fn.{function.name}" in by_hand:
         return Unattempted("it has a hand-written proof")
-    stated = linking.stated(project, function)
-    if any(isinstance(part, LowLevel) for x in stated for part in walk.subassertions(x)):
+    parts = (part for x in stated(project, function) for part in walk.subassertions(x))
+    if any(isinstance(part, LowLevel) for part in parts):
         return _BY_HAND
     try:
         return prove(function, context)
@@ -142,5 +140,5 @@ def _safe(project: Project, main: Function, key: str) -> Obligation:
         None,
         None,
         (key,),
-        Link(_ADEQUACY, ("_", "_", "_", theorem_name(key), Link(Ref(module, "link'safe")))),
+        Link(_ADEQUACY, ("_", "_", "_", plan.theorem_name(key), Link(Ref(module, "link'safe")))),
     )

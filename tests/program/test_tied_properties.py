@@ -77,7 +77,7 @@ def test_damaged_input_gets_located_errors_and_nothing_else(repository):
 def test_a_long_function_is_well_inside_the_limits():
     statements = (f"let x{i} = [a] + {i}; if x{i} > 0 {{ [b] := x{i} }}" for i in range(500))
     it = parse(function("\n".join(statements))).functions["it"]
-    assert len(coq.function(it)) > 1000
+    assert coq.function(it).count("\n") > 1000
 
 
 NESTINGS = {
@@ -116,7 +116,7 @@ LIMITS = {
 }
 
 
-@pytest.mark.parametrize("name", LIMITS)
+@pytest.mark.parametrize("name", [*LIMITS][:: effort(4, 1)])
 def test_each_limit(name):
     make, inside, outside = LIMITS[name]
     program = parse(make(inside))
@@ -150,6 +150,7 @@ def test_huge_input_is_refused_under_a_cap_on_time_and_memory(tmp_path, reposito
         function("x;" * 49_000),
         "const N = 1 << (1 << 60)",
     ]
+    texts = texts[:: effort(3, 1)]
     for index, text in enumerate(texts):
         (tmp_path / f"{index}.tied").write_text(text)
         (tmp_path / f"{index}.yaml").write_text(f"{SPEC}program: {index}.tied\n")

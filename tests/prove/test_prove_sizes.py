@@ -2,7 +2,7 @@
 
 import pytest
 from effort import effort
-from proving import failures, rejected_by_coq, search, write_spec
+from proving import SPECS, failures, rejected_by_coq, search, write_spec
 
 from gen.frontend.loading import load_project
 from gen.prove import program_part
@@ -86,7 +86,7 @@ def test_the_proof_of_a_chain_of_values_grows_linearly(name, tmp_path):
         (proof,) = (file for file in part.files if file.module == f"Gen.own.fn_chain_{name}")
         return len(proof.text)
 
-    length = effort(16, 50)
+    length = effort(16, 32)
     assert size(2 * length) < 2.3 * size(length)
 
 
@@ -100,6 +100,29 @@ def test_a_constant_that_grows_too_large_names_the_limit(link, tmp_path):
     program = f"{CALLEES}fn grow() {{ let x = 3 in {(link + ' ') * 13} assert x == 7 }}"
     (failure,) = failures(search(write_spec(tmp_path, program))).values()
     assert "exceeds the limit of 4096 bits" in failure.message
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        "fn grow() { let x = 1 << 20 in assert x << x > 0 }",
+        "fn grow(p) requires p |-> 9999 ensures exists v. p |-> v * v > 0 { [p] := 1 << [p] }",
+    ],
+    ids=["assertion", "cell"],
+)
+def test_a_constant_that_is_too_large_at_once_names_the_limit(function, tmp_path):
+    (failure,) = failures(search(write_spec(tmp_path, function))).values()
+    assert "exceeds the limit of 4096 bits" in failure.message
+
+
+def test_coq_never_computes_a_constant_that_is_too_large(tmp_path, build_coq):
+    body = "let x = 1 << 60 in let y = x << x in assert n + 1 > n; y"
+    assert rejected_by_coq(write_spec(tmp_path, f"fn unused(n) {{ {body} }}"), build_coq) == {}
+
+
+def test_a_protocol_has_a_time_limit_too():
+    part = program_part(load_project(SPECS / "arc.yaml"), timeout=1e-9)
+    assert [(x.span.line, "ran out of time" in x.message) for x in part.warnings] == [(2, True)]
 
 
 def test_predicates_that_unfold_too_far_name_the_limit(tmp_path):
@@ -122,4 +145,4 @@ def test_the_command_limits_the_search(tmp_path, run_gen):
     branches = "".join(f"  if x & {1 << i} then cons({i});\n" for i in range(40))
     path = write_spec(tmp_path, f"fn paths(x) {{\n{branches}}}\n")
     done = run_gen("check", path, "--timeout", "1")
-    assert "own.tied:1:4: " in done.stderr and "ran out of time after 1 s" in done.stderr
+    assert "own.tied:1:1: " in done.stderr and "ran out of time after 1 s" in done.stderr

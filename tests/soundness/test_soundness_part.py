@@ -98,7 +98,7 @@ def test_coq_accepts_the_step_from_safety(coq, tmp_path, model, atomics, begun, 
     assert len(parts[-1].obligations[0].needs) == needs
     text = f"""
     From Gen.main Require Import program.
-    From Tied.soundness Require Import grounded.
+    From Tied.soundness.statement Require Import side_conditions.
     Check eq_refl : statement'race_free = {statement} the'program (Call "main" []).
     """
     outcome = coq(text, assemble(project, parts, read_handwritten(project)).files.values())
@@ -155,7 +155,7 @@ def test_python_and_coq_agree_on_which_commands_are_write_once(coq):
     assert 80 < sum(verdicts) < 320
     lines = ["From Tied Require Import soundness.write_once lang.notation."]
     for sample, verdict in zip(samples, verdicts, strict=True):
-        term = printing.text(printing.command(sample))
+        term = printing.command(sample)
         lines.append(f"Check eq_refl : cmd_write_once ({term})%E = {str(verdict).lower()}.")
     outcome = coq("\n".join(lines))
     assert outcome.ok, outcome.output[-2000:]

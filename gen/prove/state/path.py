@@ -17,7 +17,7 @@ from gen.ir.show import show
 from gen.prove import logic
 from gen.prove.logic import Fact
 from gen.prove.protocols.layout import Instance
-from gen.prove.state.chunks import Chunk, Loan, names_in
+from gen.prove.state.chunks import Chunk, Loan, content, names_in
 from gen.prove.state.context import Context
 from gen.prove.state.failures import Unprovable
 from gen.prove.state.steps import Contradict, Entry, Introduce, Step
@@ -47,11 +47,15 @@ class State:
     oversized: Span | None = None  # where a value was forgotten for its size
 
     def step(self, step: Step, *conditions: Expr, about: Sequence[Expr] = ()) -> State:
-        """Coq has to prove the `conditions`, and perhaps others that are `about` these terms."""
+        """Coq has to prove the `conditions`, and perhaps others that are `about` these terms.
+
+        `TRUE` stands for one that takes arithmetic, even if the others do not.
+        """
         self.context.oracle.watch()
         goals = [x for x in conditions if not logic.is_reflexive(x)]
         facts = None
-        if (goals or about) and sum(x.weight for x in self.facts[: _CROWDED + 1]) > _CROWDED:
+        crowded = self.oversized or sum(x.weight for x in self.facts[: _CROWDED + 1]) > _CROWDED
+        if crowded and (goals or about):
             facts = tuple(self._support(conjoin(goals), about))
         return replace(self, last=Entry(step, self.span, self.thread, facts, self.last))
 
@@ -92,17 +96,10 @@ class State:
     def entails(self, condition: Expr) -> bool:
         if (value := constant_value(substitute(condition, self.definitions))) is not None:
             return bool(value)
-        # With constants in place, a shift or a mask by a known amount is linear.
-        constants = {x: e for x, e in self.definitions.items() if isinstance(e, Num)}
         needed = logic.relevant(self.facts, variables(condition))
         near = [logic.nearest(needed, condition, _NEAR)] if len(needed) > 2 * _NEAR else []
-        return any(
-            self.context.oracle.entails(
-                (substitute(fact.condition, constants) for fact in facts),
-                substitute(condition, constants),
-            )
-            for facts in (*near, needed)
-        )
+        possible = self.context.oracle.possible
+        return not all(possible(self._question(x, negate(condition))) for x in (*near, needed))
 
     def refutes(self, condition: Expr) -> bool:
         return self.entails(negate(condition))
@@ -113,9 +110,9 @@ class State:
             return False
         facts = logic.relevant(self.facts, variables(condition))
         if self.context.thorough:
-            return self.context.oracle.possible([condition, *(fact.condition for fact in facts)])
-        near = (fact.condition for fact in logic.nearest(facts, condition, _NEAR))
-        return self.context.oracle.possible(map(logic.without_products, [condition, *near]))
+            return self.context.oracle.possible(self._question(facts, condition))
+        near = self._question(logic.nearest(facts, condition, _NEAR), condition)
+        return self.context.oracle.possible(map(logic.without_products, near))
 
     def knows(self, term: a.Argument) -> bool:
         """Whether all its variables are in the Coq context."""
@@ -145,7 +142,7 @@ class State:
         yield from (chunk for chunk, own in unclear if self.equal(own, address))
 
     def failure(
-        self, message: str, *notes: str, about: Iterable[Expr] = (), span: Span | None = None
+        self, message: str, *notes: str, about: Sequence[Expr] = (), span: Span | None = None
     ) -> Unprovable:
         held = [show(chunk.assertion) for chunk in self.chunks]
         held += [f"{show(loan.tokens)} (its share is lent out)" for loan in self.loans]
@@ -154,18 +151,25 @@ class State:
         notes += (f"held: {' * '.join(held) or 'nothing'}",)
         if known:
             notes += (f"known: {', '.join(['...'] * (len(known) > 8) + known[-8:])}",)
-        if self.oversized:
-            limit = f"a value in line {self.oversized.line} exceeds the limit of {MAX_BITS} bits"
+        terms = (*about, *(content(x) for x in self.chunks if isinstance(x.atom, a.PointsTo)))
+        here = any(logic.overflows(substitute(e, self.definitions)) for e in terms)
+        if place := self.oversized or (here and self.span):
+            limit = f"a value in line {place.line} exceeds the limit of {MAX_BITS} bits"
             message += f"; {limit}, and counts as unknown"
         diagnostic = Diagnostic(span or self.span, message, notes=notes + self.advice)
-        return Unprovable(diagnostic, limited=bool(self.oversized))
+        return Unprovable(diagnostic, limited=bool(place))
+
+    def _question(self, facts: Iterable[Fact], condition: Expr) -> list[Expr]:
+        """With constants in place, a shift or a mask by a known amount is linear."""
+        constants = {x: e for x, e in self.definitions.items() if isinstance(e, Num)}
+        return [substitute(e, constants) for e in (*(fact.condition for fact in facts), condition)]
 
     def _assuming(self, fact: Fact) -> State:
         state = replace(self, facts=(*self.facts, fact))
         match fact.condition:
             case Binary("==", Var(name), stated) if name not in self.definitions:
                 value = self.resolved(stated)
-                if not variables(value) and constant_value(value) is None:
+                if not variables(value) and logic.overflows(value):
                     return replace(self, oversized=self.oversized or self.span)
                 if not isinstance(stated, Num | Var) and stated not in self.named:
                     state = replace(state, named={**self.named, stated: Var(name)})

@@ -1,0 +1,100 @@
+(** What two executions share when they agree on a set of events that is closed under reads. *)
+From Tied.soundness.simulation Require Export generated_graphs.
+
+Lemma same_effect_refl f : same_effect f f.
+Proof. destruct f as [| |a []]; simpl; eauto. Qed.
+
+Lemma same_effect_sym f f' : same_effect f f' → same_effect f' f.
+Proof. destruct f as [| |a []]; simpl; first [intros ->|intros [? ->]]; simpl; eauto. Qed.
+
+Lemma same_effect_label f f' : same_effect f f' → label_of f' = label_of f.
+Proof. destruct f as [| |a []]; simpl; first [intros ->|intros [? ->]]; done. Qed.
+
+(** [g] takes the events [C] of [E] to events of [E'] that do the same and read the same. *)
+Record embeds (C : gset event) (g : event → event) (E E' : execution) : Prop := {
+  embeds_effect e : e ∈ C → ∃ f f', does E e f ∧ does E' (g e) f' ∧ same_effect f f';
+  embeds_rf w r : r ∈ C → rf E w r → w ∈ C ∧ rf E' (g w) (g r);
+  embeds_po a b : a ∈ C → b ∈ C → po E a b → po E' (g a) (g b);
+}.
+
+Lemma commits_embeds (E E' : execution) old C D :
+  consistent E → consistent E' → commits E E' old C D → embeds C old E' E.
+Proof.
+  intros Hcon Hcon' [[_ Heffect Hpo Hrf _] Hsource _ _ _ _]. split.
+  - intros e (f & f' & ? & ? & ?%same_effect_sym)%Heffect. eauto.
+  - intros w r Hr Hwr. destruct (Heffect r Hr) as (f & f' & Hf & Hf' & Hsame%same_effect_label).
+    destruct (con_rf_complete E Hcon (old r)) as [w0 Hw0].
+    { rewrite (does_has _ _ _ _ Hf), <-Hsame, <-(does_has _ _ _ _ Hf'). by eapply rf_read. }
+    destruct (Hsource w0 r) as (w' & ? & <-); [done..|].
+    rewrite (rf_unique E' Hcon' w w' r); [done..|]. by apply Hrf.
+  - intros a b ??. by apply Hpo.
+Qed.
+
+Section embeds.
+  Context {C : gset event} {g : event → event} {E E' : execution} (Hembeds : embeds C g E E').
+  Local Set Default Proof Using "All".
+
+  Lemma embeds_does e f : e ∈ C → does E e f → ∃ f', does E' (g e) f' ∧ same_effect f f'.
+  Proof. intros (? & f' & ? & ? & ?)%(embeds_effect _ _ _ _ Hembeds) ?. same_does. eauto. Qed.
+
+  Lemma embeds_did e f' : e ∈ C → does E' (g e) f' → ∃ f, does E e f ∧ same_effect f' f.
+  Proof.
+    intros (f & ? & ? & ? & ?%same_effect_sym)%(embeds_effect _ _ _ _ Hembeds) ?. same_does. eauto.
+  Qed.
+
+  Lemma embeds_inspects e a k :
+    e ∈ C → does E e (At a k) → inspects k → ∃ k', does E' (g e) (At a k') ∧ inspects k'.
+  Proof.
+    intros He (f & ? & Hsame)%(embeds_does _ _ He) ?.
+    destruct k; try done; [|destruct Hsame as [? Hsame]]; simpl in Hsame; subst f; by eexists.
+  Qed.
+
+  Lemma embeds_label e : e ∈ C → g_lab E' !! g e = g_lab E !! e.
+  Proof.
+    intros (f & f' & ->%does_label & ->%does_label & Hsame)%(embeds_effect _ _ _ _ Hembeds).
+    by rewrite (same_effect_label _ _ Hsame).
+  Qed.
+
+  Lemma embeds_has P e : e ∈ C → has E P e → has E' P (g e).
+  Proof. intros. unfold has. by rewrite embeds_label. Qed.
+
+  Lemma embeds_events e : e ∈ C → e ∈ x_events E ∧ g e ∈ x_events E'.
+  Proof.
+    intros (? & ? & ? & ? & _)%(embeds_effect _ _ _ _ Hembeds). rewrite !elem_of_x_events. eauto.
+  Qed.
+
+  Lemma embeds_chain w r : tc (rf E) w r → r ∈ C → w ∈ C ∧ tc (rf E') (g w) (g r).
+  Proof.
+    induction 1 as [w r Hrf|w u r Hrf _ IH]; intros Hr; [|destruct (IH Hr)];
+      apply (embeds_rf _ _ _ _ Hembeds) in Hrf as [??]; eauto using tc_once, tc_l.
+  Qed.
+
+  Lemma embeds_feeds w r : feeds E w r → r ∈ C → w ∈ C ∧ feeds E' (g w) (g r).
+  Proof.
+    induction 1 as [|w u r [Hrf ?] _ IH]; intros Hr; [split; [done|apply rtc_refl]|].
+    destruct (IH Hr). apply (embeds_rf _ _ _ _ Hembeds) in Hrf as [??]; [|done].
+    split; [done|]. eapply rtc_l; [|done]. split; [done|by apply embeds_has].
+  Qed.
+
+  (** Happens-before carries over within a prefix [B] whose forks stay where they are. *)
+  Lemma embeds_hb P main B d e :
+    generated P main E → generated P main E' → B ⊆ C → is_prefix E B →
+    (∀ x y, asw E x y → y ∈ B → g x = x ∧ g y = y) → hb E d e → e ∈ B → hb E' (g d) (g e).
+  Proof.
+    intros Hgen Hgen' HB Hprefix Hforks. pose proof (embeds_po _ _ _ _ Hembeds) as Hpo.
+    assert (∀ x y, po E x y ∨ sw E x y ∨ asw E x y → y ∈ B → hb E' (g x) (g y)) as Hedge.
+    { intros x y Hxy Hy. assert (x ∈ C) by (eapply HB, prefix_down; [done..|by apply tc_once]).
+      destruct Hxy as [?|[(w & r & [? Hhead] & Hchain & [? Htail])|Hasw]].
+      - apply po_hb; auto.
+      - assert (r ∈ C) by (destruct Htail as [->|(_ & ?%po_hb & _)]; eauto using prefix_down).
+        apply embeds_chain in Hchain as [??]; [|done]. apply sw_hb. exists (g w), (g r).
+        split_and!; [split|done|split]; auto using embeds_has.
+        + destruct Hhead as [->|(?&?&?)]; auto 8 using embeds_has.
+        + destruct Htail as [->|(?&?&?)]; auto 8 using embeds_has.
+      - destruct (Hforks x y Hasw Hy) as [Hgx Hgy]. apply asw_hb, Hgen'.
+        apply Hgen in Hasw as (_ & ? & c & (? & ? & ? & ->)%embeds_does); [|done].
+        split; [by apply embeds_events, HB|]. rewrite Hgy. eauto. }
+    induction 1 as [|x y z ? Hyz IH]; intros Hz; [by auto|].
+    eapply hb_trans, IH, Hz. eauto using prefix_down.
+  Qed.
+End embeds.
