@@ -37,7 +37,7 @@ def may_add(prefixes: list[State], acyclic: Acyclic, probe: Probe) -> bool:
         seen.add(key)
         steps.budget.remember(2)
         onward.tally.note_cuts(state)
-        if endless(state):
+        if endless(state) or not onward.tally.cuts <= known.cuts:
             return True
         if state.promised or not state.guesses:
             stack += promises.successors(state)
