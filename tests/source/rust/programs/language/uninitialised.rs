@@ -1,5 +1,5 @@
 // expect: uninitialised read
 fn main() {
     let slot = Box::new(std::mem::MaybeUninit::<u32>::uninit());
-    assert_ne!(unsafe { slot.assume_init() }, 0); // here
+    assert_ne!(unsafe { (*slot).assume_init() }, 0); // here
 }
