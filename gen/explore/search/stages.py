@@ -163,7 +163,7 @@ def search(subject: Subject, options: Options) -> Search:
     for bound in bounds:
         attempt = Search(subject, options, bound, budget)
         attempt.run()
-        if bound is None and Cut.LENGTH in attempt.tally.cuts and not attempt.stopped:
+        if bound is None and Cut.LENGTH in attempt.tally.cuts and not attempt.tally.faults:
             continue
         if best is None or not attempt.exhausted or attempt.tally.faults:
             best = attempt
