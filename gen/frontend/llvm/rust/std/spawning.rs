@@ -198,15 +198,15 @@ struct Member {
     earlier: *mut Member,
 }
 
-/// A scope's threads may spawn too. Those that do synchronise here, which keeps cycles out.
+/// A scope's threads may spawn too. As in `std`, that does not order them with each other.
 struct Members(AtomicPtr<Member>);
 
 impl Members {
     #[inline]
     unsafe fn add(&self, handle: u64, finished: *const AtomicBool) -> *const AtomicBool {
-        let (claimed, earlier) = (AtomicBool::new(false), self.0.load(Acquire));
+        let (claimed, earlier) = (AtomicBool::new(false), self.0.load(Relaxed));
         let member = place(Member { handle, finished, claimed, earlier });
-        while let Err(latest) = self.0.compare_exchange((*member).earlier, member, AcqRel, Acquire)
+        while let Err(latest) = self.0.compare_exchange((*member).earlier, member, Release, Relaxed)
         {
             (*member).earlier = latest;
         }
