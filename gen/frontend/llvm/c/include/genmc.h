@@ -41,6 +41,9 @@ void __VERIFIER_hp_clear(__VERIFIER_hp_t *hazard);
 void __VERIFIER_hp_free(__VERIFIER_hp_t *hazard);
 void __VERIFIER_hp_retire(void *block);
 int __VERIFIER_nondet_int(void);
+void __VERIFIER_annotation(void);
+#define __VERIFIER_helped_CAS(...) __VERIFIER_annotation()
+#define __VERIFIER_helping_CAS(...) __VERIFIER_annotation()
 
 #ifdef __cplusplus
 }
