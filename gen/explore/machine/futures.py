@@ -19,7 +19,6 @@ from gen.ir.operations import Kind, Mode
 # The ways to use a cell, as bits. An UPDATE is an atomic RMW, and a REWRITE is `begin_atomic`.
 PLAIN_LOAD, PLAIN_STORE, LOAD, STORE, UPDATE, REWRITE, DISPOSE = (1 << i for i in range(7))
 LOADS = PLAIN_LOAD | LOAD
-READS = LOADS | UPDATE | REWRITE
 WRITES = PLAIN_STORE | STORE | UPDATE | REWRITE
 
 _MAX_STATES, _MAX_COMPILED_STATES = 3000, 600
