@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from gen.ir.expr import Expr, variables
@@ -31,12 +31,6 @@ class Unknown:
 Answer = Sat | Unsat | Unknown
 
 
-@dataclass(frozen=True)
-class _Scope:
-    names: tuple[str, ...]
-    commands: str
-
-
 class Session(AbstractContextManager["Session"]):
     """A context manager. Whatever befalls z3 is an `Unknown`, and the session goes on.
 
@@ -46,8 +40,6 @@ class Session(AbstractContextManager["Session"]):
     def __init__(self, timeout: float = DEFAULT_TIMEOUT) -> None:
         self.timeout = timeout
         self._process = Process()
-        self._scopes: list[_Scope] = []
-        self._sent: list[_Scope] = []
 
     def __exit__(self, *_: object) -> None:
         self.close()
@@ -55,28 +47,13 @@ class Session(AbstractContextManager["Session"]):
     def close(self) -> None:
         self._process.close()
 
-    def cancel(self) -> None:
-        """From any thread: the current question and all later ones get `Unknown`."""
-        self._process.cancel()
-
-    @contextmanager
-    def assuming(self, conditions: Iterable[Expr]) -> Iterator[None]:
-        """Adds the conditions to every `check` inside. Their variables are integers."""
-        conditions = list(conditions)
-        known = {name for scope in self._scopes for name in scope.names}
-        fresh = sorted({name for c in conditions for name in variables(c)} - known)
-        claims = "".join(f"(assert {smtlib.formula(c)})\n" for c in conditions)
-        self._scopes.append(_Scope(tuple(fresh), smtlib.declarations(fresh) + claims))
-        try:
-            yield
-        finally:
-            self._scopes.pop()
-
     def check(self, conditions: Iterable[Expr] = ()) -> Answer:
         """Can all conditions hold at once? A model gives every variable a value."""
-        with self.assuming(conditions):
-            names = [name for scope in self._scopes for name in scope.names]
-            answer = self.check_script("", [smtlib.symbol(name) for name in names])
+        conditions = list(conditions)
+        names = sorted({name for c in conditions for name in variables(c)})
+        claims = "".join(f"(assert {smtlib.formula(c)})\n" for c in conditions)
+        script = smtlib.declarations(names) + claims
+        answer = self.check_script(script, [smtlib.symbol(name) for name in names])
         if isinstance(answer, Sat):
             return Sat(dict(zip(names, answer.model.values(), strict=True)))
         return answer
@@ -86,9 +63,9 @@ class Session(AbstractContextManager["Session"]):
 
         The model holds the `wanted` terms, of sort Int or Bool (as 0 and 1).
         """
-        scopes = [*self._scopes, _Scope((), commands)] if commands else self._scopes
+        opening = "(pop 1)\n" if self._process.running else smtlib.PRELUDE
         try:
-            match self._process.ask(self._move_to(scopes) + "(check-sat)", self.timeout):
+            match self._process.ask(f"{opening}(push 1)\n{commands}\n(check-sat)", self.timeout):
                 case ["unsat"]:
                     return Unsat()
                 case ["sat"]:
@@ -102,16 +79,6 @@ class Session(AbstractContextManager["Session"]):
         except ValueError as error:
             self.close()
             return Unknown(f"z3 gave an unexpected answer: {str(error)[:80]}")
-
-    def _move_to(self, scopes: Sequence[_Scope]) -> str:
-        """The commands that turn z3's stack of assertions into `scopes`."""
-        sent, opening = (self._sent, "") if self._process.running else ([], smtlib.PRELUDE)
-        kept = 0
-        while kept < min(len(sent), len(scopes)) and sent[kept] is scopes[kept]:
-            kept += 1
-        self._sent = list(scopes)
-        pushes = "".join(f"(push 1)\n{scope.commands}\n" for scope in scopes[kept:])
-        return opening + "(pop 1)\n" * (len(sent) - kept) + pushes
 
     def _values(self, wanted: Sequence[str]) -> dict[str, int]:
         if not wanted:

@@ -23,7 +23,7 @@ from gen.lemmas.abstraction.search import Invariant, find, rounds
 from gen.lemmas.bounded.counterexample import Counterexample
 from gen.lemmas.bounded.query import Goal
 from gen.lemmas.verdicts import tasks
-from gen.solver import Process, SolverError
+from gen.solver.process import Process, SolverError
 
 KINDS = Path(__file__).parent / "kinds"
 

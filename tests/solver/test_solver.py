@@ -4,7 +4,8 @@ import random
 import pytest
 
 from gen.ir.expr import BINARY, Binary, Num, Var, conjoin, evaluate
-from gen.solver import Process, Sat, Session, SolverError, Unknown, Unsat, check, smtlib
+from gen.solver import Sat, Session, Unknown, Unsat, check, smtlib
+from gen.solver.process import Process, SolverError
 
 X, Y = Var("x"), Var("y")
 
@@ -36,12 +37,11 @@ def test_any_name_is_harmless():
     assert len(set(map(smtlib.symbol, names))) == len(names)
 
 
-def test_assumptions_hold_only_inside_their_block():
+def test_conditions_are_forgotten_and_a_closed_session_starts_again():
     with Session() as session:
-        with session.assuming([equal(X, Num(1))]):
-            assert session.check([equal(X, Num(2))]) == Unsat()
-            session.close()
-            assert session.check([equal(Y, X)]) == Sat({"x": 1, "y": 1})
+        assert session.check([equal(X, Num(1)), equal(X, Num(2))]) == Unsat()
+        session.close()
+        assert session.check([equal(X, Num(1)), equal(Y, X)]) == Sat({"x": 1, "y": 1})
         assert session.check([equal(X, Num(2))]) == Sat({"x": 2})
 
 

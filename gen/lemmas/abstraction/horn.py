@@ -21,8 +21,9 @@ from gen.ir.expr import (
 )
 from gen.lemmas.abstraction.formulas import conjuncts, mentioned
 from gen.lemmas.abstraction.system import FLAGS, Clauses, System, Values, raised
-from gen.solver import Process, SolverError, smtlib
+from gen.solver import smtlib
 from gen.solver.effort import limit, satisfiable
+from gen.solver.process import Process, SolverError
 from gen.solver.smtlib import SExpr
 
 # Without global guidance Spacer counts upwards for ever; the transformations that are turned off

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from gen.ir.expr import Binary, Expr, Num, Var, conjoin, disjoin
 from gen.lemmas.abstraction.formulas import equal, mentioned, renamed
 from gen.lemmas.abstraction.system import Clauses, Rule, System
-from gen.solver import Process, SolverError, smtlib
+from gen.solver import smtlib
 from gen.solver.effort import limit, satisfiable
+from gen.solver.process import Process, SolverError
 
 Indices = tuple[int, ...]
 

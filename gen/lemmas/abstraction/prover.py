@@ -17,9 +17,9 @@ from gen.lemmas.abstraction.moves import cases
 from gen.lemmas.abstraction.search import Invariant, Method, find, rounds
 from gen.lemmas.abstraction.system import System
 from gen.lemmas.bounded.query import Goal
-from gen.solver import Process, SolverError, Unknown
+from gen.solver import Unknown
 from gen.solver.effort import OutOfSteps
-from gen.solver.process import OUT_OF_TIME
+from gen.solver.process import OUT_OF_TIME, Process, SolverError
 
 
 @dataclass(frozen=True)

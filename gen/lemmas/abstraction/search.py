@@ -14,7 +14,7 @@ from gen.lemmas.abstraction.guesses import guesses
 from gen.lemmas.abstraction.horn import Reachable
 from gen.lemmas.abstraction.induction import Induction, Support, weight
 from gen.lemmas.abstraction.system import PAST, SUBJECT_STEP, Clauses, System, clear
-from gen.solver import Process
+from gen.solver.process import Process
 from gen.solver.smtlib import operands
 
 _FIRST_STEPS = 1_500_000
@@ -68,7 +68,7 @@ def _clauses(
         facts, enough = _true_guesses(process, system, method.steps, deadline)
         if enough:
             return facts
-        system = system.knowing(facts)
+        system = replace(system, known=(*system.known, *facts))
     if method.in_digits:
         system, meaning = digits.split(system)
         found = _clauses(process, system, replace(method, in_digits=False), deadline)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Literal
 
 from gen.ir.expr import Expr, Var
@@ -64,6 +64,3 @@ class System:
     def expressions(self) -> list[Expr]:
         steps = (e for rule in self.rules for e in (*rule.guard, *rule.updates.values()))
         return [*self.known, *steps, *self.bad]
-
-    def knowing(self, facts: Iterable[Expr]) -> System:
-        return replace(self, known=(*self.known, *facts))
