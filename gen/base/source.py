@@ -39,3 +39,8 @@ class Span:
     def text(self) -> str:
         """The whole lines that the span touches."""
         return "\n".join(self.source.lines[self.line - 1 : self.end_line])
+
+    def through(self, last: Span) -> Span:
+        """From its start to the later of the two ends."""
+        line, column = max((self.end_line, self.end_column), (last.end_line, last.end_column))
+        return Span(self.source, self.line, self.column, line, column, self.inlined_at)

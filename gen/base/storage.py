@@ -55,3 +55,12 @@ def read_sealed(path: Path) -> bytes | None:
     except OSError:
         return None
     return data if seal == digest(path.name, data).encode() else None
+
+
+def files_under(root: Path, *suffixes: str) -> list[str]:
+    return sorted(
+        os.path.join(folder, name)
+        for folder, _, names in os.walk(root)
+        for name in names
+        if name.endswith(suffixes)
+    )

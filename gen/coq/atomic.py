@@ -27,40 +27,26 @@ def spec_part(project: Project) -> Part:
     return Part(files=tuple(make(p) for p in printers for make in (_spec_file, _rules_file)))
 
 
-def lemma_statement(project: Project, atomic: Atomic, lemma: Lemma) -> Obligation:
+def statement(project: Project, atomic: Atomic, at: Operation, lemma: Lemma | None) -> Obligation:
+    """The lemma, or without one the sufficiency of `at`, with no attempt yet."""
     printer = Printer(project, atomic)
-    operation = atomic.operations[lemma.at]
-    intros = "t v pre frame Hpre Hconsistent Hwhen"
-    name = printer.name("lemma", lemma.name)
-    return _statement(
-        printer, lemma.name, lemma.span, name, printer.lemma(lemma), operation, intros
-    )
-
-
-def sufficiency_statement(project: Project, atomic: Atomic, operation: Operation) -> Obligation:
-    printer = Printer(project, atomic)
-    intros = "t v ω Havailable Hconsistent"
-    name, text = printer.name("sufficient", operation.name), printer.sufficient(operation)
-    obligation = f"sufficient.{operation.name}"
-    return _statement(printer, obligation, operation.span, name, text, operation, intros)
-
-
-def _statement(
-    printer: Printer, local: str, span: Span, name: str, text: str, at: Operation, intros: str
-) -> Obligation:
-    """The obligation, with no attempt yet."""
-    obligation = f"{printer.atomic.name}.{local}"
+    if lemma is None:
+        obligation, span = f"{atomic.name}.sufficient.{at.name}", at.span
+        name, text = printer.name("sufficient", at.name), printer.sufficient(at)
+        intros = "t v ω Havailable Hconsistent"
+    else:
+        obligation, span = f"{atomic.name}.{lemma.name}", lemma.span
+        name, text = printer.name("lemma", lemma.name), printer.lemma(lemma)
+        intros = "t v pre frame Hpre Hconsistent Hwhen"
     skeleton = render(
         "atomic_skeleton.v.j2",
-        atomic=printer.atomic.name,
+        atomic=atomic.name,
         proof=proof_name(obligation),
         statement=name,
         intros=[*map(names.variable, at.params), *["Hwhere"] * (at.where != TRUE), intros],
     )
-    ref = Ref(names.spec_module(printer.project, printer.atomic.name), name)
-    return Obligation(
-        printer.project.ident, obligation, span, ref, text, ref, None, skeleton=skeleton
-    )
+    ref = Ref(names.spec_module(project, atomic.name), name)
+    return Obligation(project.ident, obligation, span, ref, text, ref, None, skeleton=skeleton)
 
 
 def _spec_file(printer: Printer) -> CoqFile:

@@ -13,7 +13,7 @@ from gen.base import resources
 from gen.base.diagnostics import InputError
 from gen.base.reading import read_source
 from gen.base.source import Source
-from gen.base.storage import digest, file_digest, read_sealed, write_sealed
+from gen.base.storage import digest, file_digest, files_under, read_sealed, write_sealed
 from gen.driver.options import Options
 from gen.driver.results import Report
 from gen.driver.toolchain import Toolchain
@@ -49,7 +49,7 @@ class ReportCache:
     def _output_state(self) -> list[tuple[str, int, int]]:
         if self.output is None:
             return []
-        paths = _walk(self.output, (".v", ".vo", "_CoqProject", "manifest.json"))
+        paths = files_under(self.output, ".v", ".vo", "_CoqProject", "manifest.json")
         return [(p, s.st_size, s.st_ctime_ns) for p in paths for s in [os.lstat(p)]]
 
 
@@ -63,14 +63,5 @@ def _unchanged(sources: Iterable[Source]) -> bool:
 
 def _tool_files() -> Iterator[str]:
     for root in (resources.PACKAGE, resources.TEMPLATES, resources.THEORIES):
-        for path in _walk(root, _TOOL_SUFFIXES):
+        for path in files_under(root, *_TOOL_SUFFIXES):
             yield f"{path} {file_digest(path)}"
-
-
-def _walk(root: Path, suffixes: tuple[str, ...]) -> list[str]:
-    return sorted(
-        os.path.join(folder, name)
-        for folder, _, names in os.walk(root)
-        for name in names
-        if name.endswith(suffixes)
-    )

@@ -9,7 +9,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from gen.base.storage import digest
+from gen.base.storage import digest, files_under
 from gen.driver.errors import ToolchainError, reason
 
 TESTED = {"8.16.1": "4.0.0", "8.20.1": "4.3.0", "9.2": "4.5.0"}
@@ -108,7 +108,8 @@ def find_coq() -> Coq:
 def with_iris(coq: Coq) -> Toolchain:
     iris = _library(coq, "iris", _PROOF_MODE, "Iris")
     stdpp = _library(coq, "stdpp", "base.vo", "std++")
-    stamps = [f"{path} {stamp}" for root in (iris, stdpp) for path, stamp in _compiled(root)]
+    compiled = {path: os.stat(path) for root in (iris, stdpp) for path in files_under(root, ".vo")}
+    stamps = [f"{path} {status.st_size, status.st_mtime_ns}" for path, status in compiled.items()]
     return Toolchain(coq, iris, _iris_version(iris), digest(coq.banner, *stamps))
 
 
@@ -148,16 +149,6 @@ def _library(coq: Coq, folder: str, witness: str, name: str) -> Path:
             return root / folder
     untested = "" if coq.version in TESTED else ", an untested version,"
     raise ToolchainError(f"{name} is missing: {coq}{untested} has no `{folder}` library\n{INSTALL}")
-
-
-def _compiled(root: Path) -> list[tuple[str, tuple[int, int]]]:
-    files = (
-        (os.path.join(folder, name), os.stat(os.path.join(folder, name)))
-        for folder, _, names in os.walk(root)
-        for name in names
-        if name.endswith(".vo")
-    )
-    return sorted((path, (status.st_size, status.st_mtime_ns)) for path, status in files)
 
 
 def _iris_version(iris: Path) -> str | None:

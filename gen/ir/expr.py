@@ -10,6 +10,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import reduce
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -144,11 +145,8 @@ def disjoin(parts: Iterable[Expr]) -> Expr:
 
 
 def _join(op: str, unit: Expr, parts: Iterable[Expr]) -> Expr:
-    result = None
-    for part in parts:
-        if part != unit:
-            result = part if result is None else Binary(op, result, part)
-    return unit if result is None else result
+    kept = [part for part in parts if part != unit]
+    return reduce(lambda left, right: Binary(op, left, right), kept or [unit])
 
 
 def show(e: Expr, level: int = 0) -> str:

@@ -24,11 +24,6 @@ class Declarations(Interface):
     def protocols(self) -> Mapping[str, Protocol]: ...
 
 
-def is_shareable(assertion: a.Assertion, params: Iterable[a.Param], known: Declarations) -> bool:
-    """`params` are those of the declaration in which the assertion stands."""
-    return unshareable_part(assertion, params, known) is None
-
-
 def is_thread_bound(assertion: a.Assertion, known: Declarations) -> bool:
     return thread_bound_part(assertion, known) is not None
 
@@ -49,6 +44,7 @@ def is_low_level(assertion: a.Assertion, known: Declarations) -> bool:
 def unshareable_part(
     assertion: a.Assertion, params: Iterable[a.Param], known: Declarations
 ) -> a.Assertion | None:
+    """`params` are those of the declaration in which the assertion stands."""
     shared = {p.name for p in params if p.sort is a.Sort.SHARED}
     return next((p for p in walk.subassertions(assertion) if not _splits(p, shared, known)), None)
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
-from gen.coq.atomic import lemma_statement, sufficiency_statement
-from gen.coq.plan import CoqFile, Obligation, Part, Proof, Ref
+from gen.coq.atomic import statement
+from gen.coq.plan import Obligation, Part, Proof, Ref
 from gen.ir.project import Project
 from gen.lemmas.abstraction.prover import Proved
 from gen.lemmas.bounded.counterexample import Counterexample
@@ -25,33 +25,23 @@ def lemmas_part(project: Project, verdicts: Mapping[str, Verdict]) -> Part:
     }
     for atomic in spec.atomics.values():
         own = [task for task in tasks(spec) if task.atomic is atomic]
-        more, proofs = _files(project, own, verdicts)
+        found = [(task.goal, verdicts[task.name]) for task in own]
+        proved = [(goal, verdict) for goal, verdict in found if isinstance(verdict, Proved)]
+        more, proofs = proof_files(project, atomic, proved) if proved else ([], {})
         files += more
+        if refuted := [verdict for _, verdict in found if isinstance(verdict, Counterexample)]:
+            files.append(counterexample_file(project, refuted))
         obligations += [_obligation(project, task, verdicts[task.name], proofs) for task in own]
     return Part(tuple(files), tuple(obligations))
-
-
-def _files(
-    project: Project, own: Sequence[Task], verdicts: Mapping[str, Verdict]
-) -> tuple[list[CoqFile], dict[str, Ref]]:
-    found = [(task.goal, verdicts[task.name]) for task in own]
-    proved = [(goal, verdict) for goal, verdict in found if isinstance(verdict, Proved)]
-    files, proofs = proof_files(project, own[0].atomic, proved) if proved else ([], {})
-    if refuted := [verdict for _, verdict in found if isinstance(verdict, Counterexample)]:
-        files.append(counterexample_file(project, refuted))
-    return files, proofs
 
 
 def _obligation(
     project: Project, task: Task, verdict: Verdict, proofs: Mapping[str, Ref]
 ) -> Obligation:
     atomic, goal = task.atomic, task.goal
-    if goal.lemma is None:
-        statement = sufficiency_statement(project, atomic, atomic.operations[goal.operation])
-    else:
-        statement = lemma_statement(project, atomic, goal.lemma)
+    stated = statement(project, atomic, atomic.operations[goal.operation], goal.lemma)
     if isinstance(verdict, Proved):
-        return replace(statement, attempt=Proof(proofs[goal.name]))
+        return replace(stated, attempt=Proof(proofs[goal.name]))
     if isinstance(verdict, Counterexample):
-        return replace(statement, attempt=refutation(project, verdict))
-    return replace(statement, attempt=verdict)
+        return replace(stated, attempt=refutation(project, verdict))
+    return replace(stated, attempt=verdict)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -15,8 +16,9 @@ from gen.coq.plan import Failure, Unattempted
 from gen.ir.spec import Atomic, Spec
 from gen.lemmas.abstraction.horn import Reachable
 from gen.lemmas.abstraction.prover import Proved, Prover
-from gen.lemmas.bounded.counterexample import Counterexample, quickly_refuted, refute, with_hints
-from gen.lemmas.bounded.query import Goal, NotFound
+from gen.lemmas.bounded.counterexample import Counterexample, refute, with_hints
+from gen.lemmas.bounded.query import Goal, NotFound, against
+from gen.lemmas.bounded.search import quickly_found
 from gen.solver import Unknown
 from gen.solver.process import OUT_OF_TIME
 
@@ -94,7 +96,8 @@ def _settle(spec: Spec, task: Task, prover: Prover, by_hand: bool) -> Verdict:
     def holds(stronger: Atomic) -> bool:
         return isinstance(prover.try_briefly(stronger, goal), Proved)
 
-    if not quickly_refuted(atomic, form, goal, _SHORT_TRACE, prover.timeout):
+    deadline = time.monotonic() + prover.timeout
+    if not quickly_found(against(atomic, form, goal), _SHORT_TRACE, deadline):
         if by_hand:
             return Unattempted("it has a hand-written proof")
         if isinstance(first := prover.try_briefly(atomic, goal), Proved):

@@ -10,7 +10,7 @@ import spec_generators
 from spec_samples import COUNTER, parse
 
 from gen.coq import names, terms
-from gen.coq.atomic import lemma_statement, spec_part
+from gen.coq.atomic import spec_part, statement
 from gen.frontend.yaml.load import load_spec
 from gen.ir.expr import Num, evaluate
 from gen.ir.operations import OPERANDS, Op
@@ -121,7 +121,8 @@ def test_a_skeleton_is_right_up_to_its_missing_proof(coq):
         )
     )
     project, counter = Project("s", "s", spec, None), spec.atomics["counter"]
-    skeleton = lemma_statement(project, counter, counter.lemmas["gone"]).skeleton
+    gone = counter.lemmas["gone"]
+    skeleton = statement(project, counter, counter.operations[gone.at], gone).skeleton
     assert "Lemma proof'counter'gone : lemma'counter'gone." in skeleton
     unfinished = skeleton.replace("From Gen ", "From Gen.s ").replace("Qed.", "Abort.")
     outcome = coq(unfinished, spec_part(project).files)

@@ -26,6 +26,7 @@ _CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\uf
 _BLANKS = re.compile("[\x0c\x85\xa0\u2028\u2029\u202f\ufeff]")
 _INDENT = re.compile(r"[ \t]*(?=[^ \t#])")
 _STANDARD_TAG = re.compile(r"tag:yaml\.org,2002:(str|int|bool|null|map|seq|merge)")
+_NULLS = ("", "~", "null", "Null", "NULL")
 _TOO_DEEP = f"this is nested deeper than the limit of {MAX_DEPTH}"
 _QUOTE_IT = "put a text in quotes if it starts with one of ! & * | > % @ or holds `: `"
 
@@ -35,10 +36,6 @@ class Scalar:
     span: Span
     text: str
     plain: bool
-
-    @property
-    def is_null(self) -> bool:
-        return self.plain and self.text in ("", "~", "null", "Null", "NULL")
 
     def at(self, offset: int) -> Span:
         """Where a character of the text stands, if the text is on one line as it is."""
@@ -61,7 +58,7 @@ class Entry:
 
     @property
     def span(self) -> Span:
-        return _through(self.key.span, self.value.span)
+        return self.key.span.through(self.value.span)
 
 
 @dataclass(frozen=True)
@@ -71,6 +68,10 @@ class Table:
 
 
 Node = Scalar | Sequence | Table
+
+
+def is_null(node: Node) -> bool:
+    return isinstance(node, Scalar) and node.plain and node.text in _NULLS
 
 
 class Errors(Diagnostics):
@@ -133,11 +134,6 @@ def _syntax_error(source: Source, error: yaml.MarkedYAMLError) -> Diagnostic:
     return Diagnostic(span, f"invalid YAML: {error.problem}", notes=tuple(notes))
 
 
-def _through(first: Span, last: Span) -> Span:
-    line, column = max((first.end_line, first.end_column), (last.end_line, last.end_column))
-    return replace(first, end_line=line, end_column=column)
-
-
 @dataclass(frozen=True)
 class _Anchor:
     node: Node
@@ -161,7 +157,7 @@ class _Composer:
         for event in self.events:
             if isinstance(event, yaml.NodeEvent):
                 node = self.node(event, 0)
-                if not (isinstance(node, Scalar) and node.is_null):
+                if not is_null(node):
                     roots.append(node)
         if len(roots) > 1:
             self.diagnostics.error(roots[1].span, "a specification is a single YAML document")
@@ -195,7 +191,7 @@ class _Composer:
             children.append(self.node(event, depth + 1))
         # A block ends only where the next thing starts, so its last child is the better end.
         flow = getattr(start, "flow_style", False)
-        span = _through(self.span(start), self.span(event) if flow else children[-1].span)
+        span = self.span(start).through(self.span(event) if flow else children[-1].span)
         if isinstance(start, yaml.SequenceStartEvent):
             return Sequence(span, tuple(children))
         return Table(span, self.entries(children))

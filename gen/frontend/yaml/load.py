@@ -11,7 +11,7 @@ from gen.base.source import Source, Span
 from gen.frontend.yaml import keys
 from gen.frontend.yaml.atomics import read_atomic
 from gen.frontend.yaml.definitions import read_definitions
-from gen.frontend.yaml.document import Errors, Node, Scalar, read_document
+from gen.frontend.yaml.document import Errors, Node, is_null, read_document
 from gen.frontend.yaml.reader import Reader
 from gen.ir.limits import lift_python_limits
 from gen.ir.spec import FileRef, Spec
@@ -35,7 +35,7 @@ def parse_spec(source: Source) -> Spec:
 
 def _read(reader: Reader, source: Source) -> Spec:
     root = read_document(source, reader.diagnostics)
-    if isinstance(root, Scalar) and root.is_null:
+    if is_null(root):
         raise InputError(Diagnostic(root.span, "the file is empty; `gen new NAME` starts a spec"))
     fields = reader.fields(root, keys.SPEC, root.span)
     version = reader.scalar(fields.get("format"), f"`format: {FORMAT}`")
@@ -70,7 +70,7 @@ def _file(reader: Reader, node: Node | None) -> FileRef | None:
     scalar = reader.scalar(node, "the path of a file")
     if scalar is None:
         return None
-    if scalar.is_null:
+    if is_null(scalar):
         reader.error(scalar.span, "expected the path of a file")
         return None
     folder = os.path.dirname(scalar.span.source.path)

@@ -7,8 +7,7 @@ import re
 from gen.frontend.yaml.arithmetic import Scope
 from gen.frontend.yaml.expr_parser import Call, Name, Term, TermError
 from gen.frontend.yaml.reader import unknown
-from gen.ir.expr import Num
-from gen.ir.linear import scaled
+from gen.ir.arithmetic import negative
 from gen.ir.operations import Kind, Op, OpcodeError, parse_opcode
 
 _SUBTRACT = "fetch_sub"
@@ -45,7 +44,7 @@ def memory_op(term: Term, scope: Scope) -> Op:
         raise TermError(term.offset, f"`{code}` takes {wanted} here, and no location")
     operands = tuple(map(scope.integer, arguments))
     if name[1] == _SUBTRACT:
-        operands = tuple(Num(-x.value) if isinstance(x, Num) else scaled(x, -1) for x in operands)
+        operands = tuple(map(negative, operands))
     return Op(code, operands)
 
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from gen.base.diagnostics import Diagnostics, suggestion
 from gen.base.source import Span
-from gen.frontend.yaml.document import Entry, Node, Scalar, Sequence, Table
+from gen.frontend.yaml.document import Entry, Node, Scalar, Sequence, Table, is_null
 from gen.frontend.yaml.expr_parser import Term, TermError, parse_term
 from gen.frontend.yaml.keys import EXTENSION, Keys
 from gen.solver import Session
@@ -37,10 +37,6 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     return f"unknown {what} `{name}`{tail}"
 
 
-def _absent(node: Node) -> bool:
-    return isinstance(node, Scalar) and node.is_null
-
-
 @dataclass(frozen=True)
 class Reader:
     """Each method takes None for a key that is left out."""
@@ -58,7 +54,7 @@ class Reader:
     def entries(self, node: Node | None, wanted: str) -> Mapping[str, Entry]:
         if isinstance(node, Table):
             return node.entries if self._few(node, len(node.entries)) else {}
-        if node and not _absent(node):
+        if node and not is_null(node):
             self.error(node.span, f"expected {wanted}")
         return {}
 
@@ -66,7 +62,7 @@ class Reader:
         """A single item may stand without its list."""
         if isinstance(node, Sequence):
             return node.items if self._few(node, len(node.items)) else ()
-        return () if node is None or _absent(node) else (node,)
+        return () if node is None or is_null(node) else (node,)
 
     def fields(self, node: Node, keys: Keys, owner: Span) -> dict[str, Node]:
         """A misspelt key stands in for the one it suggests, so that it gives one error."""
@@ -118,7 +114,7 @@ class Reader:
         node = fields.get("description")
         if node and not isinstance(node, Scalar):
             self.error(node.span, "expected a text; put it in quotes")
-        return node.text.strip() if isinstance(node, Scalar) and not node.is_null else ""
+        return node.text.strip() if isinstance(node, Scalar) and not is_null(node) else ""
 
     def choice(self, node: Node | None, what: str, choices: tuple[Choice, ...]) -> Choice:
         """The first choice is the default."""

@@ -16,7 +16,7 @@ from gen.ir.expr import TRUE
 from gen.ir.limits import MAX_COMMANDS
 from gen.ir.operations import Op
 from gen.ir.program import MAIN, Function, Program, Protocol
-from gen.ir.properties import is_shareable, is_thread_bound
+from gen.ir.properties import is_thread_bound, unshareable_part
 from gen.ir.spec import Atomic
 from gen.ir.walk import subcommands
 
@@ -48,7 +48,7 @@ def checked(
             checker.predicate(definition)
             definitions[index] = predicates[definition.name] = replace(
                 definition,
-                shareable=is_shareable(definition.body, definition.params, checker),
+                shareable=unshareable_part(definition.body, definition.params, checker) is None,
                 thread_bound=is_thread_bound(definition.body, checker),
             )
     for function in program.functions.values():

@@ -12,7 +12,7 @@ from gen.lemmas.bounded import explain
 from gen.lemmas.bounded.drawing import picture
 from gen.lemmas.bounded.hints import Hint, find_hints
 from gen.lemmas.bounded.query import Form, Goal, NotFound, against
-from gen.lemmas.bounded.search import MAX_EVENTS, quickly_found, smallest
+from gen.lemmas.bounded.search import MAX_EVENTS, smallest
 from gen.lemmas.bounded.trace import Trace
 from gen.picture import svg
 
@@ -59,13 +59,6 @@ def refute(
     """A smallest counterexample to `goal`; the same one on every run."""
     found = smallest(against(atomic, form, goal), timeout=timeout, max_events=max_events)
     return Counterexample(atomic, form, goal, found) if isinstance(found, Trace) else found
-
-
-def quickly_refuted(
-    atomic: Atomic, form: Form, goal: Goal, max_events: int, timeout: float = math.inf
-) -> bool:
-    """Whether a short search without z3 shows that `refute` will succeed."""
-    return quickly_found(against(atomic, form, goal), max_events, time.monotonic() + timeout)
 
 
 def with_hints(

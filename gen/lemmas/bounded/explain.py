@@ -58,9 +58,10 @@ def _listing(items: Iterable[str]) -> str:
 
 
 def table(atomic: Atomic, trace: Trace) -> list[str]:
+    start = _amounts(atomic, tokens(atomic, atomic.start, {}))
     rows: list[Sequence[str]] = [
         (*_HEADINGS, "tokens"),
-        ("init", "", "", "", str(atomic.initial), "", "0", "", "", _start(atomic)),
+        ("init", "", "", "", str(atomic.initial), "", "0", "", "", start),
         *(_row(atomic, trace, i) for i in range(len(trace.events))),
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -72,10 +73,6 @@ def table(atomic: Atomic, trace: Trace) -> list[str]:
         *("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows),
         *_ending(atomic, trace),
     ]
-
-
-def _start(atomic: Atomic) -> str:
-    return _amounts(atomic, tokens(atomic, atomic.start, {}))
 
 
 def _row(atomic: Atomic, trace: Trace, i: int) -> Sequence[str]:

@@ -37,7 +37,7 @@ class Formulas:
     def assertion(self, terms: Sequence[s.Term], scope: Scope, span: Span) -> a.Assertion:
         """The separating conjunction of `terms`; `span` locates it if there are none."""
         if terms:
-            span = s.between(terms[0].span, terms[-1].span)
+            span = terms[0].span.through(terms[-1].span)
         errors = len(self.env.diagnostics.items)
         parts = self._resolve_instances(terms, scope)
         scope = scope.beside(self._instances_among(parts, scope))

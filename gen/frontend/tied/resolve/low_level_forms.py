@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from fractions import Fraction
 
 from gen.base.diagnostics import suggestion
@@ -110,14 +109,8 @@ def without_measures(
 ) -> s.Term:
     """Puts a name in the place of each measure, and enters it in `measures`."""
     match term:
-        case s.Chain(_, links):
-            return replace(
-                term, links=(*(without_measures(t, scope, env, measures) for t in links),)
-            )
-        case s.Group(_, items):
-            return replace(
-                term, items=(*(without_measures(t, scope, env, measures) for t in items),)
-            )
+        case s.Chain(span, parts) | s.Group(span, parts):
+            return type(term)(span, tuple(without_measures(t, scope, env, measures) for t in parts))
         case s.Application() if is_measure(term, env):
             measure = _measure(term, scope, env)
             if measure is None:

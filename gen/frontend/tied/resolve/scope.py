@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import count
 
 from gen.base.diagnostics import Diagnostics
 from gen.ir.assertions import Argument, Param, Sort
@@ -52,11 +53,7 @@ class Environment:
 
     def fresh_names(self, stem: str) -> Iterator[str]:
         """Names that the file does not use, and so cannot capture or be captured."""
-        number = 0
-        while True:
-            number += 1
-            if f"{stem}{number}" not in self.words:
-                yield f"{stem}{number}"
+        return (name for number in count(1) if (name := f"{stem}{number}") not in self.words)
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def conjuncts(links: Sequence[s.Term], asserts: Asserts, diagnostics: Diagnostic
     for left, right in zip(anchors, anchors[1:], strict=False):
         factors = links[left[1] + 1 : right[0] - 1]
         goes_left = not factors or _is_integer(links[left[1] - 1], asserts)
-        goes_right = _takes_factors(links[slice(*right)], factors, asserts)
+        goes_right = _takes_factors(links[slice(*right)], factors)
         if factors and goes_left and goes_right:
             diagnostics.error(
                 chain(factors).span,
@@ -61,7 +61,7 @@ def _is_integer(operand: s.Term, asserts: Asserts) -> bool:
     return not (cells or wildcard or asserts(operand))
 
 
-def _takes_factors(piece: Sequence[s.Term], factors: Sequence[s.Term], asserts: Asserts) -> bool:
+def _takes_factors(piece: Sequence[s.Term], factors: Sequence[s.Term]) -> bool:
     if _opens_assertion(piece[0]) or len(piece) == 1:
         return False
     # An address comes from `cons`, so it is never a bare product: `v * a |-> w` is no reading.

@@ -14,7 +14,7 @@ _LEVELS = {**PRECEDENCE, "=": PRECEDENCE["=="], "|->": -1, "of": -1}
 def chain(links: Sequence[s.Term]) -> s.Term:
     if len(links) == 1:
         return links[0]
-    return s.Chain(s.between(links[0].span, links[-1].span), tuple(links))
+    return s.Chain(links[0].span.through(links[-1].span), tuple(links))
 
 
 def is_infix(link: s.Term, *texts: str) -> bool:
@@ -42,7 +42,7 @@ def _climb(rest: list[s.Term], level: int) -> s.Term:
     while rest and isinstance(op := rest[-1], s.Operator) and _LEVELS[op.text] >= level:
         rest.pop()
         right = _climb(rest, _LEVELS[op.text] + 1)
-        left = s.Infix(s.between(left.span, right.span), op, left, right)
+        left = s.Infix(left.span.through(right.span), op, left, right)
     return left
 
 
@@ -50,7 +50,7 @@ def _operand(rest: list[s.Term]) -> s.Term:
     match link := rest.pop():
         case s.Operator(span, text):
             operand = _climb(rest, PRECEDENCE["not"] if text == "not" else _TIGHTEST)
-            return s.Prefix(s.between(span, operand.span), "-" if text == "-" else "not", operand)
+            return s.Prefix(span.through(operand.span), "-" if text == "-" else "not", operand)
         case s.Portion():
             _operand(rest)  # a share has no place in an expression; the caller reports it
     return link

@@ -31,11 +31,8 @@ class _Stuck:
 
 
 def parse_declarations(source: Source, diagnostics: Diagnostics) -> list[s.Declaration]:
-    found = []
-    for chunk in chunks(source, diagnostics):
-        if declaration := _declaration(chunk, source, diagnostics):
-            found.append(declaration)
-    return found
+    found = (_declaration(chunk, source, diagnostics) for chunk in chunks(source, diagnostics))
+    return list(filter(None, found))
 
 
 def _declaration(chunk: Chunk, source: Source, diagnostics: Diagnostics) -> s.Declaration | None:

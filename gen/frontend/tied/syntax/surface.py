@@ -224,7 +224,3 @@ class Function(Declaration):
     ensures: tuple[Term, ...]
     body: Term
     comment: str = ""
-
-
-def between(first: Span, last: Span) -> Span:
-    return Span(first.source, first.line, first.column, last.end_line, last.end_column)
