@@ -3,7 +3,7 @@
 import subprocess
 
 import pytest
-from random_programs import c_program, rust_program
+from random_sources import c_program, rust_program
 
 from gen import api
 
