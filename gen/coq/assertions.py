@@ -10,8 +10,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from gen.coq import ghost, names, terms
+from gen.coq import names, terms
 from gen.ir import assertions as a
+from gen.ir import low_level as low
 from gen.ir.expr import Expr, Num
 from gen.ir.program import Predicate
 from gen.ir.project import Project
@@ -19,11 +20,16 @@ from gen.ir.project import Project
 ARGUMENT, ATOM, STAR, OR, TOP = 9, 20, 80, 85, 200
 """Coq's notation levels."""
 
+LOW_LEVEL = "Tied.logic.manual"
+"""The module that defines the low-level assertions."""
+
 _TYPES = {
     a.Sort.INT: "Z",
     a.Sort.FRAC: "Qp",
     a.Sort.PROP: "iProp Σ",
     a.Sort.SHARED: "Qp → iProp Σ",
+    a.Sort.GHOST: "gname",
+    a.Sort.BAG: "gmultiset Qp",
 }
 
 
@@ -40,7 +46,7 @@ def share(value: a.Share) -> str:
 
 def binders(params: Iterable[a.Param]) -> str:
     """`(a v : Z) (q : Qp)`, after a space."""
-    groups = groupby(params, lambda p: _TYPES.get(p.sort) or ghost.binder_type(p))
+    groups = groupby(params, _type)
     return "".join(f" ({' '.join(names.variable(p.name) for p in ps)} : {t})" for t, ps in groups)
 
 
@@ -173,7 +179,46 @@ class Printer:
                 table = names.declared("table", atomic)
                 return f"sole {table} {integer(address)} {mine} {amounts(counts)}%Z", ATOM
         assert isinstance(node, a.LowLevel)
-        return ghost.assertion(node, self.assertion, share), ATOM
+        return self._low_level(node), ATOM
+
+    def _low_level(self, node: a.LowLevel) -> str:
+        """`t` is the current thread."""
+        match node:
+            case low.AtomicPointsTo(address, atomic, resource):
+                spec = names.declared("spec", atomic)
+                return f"{integer(address)} ↦at ({spec}, {names.variable(resource)})"
+            case low.Invariant(tag, content):
+                return f"cinv manualN {names.variable(tag)} ({self.family(content, a.WHOLE)})"
+            case low.Cancellation(tag, part):
+                return f"cinv_own {names.variable(tag)} {share(part)}"
+            case low.Authority(cell, content, atomic):
+                head = "tied_auth" if atomic else "bag_auth"
+                return f"{head} {names.variable(cell)} {names.variable(content)}"
+            case low.TiedFragment(cell, atomic, counts, thread_bound):
+                table = names.declared("table", atomic)
+                part_of = f"thread_tokens {table} t" if thread_bound else f"global_tokens {table}"
+                return f"tied_frag {names.variable(cell)} ({part_of} {amounts(counts)}%Z)"
+            case low.BagFragment(cell, element):
+                return f"bag_frag {names.variable(cell)} {share(element)}"
+            case low.Remainder(bag, name, body):
+                function = f"λ {names.variable(name)}, {self.assertion(body)}"
+                return f"remainder {names.variable(bag)} ({function})"
+        assert isinstance(node, low.Measured)
+        measures = {text: _measure(measure) for text, measure in node.measures.items()}
+        condition = terms.proposition(
+            node.condition, name=lambda x: measures.get(x) or names.variable(x)
+        )
+        return f"⌜({condition})%Z⌝"
+
+
+def _type(param: a.Param) -> str:
+    return f"total {names.declared('spec', param.atomic)}" if param.atomic else _TYPES[param.sort]
+
+
+def _measure(measure: low.Measure) -> str:
+    if measure.token is None:
+        return f"(Z.of_nat (size {names.variable(measure.subject)}))"
+    return f"(tally {names.variable(measure.subject)} {names.string(measure.token)})"
 
 
 def _numeral(n: int) -> str:

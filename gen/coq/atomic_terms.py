@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from gen.coq import names, terms
+from gen.coq import assertions, names, terms
 from gen.coq.names import module_of
 from gen.ir.expr import TRUE, Expr
 from gen.ir.project import Project
@@ -139,9 +139,7 @@ class Printer:
 
     def _resource(self, amounts: Amounts, elements: Elements) -> str:
         if self.atomic.counted:
-            return names.listed(
-                f"({names.string(k)}, {terms.integer(n)})" for k, n in amounts.items()
-            )
+            return assertions.amounts(amounts)
         sides = (self._tuple(self.side(local), amounts, elements) for local in (False, True))
         return f"({', '.join(sides)})"
 

@@ -34,10 +34,6 @@ def possible_lemmas(project: Project, function: Function) -> list[LemmaName]:
     ]
 
 
-def _program(function: str) -> str:
-    return "the'program" if function == MAIN else "the'library"
-
-
 def contracts(constants: Iterable[str]) -> str:
     """A term of type `contracts`."""
     return reduce(lambda rest, x: f"(Also (@{x}) {rest})", reversed(list(constants)), "Nothing")
@@ -102,7 +98,7 @@ class Linker:
         arguments += map(theorem_name, [*lemma_keys, *map(self.key, outside)])
         assumed = (self.constant("contract", g) for g in self.calls[name])
         return Claim(
-            _program(name),
+            "the'program" if name == MAIN else "the'library",
             self.constant("contract", name),
             self.constant("goal'fn", name),
             goal_text(self.project.functions[name], self.lemmas[name], assumed),

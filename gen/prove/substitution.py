@@ -72,10 +72,6 @@ def instantiate(node: a.Assertion, values: Values, fresh: Callable[[str], str]) 
 
 def atom(node: A, values: Values) -> A:
     """For an assertion with no other inside it."""
-    return cast(A, _atom(node, values))
-
-
-def _atom(node: a.Assertion, values: Values) -> a.Assertion:
     match node:
         case a.Pure(condition):
             return replace(node, condition=expression(condition, values))

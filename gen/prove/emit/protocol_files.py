@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from gen.coq import assertions as coq
-from gen.coq import ghost, names, terms
+from gen.coq import names, terms
 from gen.coq.assertions import Printer
 from gen.coq.plan import CoqFile
 from gen.coq.render import render
@@ -36,7 +36,7 @@ def assertions_file(program: Program, printer: Printer, layouts: Mapping[str, La
     modules = [assertions_module(p) for p in project.closure[:-1] if p.program]
     modules += [names.spec_module(project, atomic) for atomic in project.atomics]
     if any(is_low_level(assertion, project) for assertion in _stated(program)):
-        modules.append(ghost.MODULE)
+        modules.append(coq.LOW_LEVEL)
     definitions = []
     for definition in program.definitions:
         if isinstance(definition, Predicate):

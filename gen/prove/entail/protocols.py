@@ -10,7 +10,7 @@ from gen.ir.expr import Expr, Var, show, substitute
 from gen.prove import logic
 from gen.prove.entail.matcher import Matcher, Prover
 from gen.prove.protocols.layout import Instance, Transfer
-from gen.prove.state.assembly import Both, Give, Witness, parts_of, side_conditions
+from gen.prove.state.assembly import Give, Witness, both, parts_of, side_conditions
 from gen.prove.state.chunks import Chunk
 from gen.prove.state.failures import Undecided, Unprovable
 from gen.prove.state.merging import add
@@ -78,12 +78,12 @@ def _seal(prove: Prover, outer: Matcher, instance: Instance, chunk: Chunk, sole:
         m, resource = prove(m, part)
         resources.append(resource)
     m = _recall(replace(m, subject=outer.subject, locate=outer.locate), instance, *a.Sort)
-    witnesses = (x.value for x in parts_of(Both(tuple(resources))) if isinstance(x, Witness))
+    witnesses = (x.value for x in parts_of(both(*resources)) if isinstance(x, Witness))
     m = m.determine(*instance.arguments, *witnesses)
 
     instance = Instance(layout, tuple(map(m.unknowns.value, instance.arguments)))
     sole = replace(sole, address=instance.address)
-    assembly = m.resolved(Both((Give(chunk, sole), *resources)) if resources else Give(chunk, sole))
+    assembly = m.resolved(both(Give(chunk, sole), *resources))
     about = [logic.ZERO, sole.address, *counts.values(), *side_conditions(assembly)]
     state = m.state.step(Seal(instance, sole, paid, got, assembly), about=about)
     shared = a.Star((*instance.access(a.WHOLE), *instance.contents(got)), span=sole.span)

@@ -17,7 +17,7 @@ from gen.ir.expr import Expr, negate, show
 from gen.prove import substitution
 from gen.prove.entail import atoms, messages
 from gen.prove.entail.matcher import Goal, Matcher
-from gen.prove.state.assembly import Arithmetic, Assembly, Both, Nothing, Side, Witness
+from gen.prove.state.assembly import Arithmetic, Assembly, Side, Witness, both
 from gen.prove.state.chunks import CONTENT, Atom
 from gen.prove.state.failures import Undecided, Unprovable
 
@@ -43,10 +43,6 @@ def prove(m: Matcher, node: a.Assertion, scale: a.Share = a.WHOLE) -> tuple[Matc
         return assemble(*[built(inner) for inner in numbers])
 
     return m, both(*map(built, roots))
-
-
-def both(*parts: Assembly) -> Assembly:
-    return Both(parts) if len(parts) > 1 else parts[0] if parts else Nothing()
 
 
 def _urgency(m: Matcher, goal: Goal) -> int:

@@ -13,10 +13,10 @@ from gen.ir.expr import TRUE, Binary, Expr, Num, Var, show
 from gen.ir.operations import Op
 from gen.prove import logic
 from gen.prove.entail import consume
-from gen.prove.execute import atomics, calls, control, ending, forks, joins, loops
+from gen.prove.execute import atomics, calls, control, forks, joins, loops
 from gen.prove.state import steps
 from gen.prove.state.assembly import chunks_of
-from gen.prove.state.chunks import content, equations, names_in
+from gen.prove.state.chunks import content, equations, holding, names_in
 from gen.prove.state.merging import add, separate
 from gen.prove.state.path import State, each
 from gen.prove.substitution import Values, expression
@@ -91,7 +91,7 @@ def _step(state: State, command: c.Command, scope: Values, hint: str) -> list[St
         case c.BeginAtomic(address, atomic):
             return atomics.begin(state, value(address), atomic)
         case c.EndAtomic(address):
-            return ending.end(state, value(address))
+            return atomics.end(state, value(address))
         case c.AtomicOp(address, op):
             op = Op(op.code, tuple(map(value, op.operands)))
             return atomics.operate(state, value(address), op, hint)
@@ -121,7 +121,7 @@ def _assert(state: State, value: Expr, divisor: bool) -> State:
         verdict = "fails" if state.refutes(value) else "may fail"
         message = "the divisor may be 0" if divisor else f"this assertion {verdict}"
         raise state.failure(message, f"needed: {show(value)}", about=[value])
-    return state.step(steps.Assert(value), value, TRUE).giving()
+    return state.step(steps.Assert(), value, TRUE).giving()
 
 
 def _cons(state: State, values: tuple[Expr, ...], hint: str) -> State:
@@ -142,10 +142,7 @@ def _access(
     paths = []
     for path, chunk in consume.cell(state, subject, address, whole=command != "load"):
         cell = a.PointsTo(address, stored, span=state.span)
-        assert isinstance(chunk.atom, a.PointsTo)
-        new = (
-            replace(chunk, atom=replace(chunk.atom, value=path.folded(stored))) if stored else chunk
-        )
+        new = holding(chunk, path.folded(stored)) if stored else chunk
         path = path.step(steps.Access(command, new), *equations(cell, new.atom))
         path = path.exchanging(chunk) if command == "free" else path.exchanging(chunk, new)
         paths.append(path.giving(content(chunk) if command == "load" else logic.ZERO))

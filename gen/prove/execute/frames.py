@@ -15,10 +15,10 @@ from gen.ir.expr import show
 from gen.prove.entail.consume import attempt, finished, require, settle
 from gen.prove.entail.matcher import Matcher
 from gen.prove.entail.protocols import seal
-from gen.prove.entail.structure import both, prove
+from gen.prove.entail.structure import prove
 from gen.prove.execute.control import conclude
 from gen.prove.state import splitting
-from gen.prove.state.assembly import Assembly
+from gen.prove.state.assembly import Assembly, both
 from gen.prove.state.chunks import Atom
 from gen.prove.state.failures import Unprovable
 from gen.prove.state.path import State

@@ -20,7 +20,7 @@ from gen.prove import logic
 from gen.prove.entail.consume import settle
 from gen.prove.execute.control import Runner
 from gen.prove.state.assembly import Arithmetic, Assembly, Both, Give, Side, Witness
-from gen.prove.state.chunks import CONTENT, Chunk, content
+from gen.prove.state.chunks import CONTENT, Chunk, content, holding
 from gen.prove.state.path import State, each
 from gen.prove.state.produce import produce
 from gen.prove.state.steps import Entry, Finish, Join, proof_of
@@ -102,7 +102,7 @@ class _Group:
         facts = reduce(lambda right, left: Binary("or", left, right), cases)
         pure = (a.Pure(condition, span=span) for condition in (facts, self.bounds))
         held = (
-            (_holding(x, Var(self.slots[i].name)) if i in self.slots else x).assertion
+            (holding(x, Var(self.slots[i].name)) if i in self.slots else x).assertion
             for i, x in enumerate(self.paths[0].chunks)
         )
         body: a.Assertion = a.Star((*pure, *held), span=span)
@@ -151,11 +151,5 @@ def _groups(state: State, paths: Sequence[State]) -> list[_Group]:
     return groups
 
 
-def _holding(chunk: Chunk, value: Expr | None) -> Chunk:
-    if isinstance(chunk.atom, a.PointsTo):
-        return replace(chunk, atom=replace(chunk.atom, value=value))
-    return chunk
-
-
 def _shape(chunk: Chunk) -> str:
-    return show(_holding(chunk, None).assertion)
+    return show(holding(chunk, None).assertion)

@@ -47,6 +47,10 @@ class Side(NamedTuple):
 Assembly = Give | Arithmetic | Nothing | Both | Witness | Side
 
 
+def both(*parts: Assembly) -> Assembly:
+    return Both(parts) if len(parts) > 1 else parts[0] if parts else Nothing()
+
+
 def parts_of(assembly: Assembly) -> Iterator[Assembly]:
     """The assembly and all inside it, from left to right."""
     pending = [assembly]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gen.ir import assertions as a
 from gen.ir import walk
@@ -68,6 +68,12 @@ def content(chunk: Chunk) -> Expr:
     value = terms(chunk.atom)[-1]
     assert isinstance(value, Expr)
     return value
+
+
+def holding(chunk: Chunk, value: Expr | None) -> Chunk:
+    if isinstance(chunk.atom, a.PointsTo):
+        return replace(chunk, atom=replace(chunk.atom, value=value))
+    return chunk
 
 
 def names_in(term: a.Argument | Atom) -> set[str]:

@@ -20,7 +20,7 @@ from gen.prove.protocols.layout import Instance
 from gen.prove.state.chunks import Chunk, Loan, content, names_in
 from gen.prove.state.context import Context
 from gen.prove.state.failures import Unprovable
-from gen.prove.state.steps import Contradict, Entry, Introduce, Step
+from gen.prove.state.steps import Contradict, Entry, Step
 
 _CROWDED = 12  # with more weight of facts, a side condition is given only those that it needs
 _NEAR = 16
@@ -59,14 +59,9 @@ class State:
             facts = tuple(self._support(conjoin(goals), about))
         return replace(self, last=Entry(step, self.span, self.thread, facts, self.last))
 
-    def introduce(self, *items: a.Param | Fact | Chunk) -> State:
-        """Chunks are kept as they are."""
-        patterns = tuple(x.name if isinstance(x, Chunk) else x for x in items)
-        return self.step(Introduce(patterns)).having(*items)
-
     def contradict(self, condition: Expr) -> State:
         """Closes a path whose facts about the variables of `condition` cannot hold."""
-        return replace(self.step(Contradict(condition), absurd(condition)), closed=True)
+        return replace(self.step(Contradict(), absurd(condition)), closed=True)
 
     def giving(self, value: Expr = logic.ZERO) -> State:
         return replace(self, value=value)

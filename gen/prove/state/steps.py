@@ -45,7 +45,7 @@ class Tidy(NamedTuple):
 
 
 class Assert(NamedTuple):
-    condition: Expr
+    """The facts at hand show that an `assert` holds."""
 
 
 class Allocate(NamedTuple):
@@ -125,7 +125,7 @@ class Finish(NamedTuple):
 
 
 class Contradict(NamedTuple):
-    condition: Expr
+    """The facts at hand cannot all hold."""
 
 
 class Cases(NamedTuple):
