@@ -62,6 +62,8 @@ def plain(x):
             return applied("Fork", inner)
         case c.Call(name, arguments):
             return applied("Call", f'"{name}"', arguments)
+        case c.Assert(condition):
+            return applied("Assert", condition)
         case c.Have():
             return "(Ret (Val 0))"
     return applied(type(x).__name__, *(getattr(x, field) for field in x.__match_args__))
