@@ -121,7 +121,7 @@ def test_coq_agrees_on_consistency_and_races(coq, tmp_path):
         found += [*rng.sample(listed, 1), *[graph for graph in listed if graph.core][:1]]
     assert all(map(axioms.consistent, found))
 
-    graphs = found + [mutant(graph, rng) for graph in found for _ in range(2)]
+    graphs = found + [mutant(graph, rng) for graph in found for _ in range(5)]
     verdicts = [
         (axioms.consistent(g), not any(axioms.races(g, axioms.happens_before(g)))) for g in graphs
     ]

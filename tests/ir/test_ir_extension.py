@@ -10,7 +10,7 @@ import pytest
 
 NAND = 'Meaning(("fetch_nand",), Binary("^", Binary("&", old, first), Num(-1)))'
 NEW_KIND = ("ir/operations.py", '    CAS = "CAS"\n', '    NAND = "FNAND"\n')
-NEW_MODE = ("ir/operations.py", '    ACQREL = "acqrel"\n', '    SC = "sc"\n')
+NEW_MODE = ("ir/operations.py", '    ACQREL = "acqrel"\n', '    CONSUME = "con"\n')
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def test_mypy_names_each_place_for_a_new_command_operation_and_ordering(reposito
         "coq/commands.py",
         "prove/execute/commands.py",
     }
-    assert named("Kind.NAND") == named("Mode.SC") == {"ir/operations.py", "coq/terms.py"}
+    assert named("Kind.NAND") == named("Mode.CONSUME") == {"ir/operations.py", "coq/terms.py"}
 
 
 def test_one_entry_teaches_an_rmw_to_every_reader_and_search(copy, run_gen):

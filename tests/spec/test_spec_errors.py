@@ -43,7 +43,7 @@ EDITS = [
     ("FAA_rlx(1)", "FAA_rxl(1)", "11:13: unknown memory operation `FAA_rxl`; did you mean `FAA_r"),
     ("FAA_rlx(1)", "FAA(1)", "11:13: `FAA` needs its ordering, as in `FAA_rlx`"),
     ("FAA_rlx(1)", "FAA_rlx(a, 1)", "11:13: `FAA_rlx` takes one operand here, and no location"),
-    ("FAA_rlx(1)", "FAA_SeqCst(1)", "11:13: `FAA_seqcst` is unsupported"),
+    ("FAA_rlx(1)", "FAA_consume(1)", "11:13: `FAA_consume` is unsupported"),
     ("FAA_rlx(1)", "R_rel", "11:13: C does not allow `R` with `rel`"),
     ("FAA_rlx(1)", "CAS_rlx_rel(0, 1)", "11:13: C does not allow a failing `CAS` with `rel`"),
     ("FAA_rlx(1)", "FAA_rlx(1", "11:22: a `)` is missing"),
