@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from gen import api
+from gen.explore.files import read_subject
+from gen.ir.flat.code import Reserve
 
 INPUTS = Path(__file__).parent / "c"
 REPORTED = [
@@ -67,3 +69,11 @@ def test_what_is_not_modelled_makes_the_search_incomplete(clang, path):
     [limit] = found.limits
     assert text in limit and f"{path.name}:{line}" in limit
     assert not found.findings
+
+
+def test_a_variable_that_is_only_stored_to_leaves_memory(tmp_path):
+    """In memory it would keep each value that an atomic has returned, and tell states apart."""
+    path = tmp_path / "plain.c"
+    path.write_text("int n; int main(void) { int old = __sync_fetch_and_add(&n, 1); return old; }")
+    (root,) = read_subject(str(path)).roots
+    assert not any(isinstance(instruction, Reserve) for instruction in root.code.instructions)

@@ -21,7 +21,7 @@ _SUBPROGRAM = re.compile(r"\n!(\d+) = distinct !DISubprogram\([^\n]*? file: !(\d
 _LOCAL = re.compile(rf"%({NAME})")
 _ALLOCA = re.compile(rf"(?m)^  %({NAME}) = alloca .*\n")
 _DERIVED = re.compile(rf"(?m)^  %({NAME}) = (?:bitcast|getelementptr).*?(?:\*|ptr) %({NAME})")
-_STORED = re.compile(rf"(?m)^  store .*?(?:\*|ptr) %({NAME}), (?!.*\.dbg\.spill)")
+_STORED = re.compile(rf"(?m)^  store .*?(?:\*|ptr) %({NAME}), (?!align|.*\.dbg\.spill)")
 _CHOSEN = re.compile(r" = (?:phi|select) .*")
 _INDEXED = re.compile(r" = getelementptr .*, i64 .*")  # in C, a field's index is an i32
 _LABEL = re.compile(rf"(?m)^({NAME}):.*")

@@ -25,7 +25,7 @@ def test_json_and_html_have_names_stacks_and_remedies(run_gen, tmp_path):
     page = tmp_path / "page.html"
     done = run_gen("explore", "--json", "--html", page, "owner-count-before.rs", cwd=REPORTED)
     (finding,) = json.loads(done.stdout)["results"][0]["findings"]
-    assert finding["message"].startswith("data race on mine.0.value: ")
+    assert finding["message"].startswith("data race on self.0.value: ")
     assert finding["remedies"] == [
         {"location": "owner-count-before.rs:23:29", "operation": "load", "ordering": "Acquire"}
     ]
