@@ -95,7 +95,7 @@ def test_neither_of_xc20_and_yc20_includes_the_other(repository, name, only):
 
 
 def test_yc20_has_every_acyclic_outcome_of_c20(shared):
-    for path in shared.glob("litmus/*/*.litmus"):
+    for path in sorted(shared.glob("litmus/*/*.litmus"))[:: effort(8, 1)]:
         if path.parent.name != "arc":
             subject = read_subject(str(path))
             tally = search(subject, Options("c20", cycles=False)).tally

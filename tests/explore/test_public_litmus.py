@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+from effort import effort
 
 from gen.explore.files import explore_file
 
@@ -33,7 +34,7 @@ def test_our_rows_for_seq_cst_match():
 def match_rows(folder, count):
     expected = rows(folder / "expected.tsv")
     assert len(expected) == count
-    for row in expected:
+    for row in expected[:: effort(5, 1)]:
         found = explore(folder / row["file"], row["model"])
         wanted = row["observable"] == "yes", row["race"] == "yes", int(row["states"]), True
         assert (found.observable, found.race, found.states, found.complete) == wanted, row
@@ -53,7 +54,7 @@ def test_the_models_are_nested(shared):
     files = [path for path in shared.glob("litmus/*/*.litmus") if path.parent.name != "arc"]
     files += shared.glob("seq-cst/*/*.litmus")
     assert len(files) > 460
-    for path in files:
+    for path in files[:: effort(8, 1)]:
         rc11, yc20, xc20, c20 = (explore(path, m) for m in ("rc11", "yc20", "xc20", "c20"))
         for smaller, larger in [(rc11, yc20), (rc11, xc20), (yc20, c20), (xc20, c20)]:
             assert smaller.complete and larger.complete, path

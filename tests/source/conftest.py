@@ -4,9 +4,10 @@ import os
 import shutil
 
 import pytest
+from effort import effort
 
 
-@pytest.fixture(params=["clang", "clang-19"])
+@pytest.fixture(params=effort(["clang"], ["clang", "clang-19"]))
 def clang(request, tmp_path, monkeypatch):
     """Makes that version the `clang` on the PATH."""
     found = shutil.which(request.param)

@@ -4,6 +4,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from effort import effort
 
 from gen import api
 from gen.explore.files import read_subject
@@ -45,7 +46,9 @@ def test_correct_programs_pass(clang, path):
     assert found.states, "no execution reaches the end"
 
 
-@pytest.mark.parametrize("name", ["sequential.c", "builtins.c", "locks.c", "thread-data.c"])
+@pytest.mark.parametrize(
+    "name", ["sequential.c", "builtins.c", "locks.c", "thread-data.c"][: effort(1, 4)]
+)
 def test_their_assertions_hold_when_they_really_run(name, tmp_path):
     program = tmp_path / "program"
     subprocess.run(

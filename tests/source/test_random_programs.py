@@ -3,6 +3,7 @@
 import subprocess
 
 import pytest
+from effort import effort
 from random_sources import c_program, rust_program
 
 from gen import api
@@ -21,13 +22,13 @@ def assert_agreement(path, program, compiler, printing, asserting):
     assert (faults, found.limits) == ([("failed assertion", text.count("\n") + 1)], ())
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(effort(2, 12)))
 def test_c(clang, seed, tmp_path):
     checks = 'printf("%lu", sum);', "assert(sum == {}ull);"
     assert_agreement(tmp_path / "random.c", c_program(seed), [clang, "-w"], *checks)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(effort(1, 4)))
 def test_rust(seed, tmp_path):
     checks = 'print!("{sum}");', "assert!(sum == {});"
     assert_agreement(tmp_path / "random.rs", rust_program(seed), ["rustc"], *checks)
