@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
+from gen.base.diagnostics import Diagnostic, InputError
 from gen.base.source import Span
 from gen.coq import atomic_terms, names, terms
 from gen.coq.atomic_terms import Printer
@@ -23,6 +24,9 @@ _OPERANDS = dict(zip(OPERANDS, ("(operand1 o)", "(operand2 o)"), strict=True))
 
 
 def spec_part(project: Project) -> Part:
+    for atomic in project.spec.atomics.values():
+        if project.spec.format > 1:
+            raise InputError(Diagnostic(atomic.span, "format 2 cannot be printed for Coq yet"))
     printers = [Printer(project, atomic) for atomic in project.spec.atomics.values()]
     return Part(files=tuple(make(p) for p in printers for make in (_spec_file, _rules_file)))
 

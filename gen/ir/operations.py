@@ -157,7 +157,14 @@ class Opcode:
     def without_seq_cst(self) -> Opcode:
         return Opcode(self.kind, self.mode, self.failure)
 
+    @property
+    def ghost(self) -> bool:
+        """Whether it is a step that only moves tokens. As an event that is a relaxed fence."""
+        return self.kind is Kind.FENCE and self.mode is Mode.RLX
+
     def __str__(self) -> str:
+        if self.ghost:
+            return "ghost"
         return "_".join([self.kind.value, *(m.value for m in self.stated)])
 
 
@@ -187,6 +194,9 @@ class Op:
         yield Outcome(when, self.code.mode, meaning.written and substitute(meaning.written, values))
         if self.code.failure is not None:
             yield Outcome(opposite(when), self.code.failure, None)
+
+
+GHOST = Op(Opcode(Kind.FENCE, Mode.RLX))
 
 
 class OpcodeError(ValueError):

@@ -29,11 +29,15 @@ def solve(op: Op) -> dict[str, Expr]:
 
 
 def instance_of(operation: Operation, op: Op) -> Expr:
-    """The condition on the variables of `op` under which it is the operation."""
+    """The condition on the variables of `op` under which it is the operation.
+
+    A ghost parameter `n` stays open in it, as the variable `ghost n`.
+    """
     if op.code != operation.op.code:
         return FALSE
     given = dict(zip(OPERANDS, op.operands, strict=False))
     values = {name: substitute(e, given) for name, e in solve(operation.op).items()}
+    values |= {name: Var(f"ghost {name}") for name in operation.ghost_params}
     pairs = zip(operation.op.operands, op.operands, strict=True)
     same = (Binary("==", substitute(pattern, values), operand) for pattern, operand in pairs)
     return conjoin([*same, substitute(operation.where, values)])

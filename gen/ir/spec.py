@@ -19,6 +19,9 @@ RESULT = "v"
 
 NAT, BAG = "nat", "bag"
 
+Consistency = Literal["grounded", "prefix", "paper"]
+"""The forms of consistency and sufficiency. More lemmas hold under an earlier one."""
+
 Amounts = Mapping[str, Expr]
 """The name of a `nat` component to its amount; a component left out is the unit."""
 
@@ -69,6 +72,15 @@ class Component:
 
 
 @dataclass(frozen=True)
+class Cell:
+    """A location. The one cell of an atomic with `initial` has the atomic's name."""
+
+    name: str
+    initial: int
+    span: Span
+
+
+@dataclass(frozen=True)
 class Row:
     """`when` and `post` may mention the result and the operation's parameters."""
 
@@ -80,15 +92,21 @@ class Row:
 
 @dataclass(frozen=True)
 class Operation:
+    """Several may share a memory operation. Each is then a role, which a place in code names."""
+
     name: str
     op: Op
     pre: Amounts
     rows: tuple[Row, ...]
     span: Span
-    params: tuple[str, ...] = ()  # each is determined by the operands of `op`
+    params: tuple[str, ...] = ()
     where: Expr = TRUE  # the side condition on the parameters
     pre_elements: Elements = field(default_factory=dict)
     description: str = ""
+    cell: int = 0  # an index into the atomic's cells
+    ghost_params: tuple[str, ...] = ()  # the `params` that the operands of `op` do not determine
+    guard: Expr = TRUE  # over the parameters and all tied resources, those of `pre` included
+    measures: Mapping[str, Measure] = field(default_factory=dict)  # more variables of `guard`
 
 
 @dataclass(frozen=True)
@@ -107,7 +125,7 @@ class Lemma:
 @dataclass(frozen=True)
 class Atomic:
     name: str
-    initial: int
+    cells: tuple[Cell, ...]
     components: Mapping[str, Component]
     start: Amounts
     operations: Mapping[str, Operation]
@@ -116,6 +134,11 @@ class Atomic:
     hints: tuple[Expr, ...] = ()
     start_elements: Elements = field(default_factory=dict)
     description: str = ""
+
+    @property
+    def initial(self) -> int:
+        """That of the first cell."""
+        return self.cells[0].initial
 
     @property
     def counted(self) -> bool:
@@ -127,10 +150,11 @@ class Atomic:
 class Spec:
     source: Source
     model: Literal["yc20", "c20"]
-    consistency: Literal["prefix", "paper"]
+    consistency: Consistency
     atomics: Mapping[str, Atomic]
     program: FileRef | None = None
     imports: tuple[FileRef, ...] = ()
     definitions: tuple[FileRef, ...] = ()  # Coq files that the statements may use
     proofs: tuple[FileRef, ...] = ()  # Coq files with hand-written proofs
     description: str = ""
+    format: int = 1

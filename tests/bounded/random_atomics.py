@@ -3,7 +3,7 @@
 from gen.base.source import Source
 from gen.ir.expr import TRUE, Binary, Num, Var
 from gen.ir.operations import Kind, Op, Opcode
-from gen.ir.spec import Atomic, Component, Lemma, Operation, Row
+from gen.ir.spec import Atomic, Cell, Component, Lemma, Operation, Row
 from gen.lemmas.bounded.query import Goal
 
 SPAN = Source("random.yaml", "").span()
@@ -19,7 +19,8 @@ def random_atomic(rng, name="cell"):
     }
     lemmas = {f"at_{o}": _lemma(rng, operation) for o, operation in operations.items()}
     start = {"a": Num(rng.randint(1, 2))}
-    return Atomic(name, rng.randint(0, 1), COMPONENTS, start, operations, lemmas, SPAN)
+    cells = (Cell(name, rng.randint(0, 1), SPAN),)
+    return Atomic(name, cells, COMPONENTS, start, operations, lemmas, SPAN)
 
 
 def goals(atomic):

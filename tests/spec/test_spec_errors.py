@@ -9,7 +9,7 @@ from spec_samples import COUNTER, edited, errors, parse, with_operations
 from gen.base.diagnostics import InputError
 
 EDITS = [
-    ("format: 1", "format: 2", "2:9: unsupported format `2`"),
+    ("format: 1", "format: 3", "2:9: unsupported format `3`"),
     ("format: 1\n", "", "2:1: a specification needs the key `format`"),
     ("format: 1", "format: 1\nmodel: YC20", "3:8: unknown model `YC20`; did you mean `yc20`?"),
     ("format: 1", "format: 1\nproofs: [p.txt]", "3:10: expected a Coq file"),

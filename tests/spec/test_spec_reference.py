@@ -41,7 +41,7 @@ def test_the_examples_load_and_give_the_triples_shown(page):
 )
 def test_every_key_is_listed(page, heading, known):
     rows = re.findall(r"(?m)^\| (\*\*)?`(\w+)`", section(page, heading))
-    assert {key for _, key in rows} | {"description"} == set(known.all)
+    assert {key for _, key in rows} | {"description"} == set(known.of_format(2).all)
     assert {key for bold, key in rows if bold} == set(known.required)
 
 

@@ -27,7 +27,7 @@ def test_it_is_a_schema():
 @pytest.mark.parametrize("name", ["spec", "atomic", "operation", "row", "lemma"])
 def test_it_has_the_loaders_keys(name):
     part, known = PARTS.get(name, SCHEMA), getattr(keys, name.upper())
-    assert sorted(part["properties"]) == sorted(known.all)
+    assert sorted(part["properties"]) == sorted(known.of_format(2).all)
     assert tuple(part.get("required", ())) == known.required
     assert all("description" in key for k, key in part["properties"].items() if k != "description")
 

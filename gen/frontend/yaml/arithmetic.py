@@ -58,7 +58,9 @@ class Scope:
                 return Binary("or", negate(self.condition(left)), self.condition(right))
             case Operator(offset, "in", (member, bag)):
                 if self.measure is None:
-                    raise TermError(offset, "`in` tests a bag, which only a `frame` can do")
+                    raise TermError(
+                        offset, "`in` tests a bag, which only a `frame` or a `guard` can do"
+                    )
                 return Binary(">=", self.measure(Call(offset, "count", (bag, member))), Num(1))
             case Operator(_, op, (left, right)) if op in CONNECTIVES:
                 return Binary(op, self.condition(left), self.condition(right))

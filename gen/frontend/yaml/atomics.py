@@ -8,11 +8,11 @@ from gen.frontend.yaml import keys
 from gen.frontend.yaml.arithmetic import Scope
 from gen.frontend.yaml.components import Components, read_components
 from gen.frontend.yaml.conditions import check_operations
-from gen.frontend.yaml.document import Entry
+from gen.frontend.yaml.document import Entry, Node
 from gen.frontend.yaml.operations import Parameters, read_condition, read_operation
 from gen.frontend.yaml.reader import Reader, listing, unknown
 from gen.ir.expr import Num
-from gen.ir.spec import RESULT, Atomic, Defined, Lemma, Measure
+from gen.ir.spec import RESULT, Atomic, Cell, Defined, Lemma, Measure
 
 HINT_STATE = ("cell", "dirty", "released", "seen", "past", RESULT)
 HINT_PREFIXES = ("mine", "stale")
@@ -20,8 +20,9 @@ HINT_PREFIXES = ("mine", "stale")
 
 def read_atomic(reader: Reader, entry: Entry, defined: Mapping[str, Defined] | None) -> Atomic:
     """What comes out is partial if an error was reported."""
+    before = reader.errors
     fields = reader.fields(entry.value, keys.ATOMIC, entry.key.span)
-    initial = reader.term(fields.get("initial"), "an integer", Scope().integer)
+    cells = _cells(reader, entry, fields) if fields or reader.errors == before else ()
     components = read_components(reader, fields, defined)
     start = components.resource(fields.get("start"), Scope())
     for name, span in start.spans.items():
@@ -34,16 +35,18 @@ def read_atomic(reader: Reader, entry: Entry, defined: Mapping[str, Defined] | N
     entries = reader.named(fields.get("operations"), "operation")
     if "operations" in fields and not entries and reader.errors == before:
         reader.error(fields["operations"].span, "an atomic needs at least one operation")
-    read = {name: read_operation(components, item) for name, item in entries.items()}
+    names = [cell.name for cell in cells]
+    read = {name: read_operation(components, names, item) for name, item in entries.items()}
     operations = {name: operation for name, (operation, _) in read.items() if operation}
-    check_operations(reader, list(operations.values()))
+    if reader.format == 1 and "cells" not in fields:
+        check_operations(reader, list(operations.values()))
 
     parameters = {name: names for name, (_, names) in read.items()}
     lemmas = reader.named(fields.get("lemmas"), "lemma")
     hints = reader.items(fields.get("hints"))
     return Atomic(
         name=entry.key.text,
-        initial=initial.value if isinstance(initial, Num) else 0,
+        cells=cells,
         components=components.declared,
         start=start.amounts,
         operations=operations,
@@ -53,6 +56,31 @@ def read_atomic(reader: Reader, entry: Entry, defined: Mapping[str, Defined] | N
         start_elements=start.elements,
         description=reader.description(fields),
     )
+
+
+def _cells(reader: Reader, entry: Entry, fields: Mapping[str, Node]) -> tuple[Cell, ...]:
+    """There are none if an error hides their names."""
+
+    def cell(name: str, node: Node) -> Cell:
+        initial = reader.term(node, "an integer", Scope().integer)
+        return Cell(name, initial.value if isinstance(initial, Num) else 0, node.span)
+
+    if "cells" not in fields:
+        if "initial" in fields:
+            return (cell(entry.key.text, fields["initial"]),)
+        either = ", or `cells` for several locations" * (reader.format > 1)
+        reader.error(entry.key.span, f"an atomic needs the key `initial`{either}")
+        return ()
+    if "initial" in fields:
+        reader.error(fields["initial"].span, "an atomic has `initial` or `cells`, not both")
+    before = reader.errors
+    wanted = "a mapping from each cell's name to its initial value, such as `{head: 0, tail: 0}`"
+    entries = reader.entries(fields["cells"], wanted)
+    if not entries and reader.errors == before:
+        reader.error(fields["cells"].span, "an atomic needs at least one cell")
+    for name, item in entries.items():
+        reader.check_name(name, item.key.span)
+    return tuple(cell(name, item.value) for name, item in entries.items())
 
 
 def _hint_scope(components: Components) -> Scope:
@@ -71,11 +99,12 @@ def _lemma(components: Components, operations: Mapping[str, Parameters], entry: 
     name = at.text if at else ""
     scope = operations.get(name, Parameters(None)).after
     measures: dict[str, Measure] = {}
+    frame = components.counting("frame", scope, measures)
     return Lemma(
         name=entry.key.text,
         at=name,
         when=read_condition(reader, fields.get("when"), scope),
-        frame=read_condition(reader, fields.get("frame"), components.frame_scope(scope, measures)),
+        frame=read_condition(reader, fields.get("frame"), frame),
         span=entry.span,
         measures=measures,
         description=reader.description(fields),

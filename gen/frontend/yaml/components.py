@@ -84,12 +84,13 @@ class Components:
                 resource.elements[name] = element
         return resource
 
-    def frame_scope(self, outer: Scope, measures: dict[str, Measure]) -> Scope:
-        """The scope of a `frame`. It enters each measure that it meets in `measures`."""
+    def counting(self, key: str, outer: Scope, measures: dict[str, Measure]) -> Scope:
+        """The scope of a `frame` or a `guard`. It enters the measures it meets in `measures`."""
         if outer.names is None or not self.complete:
             return Scope(None, measure=lambda call: Num(0))
         counted = [name for name, c in self.declared.items() if c.monoid in (NAT, _UNREAD)]
-        rule = "a `frame` mentions `nat` components, `v` and the operation's parameters"
+        result = f", `{RESULT}`" * (RESULT in outer.names)
+        rule = f"a `{key}` mentions `nat` components{result} and the operation's parameters"
         if len(counted) < len(self.declared):
             rule += ", and other components through a function, as in `size(held)`"
         return Scope([*counted, *outer.names], rule, partial(self._measure, outer, measures))

@@ -92,7 +92,7 @@ def check_operations(reader: Reader, operations: Sequence[Operation]) -> None:
                     f"`{operation.name}` overlaps `{earlier.name}` on line {earlier.span.line}: "
                     f"both cover `{op}`",
                     "a memory operation has one tied precondition; merge the two, or tell them "
-                    "apart by their operands or orderings",
+                    "apart by their operands or orderings. In `format: 2` they would be two roles",
                 )
                 break
 

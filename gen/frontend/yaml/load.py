@@ -1,8 +1,9 @@
-"""Loading a YAML specification, format 1."""
+"""Loading a YAML specification."""
 
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from typing import Literal
 
 from gen.base.diagnostics import Diagnostic, InputError
@@ -11,15 +12,15 @@ from gen.base.source import Source, Span
 from gen.frontend.yaml import keys
 from gen.frontend.yaml.atomics import read_atomic
 from gen.frontend.yaml.definitions import read_definitions
-from gen.frontend.yaml.document import Errors, Node, is_null, read_document
+from gen.frontend.yaml.document import Errors, Node, Scalar, is_null, read_document
 from gen.frontend.yaml.reader import Reader
 from gen.ir.limits import lift_python_limits
-from gen.ir.spec import FileRef, Spec
+from gen.ir.spec import Consistency, FileRef, Spec
 from gen.solver import Session
 
-FORMAT = 1
+FORMATS = ("1", "2")
 MODELS: tuple[Literal["yc20", "c20"], ...] = ("yc20", "c20")
-FORMS: tuple[Literal["prefix", "paper"], ...] = ("prefix", "paper")
+FORMS: tuple[Consistency, ...] = ("grounded", "prefix", "paper")
 
 
 def load_spec(path: str | os.PathLike[str], named_at: Span | None = None) -> Spec:
@@ -38,10 +39,12 @@ def _read(reader: Reader, source: Source) -> Spec:
     if is_null(root):
         raise InputError(Diagnostic(root.span, "the file is empty; `gen new NAME` starts a spec"))
     fields = reader.fields(root, keys.SPEC, root.span)
-    version = reader.scalar(fields.get("format"), f"`format: {FORMAT}`")
-    if version and version.text != str(FORMAT):
-        message = f"unsupported format `{version.text}`; this version reads format {FORMAT}"
+    version = reader.scalar(fields.get("format"), "`format: 1` or `format: 2`")
+    if version and version.text not in FORMATS:
+        message = f"unsupported format `{version.text}`; this version reads formats 1 and 2"
         reader.error(version.span, message)
+    # A file with no known format is read as the latest, so that it gives one error.
+    reader = replace(reader, format=1 if version and version.text == "1" else 2)
 
     definitions = _files(reader, fields.get("definitions"), ".v")
     defined = read_definitions(reader, definitions)
@@ -52,18 +55,26 @@ def _read(reader: Reader, source: Source) -> Spec:
     spec = Spec(
         source=source,
         model=reader.choice(fields.get("model"), "model", MODELS),
-        consistency=reader.choice(fields.get("consistency"), "consistency", FORMS),
+        consistency=_consistency(reader, fields.get("consistency")),
         atomics={name: read_atomic(reader, entry, defined) for name, entry in entries.items()},
         program=_file(reader, fields.get("program")),
         imports=_files(reader, fields.get("imports")),
         definitions=definitions,
         proofs=_files(reader, fields.get("proofs"), ".v"),
         description=reader.description(fields),
+        format=reader.format,
     )
     if not (reader.errors or spec.atomics or spec.program or spec.imports):
         reader.error(root.span, "there is nothing to verify: add `atomics` or a `program`")
     reader.diagnostics.raise_errors()
     return spec
+
+
+def _consistency(reader: Reader, node: Node | None) -> Consistency:
+    if isinstance(node, Scalar) and node.text == FORMS[0]:
+        reader.needs_format_2(node.span, f"`{node.text}` consistency")
+        return FORMS[0]
+    return reader.choice(node, "consistency", FORMS[1:] if reader.format == 1 else FORMS)
 
 
 def _file(reader: Reader, node: Node | None) -> FileRef | None:

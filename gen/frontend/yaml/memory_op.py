@@ -8,7 +8,7 @@ from gen.frontend.yaml.arithmetic import Scope
 from gen.frontend.yaml.expr_parser import Call, Name, Term, TermError
 from gen.frontend.yaml.reader import unknown
 from gen.ir.arithmetic import negative
-from gen.ir.operations import Kind, Op, OpcodeError, parse_opcode
+from gen.ir.operations import GHOST, Kind, Op, OpcodeError, parse_opcode
 
 _SUBTRACT = "fetch_sub"
 _HEADS = {name: kind for kind in Kind for name in (kind.value.lower(), *kind.meaning.names)}
@@ -22,6 +22,10 @@ def memory_op(term: Term, scope: Scope) -> Op:
     if not isinstance(term, Name | Call):
         raise TermError(0, f"expected a memory operation, such as {_EXAMPLES}")
     arguments = term.arguments if isinstance(term, Call) else ()
+    if term.name == str(GHOST):
+        if arguments:
+            raise TermError(term.offset, "`ghost` takes no operand; list its arguments in `params`")
+        return GHOST
     name = _NAME.fullmatch(_plain(term.name))
     if name is None:
         raise _unknown(term)
@@ -53,7 +57,7 @@ def _plain(name: str) -> str:
 
 
 def _unknown(term: Name | Call, spelled: str | None = None) -> TermError:
-    known = [str(code) for kind in Kind for code in kind.opcodes()]
+    known = [str(code) for kind in Kind for code in kind.opcodes()] + [str(GHOST)]
     message = unknown("memory operation", spelled or term.name, known)
     if not message.endswith("?"):
         message = f"{message.partition(';')[0]}; expected one like {_EXAMPLES}"

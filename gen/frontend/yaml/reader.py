@@ -43,9 +43,14 @@ class Reader:
 
     diagnostics: Diagnostics
     solver: Session
+    format: int = 1
 
     def error(self, span: Span, message: str, *notes: str) -> None:
         self.diagnostics.error(span, message, *notes)
+
+    def needs_format_2(self, span: Span, what: str) -> None:
+        if self.format == 1:
+            self.error(span, f"{what} needs `format: 2`")
 
     @property
     def errors(self) -> int:
@@ -66,13 +71,17 @@ class Reader:
 
     def fields(self, node: Node, keys: Keys, owner: Span) -> dict[str, Node]:
         """A misspelt key stands in for the one it suggests, so that it gives one error."""
-        before = self.errors
+        before, keys = self.errors, keys.of_format(self.format)
         entries = self.entries(node, f"{keys.what}: a mapping with keys from {listing(keys.all)}")
         if self.errors > before:
             return {}
         found = {key: entry.value for key, entry in entries.items() if key in keys.all}
         for key, entry in entries.items():
             if key in keys.all or key.startswith(EXTENSION):
+                continue
+            if key in keys.later:
+                self.needs_format_2(entry.key.span, f"the key `{key}`")
+                found[key] = entry.value
                 continue
             if key.count(")") > key.count("("):
                 self.error(entry.key.span, "inside `{...}`, a text with a comma needs quotes")

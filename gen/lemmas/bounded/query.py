@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
 
 from gen.base.source import Span
 from gen.coq.names import declared
 from gen.ir.expr import TRUE, Expr, evaluate, negate
-from gen.ir.spec import Atomic, Lemma
+from gen.ir.spec import Atomic, Consistency, Lemma
 from gen.lemmas.bounded.steps import Step, Tokens
 
-Form = Literal["prefix", "paper"]
+Form = Consistency
 
 OUT_OF_TIME = "it ran out of time"
 
