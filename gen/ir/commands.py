@@ -53,9 +53,22 @@ class EndAtomic(Node):
 
 
 @dataclass(frozen=True)
+class Role:
+    """Which operation of a format-2 atomic an access performs."""
+
+    atomic: str
+    operation: str
+    cell: int  # so the atomic's first cell lies that far below the access
+    arguments: Mapping[str, Expr]  # of ghost parameters; the prover finds those left out
+
+
+@dataclass(frozen=True)
 class AtomicOp(Node):
+    """`address` is that of the cell that it accesses. The prover finds a `role` left out."""
+
     address: Expr
     op: Op
+    role: Role | None = None
 
 
 @dataclass(frozen=True)
