@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import assert_never
 
-from gen.coq.names import variable
+from gen.coq.names import listed, string, variable
 from gen.ir.expr import CONNECTIVES, Binary, Expr, Num, Unary, Var, is_condition
 from gen.ir.operations import Kind, Mode, Op
+from gen.ir.spec import Operation
 
 Namer = Callable[[str], str]
 """Prints a variable. Its result must bind as tightly as an application's argument."""
@@ -105,6 +106,14 @@ def operation(op: Op, level: int = TOP, name: Namer = variable) -> str:
     words = [head, mode(code.mode), code.failure and mode(code.failure), change]
     text = " ".join([*filter(None, words), *(integer(x, ARGUMENT, name) for x in op.operands)])
     return _wrap(text, APPLICATION, level)
+
+
+def role(declared: Operation, level: int = TOP, name: Namer = variable) -> str:
+    """The operation as its specification lists it: in format 2, with cell, name and ghosts."""
+    if not declared.is_role:
+        return operation(declared.op, level, name)
+    ghosts, op = listed(map(name, declared.ghost_params)), operation(declared.op, ARGUMENT, name)
+    return _wrap(f"As {declared.cell} {string(declared.name)} {ghosts} {op}", APPLICATION, level)
 
 
 def _comparison(e: Expr) -> tuple[str, Expr, Expr]:

@@ -92,8 +92,6 @@ class Row:
 
 @dataclass(frozen=True)
 class Operation:
-    """Several may share a memory operation. Each is then a role, which a place in code names."""
-
     name: str
     op: Op
     pre: Amounts
@@ -103,6 +101,7 @@ class Operation:
     where: Expr = TRUE  # the side condition on the parameters
     pre_elements: Elements = field(default_factory=dict)
     description: str = ""
+    is_role: bool = False  # format 2: its name tells it from others with its memory operation
     cell: int = 0  # an index into the atomic's cells
     ghost_params: tuple[str, ...] = ()  # the `params` that the operands of `op` do not determine
     guard: Expr = TRUE  # over the parameters and all tied resources, those of `pre` included

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, show, variables
-from gen.ir.spec import RESULT, Amounts, Element, Elements, Operation, Row
+from gen.ir.spec import RESULT, Amounts, Atomic, Element, Elements, Operation, Row
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,13 @@ def triples(operation: Operation) -> list[Triple]:
     return [_triple(operation, pre, row) for row in operation.rows]
 
 
+def initial_values(atomic: Atomic) -> str:
+    """Those of several cells come with their names."""
+    if len(atomic.cells) == 1:
+        return str(atomic.initial)
+    return ", ".join(f"{cell.name} = {cell.initial}" for cell in atomic.cells)
+
+
 def resource(amounts: Amounts, elements: Elements) -> str:
     """As in YAML, without the braces."""
     parts = [f"{name}: {show(amount)}" for name, amount in amounts.items()]
@@ -45,7 +52,7 @@ def _triple(operation: Operation, pre: str, row: Row) -> Triple:
                 result, when = value, TRUE
             case _ if when == TRUE and not operation.op.code.kind.reads:
                 result = Num(0)
-    condition = conjoin([operation.where, when])
+    condition = conjoin([operation.where, operation.guard, when])
     return Triple(
         pre, str(operation.op), show(result), post, "" if condition == TRUE else show(condition)
     )

@@ -70,6 +70,7 @@ def read_operation(
         where=where,
         pre_elements=pre.elements,
         description=description,
+        is_role=reader.format > 1,
         cell=cell,
         ghost_params=tuple(name for name in parameters.names if name not in solve(op)),
         guard=guard,
