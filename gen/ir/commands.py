@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
 from gen.ir.assertions import Argument, Assertion, Node
 from gen.ir.expr import Expr
@@ -20,9 +21,20 @@ class Ret(Node):
     value: Expr
 
 
+class Purpose(Enum):
+    """What a block is for. Any but the first is one cell that only its `let` names, and only
+    as the whole address of a `Load`, a `Store` or a `Free` in the same thread."""
+
+    DATA = auto()
+    VARIABLE = auto()  # a `let mut`
+    OUTCOME = auto()  # what a jump carries; its first content is never used
+    COIN = auto()  # its address is arbitrary, and a weak CAS fails spuriously if that is even
+
+
 @dataclass(frozen=True)
 class Cons(Node):
     values: tuple[Expr, ...]  # at least one
+    purpose: Purpose = Purpose.DATA
 
 
 @dataclass(frozen=True)
@@ -100,6 +112,7 @@ class While(Node):
     condition: Command
     body: Command
     invariant: Assertion | None
+    aborts: bool = False  # it is `abort()`, which never ends and is no hang
 
 
 @dataclass(frozen=True)

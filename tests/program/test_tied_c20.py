@@ -35,6 +35,8 @@ def load(folder, text, model="c20"):
     "text",
     [
         "fn main() { let a = alloc(1); clone(a); fork(get(a); drop(a)); drop(a) }",
+        "fn find(a) { loop { if [a + 1] { return a } } } fn main() { clone(find(alloc(1))) }",
+        "fn main() { let mut a = alloc(1); a = alloc(2); clone(a) }",
         # One function serves payloads of several types.
         "fn main() { let a = alloc(alloc(cons(2))); [get(get(a))] := get(alloc(3)) * 2 }",
         "fn main() { let p = cons(7, 1, 0); let q = cons(1); begin_atomic(1 + p, counter);"

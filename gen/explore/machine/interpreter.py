@@ -181,7 +181,7 @@ class Run:
 
     def access(self, instruction: c.Access, operands: Operands) -> None:
         if not instruction.size:
-            return self.visible(instruction, operands)
+            return self._accessed(instruction, operands, self._step(instruction, operands))
         if instruction.reads and Undefined in map(type, operands):
             raise Uninitialised
         value = self.memory.access(instruction, operands)
@@ -189,6 +189,9 @@ class Run:
             value = self._update_alone(instruction, operands)
         if type(value) is Undefined and (instruction.strict or instruction.atomic):
             raise Pause(Fail(fault=Fault.UNINITIALISED), operands[:1])
+        self._accessed(instruction, operands, value)
+
+    def _accessed(self, instruction: c.Access, operands: Operands, value: Value) -> None:
         if instruction.weak:
             spurious = cast(object, self.answers[-1:]) == (SPURIOUS,)
             succeeded = 0 if spurious else apply("==", value, operands[1])

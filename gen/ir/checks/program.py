@@ -82,8 +82,13 @@ def _require_enabled(
     function: Function, atomics: Mapping[str, Atomic], diagnostics: Diagnostics
 ) -> None:
     enabled = [o.op for atomic in atomics.values() for o in atomic.operations.values()]
+    tossed = set()  # where a weak CAS stands
     for step in subcommands(function.body):
+        if isinstance(step, c.Cons) and step.purpose is c.Purpose.COIN:
+            tossed.add(step.span)
         if isinstance(step, c.AtomicOp) and not any(may_be(step.op, other) for other in enabled):
             alike = [other for other in enabled if other.code.kind is step.op.code.kind] or enabled
             notes = [f"enabled: {', '.join(dict.fromkeys(map(str, alike)))}"] if alike else []
+            if step.span in tossed and not step.op.operands:
+                notes.append("a weak CAS that fails spuriously is such a load")
             diagnostics.error(step.span, f"no atomic specification enables `{step.op}`", *notes)

@@ -44,6 +44,11 @@ def program_subject(functions: Mapping[str, Function], keeps_atomics: bool = Fal
     )
 
 
+def _number(register: Value) -> int:
+    assert isinstance(register, Unknown) and isinstance(register.name, int)
+    return register.name
+
+
 class _Compiler:
     def __init__(self, functions: Mapping[str, Function]) -> None:
         self.out = Assembler()
@@ -51,6 +56,7 @@ class _Compiler:
         self._groups = {name: group for group in groups(functions, functions) for name in group}
         for self._current, function in functions.items():
             self.out.entries[self._current], self.out.registers = self.out.here, 0
+            self._private: dict[Value, c.Purpose] = {}  # the cells that are registers here
             scope = {name: Unknown(self.out.register()) for name in function.params}
             self.out.emit(Return((self._command(function.body, scope, tail=True),)), function.span)
 
@@ -73,6 +79,16 @@ class _Compiler:
         match command:
             case c.Ret(result):
                 return self._value(result, scope)
+            case c.Cons((first,), purpose) if purpose is not c.Purpose.DATA:
+                register = out.compute(Assign(values(first)), span)
+                self._private[register] = purpose
+                return register
+            case c.Load(address) if values(address)[0] in self._private:
+                return out.compute(Assign(values(address)), span)
+            case c.Store(address, stored) if (cell := values(address)[0]) in self._private:
+                out.emit(Assign(values(stored), result=_number(cell)), span)
+            case c.Free(address) if values(address)[0] in self._private:
+                pass
             case c.Cons(contents):
                 label = name if name and name.isidentifier() else self._current
                 return out.compute(code.Allocate(values(*contents), label), span)
@@ -94,8 +110,16 @@ class _Compiler:
                 return out.compute(access, span)
             case c.Assert(condition):
                 out.emit(code.Check(values(condition)), span)
+            case c.If(c.Ret(test), c.AtomicOp(address, op)) if coin := self._coin(test, scope):
+                mode, failure = op.code.stated
+                weak = Access(values(address, *op.operands), Kind.CAS, mode, failure, weak=True)
+                seen = out.compute(weak, span)
+                out.emit(Assign((Unknown(out.register()),), result=_number(coin)), span)
+                return seen
             case c.If():
                 return self._if(command, scope, tail)
+            case c.While(aborts=True):
+                out.emit(code.Assume((0,)), span)
             case c.While():
                 self._while(command, scope)
             case c.For():
@@ -113,6 +137,12 @@ class _Compiler:
             case _:
                 assert_never(command)
         return 0
+
+    def _coin(self, test: expr.Expr, scope: Scope) -> Value | None:
+        """The coin that decides a weak CAS. The search has such an access of its own, after
+        which the coin is 1 for success."""
+        used = (scope[name] for name in expr.variables(test))
+        return next((x for x in used if self._private.get(x) is c.Purpose.COIN), None)
 
     def _if(self, command: c.If, scope: Scope, tail: bool) -> Value:
         out, span, result = self.out, command.span, self.out.register()

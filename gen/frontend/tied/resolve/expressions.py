@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
 
 from gen.base.diagnostics import suggestion
 from gen.frontend.tied.resolve.scope import Environment, Scope
 from gen.frontend.tied.syntax import surface as s
-from gen.frontend.tied.syntax.errors import UNSUPPORTED
 from gen.frontend.tied.syntax.operators import shape
-from gen.ir.arithmetic import constant_value, negative
+from gen.ir.arithmetic import constant_value, negative, offset
 from gen.ir.assertions import Param, Share, Sort
 from gen.ir.expr import COMPARISONS, Binary, Expr, Num, Unary, Var
 from gen.ir.program import RESULT
@@ -30,6 +30,8 @@ def integer(term: s.Term, scope: Scope, env: Environment) -> Expr:
             return Num(int(value))
         case s.Name():
             return variable(term, scope, env)
+        case s.Field():
+            return member(term, lambda base: integer(base, scope, env), scope, env)
         case s.Group(_, (inner,)):
             return integer(inner, scope, env)
         case s.Chain():
@@ -65,6 +67,26 @@ def variable(name: s.Name, scope: Scope, env: Environment) -> Expr:
     return PLACEHOLDER
 
 
+def member(term: s.Field, value: Callable[[s.Term], Expr], scope: Scope, env: Environment) -> Expr:
+    """`a.f` is an address, and `Struct.f` an offset. `value` resolves the `a`."""
+    name, base = term.name.text, term.base
+    owner = base.text if isinstance(base, s.Name) and base.text not in scope.variables else ""
+    structures = {owner: env.structures[owner]} if owner in env.structures else env.structures
+    offsets = {title: members[name] for title, members in structures.items() if name in members}
+    address = Num(0) if owner in env.structures else value(base)
+    if len(set(offsets.values())) == 1:
+        distance = next(iter(offsets.values()))
+        return Num(distance) if owner in env.structures else offset(address, distance)
+    if offsets:
+        message = f"`{name}` is at different offsets in `{'` and `'.join(offsets)}`"
+        env.diagnostics.error(term.name.span, message, f"write `a + {min(offsets)}.{name}`")
+    elif not env.unreadable:
+        hint = suggestion(name, [member for members in structures.values() for member in members])
+        subject = f"`{owner}` has no" if owner in env.structures else "no `struct` has a"
+        env.diagnostics.error(term.name.span, f"{subject} field `{name}`{hint}")
+    return PLACEHOLDER
+
+
 def named(term: s.Term, scope: Scope, env: Environment, *sorts: Sort) -> Param | None:
     """A variable of one of the sorts that have no other expressions."""
     if isinstance(term, s.Name) and scope.sort(term.text) in sorts:
@@ -87,7 +109,7 @@ def _unknown(text: str, scope: Scope, env: Environment) -> str:
     if text in env.predicates:
         return f"`{text}` is a predicate, not an integer"
     known = [*scope.variables, *env.constants]
-    return UNSUPPORTED.get(text, f"unknown name `{text}`{suggestion(text, known)}")
+    return f"unknown name `{text}`{suggestion(text, known)}"
 
 
 def operator(op: s.Operator) -> str:

@@ -49,6 +49,8 @@ def namespace(declaration: object) -> str:
     """Predicates and protocols are both applied in assertions, so they share their names."""
     if isinstance(declaration, s.Function | Function):
         return "function"
+    if isinstance(declaration, s.Structure):
+        return "struct"
     return "constant" if isinstance(declaration, s.Constant) else "predicate or protocol"
 
 
@@ -60,8 +62,11 @@ def declare(
     taken = {(namespace(d), d.name): d.span for p in imports for d in exported(p)}
     ignored = (s.Unreadable, s.Predicate, s.Protocol) if env.closed else (s.Unreadable,)
     fresh = [d for d in declarations if not isinstance(d, ignored) and _claim(d, taken, env)]
-    for constant in (d for d in fresh if isinstance(d, s.Constant)):
-        _constant(constant, env)
+    for declaration in fresh:
+        if isinstance(declaration, s.Constant):
+            _constant(declaration, env)
+        elif isinstance(declaration, s.Structure):
+            _structure(declaration, env)
     for declaration in fresh:
         match declaration:
             case s.Predicate(_, name, params):
@@ -96,6 +101,17 @@ def _constant(constant: s.Constant, env: Environment) -> None:
     if not variables(e):
         env.diagnostics.error(constant.value.span, f"this is over the limit of {MAX_BITS} bits")
     env.unreadable.add(constant.name.text)
+
+
+def _structure(structure: s.Structure, env: Environment) -> None:
+    offsets, end = env.structures.setdefault(structure.name.text, {}), 0
+    for name, cells in structure.members:
+        if name.text in offsets:
+            env.diagnostics.error(name.span, f"the field `{name.text}` is declared twice")
+        size = constant_value(integer(cells, Scope(), env)) if cells else 1
+        if cells and size is not None and size < 0:
+            env.diagnostics.error(cells.span, "a field cannot have fewer than 0 cells")
+        offsets[name.text], end = end, end + (size or 0)
 
 
 def _protocol(protocol: s.Protocol, env: Environment) -> None:

@@ -13,6 +13,7 @@ from gen.ir.expr import Expr, Num
 from gen.ir.operations import Kind, Op, OpcodeError, parse_opcode
 
 BEGIN_ATOMIC = "begin_atomic"
+ABORT = "abort"
 _PARAMS = {
     "cons": ("value", "..."),
     "free": ("address",),
@@ -63,6 +64,14 @@ def primitive(call: s.Call, values: Sequence[Expr], env: Environment) -> c.Comma
     if name == "R_na":
         return c.Load(values[0], span=span)
     return c.Free(values[0], span=span) if name == "free" else c.EndAtomic(values[0], span=span)
+
+
+def abort(call: s.Call, env: Environment) -> c.Command:
+    """It is built in unless the program has a function of that name."""
+    if call.arguments or call.instances:
+        env.diagnostics.error(call.span, arity_message(ABORT, (), len(call.arguments)))
+    forever, nothing = (c.Ret(Num(value), span=call.span) for value in (1, 0))
+    return c.While(forever, nothing, None, aborts=True, span=call.span)
 
 
 def _atomic_named(term: s.Term, env: Environment) -> str:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
+from typing import Literal
 
 from gen.base.diagnostics import Diagnostics
 from gen.ir.assertions import Argument, Param, Sort
@@ -36,6 +37,7 @@ class Environment:
     closed: bool  # there is no specification, and annotations are skipped
     words: frozenset[str]  # every name that occurs in the file
     constants: dict[str, int] = field(default_factory=dict)
+    structures: dict[str, dict[str, int]] = field(default_factory=dict)  # the fields' offsets
     predicates: dict[str, tuple[Param, ...]] = field(default_factory=dict)
     protocols: dict[str, ProtocolHeader] = field(default_factory=dict)
     functions: dict[str, FunctionHeader] = field(default_factory=dict)
@@ -64,11 +66,36 @@ class Instance:
     arguments: tuple[Argument, ...]
 
 
+@dataclass(eq=False)
+class Cell:
+    """Where a `let mut` variable lives."""
+
+    address: str
+    writes: int = 0  # the assignments to it that have been resolved so far
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    """Where a jump lands: at the end of a function, a loop, a turn or a block."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """Something around a command, which a jump may leave. A `for` counts as a `while`."""
+
+    kind: Literal["function", "thread", "loop", "while", "block"]
+    end: Label
+    next_turn: Label | None = None
+    name: str = ""
+
+
 @dataclass(frozen=True)
 class Scope:
     variables: Mapping[str, Param] = field(default_factory=dict)
     ghosts: frozenset[str] = frozenset()  # the `given` names, which code may not use
     instances: tuple[Instance, ...] = ()
+    cells: Mapping[str, Cell] = field(default_factory=dict)  # of the variables that change
+    targets: tuple[Target, ...] = ()  # the innermost is last
 
     def sort(self, name: str) -> Sort | None:
         return self.variables[name].sort if name in self.variables else None
@@ -79,8 +106,13 @@ class Scope:
             {**self.variables, **{p.name: p for p in params}},
             self.ghosts | names if ghost else self.ghosts - names,
             tuple(i for i in self.instances if names.isdisjoint(argument_names(i.arguments))),
+            {name: cell for name, cell in self.cells.items() if name not in names},
+            self.targets,
         )
+
+    def inside(self, target: Target) -> Scope:
+        return replace(self, targets=(*self.targets, target))
 
     def beside(self, instances: Iterable[Instance]) -> Scope:
         """The nearest instances come first."""
-        return Scope(self.variables, self.ghosts, (*instances, *self.instances))
+        return replace(self, instances=(*instances, *self.instances))

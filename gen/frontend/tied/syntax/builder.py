@@ -27,7 +27,10 @@ _PLAIN: dict[str, Callable[..., object]] = {
     "check": s.Assert,
     "clause": s.Clause,
     "constant": s.Constant,
+    "endless_loop": s.Loop,
     "exists": s.Exists,
+    "field": s.Field,
+    "named": s.Named,
     "for_loop": s.For,
     "have": s.Have,
     "labelled": s.Labelled,
@@ -36,6 +39,13 @@ _PLAIN: dict[str, Callable[..., object]] = {
     "invalid": s.Invalid,
     "portion": s.Portion,
     "block": lambda span, *statements: s.Block(span, statements),
+    "break_out": lambda span, label, value: s.Jump(span, "break", label, value),
+    "go_on": lambda span, label: s.Jump(span, "continue", label, None),
+    "leave": lambda span, value: s.Jump(span, "return", None, value),
+    "member": lambda _, name, size=None, *__: (name, size),
+    "pair": lambda span, success, name, value: s.Binding(span, name, value, success=success),
+    "structure": lambda span, name, *members: s.Structure(span, name, members),
+    "variable": lambda span, name, value: s.Binding(span, name, value, mutable=True),
     "call": lambda span, name, values, instances: s.Call(span, name, values, instances or ()),
     "expression": lambda span, *links: s.Chain(span, links),
     "fork": lambda span, takes, *statements: s.Fork(span, takes, s.Block(span, statements)),
@@ -89,6 +99,10 @@ class _Builder:
     def store(self, span: Span, target: s.Term, sign: Token, value: s.Term) -> s.Term:
         self._require_non_atomic(sign, "W_{}(address, value)")
         return s.Store(span, target, value)
+
+    def update(self, span: Span, target: s.Term, sign: Token, value: s.Term) -> s.Term:
+        op = s.Operator(span_of(self.source, sign), sign[:-1], prefix=False)
+        return s.Store(span, target, value, op)
 
     def load(self, span: Span, address: s.Term, bracket: Token) -> s.Term:
         self._require_non_atomic(bracket, "R_{}(address)")

@@ -13,20 +13,10 @@ from gen.frontend.tied.syntax.lexer import DECLARATIONS, grammar, span_of
 
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
-UNSUPPORTED = {
-    "return": "there is no `return`: a function's result is the value of its last command",
-    "break": "there is no `break`: put the test in the loop's condition",
-    "continue": "there is no `continue`: put the rest of the loop's body under an `if`",
-    "loop": "there is no `loop`: write `while true`",
-    "mut": "variables do not change: keep the value in a cell, as in `let x = cons(0)`",
-}
-
 _FOREIGN_SIGNS = {
     "->": "there is no `->`: points-to is `|->`, and a function needs no result type",
     "=>": "there is no `=>`: write `if c then A`",
-    "+=": "there is no `+=`: write `[a] := [a] + 1`",
-    "-=": "there is no `-=`: write `[a] := [a] - 1`",
-    "++": "there is no `++`: write `[a] := [a] + 1`",
+    "++": "there is no `++`: write `+= 1`",
 }
 
 _WORTH_NAMING = ("then", "do", "in", "at", "shares", "invariant", "else", "while")
@@ -55,11 +45,11 @@ def explain(
         hint = "; names are in ASCII" if token.isalpha() else hint
         return Diagnostic(span, f"unexpected character {shown}{hint}")
     if index == 0:
-        message = "expected a declaration: `fn`, `pred`, `protocol` or `const`"
+        message = "expected a declaration: `fn`, `pred`, `protocol`, `struct` or `const`"
         return Diagnostic(span, message + suggestion(token, DECLARATIONS))
-    before = tokens[index - 1]
-    if before in UNSUPPORTED:
-        return Diagnostic(span_of(source, before), UNSUPPORTED[before])
+    if tokens[index - 1] == "mut" and token.type == "NAME":
+        message = f"only a `let` can be `mut`; write `let mut {token} = {token}` in the body"
+        return Diagnostic(span_of(source, tokens[index - 1]), message)
     for first, second in pairwise(tokens[index - 1 : index + 2]):
         if first + second in _FOREIGN_SIGNS and first.end_pos == second.start_pos:
             return Diagnostic(span_of(source, first), _FOREIGN_SIGNS[first + second])
@@ -100,7 +90,7 @@ def _wanted(expected: frozenset[str], before: Sequence[Token] | None) -> str:
         return "a name"
     spellings = _spellings(expected)
     if "SIGN" in expected:
-        spellings.discard("=")
+        spellings -= {"=", "."}
     words = [w for w in (*_WORTH_NAMING_IN_HEADERS, *_WORTH_NAMING, *_SIGNS) if w in spellings]
     opener = _innermost_open(before or ())
     if opener is not None and (BRACKETS[opener] in spellings or "CLOSE" in expected):

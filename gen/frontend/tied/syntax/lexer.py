@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 from lark import Lark, Token
@@ -15,8 +16,11 @@ from gen.base.grammars import lalr_parser
 from gen.base.source import Source, Span
 from gen.ir.limits import MAX_TOKENS
 
-DECLARATIONS = ("fn", "pred", "protocol", "const")
-SOFT_KEYWORDS = (*DECLARATIONS, "at", "of", "shares", "with", "given", "reads")
+DECLARATIONS = ("fn", "pred", "protocol", "const", "struct")
+_CONTROL = ("return", "break", "continue", "loop")
+"""These could stand where a name does, so they are names in a file that binds them."""
+
+SOFT_KEYWORDS = (*DECLARATIONS, *_CONTROL, "mut", "at", "of", "shares", "with", "given", "reads")
 """Words that are ordinary names wherever the grammar has no use for them."""
 
 _STATEMENT_STARTS = {"let", "if", "while", "for", "fork", "assert", "have"}
@@ -63,7 +67,31 @@ def chunks(source: Source, diagnostics: Diagnostics) -> list[Chunk]:
         if token == "else" and chunk.tokens[-1:] == [";"]:
             chunk.tokens.pop()  # as C writes it
         chunk.tokens.append(token)
+    bound = {word for chunk in found for word in _bound_words(chunk.tokens)}
+    for chunk in found:
+        chunk.tokens = [_in_context(chunk.tokens, i, bound) for i in range(len(chunk.tokens))]
     return found
+
+
+def _bound_words(tokens: list[Token]) -> Iterator[str]:
+    """The words of `_CONTROL` that a declaration uses as names."""
+    in_body = False
+    for before, token in pairwise(tokens):
+        in_body |= tokens[0] == "fn" and token == "{"
+        if token in _CONTROL and (not in_body or before in ("let", "for", "mut")):
+            yield token
+
+
+def _in_context(tokens: list[Token], index: int, bound: set[str]) -> Token:
+    token, after = tokens[index], tokens[index + 1 : index + 2]
+    if token in bound or (token == "mut" and after == ["="]):
+        return token.update("NAME")
+    if token == "loop" and after not in (["{"], ["invariant"], ["do"]):
+        return token.update("NAME")
+    # `x = y` is read as a comparison, of which a compound command cannot be a side.
+    starts_statement = index > 1 and tokens[index - 2] in (";", "{", "then", "else", "do")
+    compound = any(x in ("if", "loop", "while", "for") or x.type == "LABEL" for x in after)
+    return token.update("ASSIGN") if token == "=" and starts_statement and compound else token
 
 
 def _starts_declaration(tokens: list[Token], index: int) -> bool:
@@ -80,7 +108,7 @@ def _separator_implied(before: list[Token], token: Token) -> bool:
         return token == "(" and last.type == "NAME" and last.line != token.line and len(before) > 2
     if last != "}":
         return False
-    starts_operand = token.type in ("NAME", "NUMBER") or token in SOFT_KEYWORDS
+    starts_operand = token.type in ("NAME", "NUMBER", "LABEL") or token in SOFT_KEYWORDS
     on_new_line = token in ("{", "-") and last.line != token.line
     return starts_operand or on_new_line or token in _STATEMENT_STARTS
 

@@ -117,8 +117,14 @@ def _stand_in(statement: list[Token]) -> list[Token]:
     if first != "let":
         return [invalid]
     names = [token for token in statement[1:3] if token.type == "NAME"]
-    name = names[-1] if names else first.update("NAME", "_")  # the last, as in `let mut x`
-    return [first, name, first.update("EQUALS", "="), invalid]
+    name = names[0] if names else first.update("NAME", "_")
+    return [
+        first,
+        *(x for x in statement[1:2] if x.type == "MUT"),
+        name,
+        first.update("EQUALS", "="),
+        invalid,
+    ]
 
 
 def _within_limits(tree: Tree[Token], source: Source, diagnostics: Diagnostics) -> bool:

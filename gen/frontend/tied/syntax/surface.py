@@ -118,6 +118,16 @@ class Binding(Term):
 
     name: Name
     value: Term
+    mutable: bool = False
+    success: Name | None = None  # the `ok` of `let (ok, name) = CAS...`
+
+
+@dataclass(frozen=True)
+class Field(Term):
+    """The address `base.name`, or the offset `Struct.name`."""
+
+    base: Term
+    name: Name
 
 
 @dataclass(frozen=True)
@@ -134,6 +144,7 @@ class Load(Term):
 class Store(Term):
     target: Term
     value: Term
+    op: Operator | None = None  # the `+` of `+=`
 
 
 @dataclass(frozen=True)
@@ -159,6 +170,27 @@ class For(Term):
     high: Term
     invariants: tuple[Term, ...]
     body: Term
+
+
+@dataclass(frozen=True)
+class Loop(Term):
+    invariants: tuple[Term, ...]
+    body: Term
+
+
+@dataclass(frozen=True)
+class Named(Term):
+    """`'label: body`, where the body is a loop or a block."""
+
+    label: Name
+    body: Term
+
+
+@dataclass(frozen=True)
+class Jump(Term):
+    keyword: str  # "return", "break" or "continue"
+    label: Name | None
+    value: Term | None
 
 
 @dataclass(frozen=True)
@@ -191,6 +223,11 @@ class Unreadable(Declaration):
 @dataclass(frozen=True)
 class Constant(Declaration):
     value: Term
+
+
+@dataclass(frozen=True)
+class Structure(Declaration):
+    members: tuple[tuple[Name, Term | None], ...]  # each with its number of cells, if not 1
 
 
 @dataclass(frozen=True)

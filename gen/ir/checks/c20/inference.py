@@ -100,10 +100,10 @@ class _Inference:
         match step:
             case c.Ret(value):
                 return self._value(value, variables, span)
-            case c.Cons(values):
+            case c.Cons(values, purpose):
                 start = self.shapes.new()
                 start.shape.blocks[Block(step)] = 0
-                for index, value in enumerate(values):
+                for index, value in enumerate(() if purpose is c.Purpose.OUTCOME else values):
                     start.shape.contents[index] = self._value(value, variables, span)
                 return start
             case c.Load():
