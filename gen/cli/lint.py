@@ -6,15 +6,17 @@ import argparse
 
 from gen.base.diagnostics import Diagnostic
 from gen.cli import arguments, reporting
-from gen.coq.plan import Failure, Unattempted
+from gen.coq.plan import Failure, Obligation, Unattempted
 from gen.driver.options import SOLVER_SECONDS
 from gen.driver.results import Exhibit, Report, Result, SpecReport
 from gen.frontend.loading import load_projects
-from gen.ir.spec import Spec
+from gen.ir.project import Project
 from gen.lemmas.bounded.counterexample import Counterexample
 from gen.lemmas.bounded.missing_rows import missing_rows
 from gen.lemmas.bounded.witnesses import reach_warnings
 from gen.lemmas.verdicts import Task, Verdict, collect, settling, tasks
+from gen.pipeline.handwritten import read_handwritten
+from gen.prove import program_part
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,15 +33,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     projects = dict.fromkeys(load_projects(args.specs))
-    return reporting.emit(Report(tuple(lint(p.spec, args.timeout) for p in projects)), args)
+    return reporting.emit(Report(tuple(lint(p, args.timeout) for p in projects)), args)
 
 
-def lint(spec: Spec, timeout: float) -> SpecReport:
+def lint(project: Project, timeout: float) -> SpecReport:
+    """A function with a hand-written proof is left out, since only Coq can judge that."""
+    spec = project.spec
+    by_hand = read_handwritten(project).proofs if project.program else {}
     with settling(spec, timeout) as futures:
         warnings = (*reach_warnings(spec, timeout), *missing_rows(spec, timeout))
+        program = program_part(project, by_hand, timeout)
         verdicts = collect(futures)
-    results = tuple(_result(task, verdicts[task.name]) for task in tasks(spec))
-    return SpecReport(spec, results, diagnostics=warnings)
+    results = [_result(task, verdicts[task.name]) for task in tasks(spec)]
+    results += (_function(o) for o in program.obligations if o.goal and o.name not in by_hand)
+    warnings += (*project.warnings, *program.warnings)
+    return SpecReport(spec, tuple(results), diagnostics=warnings)
+
+
+def _function(obligation: Obligation) -> Result:
+    name, span = obligation.name, obligation.span
+    match obligation.attempt:
+        case Failure(problem):
+            return Result(name, "failed", span, problem)
+        case Unattempted(reason):
+            return Result(name, "unknown", span, Diagnostic(span, reason))
+    return Result(name, "holds", span)
 
 
 def _result(task: Task, verdict: Verdict) -> Result:
