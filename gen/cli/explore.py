@@ -13,8 +13,8 @@ from gen.base.diagnostics import Diagnostic, InputError
 from gen.cli.arguments import seconds
 from gen.cli.exit_codes import BAD_INPUT, NOT_PROVED
 from gen.cli.reporting import write_report
+from gen.explore.budget import Budget
 from gen.explore.files import explore_file
-from gen.explore.machine.budget import Budget
 from gen.explore.results import FINAL_STATES, Exploration
 from gen.explore.search.stages import LITMUS_BOUND, Options
 from gen.ir.flat.subject import MODELS

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from gen.explore.faults import Fault, Stuck
 from gen.explore.findings.drawing import Drawing
 from gen.explore.findings.places import call_stack, own_place
 from gen.explore.findings.strengthening import remedies
 from gen.explore.findings.wording import finding
-from gen.explore.machine.faults import Fault, Stuck
 from gen.explore.results import Exploration, Finding
 from gen.explore.search.stages import Search
 from gen.explore.search.tally import Cut

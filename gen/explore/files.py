@@ -9,8 +9,8 @@ from pathlib import PurePath
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.base.reading import read_source
 from gen.base.source import Source
+from gen.explore.budget import Budget
 from gen.explore.describe import describe
-from gen.explore.machine.budget import Budget
 from gen.explore.results import Exploration
 from gen.explore.search.stages import Options, search
 from gen.ir.flat.subject import MODELS, Model, Subject

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from gen.base.diagnostics import Diagnostic
 from gen.base.source import Span
 from gen.explore.execution import Execution
-from gen.explore.machine.faults import Fault
+from gen.explore.faults import Fault
 from gen.ir.flat.subject import Model
 
 FINAL_STATES = "final states"

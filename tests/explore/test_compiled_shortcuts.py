@@ -6,11 +6,11 @@ import pytest
 from effort import effort
 
 from gen.explore.files import read_subject
-from gen.explore.machine import idling
-from gen.explore.machine.futures import Futures
-from gen.explore.machine.layout import Layout
+from gen.explore.heap.layout import Layout
 from gen.explore.machine.suppositions import Suppositions
 from gen.explore.search.stages import Options, search
+from gen.explore.threads import idling
+from gen.explore.threads.futures import Futures
 
 PROGRAM = """
 #include <assert.h>

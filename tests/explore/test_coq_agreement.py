@@ -10,8 +10,8 @@ from itertools import combinations, islice
 from random_litmus import litmus_text, random_threads
 
 from gen.base.source import Source
+from gen.explore.budget import Budget
 from gen.explore.files import read_subject
-from gen.explore.machine.budget import Budget
 from gen.explore.machine.steps import Steps
 from gen.explore.models import axioms
 from gen.explore.models.graph import Graph, members

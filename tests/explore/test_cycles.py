@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from gen.explore.budget import Exhausted
 from gen.explore.files import explore_file, read_subject
-from gen.explore.machine.budget import Exhausted
 from gen.explore.search.stages import Options, search
 
 FAULTS = Path(__file__).parent / "faults"

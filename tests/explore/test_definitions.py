@@ -18,7 +18,7 @@ from random_litmus import (
 )
 
 from gen.base.source import Source
-from gen.explore.machine.faults import Fault
+from gen.explore.faults import Fault
 from gen.explore.search.stages import Options, search
 from gen.explore.search.tally import Cut
 from gen.frontend.litmus.load import read_litmus

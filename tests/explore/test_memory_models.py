@@ -6,8 +6,8 @@ import pytest
 from effort import effort
 
 from gen.base.source import Source
+from gen.explore.budget import Budget
 from gen.explore.files import explore_file, read_subject
-from gen.explore.machine.budget import Budget
 from gen.explore.machine.steps import Steps
 from gen.explore.search import promises
 from gen.explore.search.cyclic import Enumeration

@@ -5,7 +5,7 @@ from effort import effort
 from random_litmus import litmus_text, random_seq_cst
 
 from gen.base.source import Source
-from gen.explore.machine.budget import Budget
+from gen.explore.budget import Budget
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
 from gen.explore.models import axioms

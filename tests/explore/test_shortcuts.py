@@ -16,14 +16,13 @@ from random_litmus import (
 from test_definitions import tied_subject
 
 from gen.base.source import Source
-from gen.explore.machine import futures
-from gen.explore.machine.budget import Budget
-from gen.explore.machine.counters import Counters
+from gen.explore.budget import Budget
 from gen.explore.machine.steps import Steps
 from gen.explore.search import acyclic, promises, waits
 from gen.explore.search.cyclic import Enumeration
 from gen.explore.search.stages import Options, search
 from gen.explore.search.tally import Tally
+from gen.explore.threads import futures
 from gen.frontend.litmus.load import read_litmus
 from gen.frontend.tied.load import parse_closed
 from gen.ir.flat.flatten import program_subject
@@ -82,7 +81,7 @@ def _whole(graph):
 def test_counts_in_one_order(seed, monkeypatch):
     subject, models = counters(seed), ("rc11", "c20", "yc20")
     short = [results(subject, model) for model in models]
-    monkeypatch.setattr(Counters, "commutes", lambda *_: False)
+    monkeypatch.setattr(Steps, "commutes", lambda *_: False)
     assert [results(subject, model) for model in models] == short
 
 

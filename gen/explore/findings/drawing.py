@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from gen.explore.execution import Execution, Stage, Step
+from gen.explore.faults import Stuck
 from gen.explore.findings.names import Names
 from gen.explore.findings.places import call_stack, is_direct
-from gen.explore.machine.faults import Stuck
-from gen.explore.machine.heap import header_of
+from gen.explore.heap.blocks import header_of
 from gen.explore.models import axioms
 from gen.explore.models.graph import Event, EventId, Graph, closure, members
 from gen.explore.models.reexecution import ReExecution
@@ -38,7 +38,7 @@ class Drawing:
         return replace(execution, construction=(*self._stages(steps),))
 
     def _stages(self, steps: tuple[ReExecution, ...]) -> Iterator[Stage]:
-        halves = " An RMW counts as two events." * (self.search.options.model == "xc20")
+        halves = " An RMW counts as two events." * self.search.steps.rules.split
         for number, step in enumerate(steps):
             roles = {
                 e: "determined" if e in step.determined else "committed" for e in step.committed
@@ -69,7 +69,7 @@ class Drawing:
         self, title: str, graph: Graph, roles: Roles, stuck: Sequence[tuple[Stuck, str]] = ()
     ) -> Execution:
         subject, names = self.search.subject, self.names(graph)
-        sw = axioms.synchronises(graph, self.search.steps.wide)
+        sw = axioms.synchronises(graph, self.search.steps.rules.wide)
         shown = self._shown(graph, sw, roles, [at for at, _ in stuck])
         events = sorted((graph.events[index] for index in members(shown)), key=lambda e: e.id)
 

@@ -9,7 +9,7 @@ from typing import cast
 from gen.base.source import Span
 from gen.explore.execution import INIT
 from gen.explore.findings.places import Position, own_place
-from gen.explore.machine.heap import Heap, header
+from gen.explore.heap.blocks import Heap, header
 from gen.explore.models.graph import Event, EventId, Graph
 from gen.ir.flat.code import Access, Effect, Reserve
 from gen.ir.flat.memory import PRIVATE, block_of

@@ -10,8 +10,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gen.base.source import Span
+from gen.explore.budget import Budget
 from gen.explore.findings.places import in_library, inlined, is_direct, is_wrapper, own_place
-from gen.explore.machine.budget import Budget
 from gen.explore.models.graph import Graph
 from gen.explore.results import Remedy
 from gen.explore.search.stages import Search, search

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from gen.base.source import Span
+from gen.explore.faults import Fault, Stuck
 from gen.explore.findings.drawing import Drawing, leads_to
 from gen.explore.findings.names import Names
 from gen.explore.findings.places import Position
-from gen.explore.machine.faults import Fault, Stuck
 from gen.explore.models.graph import Event
 from gen.explore.results import Finding
 from gen.explore.search.tally import Sighting

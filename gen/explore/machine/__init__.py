@@ -1,1 +1,1 @@
-"""How threads run, and how their steps extend a partial execution."""
+"""How the steps of threads extend a partial execution."""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from gen.explore.machine.heap import header_of
-from gen.explore.machine.interpreter import wrapped
-from gen.explore.machine.layout import Layout, is_address
+from gen.explore.heap.blocks import header_of
+from gen.explore.heap.layout import Layout, is_address
 from gen.explore.machine.state import Cell, State, Thread
 from gen.explore.models.graph import Event
+from gen.explore.threads.interpreter import wrapped
 from gen.ir.expr import interpret, variables
 from gen.ir.flat.code import (
     Access,

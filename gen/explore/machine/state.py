@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple, cast
 
-from gen.explore.machine.control import Local
+from gen.explore.faults import Stuck
 from gen.explore.machine.equations import Equations
-from gen.explore.machine.faults import Stuck
 from gen.explore.machine.seq_cst import Neighbours, Order
-from gen.explore.models.graph import Event, Graph, members
+from gen.explore.models.graph import INIT, Event, Graph, members
+from gen.explore.threads.control import Local
 from gen.ir.flat.code import Effect
 from gen.ir.flat.subject import ThreadId
 from gen.ir.flat.values import Value
@@ -22,6 +22,8 @@ from gen.ir.operations import Mode
 # Whether two accesses conflict depends on their classes: 2 * atomic + modifies.
 CONFLICTS = ((1, 3), (0, 1, 2, 3), (1,), (0, 1))
 ATOMIC_WRITE = 3
+
+Writes = set[tuple[int, int]]  # addresses and values
 
 
 class Message(NamedTuple):
@@ -113,6 +115,15 @@ class State(NamedTuple):
 
     def with_local(self, index: int, local: Local) -> State:
         return self.with_thread(index, self.threads[index]._replace(local=local))
+
+    def writes(self, first: int = 0) -> Writes:
+        """The numbers that threads have written, in the events from `first` on."""
+        found: Writes = set()
+        for event in self.events[first:]:
+            value = None if event.written is None else self.equations.resolve(event.written)
+            if event.address is not None and isinstance(value, int) and event.thread != INIT:
+                found.add((event.address, value))
+        return found
 
     def graph(self) -> Graph:
         events = self.events

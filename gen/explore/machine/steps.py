@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import cast
 
+from gen.explore.budget import Budget
+from gen.explore.faults import Fail, Fault, Stuck
+from gen.explore.heap.blocks import Heap, header, header_of
 from gen.explore.machine.accesses import cases, effects, next_event, readable
-from gen.explore.machine.budget import Budget
-from gen.explore.machine.control import Status
-from gen.explore.machine.counters import Counters
-from gen.explore.machine.faults import Fail, Fault, Stuck
-from gen.explore.machine.futures import WRITES, Futures
-from gen.explore.machine.heap import Heap, header, header_of
-from gen.explore.machine.interpreter import MAX_COMPILED_STEPS, MAX_SILENT_STEPS, Setting
-from gen.explore.machine.memory import Share
 from gen.explore.machine.state import Cell, Message, State, Thread, add_access, add_join, add_marker
 from gen.explore.machine.suppositions import Suppositions
-from gen.explore.machine.threads import Machine
 from gen.explore.models.graph import INIT, Event, members
+from gen.explore.models.rules import RULES
+from gen.explore.threads.control import Local, Status
+from gen.explore.threads.futures import WRITES, Futures
+from gen.explore.threads.interpreter import MAX_COMPILED_STEPS, MAX_SILENT_STEPS, Setting
+from gen.explore.threads.machine import Machine
+from gen.explore.threads.memory import Share
 from gen.ir.flat.code import (
     Access,
     Allocate,
@@ -31,38 +31,33 @@ from gen.ir.flat.code import (
     Strand,
 )
 from gen.ir.flat.memory import block_of
-from gen.ir.flat.subject import Subject, ThreadId
+from gen.ir.flat.subject import Model, Subject, ThreadId
 from gen.ir.flat.values import Value, apply
 from gen.ir.operations import Kind, Mode
 
 
 class Steps:
-    """With `wide`, release sequences are RC11's. `begin` must come first, and after a `Restart`."""
+    """`begin` must come first, and again after a `Restart`."""
 
     def __init__(
-        self, subject: Subject, bound: int | None, budget: Budget, wide: bool = False
+        self, subject: Subject, bound: int | None, budget: Budget, model: Model = "c20"
     ) -> None:
-        self.subject, self.budget, self.wide = subject, budget, wide
+        self.subject, self.budget, self.rules = subject, budget, RULES[model]
         self.heap = Heap(subject)
         silent = MAX_COMPILED_STEPS if self.heap.bytes else MAX_SILENT_STEPS
         self.setting = Setting(self.heap, budget, bound, False, silent)
         self.supposed = Suppositions(self.setting)
-        self.re_executes = False  # whether only cycles that XC20 or YC20 construct are wanted
-        self._observed: set[int] = set()
         instructions = [i for code in {r.code for r in subject.roots} for i in code.instructions]
         self.seq_cst_fences = any(isinstance(i, Fence) and i.mode is Mode.SC for i in instructions)
         self.seq_cst_accesses = any(
             isinstance(i, Access) and Mode.SC in (i.mode, i.failure) for i in instructions
         )
-        self.forgets = False  # whether states may merge that only a racing access tells apart
         self._version: object = None
 
     def begin(self) -> State:
         if self._version != (version := (self.heap.layout.version, self.setting.patient)):
             self._version, self.budget.remembered = version, 0
             self.machine, self.futures = Machine(self.setting), Futures(self.setting)
-            self.counters = Counters(self.futures, self._observed, self.seq_cst_fences)
-            self.shapes: dict[object, tuple[int, tuple[int, ...]]] = {}  # for `naming`
         memory = self.subject.memory
         events = tuple(
             Event(INIT, index, -1, 0, Kind.WRITE, Mode.NA, address, written=value)
@@ -137,6 +132,12 @@ class Steps:
             for thread in state.threads
         )
 
+    def commutes(self, local: Local, address: int) -> bool:
+        """Whether the access is a count that need not wait for any other. Two seq_cst fences can
+        tell the order of counts without any access."""
+        counts = not self.seq_cst_fences and self.futures.is_count(local)
+        return counts and self.supposed.commutes(address)
+
     def _see(self, state: State, thread: Thread, event: Event) -> None:
         if not event.atomic or (event.written is not None and not event.mode.releases):
             others = (t for t in state.threads if t.local.running and t is not thread)
@@ -183,7 +184,7 @@ class Steps:
         """Reads the message at `place`; without one, a write that is yet to come."""
         state = self._with_cell(state, index, address)
         thread, cell = state.threads[index], state.cells[address]
-        self.counters.check(state, thread, address)
+        self.supposed.see_use(state, thread, address, self.futures)
         source = None if place is None else cell.messages[place].write
         operands = thread.local.operands[1:]
         for case, action, mode, written, spurious in effects(
@@ -200,7 +201,8 @@ class Steps:
                 local = self.machine.resume(thread.local, value, changed, spurious)
                 event = next_event(thread, action, mode, address, operands, value, written, source)
                 self._see(state, thread, event)
-                if (after := add_access(case, index, event, local, place, gap, self.wide)).allowed:
+                after = add_access(case, index, event, local, place, gap, self.rules.wide)
+                if after.allowed:
                     yield after
 
     def read_half(self, state: State, index: int) -> Iterator[State]:
@@ -215,7 +217,7 @@ class Steps:
                 if written is not None and mode is not Mode.NA:
                     half, _ = mode.halves
                     event = next_event(thread, Kind.READ, half, address, (), value, None, source)
-                    after = add_access(case, index, event, halted, place, 0, self.wide)
+                    after = add_access(case, index, event, halted, place, 0, self.rules.wide)
                     if after.allowed:
                         yield after
 
@@ -232,13 +234,14 @@ class Steps:
             for place in readable(cell, thread):
                 yield from self.read(state, index, address, cell.messages[place].value, place)
             return
-        self.counters.check(state, thread, address)
+        self.supposed.see_use(state, thread, address, self.futures)
         written = local.operands[1] if access.action is Kind.WRITE else None
         event = next_event(thread, access.action, access.mode, address, written=written)
         self._see(state, thread, event)
         local = self.machine.resume(local, 0, True)
         for gap in [0] if written is None else cell.gaps(thread.view) or [0]:
-            if (after := add_access(state, index, event, local, None, gap, self.wide)).allowed:
+            after = add_access(state, index, event, local, None, gap, self.rules.wide)
+            if after.allowed:
                 yield after
 
     def _with_cell(self, state: State, index: int, address: int) -> State:
@@ -298,7 +301,7 @@ class Steps:
             self.heap.movable.add(base)
         for address, value in values.items():
             event = next_event(state.threads[index], Effect.ALLOC, Mode.NA, address, written=value)
-            state = add_access(state, index, event, thread.local, None, 0, self.wide)
+            state = add_access(state, index, event, thread.local, None, 0, self.rules.wide)
         after = self.machine.resume(thread.local, base, True)
         thread = state.threads[index]._replace(local=after, allocations=thread.allocations + 1)
         return state.with_thread(index, thread)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable
 
-from gen.explore.machine.budget import Restart
-from gen.explore.machine.control import Local
-from gen.explore.machine.futures import written
-from gen.explore.machine.interpreter import Setting
-from gen.explore.machine.layout import is_address
+from gen.explore.budget import Restart
+from gen.explore.heap.layout import is_address
+from gen.explore.machine.state import ATOMIC_WRITE, State, Thread
 from gen.explore.models.graph import Event
+from gen.explore.threads.control import Local
+from gen.explore.threads.futures import Futures, written
+from gen.explore.threads.interpreter import Setting
 from gen.ir.flat.code import Effect
 from gen.ir.flat.values import ANY, Value
 
@@ -20,12 +21,36 @@ _MAX_VALUES = 3
 class Suppositions:
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
+        self.counted: set[int] = set()  # the cells whose counts were taken in one order
+        self._observed: set[int] = set()  # those where an access could tell the order
         self._awaited: set[int] = set()
         self._plain: set[int] = set()
         self._contested: set[int] = set()  # used non-atomically while another thread could run
         self._dropped: set[int] = set()
         self._unreleased: dict[Hashable, set[Value]] = defaultdict(set)
         self._relied_on: set[Hashable] = set()
+
+    def commutes(self, address: int) -> bool:
+        """Whether the counts of a cell, as `Futures.is_count` defines them, need not wait.
+
+        In another order they leave the same sum and the same happens-before. Only another access
+        of the cell could tell, and it cannot if happens-before orders it with every count. The
+        first access that could tell is reached in any order of the counts.
+        """
+        if address not in self._observed:
+            self.counted.add(address)
+        return address in self.counted
+
+    def see_use(self, state: State, thread: Thread, address: int, futures: Futures) -> None:
+        """The thread is about to access the cell. A count that comes later was not moved past."""
+        if (
+            address in self.counted
+            and state.cells[address].accesses[ATOMIC_WRITE] & ~thread.view
+            and not futures.is_count(thread.local)
+        ):
+            self._observed.add(address)
+            self.counted.remove(address)
+            raise Restart
 
     def drops_update(self, address: int) -> bool:
         """Whether the search may leave out idle RMWs of the cell; `runs` says why."""

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import cast
 
-from gen.explore.machine.budget import MAX_EVENTS
-from gen.explore.machine.faults import Fault
-from gen.explore.machine.state import State
+from gen.explore.budget import MAX_EVENTS
+from gen.explore.faults import Fault
+from gen.explore.machine.state import State, Writes
 from gen.explore.machine.steps import Steps
 from gen.explore.search.exclusion import shielded
 from gen.explore.search.fingerprint import fingerprint
@@ -29,7 +29,7 @@ class Acyclic:
     tally: Tally
     cycles: bool  # whether to give the states that a cycle may extend
     racy: bool  # whether the results of executions with a race are wanted
-    written: set[tuple[int, int]] = field(default_factory=set)  # addresses and values
+    written: Writes = field(default_factory=set)
     ended: bool = False  # whether some execution has come to an end
     through: bool = False  # whether only the states that a cycle needs are left
     _seen: set[bytes] = field(default_factory=set)
@@ -44,10 +44,9 @@ class Acyclic:
         """
         self._note(start, len(start.events))
         postponed: list[State] = []
-        # The search stops at a race. But on a cycle, a race may need the value that it reads.
-        forgets = self.steps.forgets = not (self.racy or self.through)
+        forgets = self._forgets
         yield from self._search([(start, len(start.threads) > 1)], postponed)
-        self.through, self.steps.forgets = True, False
+        self.through = True
         if postponed and forgets:
             self._seen, postponed = set(), []
             yield from self._search([(start, True)], postponed)
@@ -56,6 +55,11 @@ class Acyclic:
             yield state, True
             successors = self._take(state, self.steps.active(state))
             yield from self._search([(after, True) for after in successors], postponed)
+
+    @property
+    def _forgets(self) -> bool:
+        """The search stops at a race. But on a cycle, a race may need the value that it reads."""
+        return not (self.racy or self.through)
 
     def _search(
         self, stack: list[tuple[State, bool]], postponed: list[State]
@@ -110,7 +114,7 @@ class Acyclic:
             if (
                 address is None
                 or not steps.may_be_written(state, address, thread.id)
-                or steps.counters.commutes(thread.local, address)
+                or steps.commutes(thread.local, address)
                 or (plain and not thread.strands and shielded(steps, state, thread, address))
             ):
                 return index
@@ -118,7 +122,7 @@ class Acyclic:
 
     def _by_runs(self, state: State, active: list[int], postponed: list[State]) -> list[State]:
         steps = self.steps
-        found = {index: runs(steps, state, index, self.racy, self._note) for index in active}
+        found = {i: runs(steps, state, i, self.racy, self._forgets, self._note) for i in active}
         if self.cycles and cycle_possible(steps, state, {i: r.reads for i, r in found.items()}):
             postponed.append(state)
         successors = [after for own in found.values() for after in own.ends]
@@ -136,7 +140,7 @@ class Acyclic:
             races = Fault.RACE not in tally.faults
         else:
             races = state.race is None
-        key = fingerprint(state, self.steps, races)
+        key = fingerprint(state, self.steps, races, self._forgets)
         if key in self._seen:
             return True
         self.steps.budget.remember(1 + len(key) // 400)
@@ -146,6 +150,4 @@ class Acyclic:
     def _note(self, state: State, known: int) -> None:
         if state.race or state.stale or state.stuck:
             self.tally.note_faults(state)
-        for event in state.events[known:]:
-            if event.address is not None and isinstance(event.written, int):
-                self.written.add((event.address, event.written))
+        self.written |= state.writes(known)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from gen.explore.machine.budget import GRAPH_WEIGHT
-from gen.explore.machine.state import State
+from gen.explore.budget import GRAPH_WEIGHT
+from gen.explore.machine.state import State, Writes
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import Graph
 from gen.explore.models.reexecution import Indexed, ReExecution, low_level, re_execution
@@ -13,16 +13,6 @@ from gen.explore.search.cyclic import Enumeration
 from gen.explore.search.probe import Probe
 from gen.explore.search.promises import Promises
 from gen.explore.search.tally import Tally
-
-Writes = set[tuple[int, int]]  # addresses and values
-
-
-def writes(state: State) -> Writes:
-    return {
-        (event.address, event.written)
-        for event in state.graph().events
-        if event.address is not None and isinstance(event.written, int) and event.pc >= 0
-    }
 
 
 @dataclass
@@ -89,7 +79,7 @@ class Construction:
 
     def _accept(self, state: State, graph: Graph) -> None:
         self._constructed.append(Indexed(graph))
-        self._grounded |= writes(state)
+        self._grounded |= state.writes()
         self._tally.note_faults(state)
         self._tally.note_end(state, permute=False)
         self._tally.note_hang(self._steps, state)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gen.explore.machine.budget import MAX_EVENTS
-from gen.explore.machine.faults import Fault
+from gen.explore.budget import MAX_EVENTS
+from gen.explore.faults import Fault
 from gen.explore.machine.state import State
 from gen.explore.models import axioms
 from gen.explore.search.probe import Probe

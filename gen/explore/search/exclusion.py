@@ -11,10 +11,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from gen.explore.machine.control import Local
-from gen.explore.machine.futures import WRITES, unbounded, use, written
 from gen.explore.machine.state import State, Thread
 from gen.explore.machine.steps import Steps
+from gen.explore.threads.control import Local
+from gen.explore.threads.futures import WRITES, unbounded, use, written
 from gen.ir.flat.code import Access, Join
 from gen.ir.flat.subject import ThreadId
 from gen.ir.flat.values import Value
@@ -26,7 +26,7 @@ _Supply = dict[int | None, set[Value]]  # the values that may be written, by cel
 
 def shielded(steps: Steps, state: State, reader: Thread, address: int) -> bool:
     supply: _Supply = defaultdict(set)
-    for thread in () if steps.re_executes else state.threads:
+    for thread in () if steps.rules.re_executes else state.threads:
         for write in steps.futures[thread.local].writes:
             if write.unreleased is not None:
                 supply[write.address].add(write.unreleased)
@@ -83,7 +83,7 @@ def _readable(
     updates = use(access) & WRITES
     values = {cell.messages[p].value for p in places if not updates or cell.open_after(p)}
     values |= supply[address] | supply[None]
-    if steps.re_executes:
+    if steps.rules.re_executes:
         values |= steps.supposed.unreleased(address)
     numbers = {value for value in values if isinstance(value, int)}
     return numbers if len(numbers) == len(values) else None

@@ -15,15 +15,15 @@ from functools import reduce
 from operator import and_, or_
 from typing import NamedTuple, cast
 
-from gen.explore.machine import futures as uses
-from gen.explore.machine.control import Status
-from gen.explore.machine.futures import Future
 from gen.explore.machine.state import ATOMIC_WRITE, CONFLICTS, Cell, State, Thread, last_guess
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import meets, members
 from gen.explore.search.detours import Detours, Usable
 from gen.explore.search.naming import Naming
 from gen.explore.search.waits import one_sequence
+from gen.explore.threads import futures as uses
+from gen.explore.threads.control import Status
+from gen.explore.threads.futures import Future
 from gen.ir.flat.subject import ThreadId
 
 _CLASSES = (
@@ -61,13 +61,14 @@ class _Party(NamedTuple):
     identity: tuple[int, ...]  # as much of it as the program can tell
 
 
-def fingerprint(state: State, steps: Steps, races: bool) -> bytes:
-    """Without `races`, it forgets what only matters for finding them."""
+def fingerprint(state: State, steps: Steps, races: bool, forgets: bool = False) -> bytes:
+    """Without `races`, it leaves out what only matters for finding them. With `forgets`, states
+    may merge that only a racing access tells apart."""
     naming = Naming(state, steps)
     parties = _parties(state, steps, naming.renames)
     memory = _Memory(facts=[1 << read for read in state.promised])
     memory.facts += [-1 << read for read in state.promised if state.events[read].mode.acquires]
-    memory.forgets = steps.forgets
+    memory.forgets = forgets
     if state.order or steps.seq_cst_fences:
         memory.usable = []
     # Like threads often have one future, and so use the same cells.
@@ -83,7 +84,7 @@ def fingerprint(state: State, steps: Steps, races: bool) -> bytes:
                 if (kinds := future.at(address))
                 for view in views
             ]
-            counted = address in steps.counters.relied_on
+            counted = address in steps.supposed.counted
             _describe(state, address, users, memory, naming, races, counted)
 
     describe_cells()

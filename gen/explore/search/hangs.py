@@ -6,10 +6,10 @@ can go on, and those that spin would only spin again after reading the latest wr
 
 from __future__ import annotations
 
-from gen.explore.machine.budget import MAX_EVENTS
-from gen.explore.machine.control import Status
+from gen.explore.budget import MAX_EVENTS
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
+from gen.explore.threads.control import Status
 
 
 def hang(steps: Steps, state: State) -> State | None:

@@ -10,18 +10,16 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from gen.explore.machine.control import Local, mapped
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
+from gen.explore.threads.control import Local
 from gen.ir.flat.memory import SHARED, SLOT, block_of
-
-_BLOCK = "block"
 
 
 class Naming:
     def __init__(self, state: State, steps: Steps) -> None:
         heap = self._heap = steps.heap
-        self._shapes, self._cells = steps.shapes, state.cells
+        self._machine, self._cells = steps.machine, state.cells
         # Promises hold addresses too, which are not renamed.
         self.renames = heap.bytes and not heap.layout.pinned and not state.guesses
         self._numbers: dict[int, int] = {}
@@ -74,18 +72,4 @@ class Naming:
         ]
 
     def _shape(self, local: Local) -> tuple[int, tuple[int, ...]]:
-        """A number for the state with its blocks taken out, and those blocks."""
-        if not self.renames:
-            return local.number, ()
-        if local not in self._shapes:
-            bases: dict[int, int] = {}
-
-            def abstract(leaf: object) -> object:
-                if type(leaf) is not int or leaf < SHARED or not self._heap.block(leaf):
-                    return leaf
-                return _BLOCK, bases.setdefault(block_of(leaf), len(bases)), leaf - block_of(leaf)
-
-            key = mapped(local.control, abstract), local.status
-            number, _ = self._shapes.setdefault(key, (local.number, ()))
-            self._shapes[local] = number, tuple(bases)
-        return self._shapes[local]
+        return self._machine.shape(local) if self.renames else (local.number, ())

@@ -15,12 +15,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from gen.explore.machine.budget import MAX_EVENTS
-from gen.explore.machine.control import Local
+from gen.explore.budget import MAX_EVENTS
 from gen.explore.machine.state import Cell, State, Thread, last_guess
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import INIT
 from gen.explore.search.waits import cycle_possible
+from gen.explore.threads.control import Local
 from gen.ir.flat.code import Access, Effect
 from gen.ir.flat.values import Unknown, Value, apply
 from gen.ir.operations import Kind, Mode

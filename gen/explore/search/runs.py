@@ -16,12 +16,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import cast
 
-from gen.explore.machine.budget import MAX_EVENTS
-from gen.explore.machine.control import Local, Status
+from gen.explore.budget import MAX_EVENTS
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import Event
 from gen.explore.search.fingerprint import fingerprint
+from gen.explore.threads.control import Local, Status
 from gen.ir.flat.code import Effect, Join
 
 _FEW = 12  # so many steps cost less than to compare their states
@@ -37,7 +37,12 @@ class Runs:
 
 
 def runs(
-    steps: Steps, state: State, index: int, racy: bool, note: Callable[[State, int], None]
+    steps: Steps,
+    state: State,
+    index: int,
+    racy: bool,
+    forgets: bool,
+    note: Callable[[State, int], None],
 ) -> Runs:
     """Without `racy`, it need not show what others read from a non-atomic write in a race.
 
@@ -67,7 +72,7 @@ def runs(
         taken += len(onward)
         for after in reversed(onward):
             if taken > _FEW and (len(onward) > 1 or pending):
-                key = after.threads[index].local, fingerprint(after, steps, races=True)
+                key = after.threads[index].local, fingerprint(after, steps, True, forgets)
                 if key in seen:
                     continue
                 seen.add(key)

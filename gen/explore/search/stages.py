@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import product
 
-from gen.explore.machine.budget import GRAPH_WEIGHT, Budget, Exhausted, Restart
-from gen.explore.machine.faults import Fault
-from gen.explore.machine.state import State
+from gen.explore.budget import GRAPH_WEIGHT, Budget, Exhausted, Restart
+from gen.explore.faults import Fault
+from gen.explore.machine.state import State, Writes
 from gen.explore.machine.steps import Steps
 from gen.explore.search.acyclic import Acyclic
-from gen.explore.search.construction import Construction, Writes, writes
+from gen.explore.search.construction import Construction
 from gen.explore.search.cyclic import Enumeration
 from gen.explore.search.estimate import may_add
 from gen.explore.search.probe import Probe
@@ -52,8 +52,7 @@ class Search:
     tally: Tally = field(init=False)
 
     def __post_init__(self) -> None:
-        self.steps = Steps(self.subject, self.bound, self.budget, wide=self.options.model == "rc11")
-        self.steps.re_executes = self.options.model in ("xc20", "yc20")
+        self.steps = Steps(self.subject, self.bound, self.budget, self.options.model)
         self.tally = Tally(self.subject, self.budget)
 
     def run(self) -> None:
@@ -74,8 +73,8 @@ class Search:
         return True
 
     def _run(self, start: State) -> None:
-        model, self.probe = self.options.model, Probe(self.steps)
-        cycles = self.options.cycles and model != "rc11"
+        rules, self.probe = self.steps.rules, Probe(self.steps)
+        cycles = self.options.cycles and rules.cyclic
         acyclic = Acyclic(self.steps, self.tally, cycles, self._racy)
         # Each cyclic execution has a largest acyclic prefix, and it is one of these.
         prefixes = []
@@ -92,7 +91,7 @@ class Search:
         prefixes = [prefix for prefix in prefixes if self.probe.may_close(prefix)]
         if not (prefixes and may_add(prefixes, acyclic, self.probe)):
             return
-        if model == "c20":
+        if not rules.re_executes:
             self._cycles(prefixes, self.tally, Promises(self.steps))
         else:
             self._re_executions(prefixes, acyclic.written)
@@ -116,7 +115,7 @@ class Search:
                 tally.note_faults(state)
                 tally.note_end(state, permute=True)
                 tally.note_hang(self.steps, state)
-                written |= writes(state)
+                written |= state.writes()
                 if self._settled():
                     return written
         return written
@@ -127,13 +126,12 @@ class Search:
         upper, closed = self.tally.copy(), False
         for _ in range(_ROUNDS):
             grounded = self._renamed(written)
-            promises = Promises(steps, grounded, unlisted=steps.counters.relied_on)
+            promises = Promises(steps, grounded, unlisted=steps.supposed.counted)
             written |= self._cycles(prefixes, upper, promises)
             if closed := self._renamed(written) <= grounded:
                 break
         if not (closed and self.tally.covers(upper)):
-            split = self.options.model == "xc20"
-            self.construction = self.construction or Construction(split)
+            self.construction = self.construction or Construction(steps.rules.split)
             self.construction.run(steps, self.probe, self.tally, upper if closed else None)
         if closed and self.tally.covers(upper):
             self.tally.cuts |= upper.cuts

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import cast
 
-from gen.explore.machine.budget import Budget
-from gen.explore.machine.control import Status
-from gen.explore.machine.faults import Fault, Stuck
+from gen.explore.budget import Budget
+from gen.explore.faults import Fault, Stuck
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import Graph
 from gen.explore.search.hangs import hang
+from gen.explore.threads.control import Status
 from gen.ir.flat.code import Effect, Unsupported
 from gen.ir.flat.subject import STRIDE, Observed, Root, Subject
 from gen.ir.flat.values import Value, rewrite

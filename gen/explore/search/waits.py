@@ -10,11 +10,11 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 from typing import cast
 
-from gen.explore.machine import futures as uses
-from gen.explore.machine.control import Local, Status
 from gen.explore.machine.state import Cell, State
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import closure
+from gen.explore.threads import futures as uses
+from gen.explore.threads.control import Local, Status
 from gen.ir.flat.code import Access
 from gen.ir.flat.values import ANY
 from gen.ir.operations import Kind, Mode
@@ -50,7 +50,9 @@ def cycle_possible(
             t for t in state.threads if t is not thread and steps.follows(state, t, thread.id)
         )
         later = {w._replace(fenced=False) for t in joiners for w in steps.futures[t.local].writes}
-        if not (steps.re_executes and _takes_only_releases(steps, local, address, bool(later))):
+        if not (
+            steps.rules.re_executes and _takes_only_releases(steps, local, address, bool(later))
+        ):
             doubtful.add(address)
         for mode, after in steps.futures.after_read(local):
             spins = after.status is Status.SPINNING

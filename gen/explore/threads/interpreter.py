@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, cast
 
-from gen.explore.machine import idling
-from gen.explore.machine.budget import Budget
-from gen.explore.machine.control import Control, Frame, Pause, Registers, Status, leaves
-from gen.explore.machine.faults import Fail, Fault
-from gen.explore.machine.heap import Heap
-from gen.explore.machine.memory import ThreadMemory
+from gen.explore.budget import Budget
+from gen.explore.faults import Fail, Fault
+from gen.explore.heap.blocks import Heap
+from gen.explore.threads import idling
+from gen.explore.threads.control import Control, Frame, Pause, Registers, Status, leaves
+from gen.explore.threads.memory import ThreadMemory
 from gen.ir.expr import interpret
 from gen.ir.flat import code as c
 from gen.ir.flat.memory import PRIVATE

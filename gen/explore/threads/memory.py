@@ -11,12 +11,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from gen.explore.machine import chunks
-from gen.explore.machine.chunks import Contents, Piece
-from gen.explore.machine.control import Memory, Pause, Private, Status, leaves
-from gen.explore.machine.faults import Fail, Fault
-from gen.explore.machine.heap import Block, Heap, header
-from gen.explore.machine.layout import Range, Site, is_address, transparent, words
+from gen.explore.faults import Fail, Fault
+from gen.explore.heap import chunks
+from gen.explore.heap.blocks import Block, Heap, header
+from gen.explore.heap.chunks import Contents, Piece
+from gen.explore.heap.layout import Range, Site, is_address, transparent, words
+from gen.explore.threads.control import Memory, Pause, Private, Status, leaves
 from gen.ir.flat.code import Access, Effect, Instruction, Reserve, Unsupported
 from gen.ir.flat.memory import MAX_BLOCK, PRIVATE, SHARED, SLOT, block_of
 from gen.ir.flat.values import Arbitrary, Undefined, Uninitialised, Value, apply

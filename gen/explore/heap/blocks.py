@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from gen.explore.machine import chunks
-from gen.explore.machine.layout import Layout, Site
+from gen.explore.heap import chunks
+from gen.explore.heap.layout import Layout, Site
 from gen.ir.flat import memory
 from gen.ir.flat.code import Reserve
 from gen.ir.flat.memory import SHARED, SLOT, Static

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import cast
 
-from gen.explore.machine import idling
-from gen.explore.machine.control import Control, Frame, Local, Pause, Status, mapped
-from gen.explore.machine.interpreter import SPURIOUS, Run, Setting
+from gen.explore.threads import idling
+from gen.explore.threads.control import Control, Frame, Local, Pause, Status, mapped
+from gen.explore.threads.interpreter import SPURIOUS, Run, Setting
 from gen.ir.flat.code import Access, Code
+from gen.ir.flat.memory import SHARED, block_of
 from gen.ir.flat.values import Term, Unknown, Value
 from gen.ir.operations import Kind
 
@@ -17,6 +18,8 @@ class Machine:
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
         self._locals: dict[tuple[Code, Control, Status], Local] = {}
+        self._outlines: dict[object, int] = {}
+        self._shapes: dict[Local, tuple[int, tuple[int, ...]]] = {}
 
     def start(self, code: Code, pc: int) -> Local:
         return self._run(code, Control(Frame(pc, (), 0)))
@@ -87,6 +90,20 @@ class Machine:
         """The same state of another machine, as one of this."""
         pause = Pause(local.instruction, local.operands, local.status)
         return self._intern(local.code, local.control, pause)
+
+    def shape(self, local: Local) -> tuple[int, tuple[int, ...]]:
+        """A number for the state with its shared blocks taken out, and those blocks."""
+        if local not in self._shapes:
+            bases: dict[int, int] = {}
+
+            def abstract(leaf: object) -> object:
+                if type(leaf) is not int or leaf < SHARED or not self.setting.heap.block(leaf):
+                    return leaf
+                return "block", bases.setdefault(block_of(leaf), len(bases)), leaf - block_of(leaf)
+
+            outline = mapped(local.control, abstract), local.status
+            self._shapes[local] = self._outlines.setdefault(outline, local.number), tuple(bases)
+        return self._shapes[local]
 
     def _run(self, code: Code, control: Control) -> Local:
         return self._intern(code, *Run(code, control, self.setting).pause())

@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from gen.explore.machine.control import Local, Status
-from gen.explore.machine.faults import Fail
-from gen.explore.machine.heap import header_of
-from gen.explore.machine.interpreter import MAX_SILENT_STEPS, Setting
-from gen.explore.machine.memory import Share
-from gen.explore.machine.threads import Machine
+from gen.explore.faults import Fail
+from gen.explore.heap.blocks import header_of
+from gen.explore.threads.control import Local, Status
+from gen.explore.threads.interpreter import MAX_SILENT_STEPS, Setting
+from gen.explore.threads.machine import Machine
+from gen.explore.threads.memory import Share
 from gen.ir.flat.code import Access, Allocate, Branch, Choose, Fence, Identify, Join, Spawn
 from gen.ir.flat.values import ANY, FRESH, Arbitrary, Value
 from gen.ir.operations import Kind, Mode
@@ -68,6 +68,7 @@ class Futures:
         self._bytes = setting.heap.bytes
         self._known: dict[Local, Future] = {}
         self._abstract: dict[Local, Local] = {}
+        self._counts: dict[Local, bool] = {}
         self._joins: dict[Local, tuple[tuple[Value, ...], bool]] = {}
 
     def __getitem__(self, local: Local) -> Future:
@@ -111,10 +112,15 @@ class Futures:
             (access.failure, resume(local, other, failed=access.weak)),
         ]
 
-    def ignores_read(self, local: Local) -> bool:
-        """Whether it makes no use of what its RMW reads, not even by an acquire fence."""
-        after = self._regardless(self.abstract(local))
-        return after is not None and not self[after].guards
+    def is_count(self, local: Local) -> bool:
+        """Whether its step is a fetch-and-add that makes no use of the value read, and does not
+        acquire through it, not even by a fence."""
+        if local not in self._counts:
+            access, after = local.instruction, None
+            if isinstance(access, Access) and access.action is Kind.FAA:
+                after = None if access.mode.acquires else self._regardless(self.abstract(local))
+            self._counts[local] = after is not None and not self[after].guards
+        return self._counts[local]
 
     def joins(self, local: Local) -> tuple[tuple[Value, ...], bool]:
         """The threads that it is about to join with no step between, and whether it treats them

@@ -13,7 +13,7 @@ from bisect import bisect_right, insort
 from collections.abc import Iterator
 from itertools import pairwise
 
-from gen.explore.machine.budget import Restart
+from gen.explore.budget import Restart
 from gen.ir.flat.memory import END, PRIVATE, SLOT, block_of
 from gen.ir.flat.values import Value, apply
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple, TypeVar, cast
 
-from gen.explore.machine.chunks import Piece
-from gen.explore.machine.idling import Laps
-from gen.explore.machine.layout import Site
+from gen.explore.heap.chunks import Piece
+from gen.explore.heap.layout import Site
+from gen.explore.threads.idling import Laps
 from gen.ir.flat.code import Code, Instruction
 from gen.ir.flat.values import Value
 

@@ -1,0 +1,1 @@
+"""Where blocks lie, which of them are shared, and how their bytes make up cells."""

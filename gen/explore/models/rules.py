@@ -1,0 +1,24 @@
+"""How the models differ."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gen.ir.flat.subject import Model
+
+
+@dataclass(frozen=True)
+class Rules:
+    cyclic: bool = True  # po and rf may form a cycle
+    wide: bool = False  # a release sequence goes on through the later writes of its thread
+    re_executes: bool = False  # only Re-Execute steps make cycles
+    split: bool = False  # they take an RMW as a read and a write
+
+
+RULES: Mapping[Model, Rules] = {
+    "c20": Rules(),
+    "rc11": Rules(cyclic=False, wide=True),
+    "xc20": Rules(re_executes=True, split=True),
+    "yc20": Rules(re_executes=True),
+}
