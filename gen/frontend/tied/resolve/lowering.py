@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 from gen.base.diagnostics import suggestion
 from gen.base.source import Span
-from gen.frontend.tied.resolve import exchanges, variables
+from gen.frontend.tied.resolve import exchanges, roles, variables
 from gen.frontend.tied.resolve.applications import argument, arity_message
 from gen.frontend.tied.resolve.expressions import (
     PLACEHOLDER,
@@ -206,6 +206,9 @@ class _Lowering:
             return c.Ret(PLACEHOLDER, span=call.span)
         operands = call.arguments[:1] if name == BEGIN_ATOMIC else call.arguments
         values = tuple(self._value(operand, scope, steps) for operand in operands)
+        if call.role:
+            steps += variables.snapshot(call.instances, scope, call.span)
+            return roles.performing(call, call.role, values, scope, self.env)
         if is_primitive(name):
             return primitive(call, values, self.env)
         header = self.env.functions.get(name)

@@ -45,8 +45,10 @@ def primitive(call: s.Call, values: Sequence[Expr], env: Environment) -> c.Comma
         env.diagnostics.error(call.name.span, str(error))
         return c.Ret(Num(0), span=span)
     params = _PARAMS[name] if code is None else ("address", *_OPERANDS[code.kind.arity])
-    if call.instances:
-        env.diagnostics.error(call.instances[0].span, "only a function call takes `with`")
+    if call.instances and not call.role:
+        notes = [f"to give ghost arguments, name the role: `{name}(...) as ROLE with (...)`"]
+        message = "only a function call takes `with`"
+        env.diagnostics.error(call.instances[0].span, message, *notes * (code is not None))
     if name == "cons" and values:
         return c.Cons(tuple(values), span=span)
     if len(call.arguments) != len(params):

@@ -46,7 +46,13 @@ _PLAIN: dict[str, Callable[..., object]] = {
     "pair": lambda span, success, name, value: s.Binding(span, name, value, success=success),
     "structure": lambda span, name, *members: s.Structure(span, name, members),
     "variable": lambda span, name, value: s.Binding(span, name, value, mutable=True),
-    "call": lambda span, name, values, instances: s.Call(span, name, values, instances or ()),
+    "call": lambda span, name, values, role, instances: s.Call(
+        span, name, values, instances or (), role
+    ),
+    "ghost_step": lambda span, role, values, instances: s.Call(
+        span, s.Name(span, s.GHOST_STEP), values, instances or (), role
+    ),
+    "role": lambda span, first, second: s.Role(span, second or first, second and first),
     "expression": lambda span, *links: s.Chain(span, links),
     "fork": lambda span, takes, *statements: s.Fork(span, takes, s.Block(span, statements)),
     "formula": lambda span, *links: s.Chain(span, links),

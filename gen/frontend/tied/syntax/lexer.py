@@ -20,7 +20,9 @@ DECLARATIONS = ("fn", "pred", "protocol", "const", "struct")
 _CONTROL = ("return", "break", "continue", "loop")
 """These could stand where a name does, so they are names in a file that binds them."""
 
+SOFT_KEYWORDS: tuple[str, ...]
 SOFT_KEYWORDS = (*DECLARATIONS, *_CONTROL, "mut", "at", "of", "shares", "with", "given", "reads")
+SOFT_KEYWORDS += ("as", "ghost")
 """Words that are ordinary names wherever the grammar has no use for them."""
 
 _STATEMENT_STARTS = {"let", "if", "while", "for", "fork", "assert", "have"}
@@ -88,10 +90,17 @@ def _in_context(tokens: list[Token], index: int, bound: set[str]) -> Token:
         return token.update("NAME")
     if token == "loop" and after not in (["{"], ["invariant"], ["do"]):
         return token.update("NAME")
+    if token == "ghost" and not _names_step(tokens[index + 1 : index + 3]):
+        return token.update("NAME")
     # `x = y` is read as a comparison, of which a compound command cannot be a side.
     starts_statement = index > 1 and tokens[index - 2] in (";", "{", "then", "else", "do")
     compound = any(x in ("if", "loop", "while", "for") or x.type == "LABEL" for x in after)
     return token.update("ASSIGN") if token == "=" and starts_statement and compound else token
+
+
+def _names_step(after: list[Token]) -> bool:
+    named = len(after) == 2 and (after[0].type == "NAME" or after[0] in SOFT_KEYWORDS)
+    return named and after[1] in ("(", ".")
 
 
 def _starts_declaration(tokens: list[Token], index: int) -> bool:

@@ -148,12 +148,25 @@ class Store(Term):
 
 
 @dataclass(frozen=True)
+class Role(Term):
+    """`operation` or `atomic.operation`, after `as` or `ghost`."""
+
+    operation: Name
+    atomic: Name | None
+
+
+GHOST_STEP = "ghost step"
+"""The name of the call that `ghost f(a)` is. No function can have it."""
+
+
+@dataclass(frozen=True)
 class Call(Term):
     """Of a function, an atomic operation or a command such as `cons`."""
 
     name: Name
     arguments: tuple[Term, ...]
     instances: tuple[Labelled, ...]
+    role: Role | None = None
 
 
 @dataclass(frozen=True)
