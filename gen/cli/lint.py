@@ -9,7 +9,7 @@ from gen.cli import arguments, reporting
 from gen.coq.plan import Failure, Obligation, Unattempted
 from gen.driver.options import SOLVER_SECONDS
 from gen.driver.results import Exhibit, Report, Result, SpecReport
-from gen.frontend.loading import load_projects
+from gen.infer import load_projects
 from gen.ir.project import Project
 from gen.lemmas.bounded.counterexample import Counterexample
 from gen.lemmas.bounded.missing_rows import missing_rows
@@ -32,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    projects = dict.fromkeys(load_projects(args.specs))
+    projects = dict.fromkeys(load_projects(args.specs, args.timeout))
     return reporting.emit(Report(tuple(lint(p, args.timeout) for p in projects)), args)
 
 

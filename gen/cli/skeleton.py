@@ -13,7 +13,7 @@ from gen.coq.plan import Obligation
 from gen.coq.render import render
 from gen.driver.errors import UsageError
 from gen.driver.options import SOLVER_SECONDS
-from gen.frontend.loading import load_project
+from gen.infer import load_project
 from gen.pipeline.development import develop
 
 
@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    project = load_project(args.spec)
+    project = load_project(args.spec, SOLVER_SECONDS)
     (development,) = develop([project], SOLVER_SECONDS)
     obligations = {o.name: o for o in development.part.obligations}
     obligation = obligations.get(args.obligation)

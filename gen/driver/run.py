@@ -17,7 +17,7 @@ from gen.driver.results import Report, SpecReport
 from gen.driver.targets import Target
 from gen.driver.toolchain import Toolchain
 from gen.driver.verdicts import judge
-from gen.frontend.loading import load_projects
+from gen.infer import load_projects
 from gen.ir.program import MAIN
 from gen.lemmas.bounded.missing_rows import missing_rows
 from gen.pipeline.development import develop
@@ -25,7 +25,7 @@ from gen.pipeline.soundness import RACE_FREE
 
 
 def plan(specs: Sequence[str], options: Options) -> tuple[list[Target], Library]:
-    projects, library = list(dict.fromkeys(load_projects(specs))), Library()
+    projects, library = list(dict.fromkeys(load_projects(specs, options.solver_seconds))), Library()
     return [Target.of(d, library) for d in develop(projects, options.solver_seconds)], library
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import PurePath
@@ -24,18 +24,22 @@ from gen.ir.expr import Var
 from gen.ir.limits import CappedDiagnostics
 from gen.ir.program import Program, Protocol
 from gen.ir.project import Project
-from gen.ir.spec import FileRef, Spec
+from gen.ir.spec import Atomic, FileRef, Spec
 from gen.ir.walk import subcommands
 from gen.solver import Session
 
 MAX_IMPORT_DEPTH = 50
+PROGRAM_SUFFIXES = (".tied",)
 
 _RESERVED_STEMS = ("theories", "_coqproject", "makefile", "makefile.conf")
 """What an output folder holds beside the projects' folders."""
 
 
 def load_project(path: str | os.PathLike[str]) -> Project:
-    """Raises `InputError` with all that is wrong in the first files that have an error."""
+    """As it is written; `gen.infer.load_project` fills the gaps.
+
+    Raises `InputError` with all that is wrong in the first files that have an error.
+    """
     return Loader().load(path)
 
 
@@ -44,10 +48,57 @@ def load_projects(paths: Iterable[str | os.PathLike[str]]) -> list[Project]:
     return Loader().load_all((path, None) for path in paths)
 
 
+def read_draft(path: str, named_at: Span | None = None) -> Draft:
+    return Draft.read(read_source(path, named_at))
+
+
+def _blank_spec(draft: Draft) -> Spec:
+    """That of a program with no YAML."""
+    source = draft.source
+    return Spec(source, "yc20", "prefix", {}, FileRef(source.path, source.span()))
+
+
+@dataclass(frozen=True)
+class Unbound:
+    """A program, and a project without it whose specification may have gaps."""
+
+    bare: Project
+    draft: Draft
+    edit: Callable[[Program], Program] | None = None  # of its code, once its names are resolved
+
+    def sketch(self, atomics: Mapping[str, Atomic]) -> Project:
+        """With these atomics beside the written ones, and with only its names checked."""
+        spec = replace(self.bare.spec, atomics={**self.bare.spec.atomics, **atomics})
+        bare, diagnostics = replace(self.bare, spec=spec), CappedDiagnostics()
+        program = self._resolved(bare, diagnostics)
+        diagnostics.raise_errors()
+        return replace(bare, program=program)
+
+    def bind(self, spec: Spec | None = None) -> Project:
+        """Checked against `spec`, or else against the written specification."""
+        bare, diagnostics = replace(self.bare, spec=spec or self.bare.spec), CappedDiagnostics()
+        program = checked(
+            self._resolved(bare, diagnostics), bare.atomics, self._imported, diagnostics
+        )
+        if not program.functions and not program.definitions and (file := bare.spec.program):
+            diagnostics.warning(file.span, f"{file.path} has nothing to verify")
+        program = _with_empty_protocols(program, bare)
+        return replace(bare, program=program, warnings=tuple(diagnostics.items))
+
+    def _resolved(self, bare: Project, diagnostics: Diagnostics) -> Program:
+        program = self.draft.resolve(bare.atomics, self._imported, diagnostics)
+        return self.edit(program) if self.edit else program
+
+    @property
+    def _imported(self) -> list[Program]:
+        return [project.program for project in self.bare.closure if project.program]
+
+
 @dataclass
 class Loader:
     """Gives one `Project` for each file, however it is named, and each a stem of its own."""
 
+    complete: Callable[[Unbound], Project] = Unbound.bind
     _outcomes: dict[str, Project | InputError] = field(default_factory=dict)  # by real path
     _importers: dict[str, str] = field(default_factory=dict)  # the chain being loaded
     _stems: set[str] = field(default_factory=lambda: set(_RESERVED_STEMS))
@@ -92,7 +143,9 @@ class Loader:
             raise InputError(Diagnostic(named_at, message))
 
     def _read(self, name: str, named_at: Span | None) -> Project:
-        spec = load_spec(name, named_at)
+        is_program = PurePath(name).suffix.lower() in PROGRAM_SUFFIXES
+        draft = read_draft(name, named_at) if is_program else None
+        spec = _blank_spec(draft) if draft else load_spec(name, named_at)
         stem, ident = self._names(PurePath(name).stem)
         imports = self.load_all((ref.path, ref.span) for ref in spec.imports)
         bare = Project(stem, ident, spec, None, tuple(dict.fromkeys(imports)))
@@ -101,20 +154,12 @@ class Loader:
         diagnostics.raise_errors()
         if spec.program is None:
             return bare
-        draft = Draft.read(read_source(spec.program.path, spec.program.span))
-        programs, diagnostics = [p.program for p in bare.closure if p.program], CappedDiagnostics()
-        program = draft.resolve(bare.atomics, programs, diagnostics)
-        program = checked(program, bare.atomics, programs, diagnostics)
-        if not program.functions and not program.definitions:
-            diagnostics.warning(spec.program.span, f"{spec.program.path} has nothing to verify")
-        program = _with_empty_protocols(program, bare)
-        project = Project(stem, ident, spec, program, bare.imports, tuple(diagnostics.items))
-        if spec.model == "c20":
-            diagnostics = Diagnostics()
+        draft = draft or read_draft(spec.program.path, spec.program.span)
+        project = self.complete(Unbound(bare, draft))
+        if spec.model == "c20" and project.program:
+            diagnostics, own = Diagnostics(), project.program.functions
             with Session() as solver:
-                inference.check(
-                    project.functions, program.functions, project.atomics, solver, diagnostics
-                )
+                inference.check(project.functions, own, project.atomics, solver, diagnostics)
             diagnostics.raise_errors()
         return project
 

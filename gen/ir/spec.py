@@ -22,6 +22,9 @@ NAT, BAG = "nat", "bag"
 Consistency = Literal["grounded", "prefix", "paper"]
 """The forms of consistency and sufficiency. More lemmas hold under an earlier one."""
 
+INFERABLE = frozenset({"start", "operations", "lemmas"})
+"""The keys of an atomic that its program can supply; `start` only along with `operations`."""
+
 Amounts = Mapping[str, Expr]
 """The name of a `nat` component to its amount; a component left out is the unit."""
 
@@ -133,6 +136,7 @@ class Atomic:
     hints: tuple[Expr, ...] = ()
     start_elements: Elements = field(default_factory=dict)
     description: str = ""
+    missing: frozenset[str] = frozenset()  # the keys that are left to inference
 
     @property
     def initial(self) -> int:

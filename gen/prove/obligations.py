@@ -31,28 +31,36 @@ _RULEBOOK = Ref("Tied.auto.tactics.opaque_rules", "the_rulebook")
 _BY_HAND = Unattempted("its low-level assertions need a hand-written proof")
 
 
+class Searcher:
+    """Seeks the proofs of a project's functions, each within `timeout` seconds."""
+
+    def __init__(self, project: Project, session: Session, timeout: float) -> None:
+        self._project, self._session, self._timeout = project, session, timeout
+        self.layouts = {
+            name: lay_out(protocol, project.atomics[protocol.atomic], self._oracle())
+            for name, protocol in project.protocols.items()
+        }
+        resources = (pool.resource for layout in self.layouts.values() for pool in layout.pools)
+        predicates = {**project.predicates, **{p.name: p for p in resources if p}}
+        self.printer = Printer(project, predicates)
+
+    def search(self, function: Function, by_hand: Collection[str] = ()) -> FunctionProof | Attempt:
+        context = Context(self._project, self.layouts, self.printer.predicates, self._oracle())
+        return _search(function, by_hand, context, self._timeout)
+
+    def _oracle(self) -> Oracle:
+        return Oracle(self._session, monotonic() + self._timeout)
+
+
 def program_part(project: Project, by_hand: Collection[str] = (), timeout: float = inf) -> Part:
     """No proof is sought for the obligations `by_hand`. `timeout` is for each other search."""
     program = project.program
     if program is None:
         return Part()
     with Session() as session:
-
-        def oracle() -> Oracle:
-            return Oracle(session, monotonic() + timeout)
-
-        layouts = {
-            name: lay_out(protocol, project.atomics[protocol.atomic], oracle())
-            for name, protocol in project.protocols.items()
-        }
-        resources = (pool.resource for layout in layouts.values() for pool in layout.pools)
-        printer = Printer(project, {**project.predicates, **{p.name: p for p in resources if p}})
-        searched = {
-            name: _search(
-                f, by_hand, Context(project, layouts, printer.predicates, oracle()), timeout
-            )
-            for name, f in program.functions.items()
-        }
+        searcher = Searcher(project, session, timeout)
+        searched = {name: searcher.search(f, by_hand) for name, f in program.functions.items()}
+    layouts, printer = searcher.layouts, searcher.printer
 
     texts = {name: program_files.function_text(f, printer) for name, f in project.functions.items()}
     possible = {name: linking.possible_lemmas(project, f) for name, f in program.functions.items()}

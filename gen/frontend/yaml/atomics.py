@@ -12,17 +12,24 @@ from gen.frontend.yaml.document import Entry, Node
 from gen.frontend.yaml.operations import Parameters, read_condition, read_operation
 from gen.frontend.yaml.reader import Reader, listing, unknown
 from gen.ir.expr import Num
-from gen.ir.spec import RESULT, Atomic, Cell, Defined, Lemma, Measure
+from gen.ir.spec import INFERABLE, RESULT, Atomic, Cell, Defined, Lemma, Measure
 
 HINT_STATE = ("cell", "dirty", "released", "seen", "past", RESULT)
 HINT_PREFIXES = ("mine", "stale")
 
 
-def read_atomic(reader: Reader, entry: Entry, defined: Mapping[str, Defined] | None) -> Atomic:
-    """What comes out is partial if an error was reported."""
+def read_atomic(
+    reader: Reader, entry: Entry, defined: Mapping[str, Defined] | None, inferable: bool
+) -> Atomic:
+    """What comes out is partial if an error was reported. `inferable`: there is a program."""
     before = reader.errors
     fields = reader.fields(entry.value, keys.ATOMIC, entry.key.span)
-    cells = _cells(reader, entry, fields) if fields or reader.errors == before else ()
+    readable = bool(fields) or reader.errors == before
+    outline = inferable and not fields.keys() & {"operations", "lemmas"}
+    if readable and not outline and "operations" not in fields:
+        reader.error(entry.key.span, "an atomic needs the key `operations`")
+    stated = not outline or fields.keys() & {"initial", "cells"}
+    cells = _cells(reader, entry, fields) if readable and stated else ()
     components = read_components(reader, fields, defined)
     start = components.resource(fields.get("start"), Scope())
     for name, span in start.spans.items():
@@ -55,6 +62,7 @@ def read_atomic(reader: Reader, entry: Entry, defined: Mapping[str, Defined] | N
         hints=tuple(read_condition(reader, hint, _hint_scope(components)) for hint in hints),
         start_elements=start.elements,
         description=reader.description(fields),
+        missing=frozenset(INFERABLE - fields.keys() if inferable else ()),
     )
 
 

@@ -28,8 +28,8 @@ SPEC = Keys(
 )
 ATOMIC = Keys(
     "an atomic",
-    ("operations",),
-    ("initial", "global", "local", "start", "lemmas", "hints", "description"),
+    (),
+    ("initial", "operations", "global", "local", "start", "lemmas", "hints", "description"),
     ("cells",),
 )
 OPERATION = Keys(

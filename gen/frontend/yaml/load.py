@@ -56,7 +56,10 @@ def _read(reader: Reader, source: Source) -> Spec:
         source=source,
         model=reader.choice(fields.get("model"), "model", MODELS),
         consistency=_consistency(reader, fields.get("consistency")),
-        atomics={name: read_atomic(reader, entry, defined) for name, entry in entries.items()},
+        atomics={
+            name: read_atomic(reader, x, defined, "program" in fields)
+            for name, x in entries.items()
+        },
         program=_file(reader, fields.get("program")),
         imports=_files(reader, fields.get("imports")),
         definitions=definitions,

@@ -1,0 +1,44 @@
+"""`gen infer FILE [-o SPEC.yaml]`."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+
+from gen.cli import arguments
+from gen.cli.exit_codes import NOT_PROVED
+from gen.cli.new import create
+from gen.driver.options import SOLVER_SECONDS
+from gen.infer import load_project
+from gen.infer.printing import spec_text
+from gen.infer.trials import unproved
+from gen.report import terminal
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="an annotated program, or a specification with gaps")
+    add("-o", "--output", metavar="SPEC", help="write this new file, and print no YAML")
+    add(
+        "--timeout",
+        type=arguments.seconds,
+        default=SOLVER_SECONDS,
+        metavar="S",
+        help=f"the time limit for each search (default: {SOLVER_SECONDS:g})",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    project = load_project(args.file, args.timeout)
+    text = spec_text(project.spec, os.path.dirname(args.output or args.file))
+    if args.output:
+        create({Path(args.output): text})
+    else:
+        print(text, end="")
+    if problems := list(unproved(project, args.timeout).values()):
+        terminal.print_diagnostics(problems)
+        terminal.complain(
+            "error", f"this does not prove the program; `gen check {args.file}` says more"
+        )
+    return NOT_PROVED if problems else 0

@@ -1,0 +1,108 @@
+"""Facts about the frame that hold in sequential runs, as candidates for lemmas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from gen.infer import naming
+from gen.infer.conditions import Judge, atoms
+from gen.infer.runs import Sample, Samples
+from gen.ir.checks.tokens import is_guarded, required_tokens
+from gen.ir.expr import (
+    TRUE,
+    Binary,
+    Expr,
+    Num,
+    Var,
+    conjoin,
+    disjoin,
+    evaluate,
+    negate,
+    substitute,
+    variables,
+)
+from gen.ir.program import Clause
+from gen.ir.spec import RESULT, Atomic, Lemma, Operation, Row
+from gen.lemmas.abstraction.formulas import tidy
+from gen.prove.logic import ZERO, at_most, equals, plus
+
+
+@dataclass(frozen=True)
+class Conjecture:
+    atomic: str
+    at: str
+    when: Expr
+    fact: Expr
+    acquires: bool  # only then is it likely to hold of relaxed runs too
+    rank: tuple[int, int]  # its place among those of the atomic
+
+
+def conjectures(
+    atomic: Atomic, samples: Samples, clauses: Sequence[Clause], judge: Judge
+) -> Iterator[Conjecture]:
+    """The rows of `atomic` are the outcomes to speak of, and `samples` has the steps of each."""
+    counts = [at_most(ZERO, Var(token)) for token in atomic.components]
+    for number, ((name, index), steps) in enumerate(samples.items()):
+        operation = atomic.operations[name]
+        row, known = operation.rows[index], [*counts, operation.where]
+        acquires = any(
+            mode.acquires and judge.possible((), operation.where, row.when, when)
+            for when, mode, _ in operation.op.outcomes(Var(RESULT))
+        )
+        for fact in _facts(atomic, operation, row, steps, clauses) if steps else ():
+            true = all(evaluate(fact, {**step.values, **step.frame}) for step in steps)
+            if true and not judge.entails(known, fact):
+                known.append(fact := judge.simplified(fact, counts))
+                yield Conjecture(atomic.name, name, row.when, fact, acquires, (number, len(known)))
+
+
+def _facts(
+    atomic: Atomic,
+    operation: Operation,
+    row: Row,
+    steps: Sequence[Sample],
+    clauses: Sequence[Clause],
+) -> Iterator[Expr]:
+    """That nobody else has a token, and which way each test in a clause goes."""
+    touched = {*operation.pre, *row.post}
+    moved = {token for token in touched if operation.pre.get(token) != row.post.get(token)}
+    conditions = [c for c in clauses if moved & {c.token, *variables(c.condition)}]
+    held = required_tokens(atomic) | {clause.token for clause in clauses}
+    spoken = {token for clause in conditions for token in variables(clause.condition)}
+    alone = is_guarded(atomic) and not any(
+        x.frame[k] for x in steps for k in held if k and k not in row.post
+    )
+    for token in atomic.components:
+        if token in spoken or (token in held and (alone or moved)):
+            yield equals(Var(token), ZERO)
+    for test in (test for clause in conditions for test in atoms(tidy(clause.condition))):
+        for amounts in (operation.pre, row.post):
+            total = substitute(test, {k: plus(Var(k), n) for k, n in amounts.items()})
+            yield from (tidy(total), tidy(negate(total)))
+
+
+def with_lemmas(atomic: Atomic, chosen: Iterable[Conjecture], judge: Judge) -> Atomic:
+    """One lemma for all the outcomes of an operation that have the same facts."""
+    frames: dict[tuple[str, Expr], list[Expr]] = {}
+    own = (conjecture for conjecture in chosen if conjecture.atomic == atomic.name)
+    for (at, when), group in groupby(own, lambda x: (x.at, x.when)):
+        frames.setdefault((at, conjoin(x.fact for x in group)), []).append(when)
+    lemmas: dict[str, Lemma] = {}
+    for (at, frame), cases in frames.items():
+        operation = atomic.operations[at]
+        enabled = [operation.where, disjoin(row.when for row in operation.rows)]
+        when = judge.simplified(conjoin([disjoin(cases), enabled[1]]), enabled[:1])
+        when = TRUE if judge.entails(enabled, when) else when
+        name = naming.unused(f"{_gist(atomic, frame)}_at_{at}", lemmas)
+        lemmas[name] = Lemma(name, at, when, frame, operation.span)
+    return replace(atomic, lemmas=lemmas)
+
+
+def _gist(atomic: Atomic, frame: Expr) -> str:
+    tokens = [token for token in atomic.components if token in variables(frame)]
+    if not all(isinstance(x, Binary) and (x.op, x.right) == ("==", Num(0)) for x in atoms(frame)):
+        return "_and_".join(tokens)
+    alone = len(tokens) > 1 and required_tokens(atomic) <= set(tokens)
+    return "alone" if alone else f"no_other_{'_or_'.join(tokens)}"

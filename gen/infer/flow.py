@@ -1,0 +1,150 @@
+"""The tied pre- and postconditions of an atomic's operations, with tokens invented between them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from gen.infer.balance import START, Balance, added
+from gen.infer.operations import Action, Outcome, Step, Trace
+from gen.infer.paths import Claim
+from gen.ir.arithmetic import constant_value
+from gen.ir.expr import Expr, Num, variables
+from gen.ir.spec import RESULT, Amounts
+from gen.prove.logic import ONE, ZERO, at_most, minus
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """A point between two operations of a function. A local token says that a thread is there."""
+
+    entries: tuple[Outcome, ...]
+    actions: tuple[Action, ...]  # those that follow it
+    final: bool  # after them the thread does nothing more with the location
+
+
+@dataclass(frozen=True)
+class Flow:
+    """The amounts are those of the contracts' tokens; `stages` have one more each."""
+
+    actions: Sequence[Action]
+    start: Amounts
+    pre: Mapping[Action, Amounts]
+    post: Mapping[Outcome, Amounts]
+    stages: Sequence[Stage]
+    retries: frozenset[Outcome]  # those after which a loop tries again
+    sound: bool  # every path has the tokens that it gives up
+
+
+def flow(
+    actions: Sequence[Action], traces: Sequence[Trace], solved: Balance, absorbed: Collection[str]
+) -> Flow:
+    """A thread that enters a stage leaves its `absorbed` tokens there, until it goes on."""
+    balance = Balance(solved.judge, dict(solved.gains))
+    known = [trace for trace in traces if trace.history.atomic is not None] or traces
+    pre = _preconditions(actions, known, balance)
+    retries = _retries(traces, balance)
+    stages = list(_stages(actions, known, balance, pre, retries))
+    for stage in stages:
+        entering = [x for x in stage.entries if x.action not in stage.actions]
+        posts = [added(pre[x.action], balance.gains[x]) for x in entering]
+        kept = [k for k in absorbed if posts and all(post.get(k) == ONE for post in posts)]
+        for outcome in stage.entries:
+            balance.gains[outcome] = added(balance.gains[outcome], dict.fromkeys(kept, Num(-1)))
+        for outcome in (outcome for action in stage.actions for outcome in action.outcomes):
+            balance.gains[outcome] = added(balance.gains[outcome], dict.fromkeys(kept, ONE))
+        pre = _preconditions(actions, known, balance)
+    post = {x: added(pre[action], balance.gains[x]) for action in actions for x in action.outcomes}
+    sound = not any(map(balance.overdrawn, known))
+    return Flow(actions, balance.gains[START], pre, post, stages, retries, sound)
+
+
+def _preconditions(
+    actions: Sequence[Action], traces: Sequence[Trace], balance: Balance
+) -> dict[Action, Amounts]:
+    """What an outcome uses up, and one of each token that is held wherever the action runs."""
+    always: dict[Action, list[str]] = {}
+    for trace in traces:
+        lent: list[str] = []
+        for event, held in zip(trace.events, balance.holdings(trace), strict=False):
+            if isinstance(event, Claim) and event.shared and event.token and not event.taken:
+                lent.append(event.token)
+            elif isinstance(event, Step):
+                here = [*lent, *(k for k, n in held.items() if balance.sign(n, trace) > 0)]
+                action = event.outcome.action
+                always[action] = [k for k in always.get(action, here) if k in here]
+    pre: dict[Action, Amounts] = {}
+    for action in actions:
+        needed: dict[str, Expr] = dict.fromkeys(always.get(action, ()), ONE)
+        for outcome in action.outcomes:
+            for token, gain in balance.gains[outcome].items():
+                loss, so_far = minus(ZERO, gain), needed.get(token, ZERO)
+                if RESULT in variables(loss) or balance.judge.entails(
+                    [action.where], at_most(loss, so_far)
+                ):
+                    continue
+                if (constant_value(loss, dict.fromkeys(action.params, 1000)) or 0) > 0:
+                    needed[token] = loss
+        pre[action] = needed
+    return pre
+
+
+def _retries(traces: Sequence[Trace], balance: Balance) -> frozenset[Outcome]:
+    """Those that move no token and that no path goes on from without coming back."""
+    again, last = set[Outcome](), set[Outcome]()
+    for trace in traces:
+        outcomes = [step.outcome for step in trace.steps]
+        for index, outcome in enumerate(outcomes):
+            repeated = any(later.action is outcome.action for later in outcomes[index + 1 :])
+            if repeated or not trace.history.path.stopped:
+                (again if repeated else last).add(outcome)
+    return frozenset(outcome for outcome in again - last if not balance.gains[outcome])
+
+
+def _stages(
+    actions: Sequence[Action],
+    traces: Sequence[Trace],
+    balance: Balance,
+    pre: Mapping[Action, Amounts],
+    retries: frozenset[Outcome],
+) -> Iterator[Stage]:
+    first = {trace.steps[0].outcome.action for trace in traces if trace.steps}
+    before: dict[Action, dict[Outcome, None]] = {action: {} for action in actions}
+    for trace in traces:
+        previous = None
+        for outcome in (step.outcome for step in trace.steps):
+            if previous is not None:
+                before[outcome.action][previous] = None
+            if previous is None or outcome.action not in first or _decides(outcome):
+                previous = outcome
+    after = {
+        x: [action for action in actions if x in before[action]]
+        for y in actions
+        for x in y.outcomes
+    }
+    guarded = all(pre[action] for action in first)
+
+    def needs_token(action: Action) -> bool:
+        """Unless its own result tells it all that it relies on."""
+        entries = [x for x in before[action] if x.action is not action]
+        effects = [(balance.gains[x], after[x]) for x in action.outcomes]
+        blind = all(effect == effects[0] for effect in effects)
+        if (guarded and not pre[action]) or any(x.writes and x not in retries for x in entries):
+            return True
+        return blind and any(map(_decides, entries))
+
+    groups: list[list[Action]] = []
+    for action in (x for x in actions if x not in first and before[x] and needs_token(x)):
+        joined = [g for g in groups if any(before[x].keys() & before[action].keys() for x in g)]
+        groups = [g for g in groups if g not in joined] + [
+            [*(x for g in joined for x in g), action]
+        ]
+    for group in groups:
+        entries = dict.fromkeys(outcome for action in group for outcome in before[action])
+        outcomes = [outcome for action in group for outcome in action.outcomes]
+        final = not any(x.writes or after[x] or balance.gains[x] for x in outcomes)
+        yield Stage(tuple(entries), tuple(group), final)
+
+
+def _decides(outcome: Outcome) -> bool:
+    return outcome.writes or len(outcome.action.outcomes) > 1

@@ -1,0 +1,89 @@
+"""Which results each operation enables: those that it can give."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from gen.infer.conditions import Judge
+from gen.infer.questions import Questions
+from gen.infer.runs import Sample, Samples
+from gen.ir.expr import FALSE, TRUE, Binary, Expr, Num, Var, conjoin, disjoin, evaluate
+from gen.ir.spec import RESULT, Atomic, Operation, Row
+from gen.prove.logic import ZERO, at_most, equals
+
+_LISTED = 6  # results, or gaps between them
+_V = Var(RESULT)
+
+Bounds = Mapping[str, Sequence[Expr]]
+"""For each operation, conditions that all its results meet."""
+
+
+def bounds(atomic: Atomic, samples: Samples, questions: Questions, judge: Judge) -> Bounds:
+    """Those of the sequential runs, less each that a counterexample to sufficiency breaks."""
+    found = {}
+    for name, operation in atomic.operations.items():
+        steps = [x for (owner, _), each in samples.items() if owner == name for x in each]
+        found[name] = list(_guesses(operation, steps))
+    while True:
+        tight = restricted(atomic, found, judge)
+        for name in (name for name in found if found[name]):
+            if not questions.sufficient(tight, name):
+                values = questions.uncovered_result(tight, name)
+                kept = [x for x in found[name] if values and evaluate(x, values)]
+                found[name] = kept if kept != found[name] else found[name][:-1]
+                break
+        else:
+            return found
+
+
+def _guesses(operation: Operation, steps: Sequence[Sample]) -> Iterator[Expr]:
+    """The boldest come last."""
+    if not operation.op.code.kind.reads or not steps:
+        return
+    seen = sorted({step.values[RESULT] for step in steps})
+    early = sorted({step.values[RESULT] for step in steps if step.early}) or seen[:1]
+    if seen[0] == early[0]:
+        yield at_most(Num(seen[0]), _V)
+    for name in operation.params if not operation.op.code.kind.may_fail else ():
+        pairs = [(step.values[name], step.values[RESULT]) for step in steps]
+        if all(n <= v for n, v in pairs) and any(n == v > seen[0] for n, v in pairs):
+            yield at_most(Var(name), _V)
+    if seen[-1] == early[-1]:
+        yield at_most(_V, Num(seen[-1]))
+    stride = math.gcd(*(value - seen[0] for value in seen))
+    if seen == early and len(seen) <= _LISTED:
+        yield disjoin(equals(_V, Num(value)) for value in seen)
+    elif stride > 1:
+        yield equals(Binary("%", _V, Num(stride)), Num(seen[0] % stride))
+    elif early[-1] - early[0] < len(early) + _LISTED:
+        gaps = (value for value in range(early[0], early[-1]) if value not in seen)
+        yield from (Binary("!=", _V, Num(value)) for value in gaps)
+
+
+def restricted(atomic: Atomic, limits: Bounds, judge: Judge) -> Atomic:
+    """With rows for the results within the limits, and one row for each postcondition."""
+    operations = {
+        name: replace(operation, rows=tuple(_rows(operation, limits[name], judge)))
+        for name, operation in atomic.operations.items()
+    }
+    return replace(atomic, operations=operations)
+
+
+def _rows(operation: Operation, limits: Sequence[Expr], judge: Judge) -> Iterator[Row]:
+    posts = [
+        row.post
+        for i, row in enumerate(operation.rows)
+        if all(row.post != x.post for x in operation.rows[:i])
+    ]
+    for post in posts:
+        cases = disjoin(row.when for row in operation.rows if row.post == post)
+        amounts = (at_most(ZERO, amount) for amount in post.values())
+        when = narrowed(operation, TRUE if len(posts) == 1 else cases, [*limits, *amounts], judge)
+        if when != FALSE:
+            yield Row(when, post, operation.span)
+
+
+def narrowed(operation: Operation, when: Expr, limits: Sequence[Expr], judge: Judge) -> Expr:
+    return judge.simplified(conjoin([when, *limits]), [operation.where])

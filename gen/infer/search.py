@@ -1,0 +1,205 @@
+"""Completing a project: designs are tried in turn, each with the lemmas that hold of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+from gen.base.diagnostics import Diagnostic, InputError
+from gen.frontend.loading import Unbound
+from gen.frontend.yaml.components import RESERVED
+from gen.infer import results, runs
+from gen.infer.conditions import Judge
+from gen.infer.conjectures import Conjecture, conjectures, with_lemmas
+from gen.infer.designs import Design, Designer
+from gen.infer.histories import History, histories
+from gen.infer.paths import paths
+from gen.infer.questions import Questions
+from gen.infer.trials import Score, Trials
+from gen.infer.vocabulary import stand_in
+from gen.ir import commands as c
+from gen.ir.checks.program import may_be
+from gen.ir.program import Clause
+from gen.ir.project import Project
+from gen.ir.spec import Atomic, Spec
+from gen.ir.walk import subcommands
+from gen.solver import Session
+
+MAX_DESIGNS = 10
+"""For one atomic. A count, unlike a time limit, gives the same answer on every machine."""
+
+
+def search(unbound: Unbound, outlines: Mapping[str, Atomic], timeout: float) -> Project:
+    """If no specification proves the program, the one that best shows why."""
+    with Session() as session:
+        trials = Trials(session, timeout)
+        return _Search(unbound, outlines, Judge(session), trials, timeout).project()
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """An atomic without its lemmas, and what might be said in them."""
+
+    atomic: Atomic
+    format: int
+    true: tuple[Conjecture, ...] = ()
+    false: tuple[Conjecture, ...] = ()  # they hold only of sequential runs
+
+
+Choice = Mapping[str, _Candidate]
+
+
+@dataclass(frozen=True)
+class _Search:
+    unbound: Unbound
+    outlines: Mapping[str, Atomic]
+    judge: Judge
+    trials: Trials
+    timeout: float
+
+    @property
+    def spec(self) -> Spec:
+        return self.unbound.bare.spec
+
+    @cached_property
+    def sketch(self) -> Project:
+        return self.unbound.sketch({name: stand_in(x) for name, x in self.outlines.items()})
+
+    def project(self) -> Project:
+        if not self.outlines and not self.trials.score(written := self.unbound.bind()).failures:
+            return written
+        streams = {name: self._candidates(outline) for name, outline in self.outlines.items()}
+        chosen = {name: next(stream) for name, stream in streams.items()}
+        for name, atomic in self.spec.atomics.items():
+            if name not in chosen and "lemmas" in atomic.missing and atomic.counted:
+                chosen[name] = self._with_conjectures(atomic, atomic, runs.run(atomic), 1)
+        score = self.trials.score(self._bind(chosen, _true(chosen)))
+        for name, stream in streams.items():
+            while score.failures and (candidate := next(stream, None)):
+                other = {**chosen, name: candidate}
+                try:
+                    found = self.trials.score(self._bind(other, _true(other)))
+                except InputError:  # such as a local token that goes to another thread
+                    continue
+                if len(found.failures) < len(score.failures):
+                    chosen, score = other, found
+        return self._bind(chosen, self._needed(chosen, score))
+
+    def _bind(self, chosen: Choice, lemmas: Sequence[Conjecture]) -> Project:
+        spec = self._spec(max(candidate.format for candidate in chosen.values()))
+        atomics = {**spec.atomics}
+        for name, candidate in chosen.items():
+            atomics[name] = with_lemmas(candidate.atomic, lemmas, self.judge)
+        return self.unbound.bind(replace(spec, atomics=atomics))
+
+    def _spec(self, version: int) -> Spec:
+        return self.spec
+
+    def _needed(self, chosen: Choice, score: Score) -> list[Conjecture]:
+        """As few as do as well. Where only a false lemma helps, its refutation says why."""
+        order = [x for candidate in chosen.values() for x in (*candidate.true, *candidate.false)]
+        kept, false = _true(chosen), [x for each in chosen.values() for x in each.false]
+        if score.failures and false:
+            hopeful = self.trials.score(self._bind(chosen, _ordered(order)))
+            kept += false * (len(hopeful.failures) < len(score.failures))
+        goal = self.trials.score(self._bind(chosen, _ordered(kept)), self._accessing)
+        for spare in sorted(kept, key=lambda x: (x not in false, x.acquires)):
+            fewer = [x for x in kept if x != spare]
+            if (
+                found := self.trials.score(self._bind(chosen, _ordered(fewer)), self._accessing)
+            ) <= goal:
+                kept, goal = fewer, found
+        return _ordered(kept)
+
+    @cached_property
+    def _accessing(self) -> list[str]:
+        """The functions whose proofs use the rules of protocols."""
+        assert self.sketch.program is not None
+        return [
+            name
+            for name, function in self.sketch.program.functions.items()
+            if any(
+                isinstance(x, c.AtomicOp | c.BeginAtomic | c.EndAtomic)
+                for x in subcommands(function.body)
+            )
+        ]
+
+    @cached_property
+    def _histories(self) -> list[History]:
+        functions = (self.sketch.functions[name] for name in self._accessing)
+        found = (path for f in functions for path in paths(f, self.sketch, self.judge))
+        return [history for path in found for history in histories(path)]
+
+    def _about(self, name: str) -> list[History]:
+        """Also those that no annotation explains, unless another atomic may."""
+        own = [history for history in self._histories if history.atomic == name]
+        others = [
+            x.op
+            for n, y in self.sketch.atomics.items()
+            if n not in self.outlines
+            for x in y.operations.values()
+        ]
+        others += [
+            x.site.op
+            for h in self._histories
+            if h.atomic in self.outlines.keys() - {name}
+            for x in h.accesses
+        ]
+        return own + [
+            history
+            for history in self._histories
+            if history.atomic is None
+            if not all(any(may_be(x.site.op, op) for op in others) for x in history.accesses)
+        ]
+
+    def _clauses(self, name: str) -> list[Clause]:
+        return [c for p in self.sketch.protocols.values() if p.atomic == name for c in p.clauses]
+
+    def _candidates(self, outline: Atomic) -> Iterator[_Candidate]:
+        name, sketch = outline.name, self.sketch
+        found = self._about(name)
+        if not any(history.accesses for history in found):
+            message = f"cannot infer the operations of `{name}`: no function performs one"
+            raise InputError(Diagnostic(outline.span, message))
+        tokens = (token for atomic in sketch.atomics.values() for token in atomic.components)
+        taken = frozenset(
+            (*RESERVED, *sketch.predicates, *sketch.protocols, *sketch.atomics, *tokens)
+        )
+        declared = self.spec.atomics[name].components if name in self.spec.atomics else ()
+        designer = Designer(outline, declared, found, self._clauses(name), taken, self.judge)
+        return map(self._candidate, islice(designer.designs(), MAX_DESIGNS))
+
+    def _candidate(self, design: Design) -> _Candidate:
+        samples, questions = runs.run(design.atomic), self._questions(design.format)
+        limits = results.bounds(design.atomic, samples, questions, self.judge)
+        atomic = results.restricted(design.atomic, limits, self.judge)
+        return self._with_conjectures(atomic, design.atomic, samples, design.format)
+
+    def _with_conjectures(
+        self, atomic: Atomic, outcomes: Atomic, samples: runs.Samples, version: int
+    ) -> _Candidate:
+        questions = self._questions(version)
+
+        def holds(conjecture: Conjecture) -> bool:
+            (lemma,) = with_lemmas(atomic, [conjecture], self.judge).lemmas.values()
+            return questions.holds(atomic, lemma)
+
+        found = {
+            x: holds(x)
+            for x in conjectures(outcomes, samples, self._clauses(atomic.name), self.judge)
+        }
+        true, false = (tuple(x for x in found if found[x] == side) for side in (True, False))
+        return _Candidate(atomic, version, true, false)
+
+    def _questions(self, version: int) -> Questions:
+        return Questions(self._spec(version).consistency, self.timeout)
+
+
+def _true(chosen: Choice) -> list[Conjecture]:
+    return [conjecture for candidate in chosen.values() for conjecture in candidate.true]
+
+
+def _ordered(found: Sequence[Conjecture]) -> list[Conjecture]:
+    return sorted(found, key=lambda x: x.rank)

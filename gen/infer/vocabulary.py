@@ -1,0 +1,169 @@
+"""The atomics and tokens that a program names and no specification declares."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+
+from gen.base.diagnostics import Diagnostics, suggestion
+from gen.base.source import Span
+from gen.frontend.loading import Unbound
+from gen.frontend.tied.resolve.primitives import BEGIN_ATOMIC
+from gen.frontend.tied.syntax import surface as s
+from gen.frontend.yaml.components import RESERVED
+from gen.ir.expr import TRUE
+from gen.ir.operations import Kind, Mode, Op, Opcode
+from gen.ir.spec import INFERABLE, NAT, Atomic, Component, Operation, Row
+
+
+@dataclass(frozen=True)
+class _Protocol:
+    name: str
+    atomic: str
+    arity: int
+
+
+def outlines(unbound: Unbound) -> dict[str, Atomic]:
+    """The atomics whose operations are to be inferred, with what is known of them."""
+    known = unbound.bare.atomics
+    found = {name: x for name, x in unbound.bare.spec.atomics.items() if not x.operations}
+    nodes = [list(_nodes(declaration)) for declaration in unbound.draft.declarations]
+    for name in _atomic_names(nodes):
+        # A name close to that of a written atomic is a slip, which resolving reports.
+        if name.text not in {*known, *found} and not suggestion(name.text, known):
+            found[name.text] = Atomic(name.text, (), {}, {}, {}, {}, name.span, missing=INFERABLE)
+    if not found:
+        return {}
+    diagnostics = Diagnostics()
+    for atomic, token, span in _tokens(unbound, nodes, found, diagnostics):
+        if token in RESERVED:
+            diagnostics.error(span, f"`{token}` cannot name a token: {RESERVED[token]}")
+        components = dict(found[atomic].components)
+        components.setdefault(token, Component(token, False, NAT, span))
+        found[atomic] = replace(found[atomic], components=components)
+    if "fn" in found:
+        diagnostics.error(found["fn"].span, "`fn` cannot name an atomic")
+    diagnostics.raise_errors()
+    return found
+
+
+def stand_in(outline: Atomic) -> Atomic:
+    """Enough to resolve annotations. An operation that needs no token keeps their handles."""
+    span = outline.span
+    load = Operation("load", Op(Opcode(Kind.READ, Mode.RLX)), {}, (Row(TRUE, {}, span),), span)
+    return replace(outline, operations={load.name: load})
+
+
+def _nodes(root: object) -> Iterator[object]:
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, tuple):
+            pending += reversed(node)
+        elif is_dataclass(node) and not isinstance(node, Span):
+            yield node
+            pending += reversed([getattr(node, field.name) for field in fields(node)])
+
+
+def _atomic_names(declarations: Sequence[Sequence[object]]) -> Iterator[s.Name]:
+    nodes = [node for each in declarations for node in each]
+    declared = [node.atomic for node in nodes if isinstance(node, s.Protocol)]
+    yield from declared
+    for node in nodes:
+        match node:
+            case s.Call(name=s.Name(text=text), arguments=(_, s.Name() as name)):
+                if text == BEGIN_ATOMIC and not suggestion(name.text, (d.text for d in declared)):
+                    yield name
+
+
+def _tokens(
+    unbound: Unbound,
+    declarations: Sequence[Sequence[object]],
+    atomics: Mapping[str, Atomic],
+    diagnostics: Diagnostics,
+) -> list[tuple[str, str, Span]]:
+    """Each with its atomic. The clauses of a protocol settle most; the others go by context."""
+    written, bare = unbound.draft.declarations, unbound.bare
+    constants = {d.name.text for d in written if isinstance(d, s.Constant)}
+    others = {d.name.text for d in written if isinstance(d, s.Predicate | s.Protocol)}
+    others |= {*bare.predicates, *bare.protocols, *bare.atomics, *atomics}
+    protocols = [
+        _Protocol(d.name.text, d.atomic.text, len(d.params))
+        for d in written
+        if isinstance(d, s.Protocol) and d.atomic.text in atomics
+    ]
+    found = [(x.name, name, c.span) for x in atomics.values() for name, c in x.components.items()]
+    uses: list[tuple[s.Application, set[str]]] = []
+    for nodes in declarations:
+        words = {node.text for node in nodes if isinstance(node, s.Name)}
+        for node in nodes:
+            if isinstance(node, s.Protocol) and node.atomic.text in atomics:
+                names = _nodes(tuple((c.token, c.condition) for c in node.clauses))
+                counted = (x for x in names if isinstance(x, s.Name) and x.text not in constants)
+                found += [(node.atomic.text, x.text, x.span) for x in counted]
+            elif isinstance(node, s.Application) and node.name.text in atomics:
+                labels = (x.label for x in node.arguments if isinstance(x, s.Labelled))
+                found += [(node.name.text, label.text, label.span) for label in labels]
+            elif isinstance(node, s.Application) and node.name.text not in others:
+                uses.append((node, words))
+    foreign = {t for x in bare.atomics.values() if x.name not in atomics for t in x.components}
+    counts = Counter(use.name.text for use, _ in uses)
+    known = others | foreign | {token for _, token, _ in found}
+    known |= {name for name, count in counts.items() if count > 1}
+    uses = [
+        (use, words)
+        for use, words in uses
+        if use.qualifier or use.name.text not in foreign
+        # A name that occurs once and resembles another is a slip, which resolving reports.
+        if use.name.text in known or not suggestion(use.name.text, known) or _is_new(use, known)
+    ]
+    return _by_context(uses, protocols, found, diagnostics)
+
+
+def _is_new(use: s.Application, known: set[str]) -> bool:
+    """`waiter` beside `worker` is meant; a slip differs in a letter or two."""
+    name = use.name.text
+    return all(
+        (Counter(name) - Counter(x) + (Counter(x) - Counter(name))).total() > 2 for x in known
+    )
+
+
+def _by_context(
+    uses: Sequence[tuple[s.Application, set[str]]],
+    protocols: Sequence[_Protocol],
+    found: list[tuple[str, str, Span]],
+    diagnostics: Diagnostics,
+) -> list[tuple[str, str, Span]]:
+    def owners(use: s.Application, words: set[str]) -> set[str]:
+        if use.qualifier:
+            return {p.atomic for p in protocols if p.name == use.qualifier.text}
+        arity = len(use.arguments)
+        fitting = [p for p in protocols if arity in (p.arity, 1)]
+        exact = [p for p in fitting if arity == p.arity or p.name in words] or fitting
+        tokens = {atomic for atomic, token, _ in found if token in words}
+        near = [p for p in exact if {p.name, p.atomic} & words or p.atomic in tokens]
+        return {p.atomic for p in near or exact}
+
+    while True:
+        settled = {token for _, token, _ in found}
+        pending = [(use, owners(use, words)) for use, words in uses]
+        fresh = (
+            (min(atomics), use.name.text, use.name.span)
+            for use, atomics in pending
+            if len(atomics) == 1
+            if use.name.text not in settled
+            or (use.qualifier and all(x[:2] != (min(atomics), use.name.text) for x in found))
+        )
+        if (token := next(fresh, None)) is None:
+            break
+        found.append(token)
+    for use, atomics in pending:
+        if atomics and use.name.text not in settled:
+            settled.add(name := use.name.text)
+            choices = " or ".join(
+                f"`{p.name}.{name}(...)`" for p in protocols if p.atomic in atomics
+            )
+            message = f"cannot tell which protocol `{name}` is a token of; write {choices} once"
+            diagnostics.error(use.span, message)
+    return found
