@@ -120,9 +120,11 @@ def _as_ranges(condition: Expr) -> Expr | None:
         low, high = runs[first][1][0], runs[last][1][-1]
         if first > 0 and last < len(runs) - 1 and high - low <= 1:
             return [disjoin(Binary("==", x, Num(n)) for n in range(low, high + 1))]
-        return [Binary(">=", x, Num(low))] * (first > 0) + [Binary("<=", x, Num(high))] * (
-            last < len(runs) - 1
-        )
+        ends = {
+            Binary(">=", x, Num(low)): first > 0,
+            Binary("<=", x, Num(high)): last < len(runs) - 1,
+        }
+        return [end for end, bounded in ends.items() if bounded]
 
     gaps = [run for holds, run in runs[inside[0] : inside[-1]] if not holds]
     ranges = disjoin(conjoin(within(index, index)) for index in inside)

@@ -71,7 +71,7 @@ class Designer:
         """A token that a clause speaks of had better stay with its thread."""
         tokens = list(self.outline.components)
         spoken = {name for c in self.clauses for name in (c.token, *variables(c.condition))}
-        choices = [token for token in tokens if token not in spoken], tokens, []
+        choices: list[list[str]] = [[k for k in tokens if k not in spoken], tokens, []]
         return [list(choice) for choice in dict.fromkeys(map(tuple, choices))]
 
     @cached_property
