@@ -1,4 +1,4 @@
-"""The four models by brute force, word for word from their definitions.
+"""The models by brute force, word for word from their definitions.
 
 It shares nothing with the explorer. It lists every consistent graph of a test from
 `random_litmus`, partial ones too, and then tries every step between them. It runs each loop for
@@ -7,7 +7,7 @@ up to `ITERATIONS` iterations, idle or not.
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations, permutations, product
 from typing import NamedTuple
 
@@ -85,8 +85,10 @@ def verdicts(threads, model):
     graphs = [g for g in _candidates(threads, model == "xc20") if _consistent(g, wide)]
     if model == "rc11":
         graphs = [g for g in graphs if _irreflexive(_closure(g.po | g.rf))]
+    elif model == "yc20":
+        graphs = _constructed(graphs, _offers, _demands)
     elif model != "c20":
-        graphs = _constructed(graphs)
+        graphs = _constructed(graphs, _xmm_offers, partial(_xmm_demands, static=model == "xc20"))
     states = {
         (*(g.runs[(n,)].log for n in range(len(threads))), *(_final(g, cell) for cell in CELLS))
         for g in graphs
@@ -307,7 +309,7 @@ def _final(g, cell):
     return g.labels[last].written
 
 
-def _constructed(graphs):
+def _constructed(graphs, offers, demanded):
     reached, parts, found, mined = set(), set(), [], 0
     pending = sorted(graphs, key=lambda g: len(g.labels))
     demands = {}
@@ -324,13 +326,13 @@ def _constructed(graphs):
             else:
                 rest.append(g)
                 if g not in demands and not maximal:
-                    demands[g] = set(_demands(g))
+                    demands[g] = set(demanded(g))
         if not rest or (len(found) == count and mined):
             return found
         # What a graph offers for re-execution, a larger one does too.
         for g in found[mined:]:
             if g.on(set(g.labels)) not in extended:
-                parts.update(_offers(g))
+                parts.update(offers(g))
         pending, mined = rest, len(found)
 
 
@@ -341,6 +343,21 @@ def _committed_sets(g):
             committed = {*chosen, *INITIAL}
             if all(w in committed for w, r in g.rf if r in committed):
                 yield committed
+
+
+def _guiding_sets(g):
+    for committed in _committed_sets(g):
+        if _irreflexive(_closure(g.po | {(w, r) for w, r in g.rf if r not in committed})):
+            yield committed
+
+
+def _renamings(g, committed, started):
+    """The old threads that those forked after a read may stand for."""
+    late = [t for t, (parent, i) in g.forks.items() if g.runs[parent].labels[0].read is not None]
+    spare = {(*root, n) for root in g.runs if len(root) == 1 for n in range(2)}
+    free = [t for t in late if any(t == u for u, _ in committed) and t not in started]
+    for names in permutations(spare - started, len(free)):
+        yield dict(zip(free, names, strict=True))
 
 
 def _determined_sets(g, committed):
@@ -386,12 +403,7 @@ def _demands(g):
         or (x.cell is None and _releases(x) and y.written is not None and y.mode != "na")
     )
     releasing = {t for (t, _), label in g.labels.items() if _releases(label)}
-    late = [t for t, (parent, i) in g.forks.items() if g.runs[parent].labels[0].read is not None]
-    spare = [(*root, n) for root in g.runs if len(root) == 1 for n in range(2)]
-    for committed in _committed_sets(g):
-        guided = {(w, r) for w, r in g.rf if r not in committed}
-        if not _irreflexive(_closure(g.po | guided)):
-            continue
+    for committed in _guiding_sets(g):
         for started, most in _determined_sets(g, committed):
             lengths = [range(sum(t == u for u, _ in most) + 1) for t in sorted(started)]
             for ends in product(*lengths):
@@ -403,7 +415,61 @@ def _demands(g):
                     and all(t in started for t in releasing & busy)
                     and all(g.forks[t] in determined for t in started | releasing if t in g.forks)
                 ):
-                    free = [t for t in late if t in busy and t not in started]
-                    for names in permutations(set(spare) - started, len(free)):
-                        renaming = dict(zip(free, names, strict=True))
+                    for renaming in _renamings(g, committed, started):
                         yield _part(g, committed, started, determined, renaming)
+
+
+def _prefixes(g, committed):
+    """The sets of committed events that are closed under po."""
+    threads = sorted({thread for thread, _ in committed} - {()})
+    for ends in product(*(range(sum(t == u for u, _ in committed) + 1) for t in threads)):
+        found = {(t, i) for t, end in zip(threads, ends, strict=True) for i in range(end)}
+        found |= set(INITIAL)
+        if found <= committed and all(a in found for a, b in g.po if b in found):
+            yield frozenset(found)
+
+
+def _as_memory_sees(g):
+    labels = {e: x if x.written is None else x._replace(function=()) for e, x in g.labels.items()}
+    return Graph(labels, g.rf, g.mo, g.rmw, g.runs)
+
+
+def _xmm_offers(g):
+    """An RMW of the old graph may fall apart."""
+    for committed in _committed_sets(g):
+        (*part, rmw), _, _ = _part(_as_memory_sees(g), committed, (), (), {})
+        for size, determined in product(range(len(rmw) + 1), _prefixes(g, committed)):
+            for kept in combinations(rmw, size):
+                yield *part, frozenset(kept), determined
+
+
+def _xmm_demands(g, static):
+    """The step as the authors of XMM define it. Undetermined events may come in any order."""
+    same = _only(g, lambda x: True)
+    writes = _only(g, lambda x: x.written is not None or x.function == FREE)
+    visible = {
+        (w[0], e[0])
+        for w, e in _compose(writes, g.rf | same, _hb(g, False) | same)
+        if w[0] != e[0] and (w, g.forks.get(e[0])) not in g.po
+    }
+    synchronising = {e for e, label in g.labels.items() if _acquires(label) or _releases(label)}
+    for committed in _guiding_sets(g):
+        for determined in _prefixes(g, committed):
+            following = {(t, i + 1) for t, i in determined}
+            if not synchronising | (following & committed) <= determined:
+                continue
+            busy = {t for t, _ in set(g.labels) - (committed if static else determined)}
+            if not _irreflexive(_closure((a, b) for a, b in visible if b in busy)):
+                continue
+            rest = sorted(committed - determined)
+            groups = [[e for e in rest if e[0] == t] for t in sorted({t for t, _ in rest})]
+            for renaming in _renamings(g, committed, {t for t, _ in determined}):
+                for orders in product(*map(permutations, groups)):
+                    names = {e: e for e in determined} | {
+                        (t, i): (renaming.get(t, t), place)
+                        for order in orders
+                        for place, (t, i) in enumerate(
+                            order, sum(u == order[0][0] for u, _ in determined)
+                        )
+                    }
+                    yield *_as_memory_sees(g).on(committed, names), determined

@@ -19,6 +19,7 @@ from random_litmus import (
 
 from gen.base.source import Source
 from gen.explore.faults import Fault
+from gen.explore.models.rules import RULES
 from gen.explore.search.stages import Options, search
 from gen.explore.search.tally import Cut
 from gen.frontend.litmus.load import read_litmus
@@ -58,7 +59,7 @@ def compare(threads, subject, models=MODELS):
         elif expected.stale:  # an execution is not followed past that
             assert race or stale, model
         elif tally.cuts:
-            assert tally.cuts == {Cut.IDLING} and model in ("xc20", "yc20")
+            assert tally.cuts == {Cut.IDLING} and RULES[model].re_executes
             assert tally.outcomes <= expected.states and race <= expected.race, model
         else:
             assert (tally.outcomes, race, stale, Fault.HANG in tally.faults) == expected, model

@@ -18,6 +18,8 @@ from gen.frontend.tied.load import parse_closed
 from gen.ir.flat.flatten import program_subject
 from gen.ir.flat.subject import MODELS
 
+RE_EXECUTING = ["xc20", "yc20", "yc20-xmm"]
+
 
 def buffering(body, load="relaxed", store="relaxed"):
     """`body` follows each thread's load into `r`; in it, `STORE(v)` writes the other cell."""
@@ -31,7 +33,7 @@ def buffering(body, load="relaxed", store="relaxed"):
 
 
 @pytest.mark.parametrize(
-    "name, allowed_by", [("LB", {"c20", "xc20", "yc20"}), ("LBD", {"c20"}), ("LBf", {"c20"})]
+    "name, allowed_by", [("LB", {"c20", *RE_EXECUTING}), ("LBD", {"c20"}), ("LBf", {"c20"})]
 )
 def test_the_tests_of_figure_1(repository, name, allowed_by):
     for model in MODELS:
@@ -40,7 +42,7 @@ def test_the_tests_of_figure_1(repository, name, allowed_by):
         assert (found.witness is not None) == found.observable
 
 
-@pytest.mark.parametrize("model", ["xc20", "yc20"])
+@pytest.mark.parametrize("model", RE_EXECUTING)
 @pytest.mark.parametrize(
     "text, allowed",
     [
@@ -87,11 +89,18 @@ def test_values_out_of_thin_air_make_the_search_incomplete(explore_text):
     assert found.observable and not found.complete and "thin air" in found.limits[0]
 
 
-@pytest.mark.parametrize("name, only", [("LB-split-write", "xc20"), ("LB-acquire-rmw", "yc20")])
-def test_neither_of_xc20_and_yc20_includes_the_other(repository, name, only):
+@pytest.mark.parametrize(
+    "name, only",
+    [
+        ("LB-split-write", {"xc20", "yc20-xmm"}),
+        ("swapped-stores", {"xc20", "yc20-xmm"}),
+        ("LB-acquire-rmw", {"yc20"}),
+    ],
+)
+def test_neither_form_of_re_execution_includes_the_other(repository, name, only):
     for model in MODELS:
         found = explore_file(repository / f"specs/litmus/{name}.litmus", model)
-        assert (found.observable, found.ok) == (model in ("c20", only), True), model
+        assert (found.observable, found.ok) == (model in ("c20", *only), True), model
 
 
 def test_yc20_has_every_acyclic_outcome_of_c20(shared):
@@ -106,8 +115,9 @@ def test_yc20_has_every_acyclic_outcome_of_c20(shared):
     "name, racy_under",
     [
         ("upgrade-store-before.litmus", {"c20"}),
-        ("respecified.tied", {"c20", "xc20", "yc20"}),
-        ("committed-plain-read.litmus", {"c20", "xc20", "yc20"}),
+        ("respecified.tied", {"c20", "yc20"}),
+        ("committed-plain-read.litmus", {"c20", "yc20"}),
+        ("committed-thread.litmus", {"c20", "xc20", "yc20"}),
     ],
 )
 def test_races_that_need_a_cycle(repository, name, racy_under):

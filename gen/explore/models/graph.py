@@ -10,7 +10,7 @@ from typing import NamedTuple, cast
 from gen.ir.flat.code import Action, Effect
 from gen.ir.flat.subject import ThreadId
 from gen.ir.flat.values import Value
-from gen.ir.operations import Mode
+from gen.ir.operations import Kind, Mode
 
 EventId = tuple[ThreadId, int]
 INIT: ThreadId = ()
@@ -43,6 +43,15 @@ class Event(NamedTuple):
     @property
     def atomic(self) -> bool:
         return self.mode is not Mode.NA
+
+    @property
+    def acquires(self) -> bool:
+        """A seq_cst store does not, and nor does a join, which is part of po."""
+        return self.mode.acquires and (self.read is not None or self.action is Kind.FENCE)
+
+    @property
+    def releases(self) -> bool:
+        return self.mode.releases and (self.written is not None or self.action is Kind.FENCE)
 
     @property
     def modifies(self) -> bool:

@@ -1,4 +1,4 @@
-"""Finds all executions that XC20 or YC20 constructs, and remembers how."""
+"""Finds all executions that Execute and Re-Execute steps construct, and remembers how."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from gen.explore.machine.state import State, Writes
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import Graph
 from gen.explore.models.reexecution import Indexed, ReExecution, low_level, re_execution
+from gen.explore.models.rules import Rules
 from gen.explore.search.cyclic import Enumeration
 from gen.explore.search.probe import Probe
 from gen.explore.search.promises import Promises
@@ -25,14 +26,12 @@ class _Candidate:
 
 
 class Construction:
-    """With `split`, RMWs are two events, which makes the model XC20.
-
-    Each cycle has a committed read, whose value some earlier graph wrote. So each round lists the
-    executions whose promises are for such values, and keeps those that a step reaches.
+    """Each cycle has a committed read, whose value some earlier graph wrote. So each round lists
+    the executions whose promises are for such values, and keeps those that a step reaches.
     """
 
-    def __init__(self, split: bool) -> None:
-        self._split = split
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
         self._constructed: list[Indexed] = []
         self._listed: set[object] = set()
         self._candidates: dict[object, _Candidate] = {}
@@ -45,7 +44,7 @@ class Construction:
         tried = None
         while tried != self._grounded:
             tried = set(self._grounded)
-            promises = Promises(self._steps, tried, halves=self._split)
+            promises = Promises(self._steps, tried, halves=self._rules.split)
             listing = Enumeration(promises, probe, tally)
             for state in listing.executions(steps.begin()):
                 self._consider(state)
@@ -53,9 +52,13 @@ class Construction:
                 if goal and self._tally.covers(goal):
                     return
 
+    def cores(self) -> list[Graph]:
+        """The graphs that Re-Execute steps have led to."""
+        return [step.after for step in self._history.values()]
+
     def steps_to(self, graph: Graph) -> tuple[ReExecution, ...]:
         """The Re-Execute steps that lead to a constructed graph."""
-        graph = low_level(graph) if self._split else graph
+        graph = low_level(graph) if self._rules.split else graph
         found: list[ReExecution] = []
         while graph.core:
             found.append(self._history[graph.restrict(graph.core).signature()])
@@ -63,7 +66,7 @@ class Construction:
         return tuple(reversed(found))
 
     def _consider(self, state: State) -> None:
-        graph = low_level(state.graph()) if self._split else state.graph()
+        graph = low_level(state.graph()) if self._rules.split else state.graph()
         signature = graph.signature()
         if signature in self._listed:
             return
@@ -74,11 +77,11 @@ class Construction:
         if not graph.core or key in self._history:
             self._accept(state, graph)
         else:
-            candidate = self._candidates.setdefault(key, _Candidate(Indexed(core)))
+            candidate = self._candidates.setdefault(key, _Candidate(Indexed(core, self._rules)))
             candidate.executions.append((state, graph))
 
     def _accept(self, state: State, graph: Graph) -> None:
-        self._constructed.append(Indexed(graph))
+        self._constructed.append(Indexed(graph, self._rules))
         self._grounded |= state.writes()
         self._tally.note_faults(state)
         self._tally.note_end(state, permute=False)
@@ -90,7 +93,7 @@ class Construction:
         for key, candidate in list(self._candidates.items()):
             for before in self._constructed[candidate.compared : known]:
                 self._budget.step()
-                if step := re_execution(before, candidate.core):
+                if step := re_execution(before, candidate.core, self._budget.step):
                     self._history[key], progress = step, True
                     for state, graph in self._candidates.pop(key).executions:
                         self._accept(state, graph)

@@ -131,7 +131,7 @@ class Search:
             if closed := self._renamed(written) <= grounded:
                 break
         if not (closed and self.tally.covers(upper)):
-            self.construction = self.construction or Construction(steps.rules.split)
+            self.construction = self.construction or Construction(steps.rules)
             self.construction.run(steps, self.probe, self.tally, upper if closed else None)
         if closed and self.tally.covers(upper):
             self.tally.cuts |= upper.cuts

@@ -12,8 +12,8 @@ from gen.ir.flat.code import Code
 from gen.ir.flat.memory import Static
 from gen.ir.flat.values import Value
 
-Model = Literal["c20", "rc11", "xc20", "yc20"]
-MODELS: tuple[Model, ...] = ("c20", "rc11", "xc20", "yc20")
+Model = Literal["c20", "rc11", "xc20", "yc20", "yc20-xmm"]
+MODELS: tuple[Model, ...] = ("c20", "rc11", "xc20", "yc20", "yc20-xmm")
 
 ThreadId = tuple[int, ...]  # a forked thread extends its parent's with the number of the fork
 
