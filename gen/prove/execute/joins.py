@@ -40,6 +40,7 @@ def joined(
     if not (long and (context.joining or count > _SHORT or rest is None)):
         return paths
     paths = each(paths, lambda path: [settle(path)])
+    paths = [replace(path, chunks=tuple(sorted(path.chunks, key=_shape))) for path in paths]
     groups = _groups(state, [path for path in paths if not path.closed])
     if not 0 < len(groups) < count:
         return paths
@@ -49,11 +50,11 @@ def joined(
         lambda right, left: a.Or(left, right, span=state.span),
         [group.assertion(Var(result.name)) for group in reversed(groups)],
     )
-    arrived: dict[Entry | None, Entry | None] = {}
+    arrived: dict[int, Entry | None] = {}  # by identity: the cases of one step share their `last`
     for number, group in enumerate(groups):
         sides = [False] * number + [True] * (number < len(groups) - 1)
-        arrived |= {path.last: group.arrive(i, sides).last for i, path in enumerate(group.paths)}
-    proof = proof_of((arrived.get(path.last, path.last) for path in paths), state.last)
+        arrived |= {id(path): group.arrive(i, sides).last for i, path in enumerate(group.paths)}
+    proof = proof_of((arrived.get(id(path), path.last) for path in paths), state.last)
     state = state.step(Join(_nesting(command), result, meeting, proof))
     return produce(replace(state, chunks=(), loans=(), value=Var(result.name)), meeting, result)
 
@@ -139,7 +140,6 @@ def _groups(state: State, paths: Sequence[State]) -> list[_Group]:
         return []
     alike: dict[Hashable, list[State]] = {}
     for path in paths:
-        path = replace(path, chunks=tuple(sorted(path.chunks, key=_shape)))
         alike.setdefault(tuple(map(_shape, path.chunks)), []).append(path)
     groups = []
     for members in alike.values():

@@ -160,7 +160,7 @@ class _Lowering:
         elif len(self.env.diagnostics.items) == errors:
             self.env.diagnostics.error(let.value.span, "only a CAS gives two values")
         pairs = zip((let.success, let.name), values, strict=True)
-        return [(name.text, c.Ret(value, span=let.span)) for name, value in pairs]
+        return [(x.text, c.Ret(value, span=let.span)) for x, value in pairs if x.text != "_"]
 
     def _store(self, term: s.Store, scope: Scope, steps: list[Step]) -> c.Command:
         target, span = term.target, term.span
