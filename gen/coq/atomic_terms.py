@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from gen.coq import assertions, names, terms
+from gen.coq import names, terms
 from gen.coq.names import module_of
 from gen.ir.expr import TRUE, Expr
 from gen.ir.project import Project
@@ -56,6 +56,18 @@ def for_all(operation: Operation, body: str) -> str:
     return (f"∀{binders(operation)}, " if operation.params else "") + premise(operation) + body
 
 
+def indexed(bag: str, member: Expr) -> str:
+    """The key of a bag's member in a table."""
+    return _apply(f"indexed {names.string(bag)}", [member])
+
+
+def listed_tokens(amounts: Amounts, elements: Elements) -> str:
+    """A resource of a table, as `amounts`: first the plain tokens, then each member of a bag."""
+    plain = (f"({names.string(name)}, {terms.integer(n)})" for name, n in amounts.items())
+    members = (f"({indexed(b, x)}, 1)" for b, bag in elements.items() for x in bag.arguments)
+    return names.listed([*plain, *members])
+
+
 @dataclass(frozen=True)
 class Printer:
     project: Project
@@ -90,8 +102,8 @@ class Printer:
 
     def start(self) -> str:
         atomic = self.atomic
-        if atomic.counted:
-            return self._resource(atomic.start, {})
+        if atomic.tabular:
+            return listed_tokens(atomic.start, atomic.start_elements)
         return self._tuple(self.side(local=False), atomic.start, atomic.start_elements)
 
     def pre(self, operation: Operation) -> str:
@@ -112,34 +124,51 @@ class Printer:
         )
 
     def sufficient(self, operation: Operation) -> str:
-        op = terms.operation(operation.op, terms.ARGUMENT)
+        op = terms.role(operation, terms.ARGUMENT)
         return for_all(operation, f"sufficient_op {self.name('spec')} {op}")
 
     def lemma(self, lemma: Lemma) -> str:
         def observed(name: str) -> str:
-            if name in lemma.measures:
-                return f"({self._measure(lemma.measures[name])})"
-            if name not in self.atomic.components:
-                return names.variable(name)
-            if self.atomic.counted:
-                return f"(tally frame {names.string(name)})"
-            return f"(Z.of_nat ({self.name('component', name)} frame))"
+            return self.observed(name, lemma.measures, "frame")
 
         operation = self.atomic.operations[lemma.at]
-        op = terms.operation(operation.op, terms.ARGUMENT)
+        op = terms.role(operation, terms.ARGUMENT)
         fact = f"{terms.proposition(lemma.when)} → {terms.proposition(lemma.frame, name=observed)}"
         body = f"frame_lemma {self.name('spec')} {op} (λ {RESULT} frame,\n  {fact})"
         return for_all(operation, body)
 
-    def _measure(self, measure: Measure) -> str:
+    def guard(self, operation: Operation) -> str:
+        """A boolean about `tied`: for a table the amount of each token, or else the resource."""
+
+        def observed(name: str) -> str:
+            return self.observed(name, operation.measures, "tied", reader="tied")
+
+        return terms.boolean(operation.guard, name=observed)
+
+    def observed(
+        self, name: str, measures: Mapping[str, Measure], resource: str, reader: str = ""
+    ) -> str:
+        """A variable of a `frame` or a `guard`, as an argument. `resource` is a total one."""
+        tabular, reader = self.atomic.tabular, reader or f"tally {resource}"
+        if name in self.atomic.components:
+            if tabular:
+                return f"({reader} {names.string(name)})"
+            return f"(Z.of_nat ({self.name('component', name)} {resource}))"
+        if name not in measures:
+            return names.variable(name)
+        measure = measures[name]
+        if tabular and measure.function == "size":
+            return f"(tally_all {resource} {names.string(measure.component)})"
+        if tabular:
+            return f"({reader} ({indexed(measure.component, *measure.arguments)}))"
         function = measure.function
         head = self.defined(function) if isinstance(function, Defined) else f"bag_{function}"
-        subject = f"({self.name('component', measure.component)} frame)"
-        return _apply(f"{head} {subject}", measure.arguments)
+        subject = f"({self.name('component', measure.component)} {resource})"
+        return f"({_apply(f'{head} {subject}', measure.arguments)})"
 
     def _resource(self, amounts: Amounts, elements: Elements) -> str:
-        if self.atomic.counted:
-            return assertions.amounts(amounts)
+        if self.atomic.tabular:
+            return listed_tokens(amounts, elements)
         sides = (self._tuple(self.side(local), amounts, elements) for local in (False, True))
         return f"({', '.join(sides)})"
 

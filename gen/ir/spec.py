@@ -148,6 +148,25 @@ class Atomic:
         """Whether every component is `nat`, as automatic proofs need."""
         return all(component.monoid == NAT for component in self.components.values())
 
+    @property
+    def tabular(self) -> bool:
+        """Whether Coq has it as a table of tokens, and not as a product of monoids.
+
+        In format 2 that takes in bags, whose members are then tokens indexed by a value. A table's
+        guard reads single tokens, so it cannot ask for a bag's size.
+        """
+        if self.counted:
+            return True
+        operations = self.operations.values()
+        guards = {m.function for o in operations for m in o.measures.values()}
+        frames = {m.function for lemma in self.lemmas.values() for m in lemma.measures.values()}
+        return (
+            all(operation.is_role for operation in operations)
+            and all(component.monoid in (NAT, BAG) for component in self.components.values())
+            and guards <= {"count"}
+            and frames <= {"count", "size"}
+        )
+
 
 @dataclass(frozen=True)
 class Spec:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, show, variables
+from gen.ir.operations import Kind
 from gen.ir.spec import RESULT, Amounts, Atomic, Element, Elements, Operation, Row
 
 
@@ -34,6 +35,13 @@ def initial_values(atomic: Atomic) -> str:
     if len(atomic.cells) == 1:
         return str(atomic.initial)
     return ", ".join(f"{cell.name} = {cell.initial}" for cell in atomic.cells)
+
+
+def place(atomic: Atomic, operation: Operation) -> str:
+    """` on CELL`, if there are several and the operation touches one."""
+    if len(atomic.cells) == 1 or operation.op.code.kind is Kind.FENCE:
+        return ""
+    return f" on {atomic.cells[operation.cell].name}"
 
 
 def resource(amounts: Amounts, elements: Elements) -> str:

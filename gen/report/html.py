@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from gen import __version__
 from gen.base.templating import environment
 from gen.driver.results import Report, Result
-from gen.ir.triples import resource, triples
+from gen.ir.triples import initial_values, place, resource, triples
 from gen.report import excerpts, summary
 
 
@@ -27,6 +27,8 @@ def page(report: Report) -> str:
         listings=_listings,
         triples=triples,
         resource=resource,
+        place=place,
+        initial_values=initial_values,
     )
 
 

@@ -1,9 +1,11 @@
 """Small random atomic specifications, rich in fences, local tokens and plain writes."""
 
+from dataclasses import replace
+
 from gen.base.source import Source
 from gen.ir.expr import TRUE, Binary, Num, Var
-from gen.ir.operations import Kind, Op, Opcode
-from gen.ir.spec import Atomic, Cell, Component, Lemma, Operation, Row
+from gen.ir.operations import GHOST, Kind, Op, Opcode
+from gen.ir.spec import Atomic, Cell, Component, Element, Lemma, Measure, Operation, Row
 from gen.lemmas.bounded.query import Goal
 
 SPAN = Source("random.yaml", "").span()
@@ -21,6 +23,59 @@ def random_atomic(rng, name="cell"):
     start = {"a": Num(rng.randint(1, 2))}
     cells = (Cell(name, rng.randint(0, 1), SPAN),)
     return Atomic(name, cells, COMPONENTS, start, operations, lemmas, SPAN)
+
+
+def random_format_2(rng, name="cell", cells=1):
+    """With roles, ghost steps, guards and bags, but no parameters."""
+    bags = {b: Component(b, b == "mine", "bag", SPAN) for b in ("bag", "mine")}
+    operations, lemmas = {}, {}
+    for i in range(rng.randint(3, 4)):
+        op = rng.choice([GHOST, *(o.op for o in operations.values())] + [_op(rng)] * 6)
+        members = [Num(0), Num(1), *[Var("v")] * op.code.kind.reads]
+        rows = (replace(r, post_elements=_bags(rng, members, 0.25)) for r in _rows(rng, op))
+        guard, measures = _observation(rng, members[:2]) if rng.random() < 0.4 else (TRUE, {})
+        operation = operations[f"op{i}"] = Operation(
+            f"op{i}",
+            op,
+            _amounts(rng, 0.2),
+            tuple(rows),
+            SPAN,
+            pre_elements=_bags(rng, members[:2], 0.12),
+            is_role=True,
+            cell=rng.randrange(cells),
+            guard=guard,
+            measures=measures,
+        )
+        lemma = _lemma(rng, operation)
+        if rng.random() < 0.4:
+            frame, measures = _observation(rng, members)
+            lemma = replace(lemma, frame=frame, measures=measures)
+        lemmas[lemma.name] = lemma
+    return Atomic(
+        name,
+        tuple(Cell(f"c{i}", rng.randint(0, 1), SPAN) for i in range(cells)),
+        COMPONENTS | bags,
+        {"a": Num(rng.randint(1, 2))},
+        operations,
+        lemmas,
+        SPAN,
+        start_elements={"bag": Element(None, (Num(0),))},
+    )
+
+
+def _bags(rng, members, density):
+    chosen = [name for name in ("bag", "mine") if rng.random() < density]
+    return {b: Element(None, tuple(rng.choices(members, k=rng.choice((1, 1, 2))))) for b in chosen}
+
+
+def _observation(rng, members):
+    bag = rng.choice(("bag", "mine"))
+    name, measures = rng.choice(
+        [(name, {}) for name in COMPONENTS]
+        + [("n", {"n": Measure("count", bag, (rng.choice(members),))})] * 2
+        + [("n", {"n": Measure("size", bag, ())})]
+    )
+    return Binary(rng.choice(("!=", "<=", "==")), Var(name), Num(rng.randint(0, 2))), measures
 
 
 def goals(atomic):

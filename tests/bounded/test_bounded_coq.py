@@ -15,7 +15,7 @@ from gen.ir.project import Project
 from gen.ir.spec import Spec
 from gen.lemmas.bounded.counterexample import Counterexample, refute
 from gen.lemmas.bounded.query import Query
-from gen.lemmas.bounded.steps import steps_at
+from gen.lemmas.bounded.steps import steps_of
 from gen.lemmas.bounded.trace import Event, Role, Trace, answers, final_frame
 from gen.lemmas.bounded.witnesses import find_witnesses
 from gen.lemmas.emit.certificates import counterexample_file, witness_file, witness_part
@@ -114,7 +114,7 @@ def random_trace(rng, atomic):
     events, cell, length = [], atomic.initial, rng.randint(1, 5)
     subject = rng.randrange(length)
     for i in range(length):
-        steps = list(steps_at(atomic, cell))
+        steps = [s for o in atomic.operations.values() for s in steps_of(atomic, o, cell)]
         step = rng.choice([s for s in steps if s.post is not None or i == subject] or steps)
         cell = cell if step.written is None else step.written
         role = rng.choice([Role.EXECUTED, Role.EXECUTED, Role.LEFT_OUT])
@@ -151,7 +151,7 @@ def test_the_checkers_agree_on_random_traces(coq, form):
         for trace in traces + [random_trace(rng, atomic) for _ in range(80)]:
             step = trace.events[trace.subject].step
             query = Query(atomic, form, step.operation, grounding=step.post is None)
-            frame = "; ".join(map(str, final_frame(atomic, trace)))
+            frame = "; ".join(map(str, final_frame(atomic, trace).counts))
             expected.append(f"Some [{frame}]" if answers(trace, query) else "None")
             lines.append(f"Eval vm_compute in {verdict_in_coq(atomic, trace)}.")
     outcome = coq("\n".join(lines), spec_part(project).files)

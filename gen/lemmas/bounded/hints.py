@@ -49,7 +49,9 @@ def find_hints(
 
 
 def _strengthenings(code: Opcode) -> Iterator[Opcode]:
-    """Weakest first."""
+    """Weakest first. A ghost step is not in the code, so it cannot become a fence."""
+    if code.ghost:
+        return
     for mode in code.kind.modes:
         if mode is not code.mode and mode.covers(code.mode):
             yield replace(code, mode=mode)
@@ -64,8 +66,8 @@ def _at_least(strong: Opcode, weak: Opcode) -> bool:
 
 
 def _may_clash(a: Operation, b: Operation) -> bool:
-    """A specification gives each memory operation one precondition."""
-    if a.op.code != b.op.code:
+    """Without roles, a specification gives each memory operation one precondition."""
+    if a.is_role or a.op.code != b.op.code:
         return False
     if a.params or b.params:
         return True

@@ -36,14 +36,18 @@ def missing_rows(spec: Spec, timeout: float) -> Iterator[Diagnostic]:
 def _counted(atomic: Atomic) -> Atomic:
     """Its tokens alone, with the operations that need no more, so that each run is a real one."""
     tokens = {name: c for name, c in atomic.components.items() if c.monoid == NAT}
-    operations = {n: _releasing(o) for n, o in atomic.operations.items() if not o.pre_elements}
+    operations = {
+        name: _releasing(operation)
+        for name, operation in atomic.operations.items()
+        if not (operation.pre_elements or operation.measures)
+    }
     return replace(atomic, components=tokens, operations=operations)
 
 
 def _releasing(operation: Operation) -> Operation:
     """A trace may see a relaxed write and not count its tokens as spent, which no run does."""
     code = operation.op.code.without_seq_cst
-    if Mode.REL not in code.kind.modes:
+    if code.ghost or Mode.REL not in code.kind.modes:
         return operation
     return replace(operation, op=replace(operation.op, code=replace(code, mode=Mode.REL)))
 

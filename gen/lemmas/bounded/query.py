@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from gen.base.source import Span
 from gen.coq.names import declared
 from gen.ir.expr import TRUE, Expr, evaluate, negate
-from gen.ir.spec import Atomic, Consistency, Lemma
-from gen.lemmas.bounded.steps import Step, Tokens
+from gen.ir.spec import Atomic, Consistency, Lemma, Measure
+from gen.lemmas.bounded.steps import Step, guard_holds
+from gen.lemmas.bounded.tokens import Tokens, covers, is_concrete, minus, observed
 
 Form = Consistency
 
@@ -50,6 +52,21 @@ class Query:
     when: Expr = TRUE
     frame: Expr = TRUE
     grounding: bool = False
+    measures: Mapping[str, Measure] = field(default_factory=dict)  # those of `frame`
+    guarded: bool = True  # whether the subject's guard must hold at the end
+
+    @property
+    def prefix(self) -> bool:
+        return self.form != "paper"
+
+    @property
+    def sourced(self) -> bool:
+        """Whether the write that the subject reads must be executed."""
+        return self.grounding and self.form == "grounded"
+
+    @property
+    def searchable(self) -> bool:
+        return is_concrete(self.atomic, self.measures.values())
 
     def admits(self, subject: Step) -> bool:
         return (
@@ -58,16 +75,22 @@ class Query:
             and bool(evaluate(self.when, subject.values))
         )
 
-    def accepts(self, subject: Step, frame: Tokens) -> bool:
-        named = dict(zip(self.atomic.components, frame, strict=True))
-        return min(frame, default=0) >= 0 and bool(evaluate(self.frame, named | subject.values))
+    def accepts(self, subject: Step, total: Tokens) -> bool:
+        """`total` is what the executed events leave."""
+        if not covers(total, subject.pre):
+            return False
+        if self.guarded and not guard_holds(self.atomic, subject, total):
+            return False
+        frame = observed(self.atomic, minus(total, subject.pre), self.measures, subject.values)
+        return bool(evaluate(self.frame, frame))
 
 
 def against(atomic: Atomic, form: Form, goal: Goal) -> Query:
     """The query whose answers are the counterexamples to `goal`."""
     if goal.lemma is None:
         return Query(atomic, form, goal.operation, grounding=True)
-    return Query(atomic, form, goal.operation, goal.lemma.when, negate(goal.lemma.frame))
+    when, broken, measures = goal.lemma.when, negate(goal.lemma.frame), goal.lemma.measures
+    return Query(atomic, form, goal.operation, when, broken, measures=measures, guarded=False)
 
 
 @dataclass(frozen=True)

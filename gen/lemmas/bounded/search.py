@@ -8,9 +8,8 @@ from dataclasses import replace
 from functools import partial
 
 from gen.lemmas.bounded.encoding import solve
-from gen.lemmas.bounded.enumeration import enumerate_traces
+from gen.lemmas.bounded.enumeration import enumerate_traces, is_exact
 from gen.lemmas.bounded.query import OUT_OF_TIME, NotFound, Query
-from gen.lemmas.bounded.steps import has_parameters
 from gen.lemmas.bounded.tidy import tidy
 from gen.lemmas.bounded.trace import Trace
 from gen.solver import Session, Unknown
@@ -26,15 +25,15 @@ QUICK_STATES = 1_500
 
 
 def smallest(query: Query, *, timeout: float, max_events: int = MAX_EVENTS) -> Trace | NotFound:
-    """With parameters, a trace of more than `SOLVER_EVENTS + 1` events may not be the smallest."""
-    if not query.atomic.counted:
-        return NotFound(0, trouble="it handles only tokens, the monoid `nat`")
+    """Unless `is_exact`, a trace of more than `SOLVER_EVENTS + 1` events may not be smallest."""
+    if not query.searchable:
+        return NotFound(0, trouble="it cannot compute with what is defined in Coq")
     deadline = time.monotonic() + timeout
-    states = QUICK_STATES if has_parameters(query.atomic) else MAX_STATES
+    states = MAX_STATES if is_exact(query.atomic) else QUICK_STATES
     found = enumerate_traces(query, max_events=max_events, max_states=states, deadline=deadline)
     if isinstance(found, NotFound):
         found = _complete(query, found, max_events, deadline)
-    elif has_parameters(query.atomic):
+    elif not is_exact(query.atomic):
         shorter = _solve(query, NotFound(0), len(found.events) - 1, deadline)
         found = shorter if isinstance(shorter, Trace) else found
     return tidy(found, query) if isinstance(found, Trace) else found
@@ -56,15 +55,17 @@ def any_trace(query: Query, *, timeout: float) -> Trace | NotFound:
 
 def quickly_found(query: Query, max_events: int, deadline: float = math.inf) -> bool:
     """False says little: the search is short, and only samples the parameters."""
-    found = enumerate_traces(
-        query, max_events=max_events, max_states=QUICK_STATES, deadline=deadline
-    )
+    if not query.searchable:
+        return False
+    # Samples and further cells multiply the successors of a state.
+    states = QUICK_STATES // (1 if is_exact(query.atomic) else len(query.atomic.operations))
+    found = enumerate_traces(query, max_events=max_events, max_states=states, deadline=deadline)
     return isinstance(found, Trace)
 
 
 def _complete(query: Query, tried: NotFound, max_events: int, deadline: float) -> Trace | NotFound:
     """Asks z3 about the short traces that the enumeration only sampled, or did not get to."""
-    covered = NotFound(0) if has_parameters(query.atomic) else tried
+    covered = tried if is_exact(query.atomic) else NotFound(0)
     return _solve(query, covered, max_events, deadline)
 
 

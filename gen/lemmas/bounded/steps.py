@@ -6,12 +6,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice, product
 
-from gen.ir.expr import Binary, Expr, Num, Unary, evaluate
+from gen.ir.expr import TRUE, Binary, Expr, Num, Unary, evaluate, variables
 from gen.ir.operations import Kind, Mode, Op
-from gen.ir.spec import RESULT, Amounts, Atomic, Operation
-
-Tokens = tuple[int, ...]
-"""An amount for each component, in the order of their declaration."""
+from gen.ir.spec import RESULT, Atomic, Operation
+from gen.lemmas.bounded.tokens import Tokens, covers, minus, observed, tokens
 
 _SAMPLES_TRIED, _SAMPLES_KEPT = 1000, 16
 
@@ -21,6 +19,7 @@ class Step:
     """What an event does, whichever thread performs it."""
 
     operation: str
+    cell: int
     arguments: tuple[tuple[str, int], ...]
     op: Op  # its operands are numbers
     result: int
@@ -52,60 +51,63 @@ def has_parameters(atomic: Atomic) -> bool:
     return any(operation.params for operation in atomic.operations.values())
 
 
-def tokens(atomic: Atomic, amounts: Amounts, values: Mapping[str, int]) -> Tokens:
-    """As in Coq, a negative amount counts as none."""
-    return tuple(max(0, evaluate(amounts.get(c, Num(0)), values)) for c in atomic.components)
+def guard_holds(atomic: Atomic, step: Step, total: Tokens) -> bool:
+    operation = atomic.operations[step.operation]
+    if operation.guard is TRUE:
+        return True
+    return bool(evaluate(operation.guard, observed(atomic, total, operation.measures, step.values)))
 
 
-def plus(a: Tokens, b: Tokens) -> Tokens:
-    return tuple(map(int.__add__, a, b))
+def can_run(atomic: Atomic, step: Step, total: Tokens) -> bool:
+    """Whatever thread holds the local tokens."""
+    return covers(total, step.pre) and guard_holds(atomic, step, total)
 
 
-def minus(a: Tokens, b: Tokens) -> Tokens:
-    return tuple(map(int.__sub__, a, b))
-
-
-def covers(a: Tokens, b: Tokens) -> bool:
-    return all(map(int.__ge__, a, b))
-
-
-def local_part(atomic: Atomic, amounts: Tokens) -> Tokens:
-    return tuple(n * c.local for n, c in zip(amounts, atomic.components.values(), strict=True))
-
-
-def perform(atomic: Atomic, operation: Operation, arguments: Mapping[str, int], cell: int) -> Step:
-    """The step of `operation` when the latest write is of `cell`."""
+def perform(atomic: Atomic, operation: Operation, arguments: Mapping[str, int], old: int) -> Step:
+    """The step of `operation` when the latest write to its cell is of `old`."""
     code = operation.op.code
     op = Op(code, tuple(Num(evaluate(e, arguments)) for e in operation.op.operands))
-    result = cell if code.kind.reads else 0
+    result = old if code.kind.reads else 0
     _, mode, written = next(o for o in op.outcomes(Num(result)) if evaluate(o.when, {}))
     values = {**arguments, RESULT: result}
     row = next((row for row in operation.rows if evaluate(row.when, values)), None)
     return Step(
         operation.name,
+        operation.cell,
         tuple(arguments.items()),
         op,
         result,
         None if written is None else evaluate(written, {}),
         mode,
-        tokens(atomic, operation.pre, arguments),
-        None if row is None else tokens(atomic, row.post, values),
+        tokens(atomic, operation.pre, operation.pre_elements, arguments),
+        None if row is None else tokens(atomic, row.post, row.post_elements, values),
     )
 
 
-def steps_at(atomic: Atomic, cell: int) -> Iterator[Step]:
-    """Every step from `cell`; of an operation with parameters, only a sample."""
-    for operation in atomic.operations.values():
-        for arguments in _samples(atomic, operation, cell):
-            yield perform(atomic, operation, arguments, cell)
+def clues(atomic: Atomic, operation: Operation, total: Tokens) -> tuple[int, ...]:
+    """The numbers in `total` that the operation's parameters may have to match."""
+    if not operation.params or (operation.guard is TRUE and not operation.pre_elements):
+        return ()
+    measured = {measure.component for measure in operation.measures.values()}
+    counted = measured | variables(operation.guard)
+    found: list[int] = []
+    for position, name in enumerate(atomic.components):
+        found += total.bag(position) if name in measured or name in operation.pre_elements else ()
+        found += [total.counts[position]] if name in counted else ()
+    return tuple(dict.fromkeys(found))
 
 
-def _samples(atomic: Atomic, operation: Operation, cell: int) -> Iterator[dict[str, int]]:
-    likely = [1, 2, 0, cell, -1, cell - 1, cell + 1, -cell, atomic.initial]
-    likely += _numbers(operation.where)
+def steps_of(
+    atomic: Atomic, operation: Operation, old: int, near: tuple[int, ...] = ()
+) -> Iterator[Step]:
+    """Its steps when its cell holds `old`; with parameters, only a sample."""
+    likely = [n + offset for offset in (0, 1, -1) for n in near]
+    likely += [1, 2, 0, old, -1, old - 1, old + 1, -old, atomic.cells[operation.cell].initial]
+    likely += _numbers(operation.where) + _numbers(operation.guard) * (operation.guard != TRUE)
     choices = product(dict.fromkeys(likely), repeat=len(operation.params))
     named = (dict(zip(operation.params, c, strict=True)) for c in islice(choices, _SAMPLES_TRIED))
-    return islice((a for a in named if evaluate(operation.where, a)), _SAMPLES_KEPT)
+    for arguments in islice((a for a in named if evaluate(operation.where, a)), _SAMPLES_KEPT):
+        yield perform(atomic, operation, arguments, old)
 
 
 def _numbers(e: Expr) -> list[int]:

@@ -17,12 +17,12 @@ from gen.lemmas.bounded.trace import Role, Trace, answers
 def tidy(trace: Trace, query: Query) -> Trace:
     """Threads are numbered from 1, and `outside` holds only the edges that nothing else implies."""
     trace = _detach(trace)
-    for changes in (_orderings, _mergers):
+    for changes in (_interleaving, _orderings, _mergers):
         while better := next((t for t in changes(trace) if answers(t, query)), None):
             trace = better
     names = {t: n for n, t in enumerate(dict.fromkeys(e.thread for e in trace.events), start=1)}
     events = tuple(replace(event, thread=names[event.thread]) for event in trace.events)
-    return Trace(events, frozenset(trace.immediate) - trace.po - trace.sw)
+    return replace(trace, events=events, outside=frozenset(trace.immediate) - trace.po - trace.sw)
 
 
 def _detach(trace: Trace) -> Trace:
@@ -32,13 +32,19 @@ def _detach(trace: Trace) -> Trace:
         replace(event, thread=fresh + i) if i in left_out else event
         for i, event in enumerate(trace.events)
     )
-    return Trace(tuple(events), frozenset(edge for edge in trace.hb if left_out.isdisjoint(edge)))
+    outside = frozenset(edge for edge in trace.hb if left_out.isdisjoint(edge))
+    return replace(trace, events=tuple(events), outside=outside)
+
+
+def _interleaving(trace: Trace) -> Iterator[Trace]:
+    if trace.coherence:
+        yield replace(trace, coherence=())
 
 
 def _orderings(trace: Trace) -> Iterator[Trace]:
     for edge in combinations(sorted(trace.playing(Role.EXECUTED) | {trace.subject}), 2):
         if edge not in trace.hb:
-            yield Trace(trace.events, trace.outside | {edge})
+            yield replace(trace, outside=trace.outside | {edge})
 
 
 def _mergers(trace: Trace) -> Iterator[Trace]:
@@ -49,4 +55,4 @@ def _mergers(trace: Trace) -> Iterator[Trace]:
         old, new = threads[b], threads[a]
         if new not in threads[a + 1 :] and old not in threads[:b] and left_out.isdisjoint((a, b)):
             events = (replace(e, thread=new) if e.thread == old else e for e in trace.events)
-            yield Trace(tuple(events), trace.outside)
+            yield replace(trace, events=tuple(events))

@@ -1,19 +1,21 @@
 """Atomic location traces, and the definitions of `Tied.spec.trace` read off them.
 
-Coherence lets the events of one location be listed in an order that extends happens-before and
-in which each read sees the latest write. A trace is kept in that order, which fixes rf and mo.
+Coherence lets the events of one cell be listed in an order that extends happens-before and in
+which each read sees the latest write. That order fixes rf and mo. The orders of several cells need
+not fit into one, as when each of two threads writes one cell and misses the other's write.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 
 from gen.ir.spec import Atomic
 from gen.lemmas.bounded.query import Query
-from gen.lemmas.bounded.steps import Step, Tokens, covers, local_part, minus, plus, tokens
+from gen.lemmas.bounded.steps import Step, can_run
+from gen.lemmas.bounded.tokens import Tokens, at_start, covers, local_part, minus, no_tokens, plus
 
 Edge = tuple[int, int]
 
@@ -33,10 +35,14 @@ class Event:
 
 @dataclass(frozen=True)
 class Trace:
-    """Edges go from an index of `events` to a greater one. The initial write is left implicit."""
+    """Happens-before goes from an index of `events` to a greater one.
+
+    The initial writes are left implicit.
+    """
 
     events: tuple[Event, ...]
     outside: frozenset[Edge] = frozenset()  # happens-before that the rest of a program provides
+    coherence: tuple[int, ...] = ()  # the events in each cell's order, if not as they are listed
 
     def playing(self, role: Role) -> frozenset[int]:
         return frozenset(i for i, event in enumerate(self.events) if event.role is role)
@@ -46,15 +52,26 @@ class Trace:
         (index,) = self.playing(Role.SUBJECT)
         return index
 
-    @cached_property
-    def mo(self) -> tuple[int, ...]:
-        return tuple(i for i, event in enumerate(self.events) if event.step.written is not None)
+    def on(self, cell: int) -> list[int]:
+        """The cell's events in coherence order."""
+        order = self.coherence or range(len(self.events))
+        return [i for i in order if self.events[i].step.cell == cell]
+
+    def mo(self, cell: int) -> list[int]:
+        return [i for i in self.on(cell) if self.events[i].step.written is not None]
 
     @cached_property
     def rf(self) -> Mapping[int, int | None]:
         """From each read to its write; None stands for the initial one."""
-        reads = (i for i, event in enumerate(self.events) if event.step.reads)
-        return {r: max((w for w in self.mo if w < r), default=None) for r in reads}
+        sources: dict[int, int | None] = {}
+        latest: dict[int, int] = {}
+        for i in self.coherence or range(len(self.events)):
+            step = self.events[i].step
+            if step.reads:
+                sources[i] = latest.get(step.cell)
+            if step.written is not None:
+                latest[step.cell] = i
+        return dict(sorted(sources.items()))
 
     @cached_property
     def po(self) -> frozenset[Edge]:
@@ -103,9 +120,46 @@ class Trace:
         )
 
 
+def in_causal_order(events: Sequence[Event], hb: Collection[Edge]) -> Trace | None:
+    """The trace of events that are given in coherence order; None if `hb` has a cycle."""
+    order: list[int] = []
+    while waiting := [i for i in range(len(events)) if i not in order]:
+        ready = [b for b in waiting if not any((a, b) in hb for a in waiting)]
+        if not ready:
+            return None
+        cells = [events[i].step.cell for i in waiting]
+        firsts = [b for b in ready if b == waiting[cells.index(events[b].step.cell)]]
+        order.append((firsts or ready)[0])
+    place = tuple(map(order.index, range(len(events))))
+    outside = frozenset((place[a], place[b]) for a, b in hb)
+    listed = Trace(tuple(events[i] for i in order), outside)
+    ordered = Trace(listed.events, outside, place)
+    return (
+        listed
+        if all(listed.on(e.step.cell) == ordered.on(e.step.cell) for e in events)
+        else ordered
+    )
+
+
+def is_coherent(atomic: Atomic, trace: Trace) -> bool:
+    """Whether its graph is consistent in C20."""
+    steps = [event.step for event in trace.events]
+    for read, write in trace.rf.items():
+        value = atomic.cells[steps[read].cell].initial if write is None else steps[write].written
+        if steps[read].result != value:
+            return False
+    if not trace.coherence:
+        return True
+    rank = trace.coherence.index
+    accesses = ((a, b) for a, b in trace.hb if not (steps[a].fence or steps[b].fence))
+    return all(a < b for a, b in trace.sw) and all(
+        rank(a) < rank(b) for a, b in accesses if steps[a].cell == steps[b].cell
+    )
+
+
 def final_tokens(atomic: Atomic, trace: Trace) -> Tokens:
     """The tokens after the executed events; a local kind is summed over the threads."""
-    total = tokens(atomic, atomic.start, {})
+    total = at_start(atomic)
     for i in trace.playing(Role.EXECUTED):
         total = plus(total, trace.events[i].step.gain)
     return total
@@ -119,7 +173,7 @@ def held_by_threads(atomic: Atomic, trace: Trace) -> dict[int, Tokens] | None:
     """Each thread's local tokens at the end; None if a thread lacks some that it needs."""
     held: dict[int, Tokens] = {}
     for event in trace.events:
-        own = held.setdefault(event.thread, (0,) * len(atomic.components))
+        own = held.setdefault(event.thread, no_tokens(atomic))
         if event.role is not Role.LEFT_OUT and not covers(own, local_part(atomic, event.step.pre)):
             return None
         if event.role is Role.EXECUTED:
@@ -130,11 +184,13 @@ def held_by_threads(atomic: Atomic, trace: Trace) -> dict[int, Tokens] | None:
 def answers(trace: Trace, query: Query) -> bool:
     """Whether the trace is a witness of the kind that `query` asks for."""
     e, executed = trace.subject, trace.playing(Role.EXECUTED)
-    subject, prefix = trace.events[e].step, query.form == "prefix"
+    subject, prefix = trace.events[e].step, query.prefix
     left_out = [trace.events[i].step for i in trace.playing(Role.LEFT_OUT)]
     return (
         query.admits(subject)
-        and query.accepts(subject, final_frame(query.atomic, trace))
+        and query.accepts(subject, final_tokens(query.atomic, trace))
+        and is_coherent(query.atomic, trace)
+        and not (query.sourced and trace.rf.get(e) in trace.playing(Role.LEFT_OUT))
         and all(event.step.post is not None for i, event in enumerate(trace.events) if i != e)
         and not (query.grounding and any(step.mode.releases for step in left_out))
         and trace.before[e] <= executed
@@ -148,14 +204,14 @@ def answers(trace: Trace, query: Query) -> bool:
 
 
 def _every_order_runs(atomic: Atomic, trace: Trace, events: frozenset[int]) -> bool:
-    stages = {events: tokens(atomic, atomic.start, {})}
+    stages = {events: at_start(atomic)}
     for _ in events:
         earlier, stages = stages, {}
         for remaining, total in earlier.items():
             for i in remaining:
                 if trace.before[i].isdisjoint(remaining):
                     step = trace.events[i].step
-                    if not covers(total, step.pre):
+                    if not can_run(atomic, step, total):
                         return False
                     stages[remaining - {i}] = plus(total, step.gain)
     return True

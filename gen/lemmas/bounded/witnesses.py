@@ -11,6 +11,7 @@ from gen.ir.expr import TRUE, Expr, show
 from gen.ir.spec import Atomic, Spec
 from gen.lemmas.bounded.query import Form, NotFound, Query
 from gen.lemmas.bounded.search import any_trace
+from gen.lemmas.bounded.tokens import is_concrete
 from gen.lemmas.bounded.trace import Trace
 
 
@@ -48,7 +49,7 @@ def targets(atomic: Atomic) -> Iterator[Target]:
 
 def find_witnesses(atomic: Atomic, form: Form, timeout: float) -> Findings:
     """Nothing for an atomic whose monoids the search does not know."""
-    if not atomic.counted:
+    if not is_concrete(atomic):
         return {}
     questions = dict.fromkeys((t.operation, t.when) for t in targets(atomic))
     found = {q: any_trace(Query(atomic, form, *q), timeout=timeout) for q in questions}

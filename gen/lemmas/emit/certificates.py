@@ -12,7 +12,7 @@ from gen.ir.expr import TRUE, Num
 from gen.ir.project import Project
 from gen.ir.spec import RESULT, Atomic
 from gen.lemmas.bounded.counterexample import Counterexample
-from gen.lemmas.bounded.steps import tokens
+from gen.lemmas.bounded.tokens import at_start
 from gen.lemmas.bounded.trace import Trace
 from gen.lemmas.bounded.witnesses import Target, find_witnesses, warnings
 
@@ -21,9 +21,9 @@ MAX_AMOUNT = 1 << 20
 
 
 def is_checkable(atomic: Atomic, trace: Trace) -> bool:
-    amounts = [tokens(atomic, atomic.start, {})]
-    amounts += (x for event in trace.events for x in (event.step.pre, event.step.post or ()))
-    return all(n <= MAX_AMOUNT for each in amounts for n in each)
+    amounts = [at_start(atomic)]
+    amounts += (x for event in trace.events for x in (event.step.pre, event.step.post) if x)
+    return all(n <= MAX_AMOUNT for each in amounts for n in each.counts)
 
 
 def unchecked(found: Counterexample) -> Failure:
@@ -61,6 +61,8 @@ def witness_part(project: Project, timeout: float) -> Part:
     files: list[CoqFile] = []
     missing: list[Diagnostic] = []
     for atomic in project.spec.atomics.values():
+        if not atomic.counted:
+            continue
         findings = find_witnesses(atomic, project.spec.consistency, timeout)
         missing += warnings(findings)
         traces = {t: trace for t, trace in findings.items() if isinstance(trace, Trace)}
