@@ -47,16 +47,17 @@ def test_the_checkers_follow_the_definitions(coq):
     assert outcome.ok, outcome.output
 
 
-def test_load_buffering_is_a_yc20_execution(coq):
-    files = program_files(HERE / "programs" / "load_buffering.yaml")
-    assert_closed(coq(example("load_buffering"), files))
+@pytest.mark.parametrize("name", ["load_buffering", "swapped_stores"])
+def test_a_cyclic_execution_is_in_the_model(coq, name):
+    assert_closed(coq(example(name), program_files(HERE / "programs" / f"{name}.yaml")))
 
 
 def test_the_arc_client_runs_to_its_end_and_frees_its_memory(coq, repository):
     claim = """
     Lemma freed : yc20_execution P main E ∧ complete P E ∧ frees_all E.
     Proof.
-      split_and!; [exact is_yc20|apply is_complete|]. apply check_frees_all_sound. by vm_compute.
+      split_and!; [apply is_constructed|apply is_complete|].
+      apply check_frees_all_sound. by vm_compute.
     Qed.
     Print Assumptions freed.
     """
@@ -74,14 +75,18 @@ def test_arc_with_a_relaxed_decrement_has_a_race(coq, repository, tmp_path):
         assert "FAA_rel" in source
         (tmp_path / name).write_text(source.replace("FAA_rel", "FAA_rlx"), encoding="utf-8")
     claim = """
-    Lemma racy : yc20_execution P main E ∧ ¬ race_free E.
-    Proof. split; [exact is_yc20|]. intros Hfree%race_freeb_spec. by vm_compute in Hfree. Qed.
+    Lemma racy : yc20_execution P main E ∧ xmm_execution P main E ∧ ¬ race_free E.
+    Proof.
+      split_and!; [apply is_constructed..|]. intros Hfree%race_freeb_spec. by vm_compute in Hfree.
+    Qed.
     Print Assumptions racy.
     """
     assert_closed(coq(example("arc") + claim, program_files(tmp_path / "arc.yaml")))
 
 
-@pytest.mark.parametrize("name", ["early_load", "early_end", "changed_spec", "thin_air"])
+@pytest.mark.parametrize(
+    "name", ["early_load", "early_end", "changed_spec", "thin_air", "static_threads"]
+)
 def test_a_safe_program_races_without_the_added_hypothesis(coq, name):
     project = load_project(str(HERE / "programs" / f"{name}.yaml"))
     (development,) = develop([project], solver_timeout=60)

@@ -1,6 +1,6 @@
 (** Runs the ARC client to its end, always in the first thread that can go on. *)
 Require Gen.arc.program.
-From Tied.soundness.examples Require Import script_checkers.
+From Tied.soundness.examples Require Import constructions.
 
 Notation P := Gen.arc.program.the'program.
 Notation main := (Call "main" []).
@@ -12,7 +12,7 @@ Fixpoint to_the_end (fuel : nat) (p : tape) : list cue :=
   end.
 Definition E : execution := scripted P main (to_the_end 200 (blank main)).
 
-Lemma is_yc20 : yc20_execution P main E.
+Lemma is_constructed redo : constructed redo P main E.
 Proof. apply check_executed_sound. by vm_compute. Qed.
 
 Lemma is_complete : complete P E ∧ (1, 0) ∈ x_events E.

@@ -14,7 +14,8 @@ Definition assumed (before : event → event → bool) (d e : event) (f g : effe
 
 Lemma meets_assumptions : c20_execution P main E ∧ c20_assumptions E.
 Proof.
-  pose proof (constructed_c20 _ _ _ _ is_yc20) as Hexec. split; [done|]. destruct Hexec as [_ Hcon].
+  pose proof (constructed_c20 _ _ _ _ (is_constructed re_execute)) as Hexec.
+  split; [done|]. destruct Hexec as [_ Hcon].
   assert (let before := hbb E in bool_decide (map_Forall (λ d f,
     map_Forall (λ e g, assumed before d e f g = true) (x_effects E)) (x_effects E)) = true)
     as Hall%bool_decide_eq_true by (by vm_compute).

@@ -1,6 +1,6 @@
-(** LB's cyclic execution is a YC20 execution, and it meets the side condition. *)
+(** LB's cyclic execution is one of YC20, where it meets the side condition, and of yc20-xmm. *)
 Require Gen.load_buffering.program.
-From Tied.soundness.examples Require Import script_checkers.
+From Tied.soundness.examples Require Import constructions.
 
 Notation P := Gen.load_buffering.program.the'program.
 Notation main := (Call "main" []).
@@ -24,6 +24,13 @@ Proof.
   - by vm_compute.
 Qed.
 
+Lemma cyclic_xmm : xmm_execution P main cyclic.
+Proof.
+  apply (check_construction_sound P main check_xmm_step [executing in_turn]
+    (redoing buffered (script_order P main (setup ++ [Go 1; Go 1])) [((0, 7), (0, 7))])).
+  by vm_compute.
+Qed.
+
 Lemma cycle :
   po cyclic (0, 6) (0, 7) ∧ rf cyclic (0, 7) (1, 1) ∧
   po cyclic (1, 1) (1, 2) ∧ rf cyclic (1, 2) (0, 6).
@@ -34,5 +41,5 @@ Lemma both_read_one :
   g_lab cyclic !! (1, 1) = Some (Label 2 (Read Rlx) 1).
 Proof. by vm_compute. Qed.
 
-Definition results := (cyclic_yc20, cyclic_anchored, cycle, both_read_one).
+Definition results := (cyclic_yc20, cyclic_anchored, cyclic_xmm, cycle, both_read_one).
 Print Assumptions results.

@@ -132,26 +132,38 @@ Proof.
   - intros b [[_ ?] ?]%elem_of_edges. apply Hnew, (Hclosed e b); auto.
 Qed.
 
-(** The events can be added one by one, each after its predecessors and after its source. *)
+Definition porf_closed (E : execution) (X : gset event) : Prop :=
+  X ⊆ x_events E ∧ ∀ d e, follows E d e ∨ rf E d e → e ∈ X → d ∈ X.
+
+Lemma restrict_execution P main E X :
+  c20_execution P main E → porf_closed E X → c20_execution P main (restrict E X).
+Proof. intros [??] [_ ?]. split; [apply restrict_generated|apply restrict_consistent]; eauto. Qed.
+
+(** Execute steps add events one by one, each after its predecessors and after its source. *)
+Lemma executed_constructed redo P main E X0 :
+  c20_execution P main E → porf_closed E X0 → constructed redo P main (restrict E X0) →
+  grows (guided_step E ∅) X0 (x_events E) → constructed redo P main E.
+Proof.
+  intros Hexec ?? Hgrows. rewrite <-(restrict_all E (proj2 Hexec)).
+  enough (∀ X, grows (guided_step E ∅) X0 X →
+    constructed redo P main (restrict E X) ∧ porf_closed E X) as Hall by (by apply Hall).
+  induction 1 as [|X e _ (? & ? & Hclosed) [[??] Hfollows Hreads]]; [done|].
+  assert (∀ d x, follows E d x ∨ rf E d x → x ∈ {[e]} ∪ X → d ∈ X) as Hbefore.
+  { intros d x Hdx [->|]%elem_of_add; [|by eauto].
+    destruct Hdx as [|[|[]%not_elem_of_empty]%Hreads]; auto. }
+  assert (porf_closed E ({[e]} ∪ X)).
+  { split; [intros x [->|]%elem_of_add; auto|intros; apply elem_of_add; eauto]. }
+  split; [|done]. eapply constructed_step; [done|by apply restrict_execution|].
+  left. exists e. by apply restrict_execute.
+Qed.
+
 Definition porf_acyclic (E : execution) : Prop := grows (guided_step E ∅) ∅ (x_events E).
 
 Theorem acyclic_constructed redo P main E :
   c20_execution P main E → porf_acyclic E → constructed redo P main E.
 Proof.
-  intros [Hgen Hcon] Hgrows. rewrite <-(restrict_all E Hcon). unfold porf_acyclic in Hgrows.
-  assert (∀ X, (∀ d e, follows E d e ∨ rf E d e → e ∈ X → d ∈ X) →
-    c20_execution P main (restrict E X))
-    as Hrestrict by (split; [apply restrict_generated|apply restrict_consistent]; eauto).
-  enough (∀ X, grows (guided_step E ∅) ∅ X → constructed redo P main (restrict E X) ∧
-    X ⊆ x_events E ∧ ∀ d e, follows E d e ∨ rf E d e → e ∈ X → d ∈ X) as Hall by (by apply Hall).
-  induction 1 as [|X e _ (? & ? & Hclosed) [[??] Hfollows Hreads]].
-  - split_and!; [|apply empty_subseteq|by intros ??? []%not_elem_of_empty].
-    apply constructed_empty; [apply Hrestrict; by intros ??? []%not_elem_of_empty|].
-    apply map_filter_empty_iff. intros ???. apply not_elem_of_empty.
-  - assert (∀ d x, follows E d x ∨ rf E d x → x ∈ {[e]} ∪ X → d ∈ X) as Hbefore.
-    { intros d x Hdx [->|]%elem_of_add; [|by eauto].
-      destruct Hdx as [|[|[]%not_elem_of_empty]%Hreads]; auto. }
-    split_and!; [|intros x [->|]%elem_of_add; auto|intros; apply elem_of_add; eauto].
-    eapply constructed_step; [done|apply Hrestrict; intros; apply elem_of_add; eauto|].
-    left. exists e. by apply restrict_execute.
+  intros Hexec. assert (porf_closed E ∅).
+  { split; [apply empty_subseteq|by intros ??? []%not_elem_of_empty]. }
+  apply executed_constructed; [done..|]. apply constructed_empty; [by apply restrict_execution|].
+  apply map_filter_empty_iff. intros ???. apply not_elem_of_empty.
 Qed.

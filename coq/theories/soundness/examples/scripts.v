@@ -5,7 +5,8 @@ From Tied.soundness.examples Require Export thread_interpreter acyclic_execution
 
 Inductive cue :=
   | Go (t : tid)
-  | Reads (t : tid) (w : event) (v : Z).
+  | Reads (t : tid) (w : event) (v : Z)
+  | Takes (t : tid) (z : Z).  (* the address of a block, or the id of a new thread *)
 
 Record tape := Tape {
   tp_effects : gmap event effect;
@@ -44,10 +45,13 @@ Section script.
     if m !! e then None else Some (<[e := s]> m).
 
   Definition play (p : tape) (q : cue) : option tape :=
-    let t := match q with Go t | Reads t _ _ => t end in
+    let t := match q with Go t | Reads t _ _ | Takes t _ => t end in
     let e := (t, length (filter (λ x, x.1.1 = t) (tp_order p))) in
     s ← tp_states p !! e;
-    let answer := match q with Go _ => usual_answer p s | Reads _ w v => (v, Some w) end in
+    let answer :=
+      match q with
+      | Go _ => usual_answer p s | Reads _ w v => (v, Some w) | Takes _ z => (z, None)
+      end in
     '(f, s') ← advance P answer.1 s;
     states ← define (next e) s' (tp_states p);
     states ← match f with Forked t' c => define (t', 0) (Starting c) states | _ => Some states end;
@@ -125,11 +129,11 @@ Section script.
   Definition all_fresh (m : gmap event effect) : Prop :=
     map_Forall (λ d f, map_Forall (λ e g, claim f = None ∨ claim f ≠ claim g ∨ d = e) m) m.
 
+  Definition check_threads (script : list cue) : bool :=
+    let m := x_effects (scripted script) in
+    bool_decide (size m = length script ∧ all_follow m ∧ all_fresh m).
   Definition check_script (script : list cue) : bool :=
-    let E := scripted script in
-    bool_decide (size (x_effects E) = length script ∧ all_follow (x_effects E) ∧
-      all_fresh (x_effects E))
-    && consistentb E.
+    check_threads script && consistentb (scripted script).
 
   Lemma follows_successors E d e : follows E d e ↔ ∃ f, does E d f ∧ e ∈ successors_of d f.
   Proof.
@@ -160,11 +164,15 @@ Section script.
     - intros d e a v w Hd He. by destruct (Hfresh _ _ Hd _ _ He) as [|[|]].
   Qed.
 
-  Theorem check_script_sound script :
-    check_script script = true → c20_execution P main (scripted script).
+  Lemma check_threads_sound script :
+    check_threads script = true → generated P main (scripted script).
   Proof.
-    intros [(_ & ? & ?)%bool_decide_eq_true ?%consistentb_spec]%andb_true_iff. split; [|done].
+    intros (_ & ? & ?)%bool_decide_eq_true.
     apply recorded_generated; [|done..]. apply play_all_faithful.
     split; [apply lookup_singleton_eq|]. intros e f. simpl. by rewrite lookup_empty.
   Qed.
+
+  Theorem check_script_sound script :
+    check_script script = true → c20_execution P main (scripted script).
+  Proof. by intros [?%check_threads_sound ?%consistentb_spec]%andb_true_iff. Qed.
 End script.
