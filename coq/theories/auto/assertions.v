@@ -1,5 +1,5 @@
 (** What generated statements import. *)
-From Tied.auto Require Export contracts.
+From Tied.auto Require Export contracts recursion.
 From Tied.lang Require Export notation.
 
 Global Typeclasses Opaque token handle sole.

@@ -1,15 +1,16 @@
 (** Contracts, and linking functions that were each proved against those of their callees. *)
 From Tied.logic Require Import adequacy.
 From Tied.logic Require Export cameras.
-From Tied.auto Require Export protocol.
+From Tied.auto Require Export ghost_variables protocol.
 From Tied.logic Require Export triples.
 
 Class verifyG (Σ : gFunctors) := {
   verify_tiedGS : tiedGS Σ;
   verify_protocolG : protocolG Σ;
   verify_manualG : manualG Σ;
+  verify_variableG : variableG Σ;
 }.
-Global Existing Instances verify_tiedGS verify_protocolG verify_manualG.
+Global Existing Instances verify_tiedGS verify_protocolG verify_manualG verify_variableG.
 
 Definition contract : Type := ∀ Σ, verifyG Σ → iProp Σ.
 
@@ -102,7 +103,8 @@ Definition starts (C : contract) (f : string) : Prop :=
 
 Theorem meets_safe P C f : meets P C → starts C f → safe P (Call f []).
 Proof.
-  intros HC Hmain. set (Σ := #[tiedΣ; protocolΣ; manualΣ]). apply (tied_adequacy Σ). intros G HP.
+  intros HC Hmain. set (Σ := #[tiedΣ; protocolΣ; manualΣ; variableΣ]).
+  apply (tied_adequacy Σ). intros G HP.
   pose (V := {| verify_tiedGS := G |}).
   iDestruct (HC Σ V) as "#HC"; [by rewrite /loaded /= HP|].
   iDestruct (Hmain with "HC") as (pre Q) "[Hpre #H]".

@@ -1,6 +1,6 @@
 (** Fractions: their equations, which assertions can be divided, and dividing them. *)
 From Coq Require Import QArith Qcanon.
-From Tied.auto Require Export token_laws.
+From Tied.auto Require Export ghost_variables ranges token_laws.
 Local Close Scope Qc_scope.
 Local Close Scope Q_scope.
 
@@ -52,25 +52,26 @@ Section shareable.
     - iIntros "[[[% H1]|[% H1]] [[% H2]|[% H2]]]"; try done; [iLeft|iRight]; by iFrame.
   Qed.
 
-  (** [P] shows that the cell [a] holds [x], so two shares of it agree on [x]. *)
-  Definition pins (a : loc) (x : Z) (P : iProp Σ) : Prop := P ⊢ ∃ q, a ↦{q} x.
-  Lemma pins_here a x q : pins a x (a ↦{q} x).
+  (** [P] shows that the cell or ghost variable [A] holds [x], so two shares of it agree on [x]. *)
+  Definition pins (A : Qp → Z → iProp Σ) (x : Z) (P : iProp Σ) : Prop := P ⊢ ∃ q, A q x.
+  Lemma pins_here A x q : pins A x (A q x).
   Proof. iIntros "H". by iExists q. Qed.
-  Lemma pins_left a x P Q : pins a x P → pins a x (P ∗ Q).
+  Lemma pins_left A x P Q : pins A x P → pins A x (P ∗ Q).
   Proof. iIntros (HP) "[H _]". by iApply HP. Qed.
-  Lemma pins_right a x P Q : pins a x Q → pins a x (P ∗ Q).
+  Lemma pins_right A x P Q : pins A x Q → pins A x (P ∗ Q).
   Proof. iIntros (HQ) "[_ H]". by iApply HQ. Qed.
-  Lemma pins_exists a x (P : Z → iProp Σ) : (∀ y, pins a x (P y)) → pins a x (∃ y, P y).
+  Lemma pins_exists A x (P : Z → iProp Σ) : (∀ y, pins A x (P y)) → pins A x (∃ y, P y).
   Proof. iIntros (HP) "[%y H]". by iApply HP. Qed.
 
-  Lemma shareable_exists a (Φ : Z → Qp → iProp Σ) :
-    (∀ x q, pins a x (Φ x q)) → (∀ x, Fractional (Φ x)) → Fractional (λ q, ∃ x, Φ x q)%I.
+  Lemma shareable_exists A (Φ : Z → Qp → iProp Σ) :
+    (∀ x q, pins A x (Φ x q)) → (∀ p q x y, A p x -∗ A q y -∗ ⌜x = y⌝) →
+    (∀ x, Fractional (Φ x)) → Fractional (λ q, ∃ x, Φ x q)%I.
   Proof.
-    intros Hpins HΦ p q. iSplit.
+    intros Hpins Hagree HΦ p q. iSplit.
     - iIntros "[%x H]". rewrite HΦ. iDestruct "H" as "[H1 H2]". iSplitL "H1"; eauto.
     - iIntros "[[%x H1] [%y H2]]". iAssert ⌜x = y⌝%I as %->; [|iExists y; rewrite HΦ; iFrame].
       iDestruct (Hpins with "H1") as (?) "H1". iDestruct (Hpins with "H2") as (?) "H2".
-      iApply (pointsto_agree with "H1 H2").
+      iApply (Hagree with "H1 H2").
   Qed.
 
   Lemma share_split q q1 q2 Φ : Fractional Φ → q = (q1 + q2)%Qp → Φ q -∗ Φ q1 ∗ Φ q2.
@@ -96,8 +97,13 @@ Local Ltac pins :=
   lazymatch goal with
   | |- pins _ _ (_ ∗ _) => first [apply pins_left; pins | apply pins_right; pins]
   | |- pins _ _ (∃ _, _) => apply pins_exists; intros ?; pins
-  | |- pins _ ?x (_ ↦{_} ?x) => apply pins_here
+  | |- pins _ ?x (?a ↦{_} ?x) => apply (pins_here (pointsto a))
+  | |- pins _ ?x (ghost ?g _ ?x) => apply (pins_here (ghost g))
   end.
+
+Local Ltac agreement :=
+  intros ????;
+  lazymatch goal with |- context [@ghost] => apply ghost_agree | |- _ => apply pointsto_agree end.
 
 Local Ltac unfold_head P :=
   lazymatch P with ?F _ => unfold_head F | _ => progress unfold P end.
@@ -110,7 +116,11 @@ Ltac shareable :=
   | |- Fractional (λ q, @?P q ∗ @?Q q)%I => apply (fractional_sep P Q); shareable
   | |- Fractional (λ q, ⌜?φ⌝ ∗ @?P q ∨ _ ∗ @?Q q)%I => apply (shareable_choice φ P Q); shareable
   | |- Fractional (λ q, ∃ x, @?P x q)%I =>
-      eapply (shareable_exists _ P); [intros ??; cbv beta; pins|intros ?; shareable]
+      eapply (shareable_exists _ P); [intros ??; cbv beta; pins|agreement|intros ?; shareable]
+  | |- Fractional (λ q, range ?low ?high (@?P q)) =>
+      apply (range_fractional low high P); intros ?; shareable
+  | |- Fractional (λ q, ghost ?g (@?f q) ?v) =>
+      apply (shareable_scaled (λ q, ghost g q v) f); [apply ghost_fractional|intros; fraction]
   | |- Fractional (λ q, ?a ↦{@?f q} ?v)%I =>
       apply (shareable_scaled (λ q, a ↦{q} v)%I f); [apply pointsto_fractional|intros; fraction]
   | |- Fractional (handle _) => apply handle_fractional

@@ -19,6 +19,10 @@ Section steps.
     ElimModal True p false (|={⊤}=> P) P (exec t s c Φ) (exec t s c Φ).
   Proof. apply _. Qed.
 
+  Global Instance exec_elim_bupd p c P :
+    ElimModal True p false (|==> P) P (exec t s c Φ) (exec t s c Φ).
+  Proof. apply _. Qed.
+
   Lemma exec_ret v e : value_of s e = Some v → Φ v -∗ exec t s (Ret e) Φ.
   Proof. intros. by iApply wp_ret. Qed.
 

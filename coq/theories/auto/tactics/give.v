@@ -31,6 +31,16 @@ Section gives.
   Proof. by rewrite /restates => ->. Qed.
   Lemma restates_content P (Ψ : Z → iProp Σ) v : restates P (Ψ v) → restates P (∃ v, Ψ v).
   Proof. rewrite /restates => ->. apply bi.exist_intro. Qed.
+  Lemma restates_exists (Φ Ψ : Z → iProp Σ) :
+    (∀ v, restates (Φ v) (Ψ v)) → restates (∃ v, Φ v) (∃ v, Ψ v).
+  Proof. apply bi.exist_mono. Qed.
+  Lemma restates_range low high low' high' (Φ Ψ : Z → iProp Σ) : (high' - low' = high - low)%Z →
+    (∀ i j, (low ≤ i < high)%Z → j = (i + (low' - low))%Z → restates (Φ i) (Ψ j)) →
+    restates (range low high Φ) (range low' high' Ψ).
+  Proof.
+    rewrite /restates. intros Hlength HΦ. iApply range_wand; [done|].
+    iIntros "!> %i %Hi H". by iApply HΦ.
+  Qed.
   Lemma restates_sole `{!protocolG Σ} (t : tid) mine mine' known known' T a a' : a = a' →
     (∀ c, agrees known c → agrees known' c ∧ every mine' (λ k, named mine k = true ∨ c k = 0%Z)) →
     restates (sole T a (map (pair t) mine) known) (sole T a' (map (pair t) mine') known').
@@ -75,6 +85,7 @@ Local Ltac unfolded P := let Q := eval red in P in eval cbv beta in Q.
 Local Ltac unfold_predicate p :=
   lazymatch p with
   | @pointsto => fail | @token => fail | @handle => fail | @sole => fail
+  | @ghost => fail | @range => fail | @recursive => fail
   | _ => progress cbv beta delta [p]
   end.
 
@@ -94,6 +105,9 @@ Local Ltac restates :=
   lazymatch goal with
   | |- restates ?P ?P => exact (restates_same P P eq_refl)
   | |- restates (sole _ _ ?mine _) (sole _ _ ?mine' _) => restates_sole mine mine'
+  | |- restates (range _ _ _) (range _ _ _) =>
+      apply restates_range; [same|intros ????; restates]
+  | |- restates (∃ _, _) (∃ _, _) => apply restates_exists; intros ?; restates
   | |- restates _ (∃ _, _) => eapply restates_content; restates
   | |- restates ?P ?Q =>
       let p := head P in let q := head Q in
