@@ -23,6 +23,8 @@ ARGUMENT, ATOM, STAR, OR, TOP = 9, 20, 80, 85, 200
 LOW_LEVEL = "Tied.logic.manual"
 """The module that defines the low-level assertions."""
 
+_PART = "part'0"
+
 _TYPES = {
     a.Sort.INT: "Z",
     a.Sort.FRAC: "Qp",
@@ -118,7 +120,9 @@ class Printer:
         return _group(" ".join([names.declared("protocol", name), *arguments]))
 
     def divisible(self, node: a.Assertion) -> str:
-        """A handle or a shareable parameter, as a function of its fraction."""
+        """A handle, a range or a shareable parameter, as a function of its fraction."""
+        if isinstance(node, a.Range):
+            return f"(λ {_PART}, {self.assertion(node, TOP, a.Share(names=(_PART,)))})"
         if isinstance(node, a.Apply):
             return self.family(node.family, None)
         assert isinstance(node, a.Handle)
@@ -142,6 +146,12 @@ class Printer:
                 return ("True" if value else "False"), ARGUMENT
             case a.Pure(condition):
                 return pure(condition), ARGUMENT
+            case a.Ghost(name, value):
+                held = f"ghost {integer(name)} {share(scale)}"
+                return (f"{held} {integer(value)}", ATOM) if value else (f"∃ any, {held} any", TOP)
+            case a.Range(index, start, end, body):
+                each = f"(λ {names.variable(index)}, {self.assertion(body, TOP, scale)})%I"
+                return f"range {integer(start)} {integer(end)} {each}", ATOM
             case a.PointsTo(address, value):
                 arrow = "↦" if scale == a.WHOLE else f"↦{{{share(scale)}}}"
                 if value is None:
@@ -162,8 +172,8 @@ class Printer:
             case a.Or(left, right):
                 return f"{self.assertion(left, STAR)} ∨ {self.assertion(right, OR)}", OR
             case a.Scaled(None, body):
-                inner = scale * a.Share(names=("part'0",))
-                return f"∃ part'0 : Qp, {self.assertion(body, TOP, inner)}", TOP
+                inner = scale * a.Share(names=(_PART,))
+                return f"∃ {_PART} : Qp, {self.assertion(body, TOP, inner)}", TOP
             case a.Scaled(a.Share() as factor, body):
                 return self._assertion(body, scale * factor)
             case a.Apply(family):

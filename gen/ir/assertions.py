@@ -8,7 +8,7 @@ from enum import Enum
 from fractions import Fraction
 
 from gen.base.source import Span
-from gen.ir.expr import Expr
+from gen.ir.expr import Expr, Var
 
 
 class Sort(Enum):
@@ -54,6 +54,15 @@ Argument = Expr | Share | Family
 """In the order of the sorts: INT, FRAC, and PROP or SHARED. Any other takes a `Var`."""
 
 
+def as_argument(param: Param) -> Argument:
+    match param.sort:
+        case Sort.FRAC:
+            return Share(names=(param.name,))
+        case Sort.PROP | Sort.SHARED:
+            return Family(param.name, None)
+    return Var(param.name)
+
+
 @dataclass(frozen=True)
 class Node:
     span: Span = field(kw_only=True, compare=False, repr=False)
@@ -70,6 +79,11 @@ class PointsTo(Node):
 
     address: Expr
     value: Expr | None
+
+
+@dataclass(frozen=True)
+class Ghost(PointsTo):
+    """`g ~> v`: the ghost variable whose name is `address`. It is shared as a cell is."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +132,16 @@ class Apply(Node):
 
 
 @dataclass(frozen=True)
+class Range(Node):
+    """`for index in low..high do body`, with `high` excluded."""
+
+    index: str
+    low: Expr
+    high: Expr
+    body: PointsTo | Apply
+
+
+@dataclass(frozen=True)
 class Tokens(Node):
     """`ref(a, v)` or `n of ref(a, v)`: tokens of a protocol instance, with what they share."""
 
@@ -159,6 +183,7 @@ Assertion = (
     | Or
     | Scaled
     | Apply
+    | Range
     | Tokens
     | Handle
     | Sole

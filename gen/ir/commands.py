@@ -145,9 +145,13 @@ class Call(Node):
 
 @dataclass(frozen=True)
 class Have(Node):
-    """`have A`: the proof must hold A here. It runs as `Ret(0)`."""
+    """`have A`: the proof must hold A here. It runs as `Ret(0)`.
+
+    With `creates`, A is a new ghost variable, which the `let` around this command names.
+    """
 
     assertion: Assertion
+    creates: bool = False
 
 
 Command = (

@@ -17,7 +17,7 @@ MAIN = "main"
 
 @dataclass(frozen=True)
 class Predicate:
-    """`pred name(params) = body`. Predicates are not recursive. The checks set the last two."""
+    """`pred name(params) = body`. The checks set the last three."""
 
     name: str
     params: tuple[Param, ...]
@@ -25,6 +25,7 @@ class Predicate:
     span: Span
     shareable: bool = True  # may stand under `[q]`
     thread_bound: bool = False  # holds a local token, so it belongs to one thread
+    recursive: bool = False  # the least predicate that meets its definition
 
 
 @dataclass(frozen=True)

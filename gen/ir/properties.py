@@ -56,7 +56,7 @@ def thread_bound_part(assertion: a.Assertion, known: Declarations) -> a.Assertio
 def _splits(part: a.Assertion, shared: set[str], known: Declarations) -> bool:
     """Provided that the assertions inside it do."""
     match part:
-        case a.Pure() | a.PointsTo() | a.Handle() | a.Star() | a.Choice():
+        case a.Pure() | a.PointsTo() | a.Handle() | a.Star() | a.Choice() | a.Range():
             return True
         case a.Scaled(share):
             return share is not None

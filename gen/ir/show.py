@@ -46,7 +46,10 @@ def _show(assertion: a.Assertion) -> tuple[str, int]:
         case a.Pure(condition):
             return _condition(condition)
         case a.PointsTo(address, value):
-            return f"{_operand(address)} |-> {_operand(value)}", CONJUNCT
+            arrow = "~>" if isinstance(assertion, a.Ghost) else "|->"
+            return f"{_operand(address)} {arrow} {_operand(value)}", CONJUNCT
+        case a.Range(index, start, end, body):
+            return f"for {index} in {_operand(start)}..{_operand(end)} do {show(body)}", OPEN
         case a.Star(parts):
             return " * ".join(show(part, CONJUNCT) for part in parts) or "true", STAR
         case a.Exists(param, body):

@@ -109,7 +109,7 @@ def _inner_assertions(assertion: a.Assertion) -> tuple[a.Assertion, ...]:
     match assertion:
         case a.Star(parts):
             return parts
-        case a.Exists(_, body) | a.Scaled(_, body) | Remainder(_, _, body):
+        case a.Exists(_, body) | a.Scaled(_, body) | a.Range(body=body) | Remainder(_, _, body):
             return (body,)
         case a.Choice(_, left, right) | a.Or(left, right):
             return left, right

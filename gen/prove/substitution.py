@@ -8,19 +8,11 @@ from functools import reduce
 from typing import TypeVar, cast
 
 from gen.ir import assertions as a
+from gen.ir.assertions import as_argument as as_argument
 from gen.ir.expr import Binary, Expr, Num, Var, substitute
 
 Values = Mapping[str, a.Argument]
 A = TypeVar("A", bound=a.Assertion)
-
-
-def as_argument(param: a.Param) -> a.Argument:
-    match param.sort:
-        case a.Sort.FRAC:
-            return a.Share(names=(param.name,))
-        case a.Sort.PROP | a.Sort.SHARED:
-            return a.Family(param.name, None)
-    return Var(param.name)
 
 
 def expression(e: Expr, values: Values) -> Expr:
@@ -71,7 +63,7 @@ def instantiate(node: a.Assertion, values: Values, fresh: Callable[[str], str]) 
 
 
 def atom(node: A, values: Values) -> A:
-    """For an assertion with no other inside it."""
+    """For a range, or an assertion with no other inside it."""
     match node:
         case a.Pure(condition):
             return replace(node, condition=expression(condition, values))
@@ -80,6 +72,11 @@ def atom(node: A, values: Values) -> A:
             return replace(node, address=expression(address, values), value=value)
         case a.Apply(applied):
             return replace(node, family=cast(a.Family, argument(applied, values)))
+        case a.Range(index, low, high, body):
+            bound = index.partition("'")[0] + "'0"  # no variable of a proof has such a name
+            body = atom(body, {**values, index: Var(bound)})
+            low, high = expression(low, values), expression(high, values)
+            return replace(node, index=bound, low=low, high=high, body=body)
         case a.Tokens(_, _, old, count):
             return replace(node, arguments=arguments(old, values), count=expression(count, values))
         case a.Handle(_, old):
@@ -88,6 +85,10 @@ def atom(node: A, values: Values) -> A:
             new = {token: count and _count(count, values) for token, count in counts.items()}
             return replace(node, address=expression(address, values), counts=new)
     return node
+
+
+def element(node: a.Range, index: Expr) -> a.PointsTo | a.Apply:
+    return atom(node.body, {node.index: index})
 
 
 def _count(count: Expr, values: Values) -> Expr:

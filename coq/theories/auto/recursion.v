@@ -56,7 +56,7 @@ Section recursion.
 End recursion.
 Global Typeclasses Opaque recursive.
 
-Ltac follows :=
+Local Ltac follows :=
   cbv beta iota zeta;
   lazymatch goal with
   | |- follows _ _ ?P ?P => apply follows_same
@@ -66,3 +66,9 @@ Ltac follows :=
   | |- follows _ _ (range _ _ _) _ => apply follows_range; intros ?; follows
   | |- _ => apply follows_here
   end.
+
+(** For a definition over a tuple of parameters that starts with [tt]. *)
+Ltac increasing :=
+  let x := fresh in
+  intros ?? x; repeat lazymatch type of x with (_ * _)%type => destruct x as [x ?] end;
+  destruct x; follows.

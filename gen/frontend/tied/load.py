@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from gen.base.diagnostics import Diagnostic, Diagnostics, InputError
+from gen.base.reading import read_source
 from gen.base.source import Source
-from gen.frontend.tied.resolve import bodies, headers
+from gen.frontend.tied.resolve import bodies, headers, variables
 from gen.frontend.tied.syntax import surface as s
 from gen.frontend.tied.syntax.parser import parse_declarations
 from gen.ir.checks.program import check_function
 from gen.ir.limits import CappedDiagnostics, lift_python_limits
 from gen.ir.program import MAIN, Predicate, Program, Protocol
 from gen.ir.spec import Atomic
+
+THREADS = Path(__file__).parents[1] / "builtin" / "threads.yaml"
+"""The spec that a program imports by itself if it joins threads."""
+
+_JOINABLE = "joinable"
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,14 @@ class Draft:
         lift_python_limits()
         declarations = parse_declarations(source, diagnostics := CappedDiagnostics())
         return Draft(source, tuple(declarations), tuple(diagnostics.items))
+
+    def joins(self, declared: Container[str] = ()) -> bool:
+        """Whether it needs `THREADS`. `declared` has the names that it gets from elsewhere."""
+        own = {declaration.name.text for declaration in self.declarations}
+        parts = list(variables.parts_of(self.declarations))
+        applied = (part.name.text for part in parts if isinstance(part, s.Application))
+        named = _JOINABLE in applied and _JOINABLE not in own and _JOINABLE not in declared
+        return named or any(isinstance(part, s.Fork) and part.gives for part in parts)
 
     def code(self, imports: Sequence[Program] = ()) -> Program:
         """Its functions without their annotations, whose names only a specification explains."""
@@ -56,12 +71,17 @@ class Draft:
                 definitions.append(bodies.protocol(written, env))
             elif isinstance(written, s.Function):
                 functions[written.name.text] = bodies.function(written, env)
-        return Program(self.source, functions, tuple(definitions))
+        return Program(self.source, functions, (*definitions, *env.lifted))
 
 
 def parse_closed(source: Source) -> Program:
     """A program to run from its `main`, with no specification."""
-    program = Draft.read(source).code()
+    draft, imports = Draft.read(source), []
+    if draft.joins():
+        imports.append(Draft.read(read_source(str(THREADS.with_suffix(".tied")))).code())
+    program = draft.code(imports)
+    for imported in imports:
+        program = replace(program, functions={**imported.functions, **program.functions})
     if MAIN not in program.functions:
         raise InputError(Diagnostic(source.span(), "there is no `fn main()` to run"))
     return program

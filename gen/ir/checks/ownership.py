@@ -125,6 +125,8 @@ class Checker:
             if part.family.arguments is None:
                 return f"`{name}` is a `prop`; declare it as `{name}: shared`"
             predicate = self.predicates[name]
+            if predicate.recursive:
+                return f"`{name}` is recursive; give it a parameter of sort `frac` instead"
             part = unshareable_part(predicate.body, predicate.params, self) or part
         reason = _WHY_UNSHAREABLE.get(type(part), "it has no fractions")
         return f"it holds `{show(part)}`, and {reason}" if seen else reason

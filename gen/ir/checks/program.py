@@ -10,7 +10,7 @@ from gen.base.diagnostics import Diagnostics
 from gen.ir import assertions as a
 from gen.ir import commands as c
 from gen.ir.arithmetic import constant_value
-from gen.ir.checks.definitions import ordered
+from gen.ir.checks.definitions import is_recursive, ordered
 from gen.ir.checks.ownership import Checker
 from gen.ir.expr import TRUE
 from gen.ir.limits import MAX_COMMANDS
@@ -45,6 +45,9 @@ def checked(
         if isinstance(definition, Protocol):
             checker.protocol(definition)
         else:
+            if is_recursive(definition):
+                definition = replace(definition, shareable=False, recursive=True)
+                predicates[definition.name] = definition
             checker.predicate(definition)
             definitions[index] = predicates[definition.name] = replace(
                 definition,

@@ -13,6 +13,8 @@ from gen.prove.state.assembly import (
     Arithmetic,
     Assembly,
     Both,
+    Extent,
+    Fold,
     Give,
     Nothing,
     Side,
@@ -68,6 +70,11 @@ def proving(assembly: Assembly, printer: Printer, using: Shield) -> Iterator[str
                 yield f"iExists {', '.join(values)}"
             case Side(left, assembly):
                 yield "iLeft" if left else "iRight"
+            case Fold(predicate, assembly):
+                yield f"iApply {names.declared('fold', predicate)}"
+            case Extent(law, at, _, assembly):
+                lemma = f"(range_{law} {printer.argument(a.Sort.INT, at)})" if at else "range_empty"
+                yield f"iApply {lemma}; [{using('numbers')}|]"
             case Both((first, *rest)):
                 split = f'iSplitL "{held}"' if (held := hypotheses(first)) else "iSplitR"
                 left_side = [*proving(first, printer, using)]
@@ -94,6 +101,6 @@ def _given(assembly: Assembly, inner: bool = False) -> str | None:
             items = [item for part in parts if (item := _given(part, inner=True))]
             text = f"({' & '.join(items)})" if inner else " ".join(items)
             return text if len(items) == len(parts) else None
-        case Witness() | Side():
+        case Witness() | Side() | Fold() | Extent():
             return None
     assert_never(assembly)

@@ -60,8 +60,11 @@ def _stated(program: Program) -> Iterator[a.Assertion]:
 def _predicate(predicate: Predicate, printer: Printer) -> dict[str, object]:
     params = [*predicate.params, *[_SHARE] * predicate.shareable]
     scale = a.Share(names=(_SHARE.name,) * predicate.shareable)
+    variables = ["t"] * predicate.thread_bound + [names.variable(p.name) for p in params]
     return {
         "name": names.declared("pred", predicate.name),
+        "recursive": predicate.recursive and predicate.name,
+        "variables": variables,
         "binders": " (t : tid)" * predicate.thread_bound + coq.binders(params),
         "body": printer.within(params).assertion(predicate.body, scale=scale),
     }

@@ -85,7 +85,8 @@ def tactics(step: s.Step, printer: Printer, using: Shield) -> Script:
                 " ".join(x.name for x in chunks),
                 f"; [{using('same')}|]" * (len(chunks) > 1),
             )
-            return [f'iDestruct ({_LAWS[law]} with "{held}") as %{fact.name}{side}']
+            lemma = "ghost_same" if isinstance(chunks[0].atom, a.Ghost) else _LAWS[law]
+            return [f'iDestruct ({lemma} with "{held}") as %{fact.name}{side}']
         case s.Divide():
             return [using(_divide(step, printer))]
         case s.Borrow(token, resource, loan, patterns):
@@ -96,9 +97,32 @@ def tactics(step: s.Step, printer: Printer, using: Shield) -> Script:
         case s.Repay(loan, token, assembly):
             tactic = f'iDestruct ("{loan.name}" with "[{hypotheses(assembly)}]") as "{token.name}"'
             return [tactic, [*proving(assembly, printer, using)]]
+        case s.Create(variable, ghost):
+            parts = pattern((variable, ghost.name))
+            return [f'iMod (ghost_new {coq.integer(content(ghost))}) as "{parts}"']
+        case s.Assign(ghost):
+            lemma = f'ghost_assign {coq.integer(content(ghost))} with "{ghost.name}"'
+            return [f'iMod ({lemma}) as "{ghost.name}"; [same|]']
+        case s.Cut(first, second, at):
+            lemma, parts = f"range_cut {coq.integer(at)}", f"[{first.name} {second.name}]"
+            return [f'iDestruct ({lemma} with "{first.name}") as "{parts}"; [{using("numbers")}|]']
+        case s.Open():
+            return [_open(step, printer, using)]
         case s.Seal():
             return _seal(step, printer, using)
     assert_never(step)
+
+
+def _open(step: s.Open, printer: Printer, using: Shield) -> str:
+    atom, name, parts = step.chunk.atom, step.chunk.name, " ".join(map(pattern, step.patterns))
+    if step.at:
+        lemma = f'range_only {coq.integer(step.at)} with "{name}"'
+        return f'iDestruct ({lemma}) as "{parts}"; [{using("numbers")}|]'
+    assert isinstance(atom, a.Apply)
+    arguments = printer.family(atom.family, None).partition(" ")[2]
+    lemma = f"{names.declared('unfold', atom.family.name)} {arguments}".rstrip()
+    side = using(f'give "{name}"')
+    return f'iDestruct ({lemma} with "[{name}]") as "{parts}"; [{side}|]'
 
 
 def _function(param: a.Param, body: a.Assertion, printer: Printer) -> str:
@@ -131,7 +155,8 @@ def _divide(step: s.Divide, printer: Printer) -> str:
         return f'join_tokens "{whole.name}" "{other.name}" {total}'
     total, left, given = (coq.share(chunk.share) for chunk in (whole, kept, other))
     if isinstance(atom, a.PointsTo):
-        lemma = f"pointsto_split {given} {left}" if splits else f"pointsto_join {total}"
+        law = "ghost" if isinstance(atom, a.Ghost) else "pointsto"
+        lemma = f"{law}_split {given} {left}" if splits else f"{law}_join {total}"
         held, sides = " ".join(chunk.name for chunk in before), "same.."
     else:
         lemma = (

@@ -12,11 +12,12 @@ from gen.prove import logic, substitution
 from gen.prove.entail import messages, protocols
 from gen.prove.entail.matcher import Goal, Matcher, Prover
 from gen.prove.entail.unification import Unknowns
-from gen.prove.state import splitting
+from gen.prove.state import opening, splitting
 from gen.prove.state.assembly import Assembly, Give, Nothing
-from gen.prove.state.chunks import Atom, Chunk, content, kind, terms
+from gen.prove.state.chunks import Atom, Chunk, content, holding, kind, terms
 from gen.prove.state.failures import Need, Undecided, Unprovable
 from gen.prove.state.path import State
+from gen.prove.state.steps import Assign
 
 HALF = a.Share(Fraction(1, 2))
 
@@ -30,6 +31,8 @@ def take(prove: Prover, m: Matcher, goal: Goal, node: Atom) -> tuple[Matcher, As
         return m, Nothing(logic.equals(counted, logic.ZERO))
     any_share = bool(m.unknowns.among(goal.scale))
     m, chunk = find(prove, m, node, lambda at, c: _fit(at, c, node, goal.scale), any_share)
+    if chunk is None and isinstance(node, a.Ghost) and (assigned := _assign(m, node)):
+        m, chunk = find(prove, assigned, node, lambda at, c: _fit(at, c, node, goal.scale))
     if chunk is None:
         exact = not any_share and not isinstance(node, a.Tokens | a.Sole)
         raise missing(m, goal, node, exact)
@@ -41,14 +44,30 @@ def take(prove: Prover, m: Matcher, goal: Goal, node: Atom) -> tuple[Matcher, As
     return replace(m, state=state), Give(part, node)
 
 
-def _fit(m: Matcher, chunk: Chunk, node: Atom, scale: a.Share) -> Unknowns | None:
+def _assign(m: Matcher, node: a.Ghost) -> Matcher | None:
+    """A ghost variable that is held whole takes the value that is asked of it."""
+    if node.value and not m.unknowns.among(node):
+        for chunk in _candidates(m, m.state, node):
+            if chunk.share == a.WHOLE:
+                new = holding(chunk, node.value)
+                return replace(m, state=m.state.step(Assign(new)).exchanging(chunk, new))
+    return None
+
+
+def fit_share(m: Matcher, chunk: Chunk, scale: a.Share) -> Unknowns | None:
     state, unknowns = m.state, m.unknowns
     if missing := unknowns.among(scale):
         sparing = m.frugal or not missing.isdisjoint(m.wildcards)
         halves = sparing and splitting.covers(state, chunk, chunk.share * HALF)
         offered = chunk.share * HALF if halves else chunk.share
         unknowns = unknowns.solve_share(scale, offered) or unknowns
-    if not splitting.covers(state, chunk, substitution.share(scale, unknowns.values)):
+    enough = splitting.covers(state, chunk, substitution.share(scale, unknowns.values))
+    return unknowns if enough else None
+
+
+def _fit(m: Matcher, chunk: Chunk, node: Atom, scale: a.Share) -> Unknowns | None:
+    state, unknowns = m.state, fit_share(m, chunk, scale)
+    if unknowns is None:
         return None
     if not isinstance(node, a.Tokens):
         pairs = [(x, y) for x, y in zip(terms(node), terms(chunk.atom), strict=True) if x]
@@ -82,6 +101,9 @@ def find(
     if not found and isinstance(node, a.Tokens | a.Handle):
         sealed = protocols.seal(prove, m, node)
         found = among(m := sealed) if sealed else None
+    if not found:
+        opened = opening.towards(m.state, node, _address(m, node))
+        found = next(filter(None, (among(replace(m, state=state)) for state in opened)), None)
     if not found and m.may_borrow and not isinstance(node, a.Tokens | a.Sole):
         for lent in filter(None, (splitting.borrow(m.state, chunk) for chunk in m.state.chunks)):
             if found := among(replace(m, state=lent)):
@@ -89,6 +111,8 @@ def find(
             _locate(m, lent, node)
     if not found:
         _locate(m, m.state, node)
+        if (doubt := opening.doubt(m.state, node, _address(m, node))) and m.before.knows(doubt):
+            raise Undecided(doubt)
     return found or (m, None)
 
 

@@ -23,6 +23,7 @@ class Goal(NamedTuple):
     node: a.Assertion
     scale: a.Share
     stated: a.Assertion  # the conjunct of the annotation that it comes from
+    depth: int = 0  # of the recursive predicates and the elements of ranges that led to it
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,8 @@ class Matcher:
                 return made.Both(tuple([self.resolved(part) for part in parts]))
             case made.Witness(sort, value, rest):
                 return made.Witness(sort, self.unknowns.value(value), self.resolved(rest))
-            case made.Side(left, rest):
-                return made.Side(left, self.resolved(rest))
+            case made.Side() | made.Fold() | made.Extent():
+                return assembly._replace(rest=self.resolved(assembly.rest))
         return assembly
 
     def failure(
@@ -85,6 +86,9 @@ class Matcher:
         shown = replace(self.state, chunks=self.before.chunks, loans=self.before.loans)
         return shown.failure(f"{self.subject} {message}", *notes, about=about, span=span)
 
+
+Progress = tuple[Matcher, Callable[..., Assembly], Sequence[Goal]]
+"""How to assemble a goal from the assemblies of the goals that it leaves."""
 
 Prover = Callable[[Matcher, a.Assertion], tuple[Matcher, Assembly]]
 """`structure.prove`, which sealing and repaying call back for what they hand over."""

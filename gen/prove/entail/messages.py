@@ -68,6 +68,8 @@ def missing(
 def _other_use(wanted: Atom, found: Atom) -> str | None:
     """Of the address at which `wanted` was looked for."""
     match wanted, found:
+        case (a.Ghost(), _) | (_, a.Ghost()):
+            return None
         case a.PointsTo(), a.Tokens() | a.Handle() | a.Sole():
             return "the cell is atomic; `end_atomic` makes it a plain one again"
         case _, a.PointsTo():

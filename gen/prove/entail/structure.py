@@ -7,7 +7,6 @@ puts them together.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -15,19 +14,18 @@ from gen.ir import assertions as a
 from gen.ir import walk
 from gen.ir.expr import Expr, negate, show
 from gen.prove import substitution
-from gen.prove.entail import atoms, messages
-from gen.prove.entail.matcher import Goal, Matcher
+from gen.prove.entail import atoms, folding, messages
+from gen.prove.entail.matcher import Goal, Matcher, Progress
 from gen.prove.state.assembly import Arithmetic, Assembly, Side, Witness, both
 from gen.prove.state.chunks import CONTENT, Atom
 from gen.prove.state.failures import Undecided, Unprovable
 
-_Progress = tuple[Matcher, Callable[..., Assembly], Sequence[Goal]]
-"""How to assemble a goal from the assemblies of the goals that it leaves."""
 
-
-def prove(m: Matcher, node: a.Assertion, scale: a.Share = a.WHOLE) -> tuple[Matcher, Assembly]:
+def prove(
+    m: Matcher, node: a.Assertion, scale: a.Share = a.WHOLE, depth: int = 0
+) -> tuple[Matcher, Assembly]:
     """The assembly may mention unknowns."""
-    goals = [Goal(part, scale, part) for part in walk.conjuncts(node) or (node,)]
+    goals = [Goal(part, scale, part, depth) for part in walk.conjuncts(node) or (node,)]
     pending = list(range(len(goals)))
     roots, steps = pending.copy(), {}
     while pending:
@@ -57,6 +55,10 @@ def _urgency(m: Matcher, goal: Goal) -> int:
             return 6
         case a.Apply(a.Family(name, None)) if name in unknowns.among(goal.node):
             return 8
+        case a.Range() as node:
+            return 6 if unknowns.among(node) else 4
+        case a.Apply(family) if m.state.context.is_recursive(family):
+            return 6 if unknowns.among(family) else 4
         case a.PointsTo() | a.Tokens() | a.Handle() | a.Sole() | a.Apply(a.Family(_, None)):
             address = m.state.context.address(goal.node)
             if address and unknowns.among(address):
@@ -65,7 +67,7 @@ def _urgency(m: Matcher, goal: Goal) -> int:
     return 0
 
 
-def _step(m: Matcher, goal: Goal) -> _Progress:
+def _step(m: Matcher, goal: Goal) -> Progress:
     node, context = goal.node, m.state.context
     if isinstance(node, Atom):
         node = substitution.atom(node, m.unknowns.values)
@@ -84,12 +86,16 @@ def _step(m: Matcher, goal: Goal) -> _Progress:
             m, values = m.inventing(a.Param("q", a.Sort.FRAC))
             assert isinstance(share := values["q"], a.Share)
             m = replace(m, wildcards=m.wildcards.union(share.names))
-            inner = Goal(body, goal.scale * share, goal.stated)
+            inner = goal._replace(node=body, scale=goal.scale * share)
             return m, partial(Witness, a.Sort.FRAC, share), [inner]
         case a.Scaled(a.Share() as factor, body):
-            return m, both, [Goal(body, goal.scale * factor, goal.stated)]
+            return m, both, [goal._replace(node=body, scale=goal.scale * factor)]
         case a.Apply(family) if definition := context.unfold(family):
             return m, both, [goal._replace(node=definition)]
+        case a.Apply(family) if context.is_recursive(family):
+            return folding.predicate(m, goal, node)
+        case a.Range():
+            return folding.elements(m, goal, node)
         case a.Choice():
             return _choose(m, goal, node)
         case a.Pure(condition):
@@ -117,7 +123,7 @@ def _pure(m: Matcher, goal: Goal, stated: Expr) -> tuple[Matcher, Assembly]:
     raise replace(failure, doubt=None if refuted else condition)
 
 
-def _choose(m: Matcher, goal: Goal, node: a.Choice) -> _Progress:
+def _choose(m: Matcher, goal: Goal, node: a.Choice) -> Progress:
     m = m.knowing(m.unknowns.settle(m.unknowns.among(node.condition)))
     condition = m.unknowns.integer(node.condition)
     for left, body in ((True, node.then), (False, node.otherwise)):
@@ -131,7 +137,7 @@ def _either(m: Matcher, goal: Goal, node: a.Or) -> tuple[Matcher, Assembly]:
     failures = []
     for left, side in ((True, node.left), (False, node.right)):
         try:
-            found, assembly = prove(m, side, goal.scale)
+            found, assembly = prove(m, side, goal.scale, goal.depth)
             return found, Side(left, assembly)
         except Unprovable as failure:
             failures.append(failure)

@@ -77,6 +77,8 @@ def _step(state: State, command: c.Command, scope: Values, hint: str) -> list[St
             return [_ret(state, value(e))]
         case c.Assert(condition):
             return [_assert(state, value(condition), command.divisor)]
+        case c.Have(a.Ghost(Var(name), first), creates=True) if first:
+            return [_ghost(state, name, value(first))]
         case c.Have(assertion):  # it keeps what it finds, so Coq sees only what made those chunks
             found = consume.require(state, "`have`", state.context.instantiate(assertion, scope))
             return [_ret(reduce(add, chunks_of(made), path), logic.ZERO) for path, made in found]
@@ -114,6 +116,14 @@ def _step(state: State, command: c.Command, scope: Values, hint: str) -> list[St
 def _ret(state: State, value: Expr) -> State:
     folded = state.folded(value)
     return state.step(steps.Return(folded), logic.equals(value, folded)).giving(folded)
+
+
+def _ghost(state: State, hint: str, value: Expr) -> State:
+    """The code sees a 0, and only annotations the variable's name."""
+    name = Var((variable := state.context.variable(hint)).name)
+    chunk = state.context.chunk(a.Ghost(name, value, span=state.span))
+    state = state.step(steps.Create(variable, chunk)).having(variable, chunk)
+    return _ret(state, logic.ZERO).giving(name)
 
 
 def _assert(state: State, value: Expr, divisor: bool) -> State:

@@ -12,6 +12,7 @@ from gen.ir.expr import TRUE, negate
 from gen.ir.show import show
 from gen.prove import logic
 from gen.prove.entail.consume import settle
+from gen.prove.state import opening
 from gen.prove.state.assembly import Assembly, side_conditions
 from gen.prove.state.chunks import Chunk
 from gen.prove.state.merging import rejoin
@@ -40,7 +41,7 @@ def branch(
         facts = path.context.fact(conditions[0]), path.context.fact(conditions[1])
         split = path.step(Branch(facts))
         first, second = (rejoin(split.having(fact), path.value) for fact in facts)
-        return then(first) + otherwise(second)
+        return then(opening.decided(path, first)) + otherwise(opening.decided(path, second))
 
     if isinstance(test, c.Ret):  # the step of the branch evaluates it
         return decide(replace(state, span=test.span, value=expression(test.value, scope)))
@@ -61,6 +62,15 @@ def _is_memory(state: State, chunk: Chunk) -> bool:
     # Under C20 an atomic location is never freed.
     freeable = state.context.project.spec.model != "c20"
     match chunk.atom:
+        case a.Ghost() | a.Range(body=a.Ghost()):
+            return False
+        case a.Range(_, low, high):
+            return chunk.share == a.WHOLE and not state.entails(logic.at_most(high, low))
+        case a.Apply(family) if state.context.is_recursive(family):
+            inside = opening.unfold(replace(state, chunks=(chunk,)), chunk)
+            return not inside or any(
+                isinstance(x.atom, a.Apply) or _is_memory(inside, x) for x in inside.chunks
+            )
         case a.PointsTo() | a.Apply():
             return chunk.share == a.WHOLE
         case a.Handle() | a.Sole():

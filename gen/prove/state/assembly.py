@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from gen.ir import assertions as a
 from gen.ir.expr import Expr
@@ -44,7 +44,23 @@ class Side(NamedTuple):
     rest: Assembly
 
 
-Assembly = Give | Arithmetic | Nothing | Both | Witness | Side
+class Fold(NamedTuple):
+    """A recursive predicate, from its definition."""
+
+    predicate: str
+    rest: Assembly
+
+
+class Extent(NamedTuple):
+    """A range: from nothing, from its one element `at`, or from two that meet `at`."""
+
+    law: Literal["empty", "one", "append"]
+    at: Expr | None
+    condition: Expr
+    rest: Assembly
+
+
+Assembly = Give | Arithmetic | Nothing | Both | Witness | Side | Fold | Extent
 
 
 def both(*parts: Assembly) -> Assembly:
@@ -58,7 +74,7 @@ def parts_of(assembly: Assembly) -> Iterator[Assembly]:
         yield (part := pending.pop())
         if isinstance(part, Both):
             pending += reversed(part.parts)
-        elif isinstance(part, Witness | Side):
+        elif isinstance(part, Witness | Side | Fold | Extent):
             pending.append(part.rest)
 
 
@@ -70,5 +86,5 @@ def side_conditions(assembly: Assembly) -> Iterator[Expr]:
     for part in parts_of(assembly):
         if isinstance(part, Give):
             yield from equations(part.chunk.atom, part.wanted)
-        elif isinstance(part, Arithmetic | Nothing) and part.condition:
+        elif isinstance(part, Arithmetic | Nothing | Extent) and part.condition:
             yield part.condition

@@ -10,7 +10,7 @@ from gen.ir import walk
 from gen.ir.expr import Expr
 from gen.prove import logic
 
-Atom = a.PointsTo | a.Apply | a.Tokens | a.Handle | a.Sole
+Atom = a.PointsTo | a.Apply | a.Range | a.Tokens | a.Handle | a.Sole
 
 CONTENT = "content"
 """The name of the value behind a `|-> _`."""
@@ -49,6 +49,10 @@ def kind(atom: Atom) -> tuple[str, ...]:
             return (type(atom).__name__, name)
         case a.Apply(a.Family(name, arguments)):
             return ("parameter" if arguments is None else "predicate", name)
+        case a.Range(body=body):
+            return (*kind(body), "range")
+        case a.Ghost():
+            return ("ghost",)
     return ("cell",)
 
 
@@ -58,6 +62,8 @@ def terms(atom: Atom) -> tuple[a.Argument | None, ...]:
             return address, value
         case a.Tokens(_, _, arguments, count):
             return *arguments, count
+        case a.Range(_, low, high, body):
+            return low, high, *terms(body)
         case a.Sole(_, address, counts):
             return address, *counts.values()
     return walk.arguments(atom)
@@ -78,7 +84,8 @@ def holding(chunk: Chunk, value: Expr | None) -> Chunk:
 
 def names_in(term: a.Argument | Atom) -> set[str]:
     parts = terms(term) if isinstance(term, Atom) else (term,)
-    return set(walk.argument_names(filter(None, parts)))
+    found = set(walk.argument_names(filter(None, parts)))
+    return found - {term.index} if isinstance(term, a.Range) else found
 
 
 def equations(left: a.Argument | Atom | None, right: a.Argument | Atom | None) -> Iterator[Expr]:

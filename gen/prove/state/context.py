@@ -59,6 +59,13 @@ class Context:
         return substitution.instantiate(node, values, self.fresh)
 
     def unfold(self, family: a.Family) -> a.Assertion | None:
+        """None for a recursive predicate, which stays folded until a part of it is needed."""
+        return None if self.is_recursive(family) else self.definition(family)
+
+    def is_recursive(self, family: a.Family) -> bool:
+        return family.arguments is not None and self.predicates[family.name].recursive
+
+    def definition(self, family: a.Family) -> a.Assertion | None:
         """None for a parameter, and for a predicate that only a hand-written proof can open."""
         if family.arguments is None:
             return None
@@ -78,9 +85,14 @@ class Context:
     def address(self, atom: Atom) -> Expr | None:
         if isinstance(atom, a.Tokens | a.Handle):
             return self.instance(atom).address
-        return None if isinstance(atom, a.Apply) else atom.address
+        return None if isinstance(atom, a.Apply | a.Range) else atom.address
 
     def divisible(self, atom: Atom) -> bool:
+        if isinstance(atom, a.Range):
+            body = atom.body
+            if isinstance(body, a.Apply) and body.family.arguments is not None:
+                return self.predicates[body.family.name].shareable
+            return self.divisible(body)
         if isinstance(atom, a.Apply):
             return atom.family.arguments is None and atom.family.name in self.shared
         return isinstance(atom, a.PointsTo | a.Handle)

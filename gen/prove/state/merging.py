@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from gen.ir import assertions as a
 from gen.ir import walk
-from gen.ir.expr import Binary, Expr, Num, variables
+from gen.ir.expr import Binary, Expr, Num, Var, variables
 from gen.prove import logic
-from gen.prove.state.chunks import Chunk, content, equations, kind, names_in
+from gen.prove.state.chunks import Atom, Chunk, content, equations, kind, names_in, terms
 from gen.prove.state.path import State
 from gen.prove.state.steps import Divide, Law, Learn
+from gen.prove.substitution import element
 
 _NEIGHBOURS = 8  # a new cell is told apart from so many: all pairs would drown the solver
 
@@ -38,8 +39,10 @@ def separate(state: State, chunk: Chunk) -> State:
     cell = chunk.atom
     if not (state.context.thorough and isinstance(cell, a.PointsTo)):
         return state
+    if isinstance(cell, a.Ghost):
+        return state
     state = _learn(state, "positive", Binary("<", logic.ZERO, cell.address), chunk)
-    cells = [(c, c.atom.address) for c in state.chunks if isinstance(c.atom, a.PointsTo)]
+    cells = [(c, c.atom.address) for c in state.chunks if type(c.atom) is a.PointsTo]
     for other, address in cells[-_NEIGHBOURS:]:
         if a.WHOLE in (chunk.share, other.share) and not state.difference(cell.address, address):
             pair = sorted((chunk, other), key=lambda c: c.share != a.WHOLE)
@@ -57,10 +60,20 @@ def _learn(
 def _alike(state: State, chunk: Chunk) -> list[Chunk]:
     """The other chunks that are shares, or numbers, of the same thing."""
     if isinstance(chunk.atom, a.PointsTo):
-        return [c for c in state.at(chunk.atom.address, a.PointsTo) if c != chunk]
+        there = state.at(chunk.atom.address, a.PointsTo)
+        return [c for c in there if c != chunk and kind(c.atom) == kind(chunk.atom)]
     kin = (c for c in state.chunks if c != chunk and kind(c.atom) == kind(chunk.atom))
+    if isinstance(chunk.atom, a.Range):
+        return [c for c in kin if _same_range(state, c.atom, chunk.atom)]
     own = walk.arguments(chunk.atom)
     return [c for c in kin if own and state.same(walk.arguments(c.atom), own)]
+
+
+def _same_range(state: State, left: Atom, right: a.Range) -> bool:
+    assert isinstance(left, a.Range)
+    ours, theirs = terms(replace(left, body=element(left, Var(right.index)))), terms(right)
+    pairs = zip(ours, theirs, strict=True)
+    return all(state.same([x], [y]) if x and y else x == y for x, y in pairs)
 
 
 def _join(state: State, new: Chunk) -> State:

@@ -172,6 +172,33 @@ class Repay(NamedTuple):
     assembly: Assembly
 
 
+class Create(NamedTuple):
+    variable: a.Param
+    ghost: Chunk
+
+
+class Assign(NamedTuple):
+    """The chunk is the ghost variable with its new value."""
+
+    ghost: Chunk
+
+
+class Cut(NamedTuple):
+    """Splits a range. The first part has the name of the whole."""
+
+    first: Chunk
+    second: Chunk
+    at: Expr
+
+
+class Open(NamedTuple):
+    """Unfolds a recursive predicate, or a range whose one element is `at`."""
+
+    chunk: Chunk
+    at: Expr | None
+    patterns: tuple[Pattern, ...]
+
+
 class Seal(NamedTuple):
     instance: Instance
     sole: a.Sole
@@ -184,7 +211,7 @@ class Seal(NamedTuple):
 Step = (
     Introduce | Return | Name | Tidy | Assert | Allocate | Access | BeginAtomic | Call | Operate
     | Dissolve | Branch | Loop | Unroll | Fork | Join | Finish | Contradict | Cases | Distinguish
-    | Define | Learn | Divide | Borrow | Repay | Seal
+    | Define | Learn | Divide | Borrow | Repay | Seal | Create | Assign | Cut | Open
 )
 # fmt: on
 

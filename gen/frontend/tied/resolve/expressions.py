@@ -39,7 +39,7 @@ def integer(term: s.Term, scope: Scope, env: Environment) -> Expr:
         case s.Prefix(_, op, operand):
             e = integer(operand, scope, env)
             return negative(e) if op == "-" else Unary(op, e)
-        case s.Infix(_, op) if op.text not in ("|->", "of"):
+        case s.Infix(_, op) if op.text not in ("|->", "~>", "of"):
             return _binary(term, scope, env)
         case s.Invalid():
             pass

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import dropwhile
 
 from gen.base.source import Span
@@ -18,7 +18,7 @@ from gen.ir import assertions as a
 from gen.ir import walk
 from gen.ir.arithmetic import offset
 from gen.ir.checks.tokens import is_guarded
-from gen.ir.expr import TRUE, Binary, Expr, conjoin, show
+from gen.ir.expr import TRUE, Binary, Expr, Num, conjoin, show
 from gen.ir.low_level import Cancellation, Measure, Measured, Remainder
 
 
@@ -115,7 +115,7 @@ class Formulas:
                 return any(self._is_spatial(item, scope) for item in items)
             case s.Application():
                 return not low_level_forms.is_measure(term, self.env)
-        return is_infix(term, "|->") or isinstance(term, s.Exists | s.Branch)
+        return is_infix(term, "|->", "~>") or isinstance(term, s.Exists | s.Branch | s.Each)
 
     def _conjunct(self, term: s.Term, found: Instance | None, scope: Scope) -> a.Assertion:
         span = term.span
@@ -133,6 +133,10 @@ class Formulas:
                 return a.Pure(TRUE, span=span) if applied is None else a.Apply(applied, span=span)
             case s.Exists():
                 return self._exists(term, scope)
+            case s.Each(_, name, low, high, body):
+                each = self.assertion([body], scope.bind(a.Param(name.text)), span)
+                bounds = integer(low, scope, self.env), integer(high, scope, self.env)
+                return self._range(name.text, *bounds, each, span)
             case s.Branch(_, condition, then, otherwise):
                 return a.Choice(
                     integer(condition, scope, self.env),
@@ -150,10 +154,14 @@ class Formulas:
         if isinstance(links[0], s.Portion):
             body = self.assertion([chain(links[1:])], scope, span)
             return self._portion(links[0].share, body, scope, span)
-        if len(sides := split(links, "|->")) == 2:
-            return self._points_to(chain(sides[0]), chain(sides[1]), scope, span)
         if len(sides := split(links, "of")) == 2:
             return self._counted(chain(sides[0]), chain(sides[1]), scope, span)
+        if len(sides := split(links, "|->")) == 2:
+            return self._points_to(chain(sides[0]), chain(sides[1]), scope, span)
+        if len(sides := split(links, "~>")) == 2:
+            name, value = map(chain, sides)
+            content = None if applications.is_wildcard(value) else integer(value, scope, self.env)
+            return a.Ghost(integer(name, scope, self.env), content, span=span)
         return self._pure(chain(links), scope)
 
     def _portion(self, term: s.Term, body: a.Assertion, scope: Scope, span: Span) -> a.Assertion:
@@ -186,11 +194,31 @@ class Formulas:
 
     def _counted(self, left: s.Term, right: s.Term, scope: Scope, span: Span) -> a.Assertion:
         count, found = integer(left, scope, self.env), None
+        if isinstance(right, s.Chain) and isinstance(right.links[0], s.Portion):
+            copy = self.assertion([right], scope, span)
+            return self._range(next(self.env.fresh_names("i")), Num(0), count, copy, span)
         if isinstance(right, s.Application):
             found = applications.tokens(right, count, span, scope, self.env)
         else:
-            self.env.diagnostics.error(right.span, "`of` counts a token, as in `2 of ref(a)`")
+            message = "`of` counts a token or a share, as in `2 of ref(a)` and `n of [1/3] P`"
+            self.env.diagnostics.error(right.span, message)
         return found or a.Pure(TRUE, span=span)
+
+    def _range(
+        self, index: str, low: Expr, high: Expr, body: a.Assertion, span: Span
+    ) -> a.Assertion:
+        """One range for each conjunct, under that conjunct's share."""
+        match body:
+            case a.PointsTo() | a.Apply():
+                return a.Range(index, low, high, body, span=span)
+            case a.Star(parts):
+                return star((self._range(index, low, high, x, span) for x in parts), span)
+            case a.Scaled(a.Share(), inner):
+                return replace(body, body=self._range(index, low, high, inner, span))
+        if body != a.Pure(TRUE, span=span):
+            message = "a range holds cells and predicates; name anything else with `pred`"
+            self.env.diagnostics.error(body.span, message)
+        return a.Pure(TRUE, span=span)
 
     def _exists(self, term: s.Exists, scope: Scope) -> a.Assertion:
         params = parameters(term.binders, self.env)

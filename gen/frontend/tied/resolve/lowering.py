@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 from gen.base.diagnostics import suggestion
 from gen.base.source import Span
-from gen.frontend.tied.resolve import exchanges, roles, variables
+from gen.frontend.tied.resolve import exchanges, roles, threads, variables
 from gen.frontend.tied.resolve.applications import argument, arity_message
 from gen.frontend.tied.resolve.expressions import (
     PLACEHOLDER,
@@ -112,7 +112,12 @@ class _Lowering:
                     body, replace(scope, cells={}).inside(Target("thread", Label()))
                 )
                 assert isinstance(thread, c.Command)
-                return c.Fork(thread, taken, span=span)
+                fork = c.Fork(thread, taken, span=span)
+                if term.gives is None:
+                    return fork
+                return threads.joinable(
+                    fork, term.gives, self.jumps.fresh("thread"), scope, self.env
+                )
             case s.Assert(_, condition):
                 return c.Assert(self._value(condition, scope, steps), span=span)
             case s.Have(_, assertion):
@@ -127,6 +132,11 @@ class _Lowering:
         for statement in statements:
             if not isinstance(statement, s.Binding):
                 steps.append((None, self._statement(statement, scope, steps), statement.span))
+            elif statement.ghost:
+                steps += variables.snapshot(statement.value, scope, statement.span)
+                steps.append(variables.ghost(statement, scope, self.env))
+                scope = self.jumps.bind(scope, statement.name.text)
+                scope = scope.bind(a.Param(statement.name.text), ghost=True)
             elif statement.mutable:
                 name, cell = (
                     statement.name.text,
@@ -286,7 +296,7 @@ class _Lowering:
     def _variable(self, name: s.Name, scope: Scope) -> Expr:
         text = name.text
         if text in scope.ghosts:
-            message = f"`{text}` is `given`: it exists in annotations only, not in code"
+            message = f"`{text}` is `given` or `ghost`: it exists in annotations only, not in code"
         elif text not in scope.variables and text not in self.env.constants and is_primitive(text):
             message = f"`{text}` takes its location first, as in `{text}(a)`"
         else:
@@ -296,8 +306,8 @@ class _Lowering:
 
     def _binary(self, term: s.Infix, scope: Scope, steps: list[Step]) -> Expr:
         op = operator(term.op)
-        if op == "|->":
-            self.env.diagnostics.error(term.op.span, "`|->` belongs in annotations, not in code")
+        if op in ("|->", "~>"):
+            self.env.diagnostics.error(term.op.span, f"`{op}` belongs in annotations, not in code")
             return PLACEHOLDER
         if is_comparison(term) and is_comparison(term.left):
             self.env.diagnostics.error(term.op.span, "comparisons do not chain in code; use `and`")

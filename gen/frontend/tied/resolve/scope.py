@@ -10,6 +10,7 @@ from typing import Literal
 from gen.base.diagnostics import Diagnostics
 from gen.ir.assertions import Argument, Param, Sort
 from gen.ir.expr import Expr
+from gen.ir.program import Predicate
 from gen.ir.spec import Atomic
 from gen.ir.walk import argument_names
 
@@ -42,6 +43,7 @@ class Environment:
     protocols: dict[str, ProtocolHeader] = field(default_factory=dict)
     functions: dict[str, FunctionHeader] = field(default_factory=dict)
     unreadable: set[str] = field(default_factory=set)  # their errors have been reported
+    lifted: list[Predicate] = field(default_factory=list)  # they name the `ensures` of a `fork`
 
     def declares(self, name: str) -> bool:
         """Whether `name(...)` means something of the user's in an assertion."""

@@ -6,18 +6,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass
 
 from gen.base.source import Span
+from gen.frontend.tied.resolve.expressions import integer
 from gen.frontend.tied.resolve.formulas import Formulas, star
 from gen.frontend.tied.resolve.jumps import Step
 from gen.frontend.tied.resolve.scope import Cell, Environment, Scope
 from gen.frontend.tied.syntax import surface as s
 from gen.ir import assertions as a
 from gen.ir import commands as c
-from gen.ir.expr import Var
+from gen.ir.expr import Num, Var
 
 
 def mentioned(written: object, scope: Scope) -> dict[str, Cell]:
     """The changing variables whose names occur in some surface syntax."""
-    names = _names(written) if scope.cells else ()
+    names = names_in(written) if scope.cells else ()
     return {name: scope.cells[name] for name in names if name in scope.cells}
 
 
@@ -33,19 +34,29 @@ def annotation(
     return None if env.closed or not terms else Formulas(env).assertion(terms, scope, span)
 
 
+def ghost(let: s.Binding, scope: Scope, env: Environment) -> Step:
+    name, span = let.name.text, let.span
+    if env.closed:
+        return name, c.Ret(Num(0), span=span), span
+    created = a.Ghost(Var(name), integer(let.value, scope, env), span=span)
+    return name, c.Have(created, creates=True, span=span), span
+
+
 def holding(name: str, address: str, body: a.Assertion) -> a.Assertion:
     """`body`, in which `name` is whatever the cell holds."""
     cell = a.PointsTo(Var(address), Var(name), span=body.span)
     return a.Exists(a.Param(name), star([cell, body], body.span), span=body.span)
 
 
-def _names(written: object) -> Iterator[str]:
+def names_in(written: object) -> Iterator[str]:
+    return (part.text for part in parts_of(written) if isinstance(part, s.Name))
+
+
+def parts_of(written: object) -> Iterator[object]:
     pending = [written]
     while pending:
-        part = pending.pop()
-        if isinstance(part, s.Name):
-            yield part.text
-        elif isinstance(part, tuple | list):
+        yield (part := pending.pop())
+        if isinstance(part, tuple | list):
             pending += reversed(part)
         elif is_dataclass(part) and not isinstance(part, Span):
             pending += [getattr(part, field.name) for field in reversed(fields(part))]

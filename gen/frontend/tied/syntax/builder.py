@@ -28,6 +28,8 @@ _PLAIN: dict[str, Callable[..., object]] = {
     "clause": s.Clause,
     "constant": s.Constant,
     "endless_loop": s.Loop,
+    "each": s.Each,
+    "ghost_variable": lambda span, name, value: s.Binding(span, name, value, ghost=True),
     "exists": s.Exists,
     "field": s.Field,
     "named": s.Named,
@@ -54,7 +56,9 @@ _PLAIN: dict[str, Callable[..., object]] = {
     ),
     "role": lambda span, first, second: s.Role(span, second or first, second and first),
     "expression": lambda span, *links: s.Chain(span, links),
-    "fork": lambda span, takes, *statements: s.Fork(span, takes, s.Block(span, statements)),
+    "fork": lambda span, takes, *statements: s.Fork(
+        span, takes and takes[0], s.Block(span, statements), takes and takes[1]
+    ),
     "formula": lambda span, *links: s.Chain(span, links),
     "given": lambda _, binders: ("given", binders),
     "group": lambda span, *items: s.Group(span, items),
@@ -63,7 +67,8 @@ _PLAIN: dict[str, Callable[..., object]] = {
         span, name, params, atomic, at, clauses
     ),
     "qualified": lambda span, owner, name, values: s.Application(span, name, values, owner),
-    "takes": lambda _, formula: formula,
+    "takes": lambda _, takes, *rest: (takes, rest[-1]),
+    "gives": lambda _, gives: (None, gives),
 }
 """Rules whose tokens say nothing more, with what makes a node of their other children."""
 

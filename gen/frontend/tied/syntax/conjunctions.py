@@ -14,7 +14,7 @@ from gen.frontend.tied.syntax import surface as s
 from gen.frontend.tied.syntax.operators import chain, is_infix, split
 from gen.ir.expr import COMPARISONS
 
-_RELATIONS = (*COMPARISONS, "=", "|->", "of")
+_RELATIONS = (*COMPARISONS, "=", "|->", "~>", "of")
 
 Asserts = Callable[[s.Term], bool]
 """Whether an operand is an assertion rather than an integer."""
@@ -66,4 +66,4 @@ def _takes_factors(piece: Sequence[s.Term], factors: Sequence[s.Term]) -> bool:
         return False
     # An address comes from `cons`, so it is never a bare product: `v * a |-> w` is no reading.
     is_product = all(is_infix(link, "*") for link in factors if isinstance(link, s.Operator))
-    return not (is_product and len(piece) > 1 and is_infix(piece[1], "|->"))
+    return not (is_product and len(piece) > 1 and is_infix(piece[1], "|->", "~>"))

@@ -80,7 +80,7 @@ def _bound_words(tokens: list[Token]) -> Iterator[str]:
     in_body = False
     for before, token in pairwise(tokens):
         in_body |= tokens[0] == "fn" and token == "{"
-        if token in _CONTROL and (not in_body or before in ("let", "for", "mut")):
+        if token in _CONTROL and (not in_body or before in ("let", "for", "mut", "ghost")):
             yield token
 
 
@@ -90,7 +90,7 @@ def _in_context(tokens: list[Token], index: int, bound: set[str]) -> Token:
         return token.update("NAME")
     if token == "loop" and after not in (["{"], ["invariant"], ["do"]):
         return token.update("NAME")
-    if token == "ghost" and not _names_step(tokens[index + 1 : index + 3]):
+    if token == "ghost" and not _starts_ghost(tokens[index + 1 : index + 3]):
         return token.update("NAME")
     # `x = y` is read as a comparison, of which a compound command cannot be a side.
     starts_statement = index > 1 and tokens[index - 2] in (";", "{", "then", "else", "do")
@@ -98,9 +98,9 @@ def _in_context(tokens: list[Token], index: int, bound: set[str]) -> Token:
     return token.update("ASSIGN") if token == "=" and starts_statement and compound else token
 
 
-def _names_step(after: list[Token]) -> bool:
+def _starts_ghost(after: list[Token]) -> bool:
     named = len(after) == 2 and (after[0].type == "NAME" or after[0] in SOFT_KEYWORDS)
-    return named and after[1] in ("(", ".")
+    return named and after[1] in ("(", ".", "=")
 
 
 def _starts_declaration(tokens: list[Token], index: int) -> bool:

@@ -8,7 +8,7 @@ from gen.frontend.tied.syntax import surface as s
 from gen.ir.expr import PRECEDENCE
 
 _TIGHTEST = max(PRECEDENCE.values()) + 1
-_LEVELS = {**PRECEDENCE, "=": PRECEDENCE["=="], "|->": -1, "of": -1}
+_LEVELS = {**PRECEDENCE, "=": PRECEDENCE["=="], "|->": -1, "~>": -1, "of": -1}
 
 
 def chain(links: Sequence[s.Term]) -> s.Term:

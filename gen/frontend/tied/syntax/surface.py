@@ -106,6 +106,16 @@ class Exists(Term):
 
 
 @dataclass(frozen=True)
+class Each(Term):
+    """`for name in low..high do body` in an annotation."""
+
+    name: Name
+    low: Term
+    high: Term
+    body: Term
+
+
+@dataclass(frozen=True)
 class Branch(Term):
     condition: Term
     then: Term
@@ -120,6 +130,7 @@ class Binding(Term):
     value: Term
     mutable: bool = False
     success: Name | None = None  # the `ok` of `let (ok, name) = CAS...`
+    ghost: bool = False
 
 
 @dataclass(frozen=True)
@@ -210,6 +221,7 @@ class Jump(Term):
 class Fork(Term):
     takes: Term | None
     body: Term
+    gives: Term | None = None  # to whoever joins the thread
 
 
 @dataclass(frozen=True)
