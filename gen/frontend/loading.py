@@ -13,7 +13,7 @@ from pathlib import PurePath
 from gen.base.diagnostics import Diagnostic, Diagnostics, InputError
 from gen.base.reading import read_source
 from gen.base.source import Span
-from gen.frontend.tied.load import Draft
+from gen.frontend.tied.load import THREADS, Draft
 from gen.frontend.tied.resolve.headers import exported, namespace
 from gen.frontend.yaml.load import load_spec
 from gen.ir import commands as c
@@ -155,6 +155,8 @@ class Loader:
         if spec.program is None:
             return bare
         draft = draft or read_draft(spec.program.path, spec.program.span)
+        if draft.joins(_declared(bare)):
+            bare = self._with_threads(bare, spec.program.span)
         project = self.complete(Unbound(bare, draft))
         if spec.model == "c20" and project.program:
             diagnostics, own = Diagnostics(), project.program.functions
@@ -162,6 +164,15 @@ class Loader:
                 inference.check(project.functions, own, project.atomics, solver, diagnostics)
             diagnostics.raise_errors()
         return project
+
+    def _with_threads(self, bare: Project, named_at: Span) -> Project:
+        threads, diagnostics = self.load(THREADS, named_at), Diagnostics()
+        imports = tuple(dict.fromkeys([*bare.imports, threads]))
+        _check_imports(
+            bare.spec, [(FileRef(str(THREADS), named_at), p) for p in imports], diagnostics
+        )
+        diagnostics.raise_errors()
+        return replace(bare, imports=imports)
 
     def _names(self, stem: str) -> tuple[str, str]:
         """Distinct even on a file system that ignores case."""
@@ -220,6 +231,12 @@ def _check_imports(
             diagnostics.error(
                 atomic.span, f"the atomic `{atomic.name}` is already declared at {other}"
             )
+
+
+def _declared(project: Project) -> set[str]:
+    """What `name(...)` may mean in an annotation."""
+    tokens = (token for atomic in project.atomics.values() for token in atomic.components)
+    return {*tokens, *project.atomics, *project.predicates, *project.protocols}
 
 
 def _exports(project: Project) -> list[tuple[tuple[str, str], Span]]:

@@ -1,0 +1,4 @@
+# Two threads add 1 to a cell under a spin lock, and `main` joins them and finds 2.
+format: 1
+program: counter_sum.tied
+imports: [spinlock.yaml]
