@@ -17,7 +17,7 @@ def reference(repository):
 
 def test_its_examples_are_accepted(reference):
     program = parse("\n".join(re.findall(r"```tied\n(.*?)```", reference, re.S)), prelude="")
-    assert list(program.functions) == ["drop", "read_twice", "acquire"]
+    assert list(program.functions) == ["drop", "read_twice", "bump", "clear", "dispose", "acquire"]
 
 
 def test_it_lists_the_reserved_words(reference):
