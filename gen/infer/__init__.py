@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from functools import partial
 
 from gen.frontend.loading import Loader, Unbound
-from gen.infer.vocabulary import outlines
+from gen.infer.vocabulary import has_unplaced_fence, outlines, stand_in
 from gen.ir.project import Project
+from gen.solver import Session
 
 SECONDS = 30.0
 
@@ -26,11 +27,20 @@ def load_projects(
 
 def complete(unbound: Unbound, timeout: float) -> Project:
     found, spec = outlines(unbound), unbound.bare.spec
-    lacking = any("lemmas" in atomic.missing for atomic in spec.atomics.values())
     # A hand-written proof has the lemmas among its premises, so it would not bear another.
-    if not found and (not lacking or spec.proofs):
+    lacking = not spec.proofs and any("lemmas" in x.missing for x in spec.atomics.values())
+    # Format 1 says that a .tied program has its proof steps, unless it is inferred itself.
+    literal = spec.format == 1 and spec.source != unbound.draft.source and not found
+    literal = literal and unbound.draft.source.path.endswith(".tied")
+    if literal and not lacking and not has_unplaced_fence(unbound):
         return unbound.bind()
-    # Imported here, so that a whole specification does not wait for it.
+    # Imported here, so that a whole specification does not wait for them.
+    from gen.infer.conditions import Judge
     from gen.infer.search import search
+    from gen.infer.steps import with_steps
 
-    return search(unbound, found, timeout)
+    with Session() as session:
+        judge = Judge(session)
+        stand_ins = {name: stand_in(outline) for name, outline in found.items()}
+        unbound = with_steps(unbound, stand_ins, judge, lifetimes=not literal)
+        return search(unbound, found, judge, timeout) if found or lacking else unbound.bind()

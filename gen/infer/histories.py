@@ -7,10 +7,12 @@ from dataclasses import dataclass, field, replace
 
 from gen.infer.paths import Access, Begin, Claim, End, Path
 from gen.ir.arithmetic import constant_value
+from gen.ir.commands import NOWHERE
 from gen.ir.expr import Binary, Expr
 from gen.prove.logic import simplified
 
 MAX_CELLS = 8
+_NOWHERE = simplified(NOWHERE)
 
 
 @dataclass
@@ -38,6 +40,7 @@ def histories(path: Path) -> Iterator[History]:
         replace(event, address=path.place(event.address))
         for event in path.events
         if isinstance(event, Begin | Claim | Access | End)
+        if event.address != _NOWHERE
     ]
     named = [event.address for event in events if isinstance(event, Begin | Claim)]
     live: dict[Expr, History] = {}

@@ -51,6 +51,7 @@ class Plain:
     address: Expr
     value: Expr | None  # its content afterwards, unless the thread has given it up
     written: bool = False  # the thread has just got it or stored to it
+    given: bool = False  # an annotation says so
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class Visit:
     command: c.Command
     scope: Scope
     leaving: bool
+    value: Expr = ZERO  # the command's, on leaving it
 
 
 Event = Claim | Plain | Access | Begin | End | Visit
@@ -144,7 +146,7 @@ class _Walker:
             ][:MAX_PATHS]
             last = last.body
         return _some(
-            after.then(Visit(last, names, leaving=True))
+            after.then(Visit(last, names, True, after.value))
             for before, names in pending
             for after in self._command(before.then(Visit(last, names, False)), last, names)
         )
@@ -331,7 +333,9 @@ class _Walker:
 
     def _cell(self, path: Path, address: Expr, content: Expr | None, mode: _Mode) -> Path:
         if not mode.taken:
-            return _stored(path, address, content or Var(self.fresh("content")), not mode.shared)
+            return _stored(
+                path, address, content or Var(self.fresh("content")), not mode.shared, given=True
+            )
         if isinstance(content, Var) and mode.is_open(content, path) and address in path.cells:
             path = _aliased(path, {content.name: path.cells[address]})
         return (
@@ -393,10 +397,12 @@ def _aliased(path: Path, values: Mapping[str, Expr]) -> Path:
     return replace(path, aliases={**earlier, **values})
 
 
-def _stored(path: Path, address: Expr, content: Expr, written: bool = True) -> Path:
+def _stored(
+    path: Path, address: Expr, content: Expr, written: bool = True, given: bool = False
+) -> Path:
     address = path.place(address)
     return replace(path, cells={**path.cells, address: content}).then(
-        Plain(address, content, written)
+        Plain(address, content, written, given)
     )
 
 

@@ -25,17 +25,16 @@ from gen.ir.program import Clause
 from gen.ir.project import Project
 from gen.ir.spec import Atomic, Spec
 from gen.ir.walk import subcommands
-from gen.solver import Session
 
 MAX_DESIGNS = 10
 """For one atomic. A count, unlike a time limit, gives the same answer on every machine."""
 
 
-def search(unbound: Unbound, outlines: Mapping[str, Atomic], timeout: float) -> Project:
+def search(
+    unbound: Unbound, outlines: Mapping[str, Atomic], judge: Judge, timeout: float
+) -> Project:
     """If no specification proves the program, the one that best shows why."""
-    with Session() as session:
-        trials = Trials(session, timeout)
-        return _Search(unbound, outlines, Judge(session), trials, timeout).project()
+    return _Search(unbound, outlines, judge, Trials(judge.session, timeout), timeout).project()
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,11 @@ def stand_in(outline: Atomic) -> Atomic:
     return replace(outline, operations={load.name: load})
 
 
+def has_unplaced_fence(unbound: Unbound) -> bool:
+    calls = (node for node in _nodes(unbound.draft.declarations) if isinstance(node, s.Call))
+    return any(not x.arguments and x.name.text.startswith(Kind.FENCE.value) for x in calls)
+
+
 def _nodes(root: object) -> Iterator[object]:
     pending = [root]
     while pending:

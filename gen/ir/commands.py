@@ -12,8 +12,11 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from gen.ir.assertions import Argument, Assertion, Node
-from gen.ir.expr import Expr
+from gen.ir.expr import Expr, Num, Unary
 from gen.ir.operations import Op
+
+NOWHERE = Unary("-", Num(0))
+"""The address of a fence that names none, until it is inferred. No text is read as this."""
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,8 @@ def primitive(call: s.Call, values: Sequence[Expr], env: Environment) -> c.Comma
         env.diagnostics.error(call.instances[0].span, message, *notes * (code is not None))
     if name == "cons" and values:
         return c.Cons(tuple(values), span=span)
+    if code is not None and code.kind is Kind.FENCE and not values:
+        return c.AtomicOp(c.NOWHERE, Op(code), span=span)
     if len(call.arguments) != len(params):
         message = arity_message(name, params, len(call.arguments))
         env.diagnostics.error(
