@@ -28,6 +28,8 @@ from gen.solver import Session, Unsat
 from gen.solver.decide import satisfy
 from gen.solver.smtlib import operands
 
+_FEW = 10
+
 
 @dataclass(frozen=True)
 class Judge:
@@ -58,7 +60,7 @@ class Judge:
         if not isinstance(condition, Binary) or condition.op not in CONNECTIVES:
             return _oriented(condition)
         both = condition.op == "and"
-        parts = list(operands(condition.op, condition))
+        parts = _strict(operands("and", condition)) if both else operands("or", condition)
         for index in reversed(range(len(parts))):
             others = [x if both else negate(x) for i, x in enumerate(parts) if i != index]
             parts[index] = self.simplified(parts[index], [*context, *others])
@@ -72,6 +74,10 @@ def atoms(condition: Expr) -> Iterator[Expr]:
         yield from atoms(condition.right)
     elif variables(condition):
         yield condition
+
+
+def size(condition: Expr) -> int:
+    return len(list(atoms(condition)))
 
 
 def facts(condition: Expr) -> tuple[Expr, ...]:
@@ -88,27 +94,75 @@ def _connected(known: Iterable[Expr], new: Iterable[Expr]) -> list[Expr]:
     return chosen
 
 
+def _strict(parts: list[Expr]) -> list[Expr]:
+    """`n <= v` and `n != v` make one."""
+    for part in parts:
+        if (
+            isinstance(part, Binary)
+            and part.op == "<="
+            and variables(part.left)
+            and variables(part.right)
+        ):
+            differ = tidy(Binary("!=", part.left, part.right))
+            if differ in parts:
+                return [
+                    tidy(Binary("<", part.left, part.right)) if x == part else x
+                    for x in parts
+                    if x != differ
+                ]
+    return parts
+
+
 def _oriented(comparison: Expr) -> Expr:
     """With the result on the left, and otherwise no constant there."""
     if not isinstance(comparison, Binary):
         return comparison
     op, left, right = comparison.op, comparison.left, comparison.right
+    if (
+        op == "<="
+        and variables(right)
+        and isinstance(left, Binary)
+        and (left.op, left.right) == ("+", Num(1))
+    ):
+        op, left = "<", left.left
     if RESULT in variables(right) or not variables(left):
-        op, left, right = {"<=": ">="}.get(op, op), right, left
+        op, left, right = {"<=": ">=", "<": ">"}.get(op, op), right, left
     return Binary(op, left, right)
+
+
+def _turning_points(condition: Expr, name: str) -> set[int]:
+    """Each value at which the truth of a linear condition may change, with its neighbours."""
+    points = set[int]()
+    for atom in atoms(condition):
+        assert isinstance(atom, Binary)
+        if (form := linear(Binary("-", atom.left, atom.right))) is None:
+            return set()
+        root = -form.constant // form.coefficients.get(name, 1)
+        points |= {root - 1, root, root + 1}
+    return points
+
+
+def _few_values(condition: Expr, name: str) -> set[int]:
+    """All around a short range to which the linear parts confine the variable."""
+    plain = conjoin(x for x in operands("and", condition) if _turning_points(x, name))
+    ends = sorted(_turning_points(plain, name))
+    if (
+        not ends
+        or ends[-1] - ends[0] > _FEW
+        or any(evaluate(plain, {name: ends[i]}) for i in (0, -1))
+    ):
+        return set()
+    return set(range(ends[0], ends[-1] + 1))
 
 
 def _as_ranges(condition: Expr) -> Expr | None:
     """The shortest form of a linear condition on one variable that is neither true nor false."""
     if len(names := variables(condition)) != 1:
         return None
-    (name,), points = names, set[int]()
-    for atom in atoms(condition):
-        assert isinstance(atom, Binary)
-        if (form := linear(Binary("-", atom.left, atom.right))) is None:
-            return None
-        root = -form.constant // form.coefficients.get(name, 1)
-        points |= {root - 1, root, root + 1}
+    (name,) = names
+    points = _turning_points(condition, name) or _few_values(condition, name)
+    if not points:
+        return None
     ordered, x = sorted(points), Var(name)
     runs = [
         (bool(holds), list(run))
@@ -131,4 +185,4 @@ def _as_ranges(condition: Expr) -> Expr | None:
     if not gaps or any(len(gap) > 1 for gap in gaps):
         return ranges
     holed = conjoin([*within(inside[0], inside[-1]), *(Binary("!=", x, Num(n)) for (n,) in gaps)])
-    return min(ranges, holed, key=lambda e: len(list(atoms(e))))
+    return min(ranges, holed, key=size)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from gen.infer import naming
-from gen.infer.conditions import Judge, atoms
+from gen.infer.conditions import Judge, atoms, size
 from gen.infer.runs import Sample, Samples
 from gen.ir.checks.tokens import is_guarded, required_tokens
 from gen.ir.expr import (
@@ -36,7 +36,7 @@ class Conjecture:
     when: Expr
     fact: Expr
     acquires: bool  # only then is it likely to hold of relaxed runs too
-    rank: tuple[int, int]  # its place among those of the atomic
+    refuted: bool = False
 
 
 def conjectures(
@@ -44,7 +44,7 @@ def conjectures(
 ) -> Iterator[Conjecture]:
     """The rows of `atomic` are the outcomes to speak of, and `samples` has the steps of each."""
     counts = [at_most(ZERO, Var(token)) for token in atomic.components]
-    for number, ((name, index), steps) in enumerate(samples.items()):
+    for (name, index), steps in samples.items():
         operation = atomic.operations[name]
         row, known = operation.rows[index], [*counts, operation.where]
         acquires = any(
@@ -55,7 +55,7 @@ def conjectures(
             true = all(evaluate(fact, {**step.values, **step.frame}) for step in steps)
             if true and not judge.entails(known, fact):
                 known.append(fact := judge.simplified(fact, counts))
-                yield Conjecture(atomic.name, name, row.when, fact, acquires, (number, len(known)))
+                yield Conjecture(atomic.name, name, row.when, fact, acquires)
 
 
 def _facts(
@@ -83,17 +83,22 @@ def _facts(
             yield from (tidy(total), tidy(negate(total)))
 
 
+def lemma_groups(chosen: Iterable[Conjecture]) -> list[list[Conjecture]]:
+    """Those about one outcome make one lemma."""
+    return [list(group) for _, group in groupby(chosen, lambda x: (x.atomic, x.at, x.when))]
+
+
 def with_lemmas(atomic: Atomic, chosen: Iterable[Conjecture], judge: Judge) -> Atomic:
     """One lemma for all the outcomes of an operation that have the same facts."""
     frames: dict[tuple[str, Expr], list[Expr]] = {}
-    own = (conjecture for conjecture in chosen if conjecture.atomic == atomic.name)
-    for (at, when), group in groupby(own, lambda x: (x.at, x.when)):
-        frames.setdefault((at, conjoin(x.fact for x in group)), []).append(when)
+    for group in lemma_groups(x for x in chosen if x.atomic == atomic.name):
+        frames.setdefault((group[0].at, conjoin(x.fact for x in group)), []).append(group[0].when)
     lemmas: dict[str, Lemma] = {}
     for (at, frame), cases in frames.items():
         operation = atomic.operations[at]
         enabled = [operation.where, disjoin(row.when for row in operation.rows)]
-        when = judge.simplified(conjoin([disjoin(cases), enabled[1]]), enabled[:1])
+        forms = [conjoin([disjoin(cases), enabled[1]]), disjoin(cases)]
+        when = min((judge.simplified(form, enabled[:1]) for form in forms), key=size)
         when = TRUE if judge.entails(enabled, when) else when
         name = naming.unused(f"{_gist(atomic, frame)}_at_{at}", lemmas)
         lemmas[name] = Lemma(name, at, when, frame, operation.span)

@@ -54,8 +54,8 @@ class Designer:
             balance.solve(paths, found)
             clash = any(overlap(x, y, self.judge) for x, y in combinations(found, 2))
             version = 2 if clash or self._needs_format_2 else 1
-            for absorbed, local in product(self._absorbed, (False, True)):
-                each = flow(found, paths, balance, absorbed)
+            for eager, absorbed, local in product((False, True), self._absorbed, (False, True)):
+                each = flow(found, paths, balance, absorbed, eager)
                 for atomic in self._placed(each, local) if each.sound or roles else ():
                     if (key := repr((atomic.components, atomic.operations))) not in seen:
                         seen.add(key)

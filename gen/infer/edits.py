@@ -46,7 +46,8 @@ class Edit:
         return replace(program, functions=functions)
 
     def _function(self, function: Function) -> Function:
-        inserted, addresses = (x.get(function.name, {}) for x in (self.inserted, self.addresses))
+        inserted = self.inserted.get(function.name, {})
+        addresses = self.addresses.get(function.name, {})
         if not inserted and not addresses:
             return function
         commands = list(subcommands(function.body))

@@ -10,6 +10,7 @@ from gen.infer.operations import Action, Outcome, Step, Trace
 from gen.infer.paths import Claim
 from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Expr, Num, variables
+from gen.ir.operations import Kind
 from gen.ir.spec import RESULT, Amounts
 from gen.prove.logic import ONE, ZERO, at_most, minus
 
@@ -37,14 +38,21 @@ class Flow:
 
 
 def flow(
-    actions: Sequence[Action], traces: Sequence[Trace], solved: Balance, absorbed: Collection[str]
+    actions: Sequence[Action],
+    traces: Sequence[Trace],
+    solved: Balance,
+    absorbed: Collection[str],
+    eager: bool,
 ) -> Flow:
-    """A thread that enters a stage leaves its `absorbed` tokens there, until it goes on."""
+    """A thread that enters a stage leaves its `absorbed` tokens there, until it goes on.
+
+    With `eager`, there is a stage wherever one operation always follows another.
+    """
     balance = Balance(solved.judge, dict(solved.gains))
     known = [trace for trace in traces if trace.history.atomic is not None] or traces
     pre = _preconditions(actions, known, balance)
     retries = _retries(traces, balance)
-    stages = list(_stages(actions, known, balance, pre, retries))
+    stages = list(_stages(actions, known, balance, pre, retries, eager))
     for stage in stages:
         entering = [x for x in stage.entries if x.action not in stage.actions]
         posts = [added(pre[x.action], balance.gains[x]) for x in entering]
@@ -90,7 +98,7 @@ def _preconditions(
 
 
 def _retries(traces: Sequence[Trace], balance: Balance) -> frozenset[Outcome]:
-    """Those that move no token and that no path goes on from without coming back."""
+    """The failed attempts: they move no token, and some path then tries again."""
     again, last = set[Outcome](), set[Outcome]()
     for trace in traces:
         outcomes = [step.outcome for step in trace.steps]
@@ -98,7 +106,10 @@ def _retries(traces: Sequence[Trace], balance: Balance) -> frozenset[Outcome]:
             repeated = any(later.action is outcome.action for later in outcomes[index + 1 :])
             if repeated or not trace.history.path.stopped:
                 (again if repeated else last).add(outcome)
-    return frozenset(outcome for outcome in again - last if not balance.gains[outcome])
+    idle = (outcome for outcome in again if not balance.gains[outcome])
+    return frozenset(
+        x for x in idle if x not in last or any(balance.gains[y] for y in x.action.outcomes)
+    )
 
 
 def _stages(
@@ -107,6 +118,7 @@ def _stages(
     balance: Balance,
     pre: Mapping[Action, Amounts],
     retries: frozenset[Outcome],
+    eager: bool,
 ) -> Iterator[Stage]:
     first = {trace.steps[0].outcome.action for trace in traces if trace.steps}
     before: dict[Action, dict[Outcome, None]] = {action: {} for action in actions}
@@ -127,10 +139,14 @@ def _stages(
     def needs_token(action: Action) -> bool:
         """Unless its own result tells it all that it relies on."""
         entries = [x for x in before[action] if x.action is not action]
-        effects = [(balance.gains[x], after[x]) for x in action.outcomes]
-        blind = all(effect == effects[0] for effect in effects)
-        if (guarded and not pre[action]) or any(x.writes and x not in retries for x in entries):
+        gains = [balance.gains[outcome] for outcome in action.outcomes]
+        if eager or (guarded and not pre[action]):
             return True
+        if any(gain != gains[0] for gain in gains):
+            return False
+        if any(outcome.writes and outcome not in retries for outcome in entries):
+            return True
+        blind = len(gains) == 1 and (action.kind is not Kind.READ or action.op.code.mode.acquires)
         return blind and any(map(_decides, entries))
 
     groups: list[list[Action]] = []

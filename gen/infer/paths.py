@@ -21,7 +21,7 @@ from gen.ir.project import Project
 from gen.ir.walk import subcommands
 from gen.lemmas.abstraction.formulas import pinned
 from gen.prove.logic import ZERO, equals, from_form, larger, simplified
-from gen.prove.substitution import Values, as_argument, expression, instantiate
+from gen.prove.substitution import Values, argument, as_argument, expression, instantiate
 
 MAX_PATHS = 200
 _TURNS, _COUNTED_TURNS = 2, 16
@@ -200,7 +200,9 @@ class _Walker:
             case c.Fork():
                 return self._fork(done, command, scope)
             case c.Call():
-                return self._call(path, command, [value(e) for e in command.arguments])
+                return self._call(path, command, [value(e) for e in command.arguments], scope)
+            case c.Have(creates=True):
+                return [replace(path, value=Var(self.fresh("ghost")))]
             case c.Have():
                 lent = self._claims(done, command.assertion, scope, taken=True)
                 return [x for p in lent for x in self._claims(p, command.assertion, scope, False)]
@@ -268,13 +270,12 @@ class _Walker:
                 self.finished += self.run(start, fork.body, scope)
         return self._claims(path, fork.takes, scope, taken=True)
 
-    def _call(self, path: Path, call: c.Call, arguments: list[Expr]) -> list[Path]:
+    def _call(self, path: Path, call: c.Call, arguments: list[Expr], scope: Scope) -> list[Path]:
         callee, result = self.project.functions[call.function], Var(self.fresh("result"))
         values = {p.name: as_argument(replace(p, name=self.fresh(p.name))) for p in callee.given}
+        unknown = frozenset(x.name for x in values.values() if isinstance(x, Var))
+        values |= {name: argument(given, scope) for name, given in call.instances.items()}
         values |= {**dict(zip(callee.params, arguments, strict=False)), RESULT: result}
-        unknown = frozenset(x.name for x in values.values() if isinstance(x, Var)) - {
-            name for e in arguments for name in variables(e)
-        }
         paid = self._each(
             path, instantiate(callee.requires, values, self.fresh), _Mode(True, unknown)
         )
@@ -365,12 +366,14 @@ class _Walker:
                 address = path.place(address)
                 break
         amount = substitute(amount, path.aliases)
+        sealing = mode.taken and all(path.place(claim.address) != address for claim in held)
         path = path.then(Claim(address, protocol.atomic, token, amount, mode.taken, mode.shared))
-        for clause in protocol.clauses:
-            if token and clause.token == token and not mode.taken and mode.depth < _DEPTH:
+        # A new location takes in its clauses, and a token shows what it shares.
+        inner = replace(mode, shared=True, depth=mode.depth + 1)
+        for clause in protocol.clauses if mode.depth < _DEPTH else ():
+            if sealing or (token and clause.token == token and not mode.taken):
                 resource = instantiate(clause.resource, values, self.fresh)
-                inner = replace(mode, shared=True, depth=mode.depth + 1)
-                return self._each(path, resource, inner)[:1] or [path]
+                path = next(iter(self._each(path, resource, inner)), path)
         return [path]
 
 

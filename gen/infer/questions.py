@@ -11,21 +11,28 @@ from gen.lemmas.bounded.counterexample import Counterexample, refute
 from gen.lemmas.bounded.query import Goal, against
 from gen.lemmas.bounded.search import quickly_found
 
-_SHORT_TRACE = 5
+_SHORT_TRACE = 6
 
 
 @dataclass(frozen=True)
 class Questions:
-    """What one round of the search does not prove counts as false."""
-
     form: Consistency
     timeout: float
 
+    def refuted(self, atomic: Atomic, lemma: Lemma) -> bool:
+        """By a short search, which costs less than starting z3."""
+        return quickly_found(against(atomic, self.form, Goal(lemma.at, lemma)), _SHORT_TRACE)
+
     def holds(self, atomic: Atomic, lemma: Lemma) -> bool:
-        return self._proved(atomic, Goal(lemma.at, lemma))
+        with Prover(self.form != "paper", self.timeout) as prover:
+            return isinstance(prover.try_hard(atomic, Goal(lemma.at, lemma)), Proved)
 
     def sufficient(self, atomic: Atomic, operation: str) -> bool:
-        return self._proved(atomic, Goal(operation))
+        """Only briefly: more rows cost less than a hard proof."""
+        if quickly_found(against(atomic, self.form, Goal(operation)), _SHORT_TRACE):
+            return False
+        with Prover(self.form != "paper", self.timeout) as prover:
+            return isinstance(prover.try_briefly(atomic, Goal(operation)), Proved)
 
     def uncovered_result(self, atomic: Atomic, operation: str) -> Mapping[str, int] | None:
         """With its parameters, a result that the operation can give and that has no row."""
@@ -33,9 +40,3 @@ class Questions:
         if not isinstance(found, Counterexample):
             return None
         return found.trace.events[found.trace.subject].step.values
-
-    def _proved(self, atomic: Atomic, goal: Goal) -> bool:
-        if quickly_found(against(atomic, self.form, goal), _SHORT_TRACE):
-            return False
-        with Prover(self.form != "paper", self.timeout) as prover:
-            return isinstance(prover.try_briefly(atomic, goal), Proved)

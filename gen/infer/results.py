@@ -6,11 +6,12 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from gen.infer.conditions import Judge
+from gen.infer.conditions import Judge, size
 from gen.infer.questions import Questions
 from gen.infer.runs import Sample, Samples
-from gen.ir.expr import FALSE, TRUE, Binary, Expr, Num, Var, conjoin, disjoin, evaluate
+from gen.ir.expr import FALSE, Binary, Expr, Num, Var, conjoin, disjoin, evaluate, negate
 from gen.ir.spec import RESULT, Atomic, Operation, Row
+from gen.lemmas.abstraction.formulas import subterms
 from gen.prove.logic import ZERO, at_most, equals
 
 _LISTED = 6  # results, or gaps between them
@@ -56,7 +57,10 @@ def _guesses(operation: Operation, steps: Sequence[Sample]) -> Iterator[Expr]:
     if seen == early and len(seen) <= _LISTED:
         yield disjoin(equals(_V, Num(value)) for value in seen)
     elif stride > 1:
-        yield equals(Binary("%", _V, Num(stride)), Num(seen[0] % stride))
+        # Division is slow in Coq, so this is stated only where the code has some already.
+        tests = (part for row in operation.rows for part in subterms(row.when))
+        if any(isinstance(part, Binary) and part.op in "%&" for part in tests):
+            yield equals(Binary("%", _V, Num(stride)), Num(seen[0] % stride))
     elif early[-1] - early[0] < len(early) + _LISTED:
         gaps = (value for value in range(early[0], early[-1]) if value not in seen)
         yield from (Binary("!=", _V, Num(value)) for value in gaps)
@@ -79,11 +83,10 @@ def _rows(operation: Operation, limits: Sequence[Expr], judge: Judge) -> Iterato
     ]
     for post in posts:
         cases = disjoin(row.when for row in operation.rows if row.post == post)
-        amounts = (at_most(ZERO, amount) for amount in post.values())
-        when = narrowed(operation, TRUE if len(posts) == 1 else cases, [*limits, *amounts], judge)
-        if when != FALSE:
+        others = negate(disjoin(row.when for row in operation.rows if row.post != post))
+        bounded = [*limits, *(at_most(ZERO, amount) for amount in post.values())]
+        forms = (
+            judge.simplified(conjoin([x, *bounded]), [operation.where]) for x in (cases, others)
+        )
+        if (when := min(forms, key=size)) != FALSE:
             yield Row(when, post, operation.span)
-
-
-def narrowed(operation: Operation, when: Expr, limits: Sequence[Expr], judge: Judge) -> Expr:
-    return judge.simplified(conjoin([when, *limits]), [operation.where])

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
+from math import inf
 
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.frontend.loading import Unbound
@@ -17,7 +19,8 @@ from gen.infer.designs import Design, Designer
 from gen.infer.histories import History, histories
 from gen.infer.paths import paths
 from gen.infer.questions import Questions
-from gen.infer.trials import Score, Trials
+from gen.infer.selection import Conjectures, Selector
+from gen.infer.trials import Trials
 from gen.infer.vocabulary import stand_in
 from gen.ir import commands as c
 from gen.ir.checks.program import may_be
@@ -43,8 +46,7 @@ class _Candidate:
 
     atomic: Atomic
     format: int
-    true: tuple[Conjecture, ...] = ()
-    false: tuple[Conjecture, ...] = ()  # they hold only of sequential runs
+    conjectures: tuple[Conjecture, ...]
 
 
 Choice = Mapping[str, _Candidate]
@@ -74,19 +76,32 @@ class _Search:
         for name, atomic in self.spec.atomics.items():
             if name not in chosen and "lemmas" in atomic.missing and atomic.counted:
                 chosen[name] = self._with_conjectures(atomic, atomic, runs.run(atomic), 1)
-        score = self.trials.score(self._bind(chosen, _true(chosen)))
+        best = self._selector(chosen).select(_conjectures(chosen), inf)
+        assert best is not None
         for name, stream in streams.items():
-            while score.failures and (candidate := next(stream, None)):
+            while best.score.failures and (candidate := next(stream, None)):
                 other = {**chosen, name: candidate}
-                try:
-                    found = self.trials.score(self._bind(other, _true(other)))
-                except InputError:  # such as a local token that goes to another thread
-                    continue
-                if len(found.failures) < len(score.failures):
-                    chosen, score = other, found
-        return self._bind(chosen, self._needed(chosen, score))
+                with suppress(InputError):  # such as a local token that goes to another thread
+                    found = self._selector(other).select(
+                        _conjectures(other), len(best.score.failures)
+                    )
+                    chosen, best = (other, found) if found else (chosen, best)
+        return self._bind(chosen, self._selector(chosen).explain(_conjectures(chosen), best))
 
-    def _bind(self, chosen: Choice, lemmas: Sequence[Conjecture]) -> Project:
+    def _selector(self, chosen: Choice) -> Selector:
+        questions = self._questions(max(candidate.format for candidate in chosen.values()))
+
+        def holds(group: Conjectures, earlier: Conjectures) -> bool:
+            atomic = with_lemmas(chosen[group[0].atomic].atomic, [*earlier, *group], self.judge)
+            return questions.holds(atomic, list(atomic.lemmas.values())[-1])
+
+        return Selector(
+            lambda lemmas: self.trials.score(self._bind(chosen, lemmas)),
+            lambda lemmas: self.trials.score(self._bind(chosen, lemmas), self._accessing),
+            holds,
+        )
+
+    def _bind(self, chosen: Choice, lemmas: Conjectures) -> Project:
         spec = self._spec(max(candidate.format for candidate in chosen.values()))
         atomics = {**spec.atomics}
         for name, candidate in chosen.items():
@@ -95,22 +110,6 @@ class _Search:
 
     def _spec(self, version: int) -> Spec:
         return self.spec
-
-    def _needed(self, chosen: Choice, score: Score) -> list[Conjecture]:
-        """As few as do as well. Where only a false lemma helps, its refutation says why."""
-        order = [x for candidate in chosen.values() for x in (*candidate.true, *candidate.false)]
-        kept, false = _true(chosen), [x for each in chosen.values() for x in each.false]
-        if score.failures and false:
-            hopeful = self.trials.score(self._bind(chosen, _ordered(order)))
-            kept += false * (len(hopeful.failures) < len(score.failures))
-        goal = self.trials.score(self._bind(chosen, _ordered(kept)), self._accessing)
-        for spare in sorted(kept, key=lambda x: (x not in false, x.acquires)):
-            fewer = [x for x in kept if x != spare]
-            if (
-                found := self.trials.score(self._bind(chosen, _ordered(fewer)), self._accessing)
-            ) <= goal:
-                kept, goal = fewer, found
-        return _ordered(kept)
 
     @cached_property
     def _accessing(self) -> list[str]:
@@ -181,24 +180,16 @@ class _Search:
     ) -> _Candidate:
         questions = self._questions(version)
 
-        def holds(conjecture: Conjecture) -> bool:
+        def tried(conjecture: Conjecture) -> Conjecture:
             (lemma,) = with_lemmas(atomic, [conjecture], self.judge).lemmas.values()
-            return questions.holds(atomic, lemma)
+            return replace(conjecture, refuted=questions.refuted(atomic, lemma))
 
-        found = {
-            x: holds(x)
-            for x in conjectures(outcomes, samples, self._clauses(atomic.name), self.judge)
-        }
-        true, false = (tuple(x for x in found if found[x] == side) for side in (True, False))
-        return _Candidate(atomic, version, true, false)
+        found = conjectures(outcomes, samples, self._clauses(atomic.name), self.judge)
+        return _Candidate(atomic, version, tuple(map(tried, found)))
 
     def _questions(self, version: int) -> Questions:
         return Questions(self._spec(version).consistency, self.timeout)
 
 
-def _true(chosen: Choice) -> list[Conjecture]:
-    return [conjecture for candidate in chosen.values() for conjecture in candidate.true]
-
-
-def _ordered(found: Sequence[Conjecture]) -> list[Conjecture]:
-    return sorted(found, key=lambda x: x.rank)
+def _conjectures(chosen: Choice) -> list[Conjecture]:
+    return [conjecture for candidate in chosen.values() for conjecture in candidate.conjectures]

@@ -81,7 +81,7 @@ def _partner(path: Path, index: int) -> Expr | None:
     nearest = (*before, *after) if fence.site.op.code.mode.acquires else (*after, *before)
     accesses = (e for e in nearest if isinstance(e, Access) and not _is_unplaced(e.site))
     claims = sorted((e for e in before if isinstance(e, Claim)), key=lambda e: e.token is None)
-    return next((event.address for event in (*accesses, *claims)), None)
+    return next((e.address for e in accesses), claims[0].address if claims else None)
 
 
 class _Cells:
@@ -94,7 +94,11 @@ class _Cells:
         self._open = list(stand_ins)
         self._sizes = {name: len(atomic.cells) or 1 for name, atomic in sketch.atomics.items()}
         for history in (history for path in everywhere for history in histories(path)):
-            if history.atomic in stand_ins and not stand_ins[history.atomic].cells:
+            if (
+                history.atomic
+                and history.atomic in stand_ins
+                and not stand_ins[history.atomic].cells
+            ):
                 cells = (history.cell(access) + 1 for access in history.accesses)
                 self._sizes[history.atomic] = max([self._sizes[history.atomic], *cells])
 
