@@ -29,7 +29,8 @@ from gen.ir.walk import subcommands
 from gen.solver import Session
 
 MAX_IMPORT_DEPTH = 50
-PROGRAM_SUFFIXES = (".tied",)
+SOURCE_SUFFIXES = (".rs", ".c", ".contracts")
+PROGRAM_SUFFIXES = (".tied", *SOURCE_SUFFIXES)
 
 _RESERVED_STEMS = ("theories", "_coqproject", "makefile", "makefile.conf")
 """What an output folder holds beside the projects' folders."""
@@ -49,6 +50,10 @@ def load_projects(paths: Iterable[str | os.PathLike[str]]) -> list[Project]:
 
 
 def read_draft(path: str, named_at: Span | None = None) -> Draft:
+    if PurePath(path).suffix.lower() in SOURCE_SUFFIXES:
+        from gen.frontend.annotated.load import read_annotated  # it is slow to import
+
+        return read_annotated(path, named_at)
     return Draft.read(read_source(path, named_at))
 
 

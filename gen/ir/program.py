@@ -85,6 +85,7 @@ class Program:
     functions: Mapping[str, Function]
     definitions: tuple[Predicate | Protocol, ...] = ()  # once checked, each after those it uses
     included: tuple[Source, ...] = ()  # the other files that its spans lie in
+    assumptions: tuple[str, ...] = ()  # what its front end takes on trust
 
     @cached_property
     def predicates(self) -> Mapping[str, Predicate]:

@@ -73,7 +73,8 @@ def assemble(
             found.warning(proof.span, f"there is no obligation `{name}`{suggestion(name, known)}")
     found.raise_errors()
     obligations = tuple(_override(o, manual.proofs) for o in generated)
-    assumptions = tuple(a for part in staged for a in part.assumptions)
+    assumptions = project.program.assumptions if project.program else ()
+    assumptions += tuple(a for part in staged for a in part.assumptions)
     program = [project.program.source, *project.program.included] if project.program else []
     spans = {key: span for d in imports for key, span in d.proof_spans.items()}
     spans |= {o.key: manual.proofs[o.name].span for o in generated if o.name in manual.proofs}

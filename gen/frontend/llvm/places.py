@@ -60,7 +60,12 @@ class Places:
         return self._scopes[table, number]
 
     def _file(self, node: Node) -> tuple[Source, bool]:
-        path = os.path.join(node.text("directory"), node.text("filename"))
+        return self._opened(os.path.join(node.text("directory"), node.text("filename")))
+
+    def source(self, path: str) -> Source:
+        return self._opened(path)[0]
+
+    def _opened(self, path: str) -> tuple[Source, bool]:
         if path not in self._files:
             real = os.path.realpath(path)
             if real not in self._files:

@@ -16,7 +16,8 @@ class Invalid(Exception):
     """LLVM's message about a text that is no valid IR."""
 
 
-def prepare(text: str) -> str:
+def prepare(text: str, registers: bool = True) -> str:
+    """Without `registers`, no pass runs."""
     import llvmlite.binding as llvm
 
     text = rewrites.drop_hints(text)
@@ -30,6 +31,8 @@ def prepare(text: str) -> str:
         module.verify()
     except RuntimeError as error:
         raise Invalid(str(error)) from None
+    if not registers:
+        return str(module)
     llvm.initialize_native_target()
     machine = llvm.Target.from_default_triple().create_target_machine()
     passes = llvm.create_new_module_pass_manager()

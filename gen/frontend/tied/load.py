@@ -30,6 +30,9 @@ class Draft:
     source: Source
     declarations: tuple[s.Declaration, ...]
     errors: tuple[Diagnostic, ...]  # of syntax; they are reported with those of the next pass
+    lowered: Source | None = None  # the text that was read, if it was made from Rust or C
+    included: tuple[Source, ...] = ()
+    assumptions: tuple[str, ...] = ()
 
     @staticmethod
     def read(source: Source) -> Draft:
@@ -61,7 +64,7 @@ class Draft:
     ) -> Program:
         """The input of `gen.ir.checks.program.checked`. Whatever has an error is stood in for."""
         diagnostics.items += self.errors
-        env = headers.environment(self.source, atomics, imports, diagnostics)
+        env = headers.environment(self.lowered or self.source, atomics, imports, diagnostics)
         definitions: list[Predicate | Protocol] = []
         functions = {}
         for written in headers.declare(self.declarations, imports, env):
@@ -71,7 +74,8 @@ class Draft:
                 definitions.append(bodies.protocol(written, env))
             elif isinstance(written, s.Function):
                 functions[written.name.text] = bodies.function(written, env)
-        return Program(self.source, functions, (*definitions, *env.lifted))
+        declared = (*definitions, *env.lifted)
+        return Program(self.source, functions, declared, self.included, self.assumptions)
 
 
 def parse_closed(source: Source) -> Program:

@@ -46,9 +46,15 @@ def find_clang() -> str:
     raise ToolchainError("C and C++ need `clang`, version 14 or later, which is not on the PATH")
 
 
-def compile_c(source: Source, cxx: bool, defines: Sequence[str], includes: Sequence[str]) -> str:
+def compile_c(
+    source: Source,
+    cxx: bool,
+    defines: Sequence[str],
+    includes: Sequence[str],
+    more: Sequence[str] = (),
+) -> str:
     """Raises `InputError` with the compiler's message."""
-    flags = [*(_CXX if cxx else _C), "-idirafter", str(HERE / "include")]
+    flags = [*(_CXX if cxx else _C), *more, "-idirafter", str(HERE / "include")]
     flags += (word for name in defines for word in ("-D", name))
     flags += (word for folder in includes for word in ("-I", folder))
     path = os.path.join(os.curdir, source.path) if source.path[0] in "-@" else source.path

@@ -29,17 +29,17 @@ def read_ir(source: Source) -> Compiled:
     strict = "language: DW_LANG_C" in source.text
     if shutil.which("clang"):
         return _link(source, source.text, strict)
-    return read_modules(source, [source.text], "main", _dialect(strict))
+    return read_modules(source, [source.text], "main", dialect(strict))
 
 
 def _link(source: Source, module: str, strict: bool) -> Compiled:
-    subject = read_modules(source, [module, runtime()], "__tiedgen_main", _dialect(strict))
+    subject = read_modules(source, [module, runtime()], "__tiedgen_main", dialect(strict))
     if "main" not in subject.roots[0].code.entries:
         raise InputError(Diagnostic(source.span(), "there is no function `main` to start at"))
     return replace(subject, detaches=bool(_DETACHES.search(module)))
 
 
-def _dialect(strict: bool) -> Dialect:
+def dialect(strict: bool) -> Dialect:
     return Dialect(symbols.substitute, symbols.display, _is_library, strict)
 
 

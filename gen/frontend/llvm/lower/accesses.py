@@ -12,7 +12,7 @@ from gen.ir.flat.code import Access, Assign, Branch, Fence, Head, Iterate, Jump
 from gen.ir.flat.values import Value
 from gen.ir.operations import Kind, Mode
 
-_MODES = {
+MODES = {
     "unordered": Mode.RLX,
     "monotonic": Mode.RLX,
     "acquire": Mode.ACQ,
@@ -20,7 +20,7 @@ _MODES = {
     "acq_rel": Mode.ACQREL,
     "seq_cst": Mode.SC,
 }
-_KINDS = {"xchg": Kind.XCHG, "add": Kind.FAA, "and": Kind.AND, "or": Kind.OR, "xor": Kind.XOR}
+KINDS = {"xchg": Kind.XCHG, "add": Kind.FAA, "and": Kind.AND, "or": Kind.OR, "xor": Kind.XOR}
 
 
 def load(body: Body, name: str, operation: Operation) -> list[Value]:
@@ -53,7 +53,7 @@ def compare_exchange(body: Body, operation: Operation) -> list[Value]:
     address, expected, new = (body.hold(body.one(operand)) for operand in operation.operands)
     mode, failure, weak = (
         _mode(operation),
-        _MODES[operation.orderings[1]],
+        MODES[operation.orderings[1]],
         "weak" in operation.words,
     )
     size = _size(operation.operands[1].type)
@@ -67,8 +67,8 @@ def update(body: Body, operation: Operation) -> Value:
     size = _size(operation.type)
     if name == "sub":
         name, operand = "add", wrap(term("-", 0, operand), bits)
-    if name in _KINDS:
-        return body.compute(Access((address, operand), _KINDS[name], mode, size=size))
+    if name in KINDS:
+        return body.compute(Access((address, operand), KINDS[name], mode, size=size))
     # A failed attempt is only a relaxed read, which adds no behaviour to the one that succeeds.
     counter = body.compute(Assign((0,)))
     head = body.emit(Head(counter=number(counter)))
@@ -100,7 +100,7 @@ def _updated(name: str, bits: int, old: Value, operand: Value) -> Value:
 def _mode(operation: Operation) -> Mode:
     if "singlethread" in operation.words:
         raise Unmodelled("an access that is atomic only within its thread")
-    return _MODES[operation.orderings[0]] if operation.orderings else Mode.NA
+    return MODES[operation.orderings[0]] if operation.orderings else Mode.NA
 
 
 def _size(scalar: Type) -> int:

@@ -42,14 +42,14 @@ def compile_rust(path: str, test: str | None = None) -> tuple[list[str], str]:
     if package:
         build = cargo.build(path, rustc, flags, tests=test is not None)
     else:
-        build = cargo.Build({path: _compile_file(path, rustc, flags, test is not None)}, [])
+        build = cargo.Build({path: compile_file(path, rustc, flags, test is not None)}, [])
     crate, start = (
         _main(path, build.programs) if test is None else _test(path, build.programs, test)
     )
     return link([crate, *build.libraries], std.module, Libraries(rustc.libraries), start), ENTRY
 
 
-def _compile_file(path: str, rustc: Rustc, flags: Sequence[str], tests: bool) -> str:
+def compile_file(path: str, rustc: Rustc, flags: Sequence[str], tests: bool) -> str:
     name = re.sub(r"\W", "_", Path(path).stem, flags=re.ASCII)
     name += "_" * (name in ("std", "core", "alloc", "test"))
     attempts = []

@@ -11,6 +11,7 @@ from gen.frontend.llvm.syntax.cursor import unquote
 _FIELD = re.compile(r'(\w+): ("[^"]*"|[^,()]*)')
 _KIND = re.compile(r"(?:distinct )?!(\w*)")
 _REFERENCE = re.compile(r"!(\d+)")
+_ENTRY = re.compile(r"!(\d+)|null")
 
 
 class Node(NamedTuple):
@@ -38,6 +39,11 @@ class Node(NamedTuple):
     def child(self, key: str) -> Node:
         return self.table[self.reference(key)]
 
+    def entries(self) -> list[Node]:
+        """Of a list, with an empty node for each `null`."""
+        listed = _ENTRY.findall(self.fields.get("entries", ""))
+        return [self.table[int(number) if number else None] for number in listed]
+
     def children(self, key: str) -> list[Node]:
         return [self.table[number] for number in self.child(key).members]
 
@@ -56,5 +62,6 @@ class Metadata:
             if (kind := _KIND.match(body)) and kind[1]:
                 self._nodes[number] = Node(self, kind[1], dict(_FIELD.findall(body)))
             else:
-                self._nodes[number] = Node(self, "", {}, tuple(map(int, _REFERENCE.findall(body))))
+                members = tuple(map(int, _REFERENCE.findall(body)))
+                self._nodes[number] = Node(self, "", {"entries": body}, members)
         return self._nodes[number]

@@ -16,7 +16,7 @@ from gen.base.source import Span
 from gen.frontend.tied.resolve.scope import Environment, Label, Scope
 from gen.ir import commands as c
 from gen.ir.assertions import Assertion, Param
-from gen.ir.expr import Binary, Expr, Num, Var
+from gen.ir.expr import Binary, Expr, Num, Var, variables
 from gen.ir.walk import subcommands
 
 _SHORT = 6  # so few commands may be written twice
@@ -136,7 +136,8 @@ class Jumps:
         exits = list(filter(None, ends(turn)))
         labels = list(dict.fromkeys(jump.label for jump in exits))
         which = _Outcome(self.fresh("exit") if len(labels) > 1 else None, span)
-        value = self._outcome(exits, span)
+        fixed = _fixed(turn)
+        value = self._outcome(exits, fixed, span)
 
         def leave(end: c.Command | Jump) -> Flow:
             if not isinstance(end, Jump):
@@ -152,7 +153,7 @@ class Jumps:
         taken, result = self.fresh("exit"), self.fresh("value")
         steps = [*which.allocate(), *value.allocate(), (None, loop, span)]
         steps += which.collect(taken) + value.collect(result)
-        onwards = [_resumed(target, exits, result) for target in labels]
+        onwards = [_resumed(target, exits, fixed, result) for target in labels]
         return self.land(label, self.sequence(steps, _select(taken, onwards, span)))
 
     def _let(self, name: str | None, first: Flow, body: Flow, span: Span) -> Flow:
@@ -178,7 +179,8 @@ class Jumps:
         first = _replace_ends(first, as_jump)
         exits = list(filter(None, ends(first)))
         labels = list(dict.fromkeys(jump.label for jump in exits))
-        value = self._outcome(exits, span)
+        fixed = _fixed(first)
+        value = self._outcome(exits, fixed, span)
 
         def report(end: c.Command | Jump) -> Flow:
             assert isinstance(end, Jump)
@@ -186,7 +188,7 @@ class Jumps:
             return self.sequence(value.store(end.value, end), number)
 
         def onwards(label: Label) -> Flow:
-            jump = _resumed(label, exits, result)
+            jump = _resumed(label, exits, fixed, result)
             if label is not own:
                 return jump
             return _followed(name, c.Ret(jump.value, span=span), body, span)
@@ -195,8 +197,8 @@ class Jumps:
         rest = _select(status, list(map(onwards, labels)), span)
         return self.sequence(steps + value.collect(result), rest)
 
-    def _outcome(self, exits: Sequence[Jump], span: Span) -> _Outcome:
-        needed = {jump.label for jump in exits if _constant(jump.label, exits) is None}
+    def _outcome(self, exits: Sequence[Jump], fixed: dict[Label, Expr], span: Span) -> _Outcome:
+        needed = {jump.label for jump in exits if jump.label not in fixed}
         return _Outcome(self.fresh("outcome") if needed else None, span, frozenset(needed))
 
 
@@ -224,15 +226,21 @@ class _Outcome:
         return [(name, c.Load(cell, span=span), span), (None, c.Free(cell, span=span), span)]
 
 
-def _constant(label: Label, exits: Sequence[Jump]) -> Num | None:
-    """The value of all the jumps to the label, if it is one number."""
-    first, *others = {jump.value for jump in exits if jump.label is label}
-    return first if isinstance(first, Num) and not others else None
+def _fixed(flow: Flow) -> dict[Label, Expr]:
+    """The labels to which all jumps carry one value, which is known before the flow runs."""
+    values: dict[Label, set[Expr]] = {}
+    for jump in filter(None, ends(flow)):
+        values.setdefault(jump.label, set()).add(jump.value)
+    single, inner = (
+        ((label, xs.pop()) for label, xs in values.items() if len(xs) == 1),
+        {*_bound(flow)},
+    )
+    return {label: value for label, value in single if inner.isdisjoint(variables(value))}
 
 
-def _resumed(label: Label, exits: Sequence[Jump], result: str) -> Jump:
+def _resumed(label: Label, exits: Sequence[Jump], fixed: dict[Label, Expr], result: str) -> Jump:
     span = next(jump.span for jump in exits if jump.label is label)
-    return Jump(label, _constant(label, exits) or Var(result), span)
+    return Jump(label, fixed.get(label, Var(result)), span)
 
 
 def _select(name: str, flows: Sequence[Flow], span: Span) -> Flow:

@@ -1,0 +1,1 @@
+"""Annotated Rust and C, as a `.tied` program."""

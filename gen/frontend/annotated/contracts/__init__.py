@@ -1,0 +1,1 @@
+"""The annotations of Rust and C: finding them, and putting them in terms of cells."""

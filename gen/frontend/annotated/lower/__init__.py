@@ -1,0 +1,1 @@
+"""From LLVM IR to the statements of a `.tied` function, by running it on symbols."""

@@ -1,0 +1,166 @@
+"""LLVM's intrinsics, and the functions of the C library and of Rust's runtime."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from gen.frontend.annotated.layouts import MAX_CELLS, WORD, Refused
+from gen.frontend.annotated.lower import memory
+from gen.frontend.annotated.lower.context import Context
+from gen.frontend.annotated.lower.integers import negation
+from gen.frontend.annotated.lower.paths import Path
+from gen.frontend.annotated.lower.values import (
+    ZERO,
+    Block,
+    Code,
+    Piece,
+    Pointer,
+    Reference,
+    Undefined,
+    Value,
+    parts,
+)
+from gen.frontend.annotated.text import Branch, Line
+from gen.frontend.llvm.syntax.model import Operation
+from gen.ir.expr import FALSE, Num
+
+DROP_PAYLOAD = "__tiedgen_drop_payload"
+DROPS = " |-> _ /* for its destructor */"
+
+_WITHOUT_EFFECT = re.compile(
+    r"llvm\.(donothing|sideeffect|prefetch|experimental\.noalias|x86\.sse2\.pause|aarch64\.isb|dbg\.).*"
+    r"|__rust_no_alloc_shim_is_unstable_v2|__tiedgen_rust_(observe_\w+|\w+_observed)|sched_yield|thrd_yield"
+    r"|tiedgen_std::threads::(yield_now|sleep)|u?sleep"
+)
+_STOPS = re.compile(r"llvm\.trap|(std::process::)?(abort|exit)|_[Ee]xit|quick_exit")
+_PRINTS = re.compile(r"std::io::stdio::_e?print|f?printf|f?puts|putchar|fflush")
+_OVERFLOW = re.compile(r"llvm\.([su])(add|sub|mul)\.with\.overflow\..*")
+_PLAIN_FORMAT = re.compile(r"core::fmt::num::.*|.*\b(bool|char|str)\b.*::fmt")
+
+
+def is_built_in(name: str) -> bool:
+    """Whether a call is lowered here even though the function has a body."""
+    return any(pattern.fullmatch(name) for pattern in (_WITHOUT_EFFECT, _STOPS, _PRINTS))
+
+
+def external(
+    context: Context, path: Path, name: str, call: Operation, arguments: Sequence[Value]
+) -> list[Value]:
+    if _STOPS.fullmatch(name):
+        raise path.stop()
+    if _PRINTS.fullmatch(name):
+        _print(context, path, arguments)
+        return [Undefined()] * len(call.type.leaves)
+    if found := _OVERFLOW.fullmatch(name):
+        a, b = map(memory.number, arguments)
+        return [*path.facts.exact(found[2], a, b, call.operands[1].type.bits, found[1] == "s")]
+    match re.sub(r"(?<=.)(\.inline)?(\.[ip]\d+)*$", "", name), arguments:
+        case "llvm.expect", [value, _]:
+            return [value]
+        case "llvm.assume" | "__tiedgen_assume", [condition]:
+            path.exclude(path.facts.related("==", memory.number(condition), ZERO))
+        case "llvm.lifetime.start", [*_, Reference(block)]:
+            memory.release(path, block)
+            path.change(block, dead=False, real=None)
+        case "llvm.lifetime.end", [*_, Reference(block)]:
+            memory.release(path, block)
+        case "llvm.memcpy" | "llvm.memmove", [target, source, size, _]:
+            if count := _size(size):
+                memory.write(path, target, count, memory.read(path, source, count))
+        case "llvm.memset", [target, Num(byte), size, _]:
+            memory.write(path, target, _size(size), _filled(byte, _size(size)))
+        case "llvm.umax" | "llvm.umin" | "llvm.ctpop", [Num(), *rest] if all(
+            isinstance(y, Num) for y in rest
+        ):
+            numbers = [e.value % (1 << call.type.bits) for e in arguments if isinstance(e, Num)]
+            return [
+                Num(
+                    numbers[0].bit_count() if not rest else (max if "max" in name else min)(numbers)
+                )
+            ]
+        case "malloc" | "__rust_alloc", [size, *_]:
+            return [_allocate(context, path, _size(size), zeroed=False)]
+        case "__rust_alloc_zeroed", [size, _]:
+            return [_allocate(context, path, _size(size), zeroed=True)]
+        case "calloc", [count_, size]:
+            return [_allocate(context, path, _size(count_) * _size(size), zeroed=True)]
+        case "free", [pointer]:
+            _free_unless_null(context, path, pointer)
+        case "__rust_dealloc", [pointer, size, _]:
+            _free(context, path, pointer, _size(size))
+        case _ if name == DROP_PAYLOAD:
+            _drop_payload(path, arguments[0])
+        case _ if not _WITHOUT_EFFECT.fullmatch(name):
+            raise Refused(f"a call of `{name}`, whose code is not in sight")
+    return [ZERO] * len(call.type.leaves)
+
+
+def _size(value: Value) -> int:
+    if not isinstance(value, Num):
+        raise Refused("a block whose size is not a constant")
+    if not 0 <= value.value <= MAX_CELLS * 2 * WORD:
+        raise Refused(f"a value of more than {MAX_CELLS} scalars")
+    return value.value
+
+
+def _filled(byte: int, size: int) -> memory.Pieces:
+    return [(0, Piece(size, Num(int.from_bytes(bytes([byte % 256]) * size, "little"))))] * bool(
+        size
+    )
+
+
+def _allocate(context: Context, path: Path, size: int, zeroed: bool) -> Value:
+    plumbing = context.is_plumbing(path.frame.function)
+    context.trusted |= set() if plumbing else {"allocation"}
+    block = Block("heap", size, dict(_filled(0, size * zeroed)), plumbing=plumbing)
+    return Reference(path.allocate(block))
+
+
+def _free(context: Context, path: Path, pointer: Value, size: int | None) -> None:
+    if not isinstance(pointer, Reference):
+        context.trusted.add("freeing")
+    memory.free(path, pointer, size)
+
+
+def _free_unless_null(context: Context, path: Path, pointer: Value) -> None:
+    null = path.facts.related("==", pointer.base, ZERO) if isinstance(pointer, Pointer) else FALSE
+    if pointer == ZERO or null == Num(1):
+        return
+    if null == FALSE:
+        return _free(context, path, pointer, None)
+    inner = path.fork()
+    _free(context, inner, pointer, None)
+    path.out.append(Branch(negation(null), inner.out, [], path.span))
+
+
+def _drop_payload(path: Path, pointer: Value) -> None:
+    """An unknown destructor may read and write its value, so it needs the whole of it."""
+    pointer = memory.resolved(path, pointer)
+    if not isinstance(pointer, Pointer):
+        memory.read(path, pointer, WORD)
+        return
+    for address, _ in memory.covered(path, pointer, WORD):
+        path.out.append(Line(("have ", address, DROPS), path.span))
+
+
+def _print(context: Context, path: Path, arguments: Sequence[Value]) -> None:
+    """Printing reads the numbers that its arguments lead to, and orders nothing."""
+    pending, seen = [part for value in arguments for part in parts(value)], set[int]()
+    while pending:
+        match memory.resolved(path, pending.pop()):
+            case Reference(block) if block not in seen:
+                seen.add(block)
+                pending += (piece.value for piece in path.blocks[block].pieces.values())
+            case Pointer(base, layout, offset) if (
+                layout and offset in layout.cells and not context.dialect.strict
+            ):
+                leaf = layout.leaves[layout.cells[offset]]
+                pending += (
+                    piece.value
+                    for _, piece in memory.read(path, Pointer(base, layout, offset), leaf.size)
+                )
+            case Pointer():
+                raise Refused("printing what is not a number or a constant text")
+            case Code(link) if not _PLAIN_FORMAT.fullmatch(context.dialect.display(link.symbol)):
+                raise Refused("printing what is not a number or a constant text")
