@@ -74,7 +74,7 @@ Section xmm.
     let seen := ((λ w, (w, w)) <$> filter (has E' is_write) (events E')) ++ rf_pairs E' in
     seen ++ continue seen (hb_table E').
 
-  Local Lemma elem_of_visible_pairs w e : visible E' w e → (w, e) ∈ visible_pairs.
+  Local Lemma elem_of_visible_pairs w e : visible_to E' w e → (w, e) ∈ visible_pairs.
   Proof.
     intros (? & r & Hwr & Hre). unfold visible_pairs. set (seen := _ ++ rf_pairs E').
     assert ((w, r) ∈ seen).

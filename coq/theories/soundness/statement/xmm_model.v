@@ -37,7 +37,7 @@ Record redoes (E E' : execution) (old : event → event) (C D : gset event) : Pr
 }.
 
 (** The write [w] is [e], happens before [e], or is read by such an event. *)
-Definition visible (G : graph) (w e : event) : Prop :=
+Definition visible_to (G : graph) (w e : event) : Prop :=
   has G is_write w ∧ ∃ r, (w = r ∨ rf G w r) ∧ (r = e ∨ hb G r e).
 
 (** What precedes the start of thread [t], by program order and forks, stands for the authors'
@@ -47,7 +47,7 @@ Definition initial (E : execution) (w : event) (t : tid) : Prop := tc (follows E
 (** The threads can be ranked so that one with an event outside [X] sees only the initial writes,
     its own, and those of lower threads. *)
 Definition ranked (E : execution) (X : gset event) : Prop :=
-  ∃ rank : tid → nat, ∀ w e u, visible E w e → u ∈ x_events E → u ∉ X → u.1 = e.1 →
+  ∃ rank : tid → nat, ∀ w e u, visible_to E w e → u ∈ x_events E → u ∉ X → u.1 = e.1 →
     initial E w e.1 ∨ w.1 = e.1 ∨ rank w.1 < rank e.1.
 
 (** The authors rank the threads that have an uncommitted event, and their threads are all there

@@ -48,4 +48,18 @@ Section determined.
     - pose proof (Hprefix d e (asw_follows Hgen _ _ Hasw) He).
       apply Hgen in Hasw as (_ & ? & c & ?%determined_does); [|done]. apply Hgen'. eauto.
   Qed.
+
+  (** If no thread starts again with a committed start, the authors' ranks are those of the model.
+      That covers each step of theirs in which a start is an acquire. *)
+  Lemma static_ranked : (∀ t, (t, 0) ∈ C → (t, 0) ∈ D) → ranked E' C → ranked E' D.
+  Proof.
+    intros Hstarts [rank Hrank]. exists rank. intros w e [t i] Hvisible. simpl.
+    induction i as [|i IH]; intros Hin Hout Hthread.
+    { apply (Hrank w e (t, 0)); auto. }
+    destruct (decide ((t, i) ∈ D)) as [Hi|].
+    - apply (Hrank w e (t, S i)); try done. intros ?. apply Hout.
+      by apply (determines_maximal _ _ _ _ _ Hdetermines (t, i)).
+    - apply IH; [|done..]. apply in_graph_events in Hin.
+      apply in_graph_events, (earlier_in_graph Hgen' _ _ Hin); simpl; auto.
+  Qed.
 End determined.
