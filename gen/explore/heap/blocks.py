@@ -92,6 +92,13 @@ class Heap:
             others |= {other.base for other in self.blocks.values() if other.site == block.site}
         return [other + value - base for other in sorted(others)]
 
+    def birth(self, value: int) -> int | None:
+        """For an address in a block that a thread allocates, a cell that is made with the block."""
+        base = self._base(value)
+        if base < self._first * self._stride or base not in self.names:
+            return None
+        return header(base) if self.bytes else base
+
     def show(self, value: Value) -> str:
         """An address by its name."""
         if isinstance(value, int):

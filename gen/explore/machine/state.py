@@ -46,6 +46,9 @@ class Cell(NamedTuple):
                 return place
         return 0
 
+    def place(self, write: int) -> int:
+        return next(place for place, m in enumerate(self.messages) if m.write == write)
+
     def open_after(self, place: int) -> bool:
         """Whether a write may come straight after this message."""
         return place + 1 >= len(self.messages) or not self.messages[place + 1].glued
@@ -70,6 +73,13 @@ class Cell(NamedTuple):
         return Neighbours(earlier if gap else 0, earlier, writes, later)
 
 
+class Debt(NamedTuple):
+    """A write that was made early, and that a thread has yet to perform."""
+
+    write: int  # an event that stands in for it
+    by_heir: bool  # a thread that it is yet to start will perform it
+
+
 class Thread(NamedTuple):
     id: ThreadId
     local: Local
@@ -85,6 +95,7 @@ class Thread(NamedTuple):
     awaits: int | None = None  # its read is from a write with at least this index
     joined: bool = False
     guess: tuple[Local, int] | None = None  # where it last made a promise, and that read
+    owed: tuple[Debt, ...] = ()
 
     @property
     def least_view(self) -> int:
@@ -108,6 +119,13 @@ class State(NamedTuple):
     def allowed(self) -> bool:
         """False if its last step has broken the axiom for seq_cst."""
         return self.order is None or not self.order.cyclic
+
+    @property
+    def indebted(self) -> bool:
+        return any(thread.owed for thread in self.threads)
+
+    def with_cell(self, address: int, cell: Cell) -> State:
+        return self._replace(cells={**self.cells, address: cell})
 
     def with_thread(self, index: int, thread: Thread) -> State:
         threads = (*self.threads[:index], thread, *self.threads[index + 1 :])

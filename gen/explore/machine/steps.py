@@ -182,7 +182,7 @@ class Steps:
         self, state: State, index: int, address: int, value: Value, place: int | None
     ) -> Iterator[State]:
         """Reads the message at `place`; without one, a write that is yet to come."""
-        state = self._with_cell(state, index, address)
+        state = self.touch(state, index, address)
         thread, cell = state.threads[index], state.cells[address]
         self.supposed.see_use(state, thread, address, self.futures)
         source = None if place is None else cell.messages[place].write
@@ -209,7 +209,7 @@ class Steps:
         """The thread does only the read of its RMW, and stops."""
         thread, address = state.threads[index], self.address(state, index)
         assert address is not None
-        state = self._with_cell(state, index, address)
+        state = self.touch(state, index, address)
         cell, halted = state.cells[address], self.machine.halt(thread.local)
         for place in readable(cell, thread):
             source, value, *_ = cell.messages[place]
@@ -226,7 +226,7 @@ class Steps:
         if address is None:
             yield from self._stray(state, index)
             return
-        state = self._with_cell(state, index, address)
+        state = self.touch(state, index, address)
         thread, cell = state.threads[index], state.cells[address]
         local, access = thread.local, thread.local.instruction
         assert isinstance(access, Access)
@@ -244,11 +244,12 @@ class Steps:
             if after.allowed:
                 yield after
 
-    def _with_cell(self, state: State, index: int, address: int) -> State:
+    def touch(self, state: State, index: int, address: int) -> State:
+        """With the cell that the thread is about to access."""
         if address in state.cells:
             return state
         cell = self.cell(state, address, cast(Access, state.threads[index].local.instruction).size)
-        return state._replace(cells={**state.cells, address: cast(Cell, cell)})
+        return state.with_cell(address, cast(Cell, cell))
 
     def _stray(self, state: State, index: int) -> Iterator[State]:
         """An address read from a future write may be any cell, even one not yet allocated."""

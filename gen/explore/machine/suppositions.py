@@ -48,7 +48,12 @@ class Suppositions:
             and state.cells[address].accesses[ATOMIC_WRITE] & ~thread.view
             and not futures.is_count(thread.local)
         ):
-            self._observed.add(address)
+            self.observe(address)
+
+    def observe(self, address: int) -> None:
+        """From now on the counts of the cell are taken in every order."""
+        self._observed.add(address)
+        if address in self.counted:
             self.counted.remove(address)
             raise Restart
 

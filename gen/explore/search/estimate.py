@@ -1,15 +1,20 @@
 """Bounds what cyclic executions can show, without listing them.
 
-It follows the steps of `promises`, and merges equal states. Those steps allow more than the axioms
-do, so the bound may be too high, never too low. Once a state's promises are all kept it is like
-any other, and the acyclic search takes it over. Most often that search has seen it before.
+It follows the steps of `early` or of `promises`, and merges equal states. Those steps allow more
+than the models do, so the bound may be too high, never too low. Once a state owes nothing and its
+promises are all kept it is like any other, and the acyclic search takes it over. Most often that
+search has seen it before.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+
 from gen.explore.machine.equations import Equations
 from gen.explore.machine.state import State
+from gen.explore.machine.steps import Steps
 from gen.explore.search.acyclic import Acyclic
+from gen.explore.search.early import EarlyWrites, Uncovered
 from gen.explore.search.fingerprint import fingerprint
 from gen.explore.search.probe import Probe
 from gen.explore.search.promises import Promises, all_waiting, endless, unallocated
@@ -19,43 +24,71 @@ from gen.ir.flat.values import unknowns
 
 def may_add(prefixes: list[State], acyclic: Acyclic, probe: Probe) -> bool:
     """False only if no execution that extends a prefix has a result that `acyclic` lacks."""
-    steps, known = acyclic.steps, acyclic.tally
-    onward, promises = acyclic.copy(), Promises(steps)
+    return _exceeds(prefixes, acyclic.copy(), Promises(acyclic.steps).successors, probe.may_close)
+
+
+def may_construct(prefixes: list[State], acyclic: Acyclic) -> bool:
+    """The same for the executions that re-execution constructs."""
+    try:
+        early = EarlyWrites(acyclic.steps, set(acyclic.written))
+        while True:
+            onward = acyclic.copy()
+            onward.written = early.written
+            if _exceeds(prefixes, onward, early.successors, lambda _: True):
+                return True
+            if not early.outdated():
+                return False
+    except Uncovered:
+        return True
+
+
+def _exceeds(
+    prefixes: list[State],
+    onward: Acyclic,
+    successors: Callable[[State], Iterator[State]],
+    may_close: Callable[[State], bool],
+) -> bool:
+    """Whether the steps lead to a result that `onward` does not have yet."""
+    steps, known = onward.steps, onward.tally.copy()
     seen: set[object] = set()
-    stack = list(prefixes)
+    stack = [(prefix, False) for prefix in prefixes]
     while stack:
-        state = stack.pop()
+        state, cyclic = stack.pop()
         steps.budget.step()
-        faults = (
-            bool(state.race),
-            bool(state.stale),
-            *sorted(s.fault.value for s in state.stuck),
-        )
-        key = fingerprint(state, steps, races=True), faults
+        onward.tally.note_cuts(state)
+        if endless(state) or not onward.tally.cuts <= known.cuts:
+            return True
+        faults = bool(state.race), bool(state.stale), *sorted(s.fault.value for s in state.stuck)
+        unsettled = bool(state.promised) or state.indebted
+        # A value counts as written only once the debts are paid.
+        values = frozenset(state.writes() - onward.written if state.indebted else ())
+        key = fingerprint(state, steps, races=True), faults, cyclic, values
+        if cyclic and not unsettled:
+            onward.written |= state.writes()
         if key in seen:
             continue
         seen.add(key)
         steps.budget.remember(2)
-        onward.tally.note_cuts(state)
-        if endless(state) or not onward.tally.cuts <= known.cuts:
-            return True
-        if state.promised or not state.guesses:
-            stack += promises.successors(state)
+        if unsettled or not cyclic:
+            stack += (
+                (after, cyclic or after.indebted or bool(after.guesses))
+                for after in successors(state)
+            )
             continue
-        closed = _closed(state, promises)
+        closed = _closed(state, steps)
         if closed is None:
             return True
         for later, waiting in onward.visit(closed):
             if not known.covers(onward.tally):
                 return True
-            if waiting and cycle_possible(steps, later) and probe.may_close(all_waiting(later)):
-                stack.append(all_waiting(later))
+            if waiting and cycle_possible(steps, later) and may_close(all_waiting(later)):
+                stack.append((all_waiting(later), False))
     return not known.covers(onward.tally) or not onward.tally.cuts <= known.cuts
 
 
-def _closed(state: State, promises: Promises) -> State | None:
+def _closed(state: State, steps: Steps) -> State | None:
     """With values for its unknowns, and no thread waiting. None if the values are not settled."""
-    equations, machine = state.equations, promises.steps.machine
+    equations, machine = state.equations, steps.machine
     reads = (equations.resolve(event.read) for event in state.events if event.read is not None)
     if equations.conditions or any(map(unknowns, reads)) or unallocated(state):
         return None

@@ -41,6 +41,7 @@ class _Memory:
 
     cells: list[object] = field(default_factory=list)
     forgets: bool = False  # what only an access that races could use
+    early: int = 0  # the writes that threads owe
     numbers: dict[int, int] = field(default_factory=dict)  # their places there, by address
     writes: list[int] = field(default_factory=list)  # one for each message
     views: list[int] = field(default_factory=list)  # of the messages
@@ -69,6 +70,9 @@ def fingerprint(state: State, steps: Steps, races: bool, forgets: bool = False) 
     memory = _Memory(facts=[1 << read for read in state.promised])
     memory.facts += [-1 << read for read in state.promised if state.events[read].mode.acquires]
     memory.forgets = forgets
+    for thread in state.threads:
+        for debt in thread.owed:
+            memory.early |= 1 << debt.write
     if state.order or steps.seq_cst_fences:
         memory.usable = []
     # Like threads often have one future, and so use the same cells.
@@ -112,6 +116,7 @@ def fingerprint(state: State, steps: Steps, races: bool, forgets: bool = False) 
             heads,
             [meets(view, memory.facts) for view in views],
             _readable(state, party.thread, memory),
+            sorted((meets(1 << d.write, memory.writes), d.by_heir) for d in party.thread.owed),
         )
         # How much it knows only breaks ties, unless it may fail to know its own accesses.
         known = [(view & exposed).bit_count() for view in views]
@@ -202,7 +207,7 @@ def _describe(
         return
     if cell.freed:
         memory.facts.append(cell.freed)
-    if not state.guesses and one_sequence(cell, users):
+    if not (state.guesses or memory.early) and one_sequence(cell, users):
         memory.sequences[address] = cell.messages[-1].view
     for kind, accesses in enumerate(cell.accesses if races or counted else ()):
         if accesses:
@@ -232,7 +237,11 @@ def _messages(
     for place in range(last, max(floor, 0) - 1, -1):
         message, is_open = cell.messages[place], cell.open_after(place)
         promise = state.promised.index(message.write) if message.write in state.promised else None
-        if is_open or place >= loaded or promise is not None:
+        if early := memory.early >> message.write & 1:
+            event = state.events[message.write]
+            shape.append((event.atomic, naming.name(event.read)))
+            memory.facts.append(later | message.seen)
+        if is_open or place >= loaded or promise is not None or early:
             shape.append((naming.name(message.value), is_open, promise))
             places.append(place)
             memory.writes.append(1 << message.write)

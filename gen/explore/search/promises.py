@@ -22,7 +22,7 @@ from gen.explore.models.graph import INIT
 from gen.explore.search.waits import cycle_possible
 from gen.explore.threads.control import Local
 from gen.ir.flat.code import Access, Effect
-from gen.ir.flat.values import Unknown, Value, apply
+from gen.ir.flat.values import Undefined, Unknown, Value, apply
 from gen.ir.operations import Kind, Mode
 
 _MAX_CONDITIONS = 16
@@ -49,14 +49,14 @@ class Promises:
                 for event in moved.events[len(state.events) :]:
                     mover = next(t for t in state.threads if t.id == event.thread)
                     self.steps.supposed.see_on_cycle(mover.local, event)
-            yield from filter(self._hopeful, _fulfil(moved, len(state.events)))
+            yield from (s for s in _fulfil(moved, len(state.events)) if hopeful(self.steps, s))
 
     def all_wait(self, state: State) -> bool:
-        return all(self._waits(state, index) for index in self.steps.active(state))
+        return all(waits(self.steps, state, index) for index in self.steps.active(state))
 
     def _moves(self, state: State) -> Iterator[State]:
         running = self.steps.active(state)
-        if ready := [index for index in running if not self._waits(state, index)]:
+        if ready := [index for index in running if not waits(self.steps, state, index)]:
             index = min(ready, key=lambda index: state.threads[index].local.reading)
             thread = state.threads[index]
             yield from self.steps.take(state, index)
@@ -70,15 +70,6 @@ class Promises:
             enough = self.grounded is None and not _reluctance(state.threads[running[0]])[0]
             for index in running[:1] if enough else running:
                 yield from self._promise(state, index)
-
-    def _waits(self, state: State, index: int) -> bool:
-        thread = state.threads[index]
-        if thread.awaits is None or not thread.local.reading:
-            return False
-        address = self.steps.address(state, index)
-        return address is not None and all(
-            message.write < thread.awaits for message in state.cells.get(address, Cell()).messages
-        )
 
     def _promise(self, state: State, index: int) -> Iterator[State]:
         address = self.steps.address(state, index)
@@ -125,29 +116,42 @@ class Promises:
         self.steps.setting.spun |= same
         return same
 
-    def _hopeful(self, state: State) -> bool:
-        """Whether each read that lacks a write may get one, by a thread that is not after it."""
-        reads = ((state.events[read], 1 << read) for read in state.promised)
-        needs = [(e.address, e.thread, read, e.mode.acquires) for e, read in reads]
-        for index, thread in enumerate(state.threads):
-            if self._waits(state, index):
-                needs.append((self.steps.address(state, index), thread.id, 0, False))
-        return all(
-            any(t.id != reader and self._may_supply(t, address, *read) for t in state.threads)
-            or address in unallocated(state)
-            for address, reader, *read in needs
-            if address is not None
-        )
 
-    def _may_supply(self, thread: Thread, address: int, read: int, acquires: int) -> bool:
-        if thread.least_view & read:
-            return False
-        return thread.local.status.cut or any(
-            write.address in (address, None)
-            and not (write.fenced and thread.pending & read)
-            and not (write.released and acquires)
-            for write in self.steps.futures[thread.local].writes
-        )
+def waits(steps: Steps, state: State, index: int) -> bool:
+    """Whether the thread stands at a read whose write is yet to come."""
+    thread = state.threads[index]
+    if thread.awaits is None or not thread.local.reading:
+        return False
+    address = steps.address(state, index)
+    return address is not None and all(
+        message.write < thread.awaits for message in state.cells.get(address, Cell()).messages
+    )
+
+
+def hopeful(steps: Steps, state: State) -> bool:
+    """Whether each read that lacks a write may get one, by a thread that is not after it."""
+    reads = ((state.events[read], 1 << read) for read in state.promised)
+    needs = [(e.address, e.thread, read, e.mode.acquires) for e, read in reads]
+    for index, thread in enumerate(state.threads):
+        if waits(steps, state, index):
+            needs.append((steps.address(state, index), thread.id, 0, False))
+    return all(
+        any(t.id != reader and _may_supply(steps, t, address, *read) for t in state.threads)
+        or address in unallocated(state)
+        for address, reader, *read in needs
+        if address is not None
+    )
+
+
+def _may_supply(steps: Steps, thread: Thread, address: int, read: int, acquires: int) -> bool:
+    if thread.least_view & read:
+        return False
+    return thread.local.status.cut or any(
+        write.address in (address, None)
+        and not (write.fenced and thread.pending & read)
+        and not (write.released and acquires)
+        for write in steps.futures[thread.local].writes
+    )
 
 
 def _same_place(a: Local, b: Local) -> bool:
@@ -162,9 +166,11 @@ def _same_place(a: Local, b: Local) -> bool:
 
 
 def all_waiting(state: State) -> State:
-    """From here on, no thread's next read is from a write of `state`."""
-    threads = tuple(thread._replace(awaits=len(state.events)) for thread in state.threads)
-    return state._replace(threads=threads)
+    """From here on, no read at which a thread stands is from a write of `state`."""
+    threads = (
+        t._replace(awaits=len(state.events)) if t.local.reading else t for t in state.threads
+    )
+    return state._replace(threads=tuple(threads))
 
 
 def endless(state: State) -> bool:
@@ -214,7 +220,10 @@ def _link(state: State, write: int, read: int) -> State | None:
         return None
     if any(thread.id == writer.thread and thread.view >> read & 1 for thread in state.threads):
         return None
-    equations = state.equations.assume(apply("==", reader.read, writer.written))
+    if isinstance(writer.written, Undefined):  # no number is equal to it, and no equation says so
+        equations = None if isinstance(reader.read, int) else state.equations
+    else:
+        equations = state.equations.assume(apply("==", reader.read, writer.written))
     if equations is None:
         return None
     messages = tuple(

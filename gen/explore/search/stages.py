@@ -13,12 +13,13 @@ from gen.explore.machine.steps import Steps
 from gen.explore.search.acyclic import Acyclic
 from gen.explore.search.construction import Construction
 from gen.explore.search.cyclic import Enumeration
-from gen.explore.search.estimate import may_add
+from gen.explore.search.estimate import may_add, may_construct
 from gen.explore.search.probe import Probe
 from gen.explore.search.promises import Promises, all_waiting
 from gen.explore.search.tally import Cut, Tally
 from gen.explore.search.waits import cycle_possible
 from gen.ir.flat.subject import Model, Subject
+from gen.ir.flat.values import Uninitialised
 
 LITMUS_BOUND = 2  # as in herd7
 _BOUNDS = (4, 16, 64, 256)
@@ -63,6 +64,8 @@ class Search:
             self.exhausted = str(limit)
         except (OverflowError, RecursionError):
             self.exhausted = "the limit on the size of a value"
+        except Uninitialised:  # in solving the equations of a cycle
+            self.exhausted = "a cycle whose values are not initialised"
 
     def _attempt(self) -> bool:
         self.in_cycles = False
@@ -88,6 +91,8 @@ class Search:
         if not (acyclic.ended or self.tally.faults or self.tally.cuts):
             self.tally.cuts.add(Cut.LIVELOCK)
         self.in_cycles = True
+        if not prefixes or (rules.re_executes and not may_construct(prefixes, acyclic)):
+            return
         prefixes = [prefix for prefix in prefixes if self.probe.may_close(prefix)]
         if not (prefixes and may_add(prefixes, acyclic, self.probe)):
             return

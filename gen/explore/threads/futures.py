@@ -45,6 +45,7 @@ class Future:
     guards: frozenset[int | None] = frozenset()
     allocates: bool = False
     named: bool = False  # it comes to know its own handle, or that of a child
+    forks: bool = False
 
     def at(self, address: int) -> int:
         return self.uses.get(address, 0) | self.uses.get(None, 0)
@@ -54,6 +55,7 @@ _ANYTHING = Future(
     {None: (1 << 7) - 1},
     frozenset({Write(None, False, False, False)}),
     frozenset({None}),
+    True,
     True,
     True,
 )
@@ -111,6 +113,13 @@ class Futures:
             (access.mode, resume(local, expected, True)),
             (access.failure, resume(local, other, failed=access.weak)),
         ]
+
+    def after_write(self, local: Local, read: Value | None) -> Local:
+        """The next state, if its access writes and has read this value. A CAS expected it."""
+        access = local.code.instructions[local.pc]
+        if isinstance(access, Access) and access.action is Kind.CAS and isinstance(read, int):
+            local = self._machine.knowing(local, access.operands[1], read)
+        return self._machine.resume(local, ANY if read is None else read, True)
 
     def is_count(self, local: Local) -> bool:
         """Whether its step is a fetch-and-add that makes no use of the value read, and does not
@@ -206,6 +215,8 @@ def _outline(local: Local) -> Future:
             parts.append(Future(guards=frozenset({None})))
         elif isinstance(instruction, Allocate):
             parts.append(Future(allocates=True))
+        elif isinstance(instruction, Spawn):
+            parts.append(Future(forks=True))
     return _join(parts)
 
 
@@ -259,7 +270,8 @@ def _prepend(local: Local, after: list[Future]) -> Future:
             # A fence acts only on the accesses of its own thread.
             writes = frozenset(w._replace(fenced=False, fenceable=False) for w in child.writes)
             named = child.named or handle is not None
-            return _join([parent, replace(child, writes=writes, guards=frozenset(), named=named)])
+            child = replace(child, writes=writes, guards=frozenset(), named=named, forks=True)
+            return _join([parent, child])
     return _join(after)
 
 
@@ -277,7 +289,8 @@ def _address(value: Value) -> int | None:
 
 def _join(futures: Iterable[Future]) -> Future:
     uses: dict[int | None, int] = {}
-    writes, guards, allocates, named = frozenset[Write](), frozenset[int | None](), False, False
+    writes, guards = frozenset[Write](), frozenset[int | None]()
+    allocates = named = forks = False
     for future in futures:
         for address, kind in future.uses.items():
             uses[address] = uses.get(address, 0) | kind
@@ -285,4 +298,5 @@ def _join(futures: Iterable[Future]) -> Future:
         guards |= future.guards
         allocates |= future.allocates
         named |= future.named
-    return Future(uses, writes, guards, allocates, named)
+        forks |= future.forks
+    return Future(uses, writes, guards, allocates, named, forks)

@@ -86,6 +86,15 @@ class Machine:
         operands = tuple(map(resolve, local.operands))
         return self._intern(local.code, control, Pause(local.instruction, operands, local.status))
 
+    def knowing(self, local: Local, operand: Value, value: int) -> Local:
+        """The same step, where an operand that is a register has this value."""
+        if not isinstance(operand, Unknown):
+            return local
+        frame = local.control.frame
+        registers = tuple((r, value if r == operand.name else old) for r, old in frame.registers)
+        frame = frame._replace(registers=registers)
+        return self._run(local.code, local.control._replace(frame=frame))
+
     def adopt(self, local: Local) -> Local:
         """The same state of another machine, as one of this."""
         pause = Pause(local.instruction, local.operands, local.status)

@@ -1,0 +1,203 @@
+"""Steps that cover the cycles of re-execution by making writes early, with RMWs as single events.
+
+A cycle of po and rf enters a thread by a read and leaves it by a write. That part is *bound* if an
+event on it synchronises, in the thread of the write; `Hoisting.binds` says which do. A Re-Execute
+step to the graph then determines the read, and so commits the write that feeds it. It keeps a
+committed write behind the determined events of its thread. So a cycle with only bound parts was in
+the old graph too, and by induction there is none. Going back from a committed read therefore leads
+to a part that is not bound, and whose write is committed: an earlier graph wrote that value.
+
+Hence, where all threads wait, one of them waits for such a write, or for RMWs that follow one. The
+write is made at once, and its thread *owes* it until it gets there. It is no release and no fence
+comes between, so its view is known. All values are numbers, and equal states merge as usual.
+
+These steps allow more than re-execution does: they do not ask that one graph has all that is
+committed, and they miss some edges of psc.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import cast
+
+from gen.explore.machine.state import Debt, Message, State, Thread, Writes
+from gen.explore.machine.steps import Steps
+from gen.explore.models.graph import Event
+from gen.explore.search.promises import hopeful, waits
+from gen.explore.search.waits import cycle_possible
+from gen.explore.threads import futures as uses
+from gen.explore.threads.hoisting import Hoisting, Label, bequests
+from gen.ir.flat.code import Access, Spawn, Strand
+from gen.ir.flat.values import ANY, FRESH, Value
+from gen.ir.operations import Kind, Mode
+
+_MAX_DEBTS = 6
+_USES = {  # by whether it is atomic, and whether it reads
+    (True, False): uses.STORE,
+    (True, True): uses.UPDATE,
+    (False, False): uses.PLAIN_STORE,
+    (False, True): uses.REWRITE,
+}
+
+
+class Uncovered(Exception):
+    """These steps cannot cover what may follow a state."""
+
+
+class EarlyWrites:
+    def __init__(self, steps: Steps, written: Writes) -> None:
+        """`written` has what the executions found so far write."""
+        codes = {root.code for root in steps.subject.roots}
+        if steps.rules.split or any(isinstance(i, Strand) for c in codes for i in c.instructions):
+            raise Uncovered  # po does not order the operands of a litmus test
+        self.steps, self.written = steps, written
+        self._hoisting = Hoisting(steps.futures, steps.rules)
+        self._offered: dict[int, set[int]] = {}
+
+    def outdated(self) -> bool:
+        """Whether a value has been written that should have been offered. It will be from now."""
+        old, self._offered = self._offered, {}
+        return any(self._values(address) != values for address, values in old.items())
+
+    def successors(self, state: State) -> Iterator[State]:
+        steps, active = self.steps, self.steps.active(state)
+        if ready := [index for index in active if not waits(steps, state, index)]:
+            index = min(ready, key=lambda index: state.threads[index].local.reading)
+            moves = self._moves(state, index)
+        else:
+            moves = self._early(state, active) if cycle_possible(steps, state) else iter(())
+        for after in moves:
+            if all(self._solvent(after, t) for t in after.threads) and hopeful(steps, after):
+                yield after
+
+    def _moves(self, state: State, index: int) -> Iterator[State]:
+        steps, thread = self.steps, state.threads[index]
+        local, address = thread.local, None
+        if isinstance(local.instruction, Access):
+            address = steps.address(state, index)
+        moves = list(steps.take(state, index))
+        for debt in thread.owed:
+            if not debt.by_heir and state.events[debt.write].address == address:
+                moves += self._payments(state, index, debt)
+        for after in moves:
+            added, owed = after.events[len(state.events) :], after.threads[index].owed
+            for event in added:
+                steps.supposed.see_on_cycle(local, event)
+            if isinstance(local.instruction, Spawn):
+                yield from _bequeathed(after, index)
+            elif all(debt.by_heir for debt in owed) or not any(map(self._binds, added)):
+                yield after
+        if local.reading and address is not None and not steps.commutes(local, address):
+            yield state.with_thread(index, thread._replace(awaits=len(state.events)))
+
+    def _binds(self, event: Event) -> bool:
+        updates = event.read is not None and event.written is not None
+        return isinstance(event.action, Kind) and self._hoisting.binds(event.mode, updates)
+
+    def _payments(self, state: State, index: int, debt: Debt) -> Iterator[State]:
+        """The thread takes its step with the messages from the early one on set aside."""
+        early, thread = state.events[debt.write], state.threads[index]
+        address = cast(int, early.address)
+        cell = state.cells[address]
+        place = cell.place(debt.write)
+        lent, *later = cell.messages[place:]
+        thread = thread._replace(owed=tuple(other for other in thread.owed if other != debt))
+        before = state.with_cell(address, cell._replace(messages=cell.messages[:place]))
+        for after in self.steps.take(before.with_thread(index, thread), index):
+            event, cell = after.events[-1], after.cells[address]
+            *earlier, last = cell.messages
+            if (
+                last.write == len(state.events)
+                and _label(event) == _label(early)
+                and self._hoisting.may_go_early(event.mode)
+            ):
+                paid = last._replace(seen=last.seen | lent.seen)
+                yield after.with_cell(address, cell._replace(messages=(*earlier, paid, *later)))
+
+    def _early(self, state: State, waiting: list[int]) -> Iterator[State]:
+        addresses = {index: cast(int, self.steps.address(state, index)) for index in waiting}
+        for index, address in addresses.items():
+            state = self.steps.touch(state, index, address)
+        for index, thread in enumerate(state.threads):
+            future = self.steps.futures[thread.local]
+            for address in sorted({a for other, a in addresses.items() if other != index}):
+                for (atomic, reads), use in _USES.items():
+                    for by_heir in range(1 + future.forks) if future.at(address) & use else ():
+                        mode = Mode.RLX if atomic else Mode.NA
+                        event = Event(thread.id, -1, -1, 0, Kind.WRITE, mode, address)
+                        yield from self._writes(state, index, event, reads, bool(by_heir))
+
+    def _writes(
+        self, state: State, index: int, event: Event, reads: bool, by_heir: bool
+    ) -> Iterator[State]:
+        """Gives the event its values and its place."""
+        thread, address, number = state.threads[index], cast(int, event.address), len(state.events)
+        debtor = thread._replace(owed=(*thread.owed, Debt(number, by_heir)))
+
+        def possible(read: Value | None, value: Value) -> bool:
+            events = (*state.events, event._replace(read=read, written=value))
+            return self._can_pay(events, debtor)
+
+        if not possible(ANY if reads else None, ANY):
+            return
+        self.steps.supposed.observe(address)  # counts in another order write other values
+        if len(thread.owed) == _MAX_DEBTS:
+            raise Uncovered
+        cell = state.cells[address]
+        births = {value: self.steps.heap.birth(value) for value in sorted(self._values(address))}
+        unborn = any(births.values()) and any(
+            self.steps.futures[other.local].allocates for other in state.threads
+        )
+        for gap in cell.gaps(thread.view):
+            source = cell.messages[gap - 1]
+            read = source.value if reads else None
+            if reads and not isinstance(read, int):
+                continue  # to read what is not initialised stops the thread
+            if unborn and possible(read, FRESH):
+                raise Uncovered  # it may be the address of a block that has no name yet
+            view = thread.released * (not by_heir) | source.view * reads
+            for value, birth in births.items():
+                if (birth is None or birth in state.cells) and possible(read, value):
+                    message = Message(number, value, view * event.atomic, 1 << number, reads)
+                    messages = (*cell.messages[:gap], message, *cell.messages[gap:])
+                    events = (*state.events, event._replace(read=read, written=value))
+                    after = state._replace(events=events).with_thread(index, debtor)
+                    yield after.with_cell(address, cell._replace(messages=messages))
+
+    def _values(self, address: int) -> set[int]:
+        if address not in self._offered:
+            aliases = self.steps.heap.aliases
+            cells = set(aliases(address))
+            values = (value for cell, value in self.written if cell in cells)
+            self._offered[address] = {alias for value in values for alias in aliases(value)}
+        return self._offered[address]
+
+    def _solvent(self, state: State, thread: Thread) -> bool:
+        """Coherence lets no thread write behind what it knows."""
+        for debt in thread.owed:
+            cell = state.cells[cast(int, state.events[debt.write].address)]
+            if cell.floor(thread.view) >= cell.place(debt.write):
+                return False
+        return not thread.owed or thread.local.status.cut or self._can_pay(state.events, thread)
+
+    def _can_pay(self, events: tuple[Event, ...], thread: Thread) -> bool:
+        own, heirs = (
+            tuple(_label(events[debt.write]) for debt in thread.owed if debt.by_heir == by_heir)
+            for by_heir in (False, True)
+        )
+        return self._hoisting.possible(thread.local, own, heirs)
+
+
+def _label(event: Event) -> Label:
+    use = _USES[event.atomic, event.read is not None]
+    return Label(cast(int, event.address), use, event.read, cast(Value, event.written))
+
+
+def _bequeathed(state: State, index: int) -> Iterator[State]:
+    """The thread has just started the last one."""
+    parent, child = state.threads[index], state.threads[-1]
+    own = tuple(debt for debt in parent.owed if not debt.by_heir)
+    for kept, inherited, passed in bequests(tuple(d for d in parent.owed if d.by_heir)):
+        owed = (*(debt._replace(by_heir=False) for debt in inherited), *passed)
+        after = state.with_thread(index, parent._replace(owed=own + kept))
+        yield after.with_thread(len(state.threads) - 1, child._replace(owed=owed))
