@@ -19,6 +19,7 @@ from gen.driver.toolchain import find_toolchain
 if TYPE_CHECKING:
     from gen.explore.results import Exploration
     from gen.ir.flat.subject import Model
+    from gen.relax.search import Relaxation
 
 __all__ = [
     "Generated",
@@ -31,6 +32,8 @@ __all__ = [
     "check",
     "explore",
     "generate",
+    "infer",
+    "relax",
 ]
 
 AnyPath = str | os.PathLike[str]
@@ -91,6 +94,28 @@ def _check(paths: list[str], options: Options, progress: Progress | None) -> Rep
     if settled and remembered == ReportCache.of(paths, options, toolchain):
         remembered.keep(replace(report, warnings=toolchain.warnings))
     return report
+
+
+def infer(file: AnyPath, *, timeout: float | None = None) -> str:
+    """The YAML of a program's atomic specifications, for a file beside it."""
+    from gen.infer import load_project
+    from gen.infer.printing import spec_text
+
+    project = load_project(file, Options(timeout=timeout).solver_seconds)
+    return spec_text(project.spec, os.path.dirname(file))
+
+
+def relax(
+    spec: AnyPath,
+    *,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    progress: Progress | None = None,
+) -> Relaxation:
+    """The weakest orderings that still prove. It changes no file."""
+    from gen.relax import search
+
+    return search.relax(os.fspath(spec), Options(jobs=jobs, timeout=timeout), progress)
 
 
 def explore(

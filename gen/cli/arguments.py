@@ -10,6 +10,7 @@ COMMANDS = {
     "lint": "give the solver's verdicts and counterexamples, without Coq",
     "infer": "print the atomic specifications that a program implies, as YAML",
     "lower": "print the .tied program that is proved for annotated Rust or C",
+    "relax": "find the weakest orderings that still prove, and print a diff",
     "explore": "search the executions of a litmus test or a program for races",
     "new": "start a spec and a program that already check",
     "skeleton": "start a hand-written proof of one obligation",

@@ -9,10 +9,12 @@ from pathlib import Path
 from gen.cli import arguments
 from gen.cli.exit_codes import NOT_PROVED
 from gen.cli.new import create
+from gen.driver.inferred import with_verdict
+from gen.driver.lint import lint
 from gen.driver.options import SOLVER_SECONDS
+from gen.driver.results import Report
 from gen.infer import load_project
 from gen.infer.printing import spec_text
-from gen.infer.trials import unproved
 from gen.report import terminal
 
 
@@ -36,9 +38,8 @@ def run(args: argparse.Namespace) -> int:
         create({Path(args.output): text})
     else:
         print(text, end="")
-    if problems := list(unproved(project, args.timeout).values()):
-        terminal.print_diagnostics(problems)
-        terminal.complain(
-            "error", f"this does not prove the program; `gen check {args.file}` says more"
-        )
-    return NOT_PROVED if problems else 0
+    report = Report((with_verdict(project, lint(project, args.timeout)),))
+    terminal.print_problems(report)
+    if not report.ok:
+        terminal.complain("error", "this specification does not prove the program")
+    return 0 if report.ok else NOT_PROVED

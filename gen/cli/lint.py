@@ -4,19 +4,12 @@ from __future__ import annotations
 
 import argparse
 
-from gen.base.diagnostics import Diagnostic
 from gen.cli import arguments, reporting
-from gen.coq.plan import Failure, Obligation, Unattempted
+from gen.driver.inferred import with_verdict
+from gen.driver.lint import lint
 from gen.driver.options import SOLVER_SECONDS
-from gen.driver.results import Exhibit, Report, Result, SpecReport
+from gen.driver.results import Report
 from gen.infer import load_projects
-from gen.ir.project import Project
-from gen.lemmas.bounded.counterexample import Counterexample
-from gen.lemmas.bounded.missing_rows import missing_rows
-from gen.lemmas.bounded.witnesses import reach_warnings
-from gen.lemmas.verdicts import Task, Verdict, collect, settling, tasks
-from gen.pipeline.handwritten import read_handwritten
-from gen.prove import program_part
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,41 +26,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     projects = dict.fromkeys(load_projects(args.specs, args.timeout))
-    return reporting.emit(Report(tuple(lint(p, args.timeout) for p in projects)), args)
-
-
-def lint(project: Project, timeout: float) -> SpecReport:
-    """A function with a hand-written proof is left out, since only Coq can judge that."""
-    spec = project.spec
-    by_hand = read_handwritten(project).proofs if project.program else {}
-    with settling(spec, timeout) as futures:
-        warnings = (*reach_warnings(spec, timeout), *missing_rows(spec, timeout))
-        program = program_part(project, by_hand, timeout)
-        verdicts = collect(futures)
-    results = [_result(task, verdicts[task.name]) for task in tasks(spec)]
-    results += (_function(o) for o in program.obligations if o.goal and o.name not in by_hand)
-    warnings += (*project.warnings, *program.warnings)
-    return SpecReport(spec, tuple(results), diagnostics=warnings)
-
-
-def _function(obligation: Obligation) -> Result:
-    name, span = obligation.name, obligation.span
-    match obligation.attempt:
-        case Failure(problem):
-            return Result(name, "failed", span, problem)
-        case Unattempted(reason):
-            return Result(name, "unknown", span, Diagnostic(span, reason))
-    return Result(name, "holds", span)
-
-
-def _result(task: Task, verdict: Verdict) -> Result:
-    name, span = task.name, task.span
-    match verdict:
-        case Counterexample():
-            problem = Diagnostic(span, verdict.message)
-            return Result(name, "refuted", span, problem, Exhibit.of(verdict))
-        case Failure(problem):
-            return Result(name, "unknown", span, problem)
-        case Unattempted(reason):
-            return Result(name, "unknown", span, Diagnostic(span, reason))
-    return Result(name, "holds", span)
+    reports = (with_verdict(project, lint(project, args.timeout)) for project in projects)
+    return reporting.emit(Report(tuple(reports)), args)

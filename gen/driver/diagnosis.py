@@ -52,6 +52,14 @@ def diagnose(
     return Diagnosis(summary, None, False), others
 
 
+def first_fault(project: Project) -> Finding | None:
+    """One that a proof rules out. The cycles of values that C20 allows are left aside."""
+    model = project.spec.model
+    options = Options(model, timeout=SECONDS, cycles=model != "c20")
+    found = describe(project.spec.source.path, search(project_subject(project), options))
+    return next((f for f in found.findings if f.kind not in _BEYOND_PROOFS), None)
+
+
 def _warning(finding: Finding) -> Diagnostic:
     note = f"no proof rules out a {finding.kind}; `gen explore` shows the execution"
     return Diagnostic(finding.span, finding.message, "warning", (note,))

@@ -11,6 +11,7 @@ from gen.driver.compile.builder import Builder
 from gen.driver.compile.cache import Cache
 from gen.driver.compile.units import Library
 from gen.driver.errors import ToolchainError, reason
+from gen.driver.inferred import in_program_terms, with_verdict
 from gen.driver.options import Options, Progress
 from gen.driver.output.project import install_compiled, write_project
 from gen.driver.results import Report, SpecReport
@@ -19,13 +20,18 @@ from gen.driver.toolchain import Toolchain
 from gen.driver.verdicts import judge
 from gen.infer import load_projects
 from gen.ir.program import MAIN
+from gen.ir.project import Project
 from gen.lemmas.bounded.missing_rows import missing_rows
 from gen.pipeline.development import develop
 from gen.pipeline.soundness import RACE_FREE
 
 
 def plan(specs: Sequence[str], options: Options) -> tuple[list[Target], Library]:
-    projects, library = list(dict.fromkeys(load_projects(specs, options.solver_seconds))), Library()
+    return plan_projects(load_projects(specs, options.solver_seconds), options)
+
+
+def plan_projects(projects: Sequence[Project], options: Options) -> tuple[list[Target], Library]:
+    projects, library = list(dict.fromkeys(projects)), Library()
     return [Target.of(d, library) for d in develop(projects, options.solver_seconds)], library
 
 
@@ -77,4 +83,5 @@ def _report(auditor: Auditor, options: Options) -> SpecReport:
         diagnosis, more = diagnose(project, proved, missing)
         found += more
     listed = (*(r for r in results if r.name in own), *(r for r in unproved if r.name not in own))
-    return SpecReport(project.spec, listed, assumptions, (*found, *errors), diagnosis, main)
+    report = SpecReport(project.spec, listed, assumptions, (*found, *errors), diagnosis, main)
+    return with_verdict(project, in_program_terms(project, report))

@@ -8,8 +8,6 @@ from dataclasses import dataclass, field, replace
 from gen.base.diagnostics import Diagnostic
 from gen.coq.plan import Failure
 from gen.ir.project import Project
-from gen.lemmas.bounded.counterexample import Counterexample
-from gen.lemmas.verdicts import collect, settling, tasks
 from gen.prove.execute.functions import FunctionProof
 from gen.prove.obligations import Searcher
 from gen.prove.protocols.layout import Layout, Rule
@@ -58,22 +56,3 @@ def _essence(layout: Layout) -> object:
     """All that a function's proof depends on: lemmas matter only through the rules."""
     rules = [replace(x, lemmas=()) if isinstance(x, Rule) else x for x in layout.rules.values()]
     return replace(layout.atomic, lemmas={}), layout.invariant, rules
-
-
-def unproved(project: Project, timeout: float) -> dict[str, Diagnostic]:
-    """The obligations that the searches do not prove, each with the reason. Coq is not asked."""
-    found = {}
-    with settling(project.spec, timeout) as futures, Session() as session:
-        searcher = Searcher(project, session, timeout)
-        functions = project.program.functions if project.program else {}
-        attempts = {f"fn.{name}": searcher.search(f) for name, f in functions.items()}
-        verdicts = collect(futures)
-    for task in tasks(project.spec):
-        match verdicts[task.name]:
-            case Counterexample(message=message):
-                found[task.name] = Diagnostic(task.span, f"{task.name} is refuted: {message}")
-    for name, attempt in (verdicts | attempts).items():
-        if isinstance(attempt, Failure):
-            problem = attempt.diagnostic
-            found[name] = replace(problem, message=f"{name} failed: {problem.message}")
-    return found

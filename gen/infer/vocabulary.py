@@ -28,15 +28,15 @@ def outlines(unbound: Unbound) -> dict[str, Atomic]:
     """The atomics whose operations are to be inferred, with what is known of them."""
     known = unbound.bare.atomics
     found = {name: x for name, x in unbound.bare.spec.atomics.items() if not x.operations}
-    nodes = [list(_nodes(declaration)) for declaration in unbound.draft.declarations]
-    for name in _atomic_names(nodes):
+    parts = [list(nodes(declaration)) for declaration in unbound.draft.declarations]
+    for name in _atomic_names(parts):
         # A name close to that of a written atomic is a slip, which resolving reports.
         if name.text not in {*known, *found} and not suggestion(name.text, known):
             found[name.text] = Atomic(name.text, (), {}, {}, {}, {}, name.span, missing=INFERABLE)
     if not found:
         return {}
     diagnostics = Diagnostics()
-    for atomic, token, span in _tokens(unbound, nodes, found, diagnostics):
+    for atomic, token, span in _tokens(unbound, parts, found, diagnostics):
         if token in RESERVED:
             diagnostics.error(span, f"`{token}` cannot name a token: {RESERVED[token]}")
         components = dict(found[atomic].components)
@@ -56,11 +56,12 @@ def stand_in(outline: Atomic) -> Atomic:
 
 
 def has_unplaced_fence(unbound: Unbound) -> bool:
-    calls = (node for node in _nodes(unbound.draft.declarations) if isinstance(node, s.Call))
+    calls = (node for node in nodes(unbound.draft.declarations) if isinstance(node, s.Call))
     return any(not x.arguments and x.name.text.startswith(Kind.FENCE.value) for x in calls)
 
 
-def _nodes(root: object) -> Iterator[object]:
+def nodes(root: object) -> Iterator[object]:
+    """All the surface syntax in it, in source order."""
     pending = [root]
     while pending:
         node = pending.pop()
@@ -72,10 +73,10 @@ def _nodes(root: object) -> Iterator[object]:
 
 
 def _atomic_names(declarations: Sequence[Sequence[object]]) -> Iterator[s.Name]:
-    nodes = [node for each in declarations for node in each]
-    declared = [node.atomic for node in nodes if isinstance(node, s.Protocol)]
+    parts = [node for each in declarations for node in each]
+    declared = [node.atomic for node in parts if isinstance(node, s.Protocol)]
     yield from declared
-    for node in nodes:
+    for node in parts:
         match node:
             case s.Call(name=s.Name(text=text), arguments=(_, s.Name() as name)):
                 if text == BEGIN_ATOMIC and not suggestion(name.text, (d.text for d in declared)):
@@ -100,11 +101,11 @@ def _tokens(
     ]
     found = [(x.name, name, c.span) for x in atomics.values() for name, c in x.components.items()]
     uses: list[tuple[s.Application, set[str]]] = []
-    for nodes in declarations:
-        words = {node.text for node in nodes if isinstance(node, s.Name)}
-        for node in nodes:
+    for parts in declarations:
+        words = {node.text for node in parts if isinstance(node, s.Name)}
+        for node in parts:
             if isinstance(node, s.Protocol) and node.atomic.text in atomics:
-                names = _nodes(tuple((c.token, c.condition) for c in node.clauses))
+                names = nodes(tuple((c.token, c.condition) for c in node.clauses))
                 counted = (x for x in names if isinstance(x, s.Name) and x.text not in constants)
                 found += [(node.atomic.text, x.text, x.span) for x in counted]
             elif isinstance(node, s.Application) and node.name.text in atomics:

@@ -1,0 +1,1 @@
+"""Finding the weakest orderings that still prove a program."""
