@@ -120,11 +120,13 @@ class Printer:
         return _group(" ".join([names.declared("protocol", name), *arguments]))
 
     def divisible(self, node: a.Assertion) -> str:
-        """A handle, a range or a shareable parameter, as a function of its fraction."""
+        """A handle, a token, a range or a shareable parameter, as a function of its fraction."""
         if isinstance(node, a.Range):
             return f"(λ {_PART}, {self.assertion(node, TOP, a.Share(names=(_PART,)))})"
         if isinstance(node, a.Apply):
             return self.family(node.family, None)
+        if isinstance(node, a.Tokens):
+            return f"(token_share {self.tokens(node)} 1)"
         assert isinstance(node, a.Handle)
         return f"(handle {self.protocol(node.protocol, node.arguments)})"
 
@@ -178,6 +180,8 @@ class Printer:
                 return self._assertion(body, scale * factor)
             case a.Apply(family):
                 return self.family(family, scale), ATOM
+            case a.Tokens() if scale != a.WHOLE:
+                return f"token_share {self.tokens(node)} 1 {share(scale)}", ATOM
             case a.Tokens():
                 return f"token {self.tokens(node)} {integer(node.count)}", ATOM
             case a.Handle(protocol, arguments):

@@ -14,7 +14,9 @@ from typing import assert_never
 from gen.coq import names
 from gen.ir import commands as c
 from gen.ir import walk
+from gen.ir.arithmetic import offset
 from gen.ir.expr import Binary, Expr, Num, Unary, Var
+from gen.ir.operations import Op
 from gen.ir.program import Function
 
 ARGUMENT, APPLICATION, NEGATION, NOT, STATEMENT = 9, 10, 35, 75, 99
@@ -111,8 +113,12 @@ def _statement(step: c.Command) -> str:
             return _applied("Free", address)
         case c.BeginAtomic(address, atomic):
             return f"{_applied('BeginAtomic', address)} {names.declared('spec', atomic)}"
-        case c.EndAtomic(address):
+        case c.EndAtomic(address, 1):
             return _applied("EndAtomic", address)
+        case c.EndAtomic(address, cells):
+            return f"{_applied('EndCells', address)} {cells}"
+        case c.AtomicOp(address, op, c.Role() as role):
+            return _performing(address, op, role)
         case c.AtomicOp(address, op):
             return _applied(str(op.code.without_seq_cst), address, *op.operands)
         case c.Assert(condition):
@@ -122,6 +128,17 @@ def _statement(step: c.Command) -> str:
         case c.Have():
             return "#0"
     assert_never(step)
+
+
+def _performing(address: Expr, op: Op, role: c.Role) -> str:
+    """Coq has the address of the first cell. The ghost arguments are in the operation's order."""
+    first = offset(address, -role.cell)
+    access = _applied(str(op.code.without_seq_cst), first, *op.operands)
+    if op.code.ghost:
+        access = _applied("ghost_step", first)
+    arguments = names.listed(map(expression, role.arguments.values()))
+    arguments = f"[ {arguments[1:]}" if arguments.startswith("[#") else arguments
+    return f"in_role {role.cell} {names.string(role.operation)} {arguments} ({access})"
 
 
 def _is_compound(step: c.Command) -> bool:

@@ -37,5 +37,5 @@ def offset(address: Expr, cells: int) -> Expr:
         case _ if cells == 0:
             return address
         case Binary("+", base, Num(start)):
-            return Binary("+", base, Num(start + cells))
-    return Binary("+", address, Num(cells))
+            return offset(base, start + cells)
+    return Binary("+" if cells > 0 else "-", address, Num(abs(cells)))

@@ -64,7 +64,10 @@ class BeginAtomic(Node):
 
 @dataclass(frozen=True)
 class EndAtomic(Node):
+    """It ends all cells of the atomic at `address`. The prover finds how many there are."""
+
     address: Expr
+    cells: int = 1
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,9 @@ def _splits(part: a.Assertion, shared: set[str], known: Declarations) -> bool:
     match part:
         case a.Pure() | a.PointsTo() | a.Handle() | a.Star() | a.Choice() | a.Range():
             return True
+        case a.Tokens(protocol, token, _, count):
+            atomic = known.atomics[known.protocols[protocol].atomic]
+            return count == Num(1) and atomic.is_divisible(token)
         case a.Scaled(share):
             return share is not None
         case a.Apply(a.Family(name, arguments)):

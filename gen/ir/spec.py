@@ -138,6 +138,15 @@ class Atomic:
     description: str = ""
     missing: frozenset[str] = frozenset()  # the keys that are left to inference
 
+    def is_divisible(self, token: str) -> bool:
+        """Whether a program may split one such token into shares.
+
+        A shareable predicate has one more argument in Coq, so the tokens of format 1 stay whole.
+        """
+        component = self.components[token]
+        roles = any(operation.is_role for operation in self.operations.values())
+        return roles and component.monoid == NAT and not component.local
+
     @property
     def initial(self) -> int:
         """That of the first cell."""
@@ -171,7 +180,7 @@ class Atomic:
 @dataclass(frozen=True)
 class Spec:
     source: Source
-    model: Literal["yc20", "c20"]
+    model: Literal["yc20", "yc20-xmm", "c20"]
     consistency: Consistency
     atomics: Mapping[str, Atomic]
     program: FileRef | None = None

@@ -16,7 +16,7 @@ from gen.ir.assertions import LowLevel
 from gen.ir.program import MAIN, Function
 from gen.ir.project import Project
 from gen.ir.properties import is_low_level
-from gen.prove import linking
+from gen.prove import elaboration, linking
 from gen.prove.emit import program_files, protocol_files
 from gen.prove.execute.functions import FunctionProof, prove, stated
 from gen.prove.logic import Oracle, OutOfTime
@@ -62,7 +62,12 @@ def program_part(project: Project, by_hand: Collection[str] = (), timeout: float
         searched = {name: searcher.search(f, by_hand) for name, f in program.functions.items()}
     layouts, printer = searcher.layouts, searcher.printer
 
-    texts = {name: program_files.function_text(f, printer) for name, f in project.functions.items()}
+    proofs_of = {k: x.steps for k, x in searched.items() if isinstance(x, FunctionProof)}
+    code = {
+        name: elaboration.filled(project, f, proofs_of.get(name, []))
+        for name, f in project.functions.items()
+    }
+    texts = {name: program_files.function_text(f, printer) for name, f in code.items()}
     possible = {name: linking.possible_lemmas(project, f) for name, f in program.functions.items()}
     lemmas = {name: _used(possible[name], found) for name, found in searched.items()}
     linker = linking.Linker(project, lemmas)
@@ -75,7 +80,7 @@ def program_part(project: Project, by_hand: Collection[str] = (), timeout: float
     module = names.program(project).module
     obligations = []
     for name, found in searched.items():
-        function, claim = program.functions[name], claims[name]
+        function, claim = code[name], claims[name]
         if isinstance(found, FunctionProof):
             files.append(
                 program_files.function_file(printer, function, texts, lemmas[name], found.steps)

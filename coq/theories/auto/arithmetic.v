@@ -34,16 +34,35 @@ Ltac numbers :=
   else lazymatch goal with |- ?P => fail "cannot prove this fact of arithmetic:" P end.
 Ltac counting := to_arithmetic; cbn [negb andb orb]; numbers.
 
+(** The conditions of [operation_ok] that speak of the tables alone. *)
+Ltac shape_condition :=
+  to_arithmetic; cbn [negb andb orb]; first [numbers | intuition (first [discriminate|numbers])].
+
+(** That the guard of an operation holds, if it has one. [names] are the tokens. *)
+Ltac operation_guard names :=
+  let Hall := fresh "Hall" in
+  intros ?? Hall;
+  first [intros ???; exact I
+        |generalize (proj2 (every_spec names _) (λ k _, Hall k)); clear Hall; counting].
+
+Ltac result_rows Hpost :=
+  repeat lazymatch type of Hpost with
+  | (if true then ?x else _) = ?y => change (x = y) in Hpost
+  | (if ?b then _ else _) = _ => destruct b eqn:?
+  | None = _ => discriminate Hpost
+  | Some _ = _ => apply (inj Some) in Hpost; destruct Hpost
+  end.
+
+(** Proves [owned_ok]. *)
+Ltac owned_cases :=
+  let Hknown := fresh "Hknown" in let Hpost := fresh "Hpost" in
+  intros ? Hknown; split; [revert Hknown; counting|];
+  intros ?? Hpost; cbv beta in Hpost; revert Hknown; result_rows Hpost; counting.
+
 (** The cases of an operation, once the goal has its frame lemmas as premises and [Hpost] gives
     its tied postcondition as a chain of [if]s. [names] are the tokens. *)
 Ltac operation_cases frame Hpost Hbefore names :=
   let rest := fresh "rest" in
   generalize (proj2 (every_spec names _) (λ k _, Hbefore k)); clear Hbefore;
   cbv beta; generalize (tally frame); intros rest;
-  repeat lazymatch type of Hpost with
-  | (if true then ?x else _) = ?y => change (x = y) in Hpost
-  | (if ?b then _ else _) = _ => destruct b eqn:?
-  | None = _ => discriminate Hpost
-  | Some _ = _ => apply (inj Some) in Hpost; destruct Hpost
-  end;
-  counting.
+  result_rows Hpost; counting.

@@ -14,11 +14,12 @@ Section exchange.
 
   (** What a thread has of one pool, and of all. *)
   Definition portion (x : transfer) (k : string) : iProp Σ :=
-    held p g (owner k) k (given (transfer_tokens x) k) ∗ whole k (copies (transfer_resources x) k).
+    held p g (owner k) k (given (transfer_tokens x) k) 1 ∗
+    whole k (copies (transfer_resources x) k).
   Definition portions (x : transfer) : iProp Σ := [∗ list] pl ∈ p_pools p, portion x (pool_name pl).
 
   Local Lemma kept_return k open n m : (m ≠ 0 → Fractional (resource p k)) →
-    kept p g k open n -∗ shares (g_stock g k) (stocked p g k) m ==∗ kept p g k open (n - m).
+    kept p g k open n -∗ shares (g_stock g k) (stocked p g k) m 1 ==∗ kept p g k open (n - m).
   Proof.
     iIntros (Hk) "H Hm". destruct (decide (m = 0)) as [->|Hm%Hk]; [by rewrite Z.sub_0_r|].
     destruct open; [by iApply (stock_return with "H Hm")|].
@@ -27,7 +28,7 @@ Section exchange.
   Qed.
 
   Local Lemma kept_take k open n m : 0 ≤ m → (m ≠ 0 → Fractional (resource p k) ∧ open = true) →
-    kept p g k open n ==∗ kept p g k open (n + m) ∗ shares (g_stock g k) (stocked p g k) m.
+    kept p g k open n ==∗ kept p g k open (n + m) ∗ shares (g_stock g k) (stocked p g k) m 1.
   Proof.
     iIntros (? Hk) "H". destruct (decide (m = 0)) as [->|[? ->]%Hk]; [|by iApply stock_take].
     rewrite Z.add_0_r. iFrame. iApply shares_0.
@@ -88,15 +89,32 @@ Section exchange.
     iApply (pool_exchange with "H1 H2"); auto.
   Qed.
 
-  Lemma pools_bound paid (open : pool → bool) c owners :
-    ([∗ list] pl ∈ p_pools p, pool_state p g pl (open pl) c owners) -∗ portions paid -∗
-    ⌜∀ pl, pl ∈ p_pools p →
-      given (transfer_tokens paid) (pool_name pl) ≤ pool_size pl (owners (owner (pool_name pl)))⌝.
+  Lemma pools_bound paid (open : pool → bool) c (ω : total (table_spec (p_table p))) :
+    (∀ k, c k = tally ω k) →
+    ([∗ list] pl ∈ p_pools p, pool_state p g pl (open pl) c (count_at ω)) -∗ portions paid -∗
+    ⌜∀ pl, pl ∈ p_pools p → given (transfer_tokens paid) (pool_name pl)
+      ≤ pool_size pl (count_at ω (owner (pool_name pl)))⌝.
   Proof.
-    iIntros "H1 H2" (pl Hpl).
-    iDestruct (big_sepL_elem_of with "H1") as "[_ Hledger]"; [done|].
-    iDestruct (big_sepL_elem_of with "H2") as "[[_ Hr] _]"; [done|].
-    iApply (ledger_receipt with "Hledger Hr").
+    iIntros (Hc) "H1 H2 %pl %Hpl".
+    iDestruct (big_sepL_elem_of with "H1") as "[Hkept Hledger]"; [done|].
+    iDestruct (big_sepL_elem_of with "H2") as "[[Hs Hr] _]"; [done|].
+    rewrite /place. destruct (tb_local _ _) eqn:Hlocal.
+    { iApply (ledger_receipt with "Hledger Hr"). }
+    assert (pool_size pl (count_at ω None) = pool_size pl c) as ->.
+    { by rewrite /pool_size Hc /tally Hlocal. }
+    destruct (open pl); [iApply (stock_bound with "Hkept Hs")|].
+    iDestruct "Hkept" as "(-> & Hno & _)". by iDestruct (no_shares_shares with "Hno Hs") as %->.
+  Qed.
+
+  (** Any share of a token shows that there is one. *)
+  Lemma pools_seen (open : pool → bool) c owners o k s : pooled (p_shape p) k →
+    ([∗ list] pl ∈ p_pools p, pool_state p g pl (open pl) c owners) -∗ held p g o k 1 s -∗
+    ⌜0 < c k⌝.
+  Proof.
+    iIntros ((pl & Hpl & Hcarried & <-)%pooled_spec) "H [Hs _]".
+    iDestruct (big_sepL_elem_of with "H") as "[Hkept _]"; [done|]. rewrite /pool_size Hcarried.
+    destruct (open pl); [by iApply (stock_seen with "Hkept Hs")|].
+    iDestruct "Hkept" as "(_ & Hno & _)". by iDestruct (no_shares_shares with "Hno Hs") as %?.
   Qed.
 
   (** Closed pools hold their parts of the key. *)

@@ -124,6 +124,7 @@ Ltac shareable :=
   | |- Fractional (λ q, ?a ↦{@?f q} ?v)%I =>
       apply (shareable_scaled (λ q, a ↦{q} v)%I f); [apply pointsto_fractional|intros; fraction]
   | |- Fractional (handle _) => apply handle_fractional
+  | |- Fractional (token_share _ None _ 1) => apply token_fractional
   | |- Fractional (λ q, ?P q) => change (Fractional P); shareable
   | |- Fractional (λ q, ?P (@?f q)) => apply (shareable_scaled P f); [shareable|intros; fraction]
   | |- Fractional ?P => first [assumption | unfold_head P; shareable]

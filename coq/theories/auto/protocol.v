@@ -22,15 +22,20 @@ Definition protocolΣ : gFunctors := #[cinvΣ; ghost_varΣ ghosts; GFunctor stoc
 Global Instance subG_protocolG Σ : subG protocolΣ Σ → protocolG Σ.
 Proof. solve_inG. Qed.
 
-Record protocol (Σ : gFunctors) := Protocol {
+(** [p_state] is whatever else the invariant holds, by the counts. *)
+Record protocol (Σ : gFunctors) := Stateful {
   p_shape : shape;
   p_address : loc;
   p_resources : list (string * (Qp → iProp Σ));
+  p_state : counts → iProp Σ;
 }.
-Global Arguments Protocol {_}.
+Global Arguments Stateful {_}.
+Global Arguments p_state {_}.
 Global Arguments p_shape {_}.
 Global Arguments p_address {_}.
 Global Arguments p_resources {_}.
+Definition Protocol {Σ} sh a resources : protocol Σ := Stateful sh a resources (λ _, emp%I).
+Definition stateless {Σ} (p : protocol Σ) : Prop := p_state p = λ _, emp%I.
 Notation p_table p := (sh_table (p_shape p)).
 Notation p_pools p := (sh_pools (p_shape p)).
 
@@ -60,8 +65,8 @@ Section definitions.
 
   Definition stocked (g : ghosts) (k : string) (q : Qp) : iProp Σ := key g q ∗ resource k q.
 
-  Definition held (g : ghosts) (o : option tid) (k : string) (n : Z) : iProp Σ :=
-    shares (g_stock g k) (stocked g k) n ∗ receipt (g_ledger g k) o n.
+  Definition held (g : ghosts) (o : option tid) (k : string) (n : Z) (q : Qp) : iProp Σ :=
+    shares (g_stock g k) (stocked g k) n q ∗ receipt (g_ledger g k) o n.
 
   Definition kept (g : ghosts) (k : string) (open : bool) (n : Z) : iProp Σ :=
     if open then stock (g_stock g k) (stocked g k) n
@@ -77,16 +82,18 @@ Section definitions.
       atomic_cell (p_address p) (table_spec (p_table p)) ω ∗
       ⌜∀ k, c k = tally ω k⌝ ∗ ⌜sh_invariant (p_shape p) c⌝ ∗
       ([∗ list] pl ∈ p_pools p, pool_state g pl (pool_open pl c) c (count_at ω)) ∗
-      (if sh_guarded (p_shape p) then key g 1 else emp).
+      (if sh_guarded (p_shape p) then key g 1 else emp) ∗ p_state p c.
 
   Definition divisible : Prop :=
     every (p_pools p) (λ pl, pool_carried pl = true → Fractional (resource (pool_name pl))).
   Definition governs (g : ghosts) : iProp Σ :=
     cinv protocolN (g_invariant g) (protocol_body g) ∗ ⌜divisible⌝.
 
-  (** [n] tokens of kind [k], owned by the thread [o] if they are local. *)
-  Definition token (o : option tid) (k : string) (n : Z) : iProp Σ :=
-    ⌜n = 0⌝ ∨ ⌜0 < n⌝ ∗ ⌜Fractional (resource k)⌝ ∗ ∃ g, governs g ∗ held g o k n.
+  (** [n] tokens of kind [k], owned by the thread [o] if they are local. A global token can
+      be divided into fractions [q]. *)
+  Definition token_share (o : option tid) (k : string) (n : Z) (q : Qp) : iProp Σ :=
+    ⌜n = 0⌝ ∨ ⌜0 < n⌝ ∗ ⌜Fractional (resource k)⌝ ∗ ∃ g, governs g ∗ held g o k n q.
+  Definition token (o : option tid) (k : string) (n : Z) : iProp Σ := token_share o k n 1.
   Definition handle (q : Qp) : iProp Σ := ∃ g, governs g ∗ key g q.
 End definitions.
 
@@ -127,21 +134,23 @@ Section keys.
     rewrite /= -IH -key_fractional /parts /= -Pos.add_1_l pos_to_Qp_add //.
   Qed.
 
-  Lemma held_0 g o k : ⊢ held p g o k 0.
-  Proof. iSplitL; by iLeft. Qed.
-  Lemma held_key g o k n : 0 < n → held p g o k n -∗ ∃ q, key p g q ∗ (key p g q -∗ held p g o k n).
+  Lemma held_0 g o k s : ⊢ held p g o k 0 s.
+  Proof. iSplitL; [iApply shares_0|iApply receipt_0]. Qed.
+  Lemma held_key g o k n s : 0 < n →
+    held p g o k n s -∗ ∃ q, key p g q ∗ (key p g q -∗ held p g o k n s).
   Proof.
     iIntros (?) "[Hs Hr]". iDestruct (shares_borrow with "Hs") as (q) "[[Hk HP] Hback]"; [done|].
     iExists q. iIntros "{$Hk $Hr} Hk". iApply "Hback". iFrame.
   Qed.
-  Lemma token_held g q o k n : key p g q -∗ token p o k n -∗ key p g q ∗ held p g o k n.
+  Lemma token_held g q o k n s :
+    key p g q -∗ token_share p o k n s -∗ key p g q ∗ held p g o k n s.
   Proof.
     iIntros "Hk [->|(% & _ & %g' & _ & H)]"; [iFrame; iApply held_0|].
     iDestruct (held_key with "H") as (q') "[Hk' Hback]"; [done|].
     iDestruct (key_agree with "Hk Hk'") as %->. iFrame "Hk". by iApply "Hback".
   Qed.
-  Lemma held_token g o k n : (n ≠ 0 → Fractional (resource p k)) →
-    governs p g -∗ held p g o k n -∗ token p o k n.
+  Lemma held_token g o k n s : (n ≠ 0 → Fractional (resource p k)) →
+    governs p g -∗ held p g o k n s -∗ token_share p o k n s.
   Proof.
     iIntros (Hk) "Hg H". destruct (decide (n = 0)); [by iLeft|iRight].
     iAssert ⌜0 ≤ n⌝%I as %?; [iDestruct "H" as "[H _]"; by iApply shares_nonneg|].

@@ -62,15 +62,17 @@ Section sealing.
     rewrite /pool_state /pool_size. destruct (pool_carried pl); by iFrame.
   Qed.
 
-  Theorem protocol_seal mine known paid got :
+  Theorem protocol_seal_with mine known paid got :
     bool_decide (NoDup (map pool_name (p_pools p))) = true → divisible p →
     sealing_ok sh mine known paid got →
-    all_of (sole T (p_address p) (map (pair t) mine) known :: contents p t paid) ={⊤}=∗
+    all_of (sole T (p_address p) (map (pair t) mine) known :: contents p t paid) ∗
+    (∀ c, ⌜agrees known c⌝ -∗ p_state p c) ={⊤}=∗
     all_of (access p 1 ++ contents p t got).
   Proof.
     rewrite !all_of_spec big_sepL_cons big_sepL_app.
     iIntros (Hnames%bool_decide_eq_true Hfrac Hok)
-      "[(%ω & %g0 & Ha & Hslot & %Hknown & %Hmine) Hpaid]".
+      "[[(%ω & %g0 & Ha & Hslot & %Hknown & %Hmine) Hpaid] Hstate]".
+    iSpecialize ("Hstate" $! _ Hknown).
     destruct (Hok _ Hknown) as (Hinv & Hpaid & Hgot & Hpools).
     iMod (fresh_pools with "Hslot") as (g) "(Hkey & Hpools & Hinv)"; [done..|].
     iDestruct (contents_portions with "Hkey Hpaid") as "[Hkey Hpaid]".
@@ -91,23 +93,36 @@ Section sealing.
     iAssert (own_key p g 1 ∗ if sh_guarded sh then key p g 1 else emp)%I
       with "[Hkey]" as "[Hown Hspare]".
     { rewrite /own_key. destruct (sh_guarded sh); iFrame. }
-    iMod ("Hinv" with "[Ha Hpools Hspare]") as "#Hinv"; [iExists ω, (tally ω); by iFrame|].
+    iMod ("Hinv" with "[Ha Hpools Hspare Hstate]") as "#Hinv".
+    { iExists ω, (tally ω). by iFrame. }
     iAssert (governs p g) as "Hg"; [by iSplit|].
     iDestruct (scatter_access with "Hg Hown") as "$". by iApply (scatter_contents with "Hg Hgot").
   Qed.
 
-  Theorem protocol_end names paid got : ending_ok sh names paid got →
+  Theorem protocol_seal mine known paid got : stateless p →
+    bool_decide (NoDup (map pool_name (p_pools p))) = true → divisible p →
+    sealing_ok sh mine known paid got →
+    all_of (sole T (p_address p) (map (pair t) mine) known :: contents p t paid) ={⊤}=∗
+    all_of (access p 1 ++ contents p t got).
+  Proof.
+    iIntros (Hstate ???) "H". iApply (protocol_seal_with with "[$H]"); [done..|].
+    rewrite Hstate. auto.
+  Qed.
+
+  Theorem protocol_end_with names paid got : ending_ok sh names paid got →
     ⊢ {{ all_of (access p 1 ++ contents p t paid) }} end_atomic (p_address p) @ t
-      {{ r, all_of (⌜r = 0⌝ :: (∃ v, p_address p ↦ v) :: contents p t got)%I }}.
+      {{ r, all_of (⌜r = 0⌝ :: (∃ v, p_address p ↦ v) :: contents p t got)%I ∗
+            ∃ c, ⌜sh_invariant sh c ∧ holds_tokens sh paid c ∧ ∀ k, 0 ≤ c k⌝ ∗ p_state p c }}.
   Proof.
     intros Hok. destruct (Hok (λ _, 0)) as [Haccess _]. iIntros "!>" (c (e & -> & He)) "H".
-    rewrite all_of_spec. iDestruct (gather with "H") as (g) "(#Hg & Hown & Hpaid)"; [done|].
+    rewrite all_of_spec. iDestruct (gather _ _ _ None 1 with "H") as (g) "[#Hg H]"; [done|].
     iPoseProof "Hg" as "[_ %Hfrac]". iApply wp_end_atomic_marked; [done|].
-    iMod (protocol_open with "Hg Hown Hpaid") as "(Hown & Hpaid & Hbody & _ & Hclose)"; [done|].
-    iIntros "!> !>". iDestruct "Hbody" as (ω c) "(Ha & %Hc & %Hinv & Hpools & Hspare)".
-    iDestruct (pools_bound with "Hpools Hpaid") as %Hbound.
+    iMod (protocol_open with "Hg H") as "((Hown & _ & Hpaid) & Hbody & _ & Hclose)"; [done|].
+    iIntros "!> !>". iDestruct "Hbody" as (ω c) "(Ha & %Hc & %Hinv & Hpools & Hspare & Hstate)".
+    iDestruct (pools_bound with "Hpools Hpaid") as %Hbound; [done|].
+    assert (∀ k, 0 ≤ c k) as Hnonneg by (intros k; rewrite Hc; apply tally_nonneg).
     destruct (proj2 (Hok c)) as (Hpaid & Hgot & Hopen); [done|..].
-    { apply every_spec. intros k _. rewrite Hc. apply tally_nonneg. }
+    { by apply every_spec. }
     { apply every_spec. intros pl Hpl. etrans; [by apply Hbound|]. rewrite /pool_size Hc.
       destruct (pool_carried pl); [apply count_at_le_tally|done]. }
     iExists _, ω. iFrame "Ha".
@@ -122,6 +137,15 @@ Section sealing.
     iDestruct (pools_closed with "Hpools [Hown Hspare]") as "[(%γ & Hmark & _) Hc]".
     { rewrite /own_key. by destruct (sh_guarded sh). }
     iExists γ. iIntros "{$Hmark} !> %v Ha". iMod ("Hclose" with "Hc") as "_".
+    iModIntro. iSplitR "Hstate"; [|by eauto].
     rewrite all_of_spec !big_sepL_cons. iDestruct (scatter_contents with "Hg Hgot") as "$"; eauto.
+  Qed.
+
+  Theorem protocol_end names paid got : ending_ok sh names paid got →
+    ⊢ {{ all_of (access p 1 ++ contents p t paid) }} end_atomic (p_address p) @ t
+      {{ r, all_of (⌜r = 0⌝ :: (∃ v, p_address p ↦ v) :: contents p t got)%I }}.
+  Proof.
+    iIntros (Hok) "!> %c %Hc H". iPoseProof (protocol_end_with _ _ _ Hok) as "#Hrule".
+    iApply (wp_wand with "(Hrule [//] H)"). by iIntros (r) "[$ _]".
   Qed.
 End sealing.

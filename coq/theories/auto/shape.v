@@ -57,6 +57,8 @@ Record case := Case {
   case_sole : option (list string * amounts);
 }.
 
+Definition guard_allows (T : table) (o : operation) (c : counts) : Prop := True.
+
 Section conditions.
   Context (sh : shape).
   Notation T := (sh_table sh).
@@ -66,35 +68,69 @@ Section conditions.
   Definition holds_resource (x : transfer) (pl : pool) : Z :=
     Z.of_nat (copies (transfer_resources x) (pool_name pl)).
 
+  Definition pooled (k : string) : Prop :=
+    some (sh_pools sh) (λ pl, pool_carried pl && String.eqb (pool_name pl) k = true).
+  Lemma pooled_spec k :
+    pooled k → ∃ pl, pl ∈ sh_pools sh ∧ pool_carried pl = true ∧ pool_name pl = k.
+  Proof. intros (pl & ? & [? ?%String.eqb_eq]%andb_prop)%some_spec. eauto. Qed.
+
+  (** A thread may show a share of one global token. That proves that the token exists, so the
+      operation may use it, provided that it gives the token back. This is what changes hands. *)
+  Definition less_shown (shown : option string) (pre l : amounts) (k : string) : Z :=
+    match shown with
+    | Some k' => if String.eqb k k' then amount l k - amount pre k else amount l k
+    | None => amount l k
+    end.
+  Definition on_shown (shown : option string) (P : string → Prop) : Prop :=
+    match shown with Some k => P k | None => True end.
+
   (** [frame] counts the tokens that take no part in the operation. *)
-  Definition case_ok (paid : transfer) (before after frame : counts) (post : amounts) (x : case) :=
+  Definition case_ok (shown : option string) (paid : transfer) (before after frame : counts)
+      (pre post : amounts) (x : case) :=
     let spare pl := Z.b2z (pool_open pl before) + holds_resource paid pl
                     - holds_resource (case_transfer x) pl in
     match case_sole x with
     | None =>
-        sh_invariant sh after ∧ holds_tokens (case_transfer x) (amount post) ∧
+        sh_invariant sh after ∧ holds_tokens (case_transfer x) (less_shown shown pre post) ∧
+        on_shown shown (λ k, amount pre k ≤ amount post k) ∧
         every (sh_pools sh) (λ pl, Z.b2z (pool_open pl after) ≤ spare pl ∧
           (pool_open pl after = false → pool_size pl after = 0))
     | Some (mine, known) =>
-        sh_guarded sh = true ∧ holds_tokens (case_transfer x) (λ _, 0) ∧
+        sh_guarded sh = true ∧ on_shown shown (λ _, False) ∧
+        holds_tokens (case_transfer x) (λ _, 0) ∧
         agrees known after ∧ every mine (λ k, frame k = 0) ∧
         every (sh_pools sh) (λ pl, 0 ≤ spare pl ∧ pool_size pl frame = 0)
     end.
 
-  Record operation_ok (o : operation) (pre : amounts) (paid : transfer) (cases : Z → list case) := {
+  (** [needs] is what the protocol's state shows of the counts before the operation. *)
+  Record operation_ok_given (needs : counts → Prop) (shown : option string) (o : operation)
+      (pre : amounts) (paid : transfer) (cases : Z → list case) := {
     ok_pre : spec_pre (table_spec T) o = Some (split_amounts T pre);
-    ok_paid : holds_tokens paid (amount pre);
-    ok_pooled : every pre (λ kn, 0 < kn.2 → some (sh_pools sh) (λ pl,
-      pool_carried pl && String.eqb (pool_name pl) kn.1 = true));
-    ok_guard : sh_guarded sh = true → some (sh_pools sh) (λ pl, 0 < pool_size pl (amount pre));
+    ok_paid : holds_tokens paid (less_shown shown pre pre);
+    ok_shown : on_shown shown (λ k, tb_local T k = false ∧ amount pre k ≤ 1 ∧ pooled k);
+    ok_pooled : every pre (λ kn, 0 < kn.2 → pooled kn.1 ∨
+      tb_local T kn.1 = false ∧ ∀ c, needs c → amount pre kn.1 ≤ c kn.1);
+    ok_access : sh_guarded sh = true → on_shown shown (λ _, False) →
+      some (sh_pools sh) (λ pl, 0 < given (transfer_tokens paid) (pool_name pl));
+    ok_guard (all before : counts) :
+      (∀ k, all k = before k ∧ amount pre k ≤ before k) → on_shown shown (λ k, 0 < before k) →
+      sh_invariant sh before → needs before → guard_allows T o all;
     ok_cases t v post (frame : total (table_spec T)) before :
       tb_post T o v = Some post →
       tied_consistent (table_spec T) t v o (@tie (table_spec T) t (split_amounts T pre) ⊕ frame) →
       (∀ k, before k = amount pre k + tally frame k ∧ 0 ≤ tally frame k) →
-      sh_invariant sh before →
+      on_shown shown (λ k, 0 < before k) → sh_invariant sh before → needs before →
       some (cases v) case_when ∧ every (cases v) (λ x, case_when x →
-        case_ok paid before (λ k, amount post k + tally frame k) (tally frame) post x);
+        case_ok shown paid before (λ k, amount post k + tally frame k) (tally frame) pre post x);
   }.
+  Definition operation_ok := operation_ok_given (λ _, True).
+
+  (** The operation, with the result [v], may take the counts from [c] to [c']. *)
+  Definition moves (t : tid) (o : operation) (pre : amounts) (v : Z) (c c' : counts) : Prop :=
+    ∃ post (frame : total (table_spec T)), tb_post T o v = Some post ∧
+      tied_consistent (table_spec T) t v o (@tie (table_spec T) t (split_amounts T pre) ⊕ frame) ∧
+      (∀ k, c k = amount pre k + tally frame k ∧ 0 ≤ tally frame k) ∧
+      (∀ k, c' k = amount post k + tally frame k) ∧ sh_invariant sh c.
 
   (** A location of one's own, with these counts, may be put under the protocol. *)
   Definition sealing_ok (mine : list string) (known : amounts) (paid got : transfer) : Prop :=

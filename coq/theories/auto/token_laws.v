@@ -16,8 +16,8 @@ Section laws.
   Proof.
     iIntros ((H1 & H2 & ->)) "[%|(_ & %Hk & %g & #Hg & Hs & Hr)]".
     { iSplitL; iApply token_none; lia. }
-    iDestruct (shares_split with "Hs") as "[Hs1 Hs2]"; [done..|].
-    rewrite receipt_add //. iDestruct "Hr" as "[Hr1 Hr2]".
+    rewrite shares_add // receipt_add //.
+    iDestruct "Hs" as "[Hs1 Hs2]". iDestruct "Hr" as "[Hr1 Hr2]".
     iSplitL "Hs1 Hr1"; iApply (held_token with "Hg"); iFrame.
   Qed.
 
@@ -29,16 +29,32 @@ Section laws.
     iDestruct (held_key with "H1") as (q) "[Hkey Hback]"; [done|].
     iDestruct (token_held with "Hkey H2") as "[Hkey [Hs2 Hr2]]".
     iDestruct ("Hback" with "Hkey") as "[Hs1 Hr1]". iApply (held_token with "Hg").
-    iSplitL "Hs1 Hs2"; [iApply (shares_join with "Hs1 Hs2")|]. rewrite receipt_add; [iFrame|lia..].
+    assert (0 ≤ n1) by lia. rewrite /held shares_add // receipt_add //. iFrame.
   Qed.
 
-  Lemma token_borrow (P : Qp → iProp Σ) p o k : resource p k = P →
-    token p o k 1 -∗ ∃ q, P q ∗ (P q -∗ token p o k 1).
+  Lemma token_share_borrow (P : Qp → iProp Σ) p o k s : resource p k = P →
+    token_share p o k 1 s -∗ ∃ q, P q ∗ (P q -∗ token_share p o k 1 s).
   Proof.
     iIntros (<-) "[%|(_ & %Hk & %g & #Hg & Hs & Hr)]"; [lia|].
     iDestruct (shares_borrow with "Hs") as (q) "[[Hkey HP] Hback]"; [done|].
     iExists q. iIntros "{$HP} HP". iApply (held_token with "Hg").
     iFrame "Hr". iApply "Hback". iFrame.
+  Qed.
+
+  Lemma token_borrow (P : Qp → iProp Σ) p o k : resource p k = P →
+    token p o k 1 -∗ ∃ q, P q ∗ (P q -∗ token p o k 1).
+  Proof. apply token_share_borrow. Qed.
+
+  Global Instance token_fractional p k : Fractional (token_share p None k 1).
+  Proof.
+    intros q1 q2. iSplit.
+    - iIntros "[%|(_ & %Hk & %g & #Hg & Hs & _)]"; [lia|]. rewrite shares_divide.
+      iDestruct "Hs" as "[H1 H2]". iSplitL "H1"; iApply (held_token with "Hg"); by iFrame.
+    - iIntros "[[%|(_ & %Hk & %g & #Hg & H1)] H2]"; [lia|].
+      iDestruct (held_key with "H1") as (q) "[Hkey Hback]"; [done|].
+      iDestruct (token_held with "Hkey H2") as "[Hkey [H2 _]]".
+      iDestruct ("Hback" with "Hkey") as "[H1 _]". iApply (held_token with "Hg").
+      rewrite /held shares_divide. by iFrame.
   Qed.
 
   Global Instance handle_fractional p : Fractional (handle p).

@@ -1,4 +1,5 @@
-(** Who holds how many tokens of one kind: a thread, or [None] for a global token. *)
+(** Who holds how many tokens of one kind: a thread, or [None] for a global token.
+    Only threads get receipts: the stock counts the global tokens, which may be divided. *)
 From iris.algebra Require Import auth functions numbers.
 From iris.proofmode Require Export proofmode.
 From iris.base_logic.lib Require Export own.
@@ -19,17 +20,22 @@ Section ledger.
 
   (** All receipts together stay within [limit]. *)
   Definition ledger (limit : option tid → Z) : iProp Σ :=
-    ∃ f : entriesUR, own γ (● f) ∗ ⌜∀ o, Z.of_nat (f o) ≤ limit o⌝.
-  Definition receipt (o : option tid) (n : Z) : iProp Σ := ⌜n = 0⌝ ∨ own γ (◯ entry o n).
+    ∃ f : entriesUR, own γ (● f) ∗ ⌜∀ t, Z.of_nat (f (Some t)) ≤ limit (Some t)⌝.
+  Definition receipt (o : option tid) (n : Z) : iProp Σ :=
+    if o is None then True else ⌜n = 0⌝ ∨ own γ (◯ entry o n).
+
+  Lemma receipt_0 o : ⊢ receipt o 0.
+  Proof. destruct o; [by iLeft|done]. Qed.
 
   Global Instance ledger_timeless limit : Timeless (ledger limit).
   Proof. apply _. Qed.
 
   Lemma receipt_add o n m : 0 ≤ n → 0 ≤ m → receipt o (n + m) ⊣⊢ receipt o n ∗ receipt o m.
   Proof.
-    intros Hn Hm. assert (∀ k, k ≠ 0 → receipt o k ⊣⊢ own γ (◯ entry o k)) as Hpos.
-    { intros k ?. rewrite /receipt bi.pure_False // left_id //. }
-    assert (receipt o 0 ⊣⊢ True) as Hzero by (rewrite /receipt; iSplit; auto).
+    intros Hn Hm. destruct o as [t|]; [set (o := Some t)|by rewrite /= left_id].
+    assert (∀ k, k ≠ 0 → receipt o k ⊣⊢ own γ (◯ entry o k)) as Hpos.
+    { intros k ?. rewrite /receipt /o bi.pure_False // left_id //. }
+    assert (receipt o 0 ⊣⊢ True) as Hzero by (rewrite /receipt /o; iSplit; auto).
     destruct (decide (n = 0)) as [->|]; [by rewrite Z.add_0_l Hzero left_id|].
     destruct (decide (m = 0)) as [->|]; [by rewrite Z.add_0_r Hzero right_id|].
     rewrite !Hpos; [|lia..]. rewrite -own_op -auth_frag_op. do 2 f_equiv. intros o'.
@@ -37,11 +43,11 @@ Section ledger.
     case_decide; lia.
   Qed.
 
-  Lemma ledger_receipt limit o n : ledger limit -∗ receipt o n -∗ ⌜n ≤ limit o⌝.
+  Lemma ledger_receipt limit t n : ledger limit -∗ receipt (Some t) n -∗ ⌜n ≤ limit (Some t)⌝.
   Proof.
-    iIntros "(%f & H● & %Hf) [->|H◯]"; specialize (Hf o); [iPureIntro; lia|].
+    iIntros "(%f & H● & %Hf) [->|H◯]"; specialize (Hf t); [iPureIntro; lia|].
     iDestruct (own_valid_2 with "H● H◯") as %[Hincl _]%auth_both_valid_discrete. iPureIntro.
-    apply (discrete_fun_included_spec_1 _ _ o), nat_included in Hincl.
+    apply (discrete_fun_included_spec_1 _ _ (Some t)), nat_included in Hincl.
     rewrite /entry /only_at decide_True // in Hincl. lia.
   Qed.
 
@@ -49,7 +55,10 @@ Section ledger.
     (∀ o', limit o' - only_at o n o' + only_at o m o' ≤ limit' o') →
     ledger limit -∗ receipt o n ==∗ ledger limit' ∗ receipt o m.
   Proof.
-    iIntros (Hn Hm Hlimit) "(%f & H● & %Hf) Hn".
+    iIntros (Hn Hm Hlimit) "(%f & H● & %Hf) Hn". destruct o as [t|]; last first.
+    { iSplitL; [|done]. iExists f. iFrame. iPureIntro. intros u.
+      move: (Hf u) (Hlimit (Some u)). rewrite /only_at. case_decide; [done|lia]. }
+    set (o := Some t) in *.
     iAssert (|==> own γ (◯ entry o n))%I with "[Hn]" as ">H◯".
     { iDestruct "Hn" as "[->|$]"; [|done]. iMod (own_unit (authUR entriesUR) γ) as "H".
       iApply (own_proper with "H"). change ε with (◯ ε : ledgerR). f_equiv.
@@ -59,8 +68,8 @@ Section ledger.
     { apply (auth_update _ _ (entry o m ⋅ rest) (entry o m)), local_update_unital_discrete.
       intros rest' _ Heq. split; [by intros ?|]. intros o'.
       move: (Heq o') (Hrest o'). rewrite !discrete_fun_lookup_op !nat_op !leibniz_equiv_iff. lia. }
-    iSplitL "H●"; [|by iRight]. iExists _. iFrame. iPureIntro. intros o'.
-    move: (Hrest o') (Hf o') (Hlimit o').
+    iSplitL "H●"; [|by iRight]. iExists _. iFrame. iPureIntro. intros u.
+    move: (Hrest (Some u)) (Hf u) (Hlimit (Some u)).
     rewrite !discrete_fun_lookup_op !nat_op leibniz_equiv_iff /entry /only_at. case_decide; lia.
   Qed.
 End ledger.

@@ -57,17 +57,31 @@ Section transfers.
   Lemma contents_portions g q x : key p g q -∗ [∗] contents x -∗ key p g q ∗ portions p g t x.
   Proof. rewrite contents_items. apply items_portions. Qed.
 
-  Lemma gather q x : grants_access x →
-    [∗] (access q ++ contents x) -∗ ∃ g, governs p g ∗ own_key g q ∗ portions p g t x.
+  Definition glimpse (shown : option string) (s : Qp) : list (iProp Σ) :=
+    if shown is Some k then [token_share p None k 1 s] else [].
+  Definition glimpsed (g : ghosts) (shown : option string) (s : Qp) : iProp Σ :=
+    if shown is Some k then ⌜Fractional (resource p k)⌝ ∗ held p g None k 1 s else emp.
+
+  Lemma gather q shown s x : (on_shown shown (λ _, False) → grants_access x) →
+    [∗] (access q ++ glimpse shown s ++ contents x) -∗
+    ∃ g, governs p g ∗ own_key g q ∗ glimpsed g shown s ∗ portions p g t x.
   Proof.
-    rewrite big_sepL_app contents_items /grants_access /access /own_key /portions. destruct guarded.
+    rewrite !big_sepL_app contents_items /grants_access /access /own_key /portions.
+    destruct shown as [k|]; simpl.
+    { iIntros (_) "(Hown & [[%|(_ & %Hk & %g & Hg & Hheld)] _] & H)"; [lia|].
+      iDestruct (held_key with "Hheld") as (q') "[Hkey Hback]"; [done|]. iExists g.
+      iDestruct (items_portions with "Hkey H") as "[Hkey $]". iFrame "Hg". destruct guarded.
+      - do 2 (iSplitR; [done|]). by iApply "Hback".
+      - iDestruct "Hown" as "[(%g' & _ & Hown) _]". iDestruct (key_agree with "Hkey Hown") as %<-.
+        iFrame "Hown". iSplitR; [done|]. by iApply "Hback". }
+    intros Hx. specialize (Hx I). revert Hx. destruct guarded.
     - intros (pl & (l1 & l2 & ->)%elem_of_list_split & Hpos)%some_spec; [|done].
-      iIntros "(_ & H1 & [[%|(_ & _ & %g & Hg & Hheld)] HP] & H2)"; [lia|].
+      iIntros "(_ & _ & H1 & [[%|(_ & _ & %g & Hg & Hheld)] HP] & H2)"; [lia|].
       iDestruct (held_key with "Hheld") as (q') "[Hkey Hback]"; [done|].
       iDestruct (items_portions with "Hkey H1") as "[Hkey H1]".
       iDestruct (items_portions with "Hkey H2") as "[Hkey H2]".
-      iExists g. rewrite big_sepL_app /=. iFrame "Hg H1 H2 HP". by iApply "Hback".
-    - iIntros (_) "[[(%g & Hg & Hkey) _] H]". iExists g. iFrame "Hg".
+      iExists g. rewrite big_sepL_app /= !left_id. iFrame "Hg H1 H2 HP". by iApply "Hback".
+    - iIntros (_) "([(%g & Hg & Hkey) _] & _ & H)". iExists g. iFrame "Hg". rewrite left_id.
       iApply (items_portions with "Hkey H").
   Qed.
 
@@ -86,25 +100,34 @@ Section transfers.
     iIntros "Hg Hkey". iSplitL; [|done]. iExists g. iFrame.
   Qed.
 
+  Lemma scatter_glimpse g shown s : governs p g -∗ glimpsed g shown s -∗ [∗] glimpse shown s.
+  Proof.
+    destruct shown; [|by auto]. iIntros "Hg [% H]". iSplitL; [|done].
+    by iApply (held_token with "Hg H").
+  Qed.
+
   (** Opens the invariant. It closes with its body, or for good with its whole token. *)
-  Lemma protocol_open g q x : grants_access x →
-    governs p g -∗ own_key g q -∗ portions p g t x ={⊤,∅}=∗
-    own_key g q ∗ portions p g t x ∗ ▷ protocol_body p g ∗
+  Lemma protocol_open g q shown s x : (on_shown shown (λ _, False) → grants_access x) →
+    let mine := (own_key g q ∗ glimpsed g shown s ∗ portions p g t x)%I in
+    governs p g -∗ mine ={⊤,∅}=∗ mine ∗ ▷ protocol_body p g ∗
     ((protocol_body p g ={∅,⊤}=∗ emp) ∧ (cinv_own (g_invariant g) 1 ={∅,⊤}=∗ emp)).
   Proof.
-    iIntros (Hx) "[#Hinv _] Hown H".
-    iAssert (∃ q', key p g q' ∗ (key p g q' -∗ own_key g q ∗ portions p g t x))%I
-      with "[Hown H]" as (q') "[Hkey Hback]".
-    { revert Hx. rewrite /own_key /grants_access.
-      destruct guarded; [|intros _; iExists q; iFrame; auto].
+    iIntros (Hx mine) "[#Hinv _] H".
+    iAssert (∃ q', key p g q' ∗ (key p g q' -∗ mine))%I with "[H]" as (q') "[Hkey Hback]".
+    { subst mine. iDestruct "H" as "(Hown & Hshown & H)". destruct shown as [k|].
+      { iDestruct "Hshown" as "[% Hheld]".
+        iDestruct (held_key with "Hheld") as (q') "[Hkey Hback]"; [done|].
+        iExists q'. iIntros "{$Hkey $Hown $H} Hkey". iSplitR; [done|]. by iApply "Hback". }
+      move: (Hx I). rewrite /own_key /grants_access.
+      destruct guarded; [|intros _; iExists q; iIntros "{$Hown $Hshown $H} $"].
       intros (pl & [i Hi]%elem_of_list_lookup & ?)%some_spec; [|done].
       iDestruct (big_sepL_lookup_acc with "H") as "[[Hheld HP] Hrest]"; [done|].
       iDestruct (held_key with "Hheld") as (q') "[Hkey Hback]"; [done|].
-      iExists q'. iIntros "{$Hkey} Hkey". iSplitR; [done|].
+      iExists q'. iIntros "{$Hkey $Hown $Hshown} Hkey".
       iApply "Hrest". iFrame "HP". by iApply "Hback". }
-    rewrite {1 2}/key. iDestruct "Hkey" as "[Hslot Hc]".
+    clearbody mine. rewrite {1 2}/key. iDestruct "Hkey" as "[Hslot Hc]".
     iMod (cinv_acc_strong with "Hinv Hc") as "($ & Hc & Hclose)"; [done|].
-    iDestruct ("Hback" with "[$Hslot $Hc]") as "[$ $]".
+    iDestruct ("Hback" with "[$Hslot $Hc]") as "$".
     iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hmask".
     pose (E := ⊤ ∖ ↑protocolN : coPset). iSpecialize ("Hclose" $! E).
     rewrite -union_difference_L //.

@@ -19,7 +19,7 @@ from gen.ir.show import show
 from gen.ir.spec import Atomic
 
 _WHY_UNSHAREABLE: Mapping[type, str] = {
-    a.Tokens: "tokens are whole",
+    a.Tokens: "tokens are whole, but for a single global one of format 2",
     a.Sole: "an atomic location is shared through a protocol",
     a.Or: "two shares might take different sides; use `if`",
     a.Scaled: "its share is unknown",

@@ -5,15 +5,16 @@ from __future__ import annotations
 from functools import cache
 
 from gen.ir.arithmetic import constant_value
-from gen.ir.expr import Binary, Expr, Num, conjoin, variables
+from gen.ir.expr import Binary, Expr, Num, Var, conjoin, disjoin, negate, variables
 from gen.ir.program import Protocol
-from gen.ir.spec import Atomic
+from gen.ir.spec import Atomic, Operation
 
 
 def required_tokens(atomic: Atomic) -> frozenset[str]:
-    """Those in some operation's tied precondition."""
+    """Those in some operation's tied precondition, or of which its guard asks for one."""
     amounts = (item for operation in atomic.operations.values() for item in operation.pre.items())
-    return frozenset(token for token, amount in amounts if constant_value(amount) != 0)
+    guarding = (k for operation in atomic.operations.values() for k in _guarding(atomic, operation))
+    return frozenset([*(k for k, amount in amounts if constant_value(amount) != 0), *guarding])
 
 
 def held_tokens(atomic: Atomic, protocol: Protocol) -> tuple[str, ...]:
@@ -24,17 +25,33 @@ def held_tokens(atomic: Atomic, protocol: Protocol) -> tuple[str, ...]:
 
 def is_guarded(atomic: Atomic) -> bool:
     """Whether every operation needs a token, so that whoever has all the tokens is alone."""
-    return all(
-        any(_is_positive(amount, operation.where) for amount in operation.pre.values())
-        for operation in atomic.operations.values()
-    )
+    return all(pays_token(o) or _guarding(atomic, o) for o in atomic.operations.values())
+
+
+def pays_token(operation: Operation) -> bool:
+    return any(_follows(_positive(amount), operation.where) for amount in operation.pre.values())
+
+
+def _guarding(atomic: Atomic, operation: Operation) -> list[str]:
+    """The tokens of which any one meets the guard, if nothing else does."""
+    counts = [k for k in atomic.components if k in variables(operation.guard)]
+    known = conjoin([operation.where, *(Binary(">=", Var(k), Num(0)) for k in counts)])
+    divisible = (k for k in counts if atomic.is_divisible(k))
+    enough = [
+        k for k in divisible if _follows(operation.guard, conjoin([known, _positive(Var(k))]))
+    ]
+    some = disjoin(_positive(Var(k)) for k in enough)
+    return enough if enough and _follows(some, conjoin([known, operation.guard])) else []
+
+
+def _positive(amount: Expr) -> Expr:
+    return Binary(">", amount, Num(0))
 
 
 @cache
-def _is_positive(amount: Expr, side_condition: Expr) -> bool:
-    if not variables(amount):
-        return (constant_value(amount) or 0) > 0
+def _follows(conclusion: Expr, premise: Expr) -> bool:
+    if not variables(conclusion):
+        return bool(constant_value(conclusion))
     from gen import solver  # most programs never need it
 
-    counterexample = conjoin([side_condition, Binary("<=", amount, Num(0))])
-    return isinstance(solver.check([counterexample]), solver.Unsat)
+    return isinstance(solver.check([premise, negate(conclusion)]), solver.Unsat)

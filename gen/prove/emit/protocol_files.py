@@ -15,9 +15,9 @@ from gen.ir.expr import TRUE, conjoin
 from gen.ir.program import Predicate, Program
 from gen.ir.project import Project
 from gen.ir.properties import is_low_level
-from gen.prove.emit.tactics import transfer
+from gen.prove.emit.tactics import rule_name, transfer
 from gen.prove.protocols import contracts
-from gen.prove.protocols.layout import Case, Layout, Pool, Rule
+from gen.prove.protocols.layout import Case, Layout, Pool
 from gen.prove.substitution import as_argument
 
 _SHARE = a.Param("share'0", a.Sort.FRAC)
@@ -104,7 +104,6 @@ def _resource(pool: Pool, printer: Printer) -> str:
 def protocol_file(layout: Layout, printer: Printer) -> CoqFile:
     protocol, project = layout.protocol, printer.project
     printer = printer.within(protocol.params)
-    derived = (rule for rule in layout.rules.values() if isinstance(rule, Rule))
     text = render(
         "protocol.v.j2",
         name=protocol.name,
@@ -120,7 +119,7 @@ def protocol_file(layout: Layout, printer: Printer) -> CoqFile:
         address=coq.integer(protocol.address),
         share="1" if layout.guarded else contracts.SHARE,
         result=contracts.RESULT,
-        rules=[_rule(layout, contracts.contract(layout, rule), printer) for rule in derived],
+        rules=[_rule(layout, contracts.contract(layout, rule), printer) for rule in layout.derived],
     )
     return CoqFile(protocol_module(project, protocol.name), text, protocol.span)
 
@@ -133,7 +132,7 @@ def _rule(layout: Layout, contract: contracts.Contract, printer: Printer) -> dic
         for lemma in rule.lemmas
     }
     where = ["Hwhere"] * (own.where != TRUE)
-    checked = names.declared("checked", layout.protocol.name, operation)
+    checked = rule_name("checked", layout, rule)
 
     def applied(head: str, *middle: str) -> str:
         return " ".join([head, *own.params, *middle, *where])
@@ -148,7 +147,7 @@ def _rule(layout: Layout, contract: contracts.Contract, printer: Printer) -> dic
 
     condition = f"({terms.proposition(own.where)})%Z"
     return {
-        "name": names.declared("rule", layout.protocol.name, operation),
+        "name": rule_name("rule", layout, rule),
         "checked": checked,  # the lemma with the arithmetic
         "checked_applied": applied(" ".join([checked, *lemmas])),
         "lemmas": "".join(f"\n    ({name} : {statement})" for name, statement in lemmas.items()),
@@ -156,7 +155,9 @@ def _rule(layout: Layout, contract: contracts.Contract, printer: Printer) -> dic
         "given": coq.binders(contract.given),
         "operands": coq.binders(map(a.Param, own.params))
         + "".join(f" ({name} : {condition})" for name in where),
-        "op": terms.operation(own.op, terms.ARGUMENT),
+        "op": terms.role(own, terms.ARGUMENT),
+        "shown": f"(Some {names.string(rule.shown)})" if rule.shown else "None",
+        "part": contracts.SHOWN if rule.shown else "1",
         "pre": coq.amounts(own.pre),
         "paid": transfer(rule.paid),
         "cases": list(map(case, rule.cases)),

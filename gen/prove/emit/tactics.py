@@ -8,11 +8,13 @@ from gen.coq import assertions as coq
 from gen.coq import names, terms
 from gen.coq.assertions import Printer
 from gen.ir import assertions as a
-from gen.ir.expr import Num
+from gen.ir.expr import TRUE, Expr, Num
+from gen.ir.spec import Atomic
 from gen.prove.emit.assemblies import Script, Shield, handing, hypotheses, pattern, proving
 from gen.prove.protocols.contracts import RESULT
-from gen.prove.protocols.layout import Transfer
+from gen.prove.protocols.layout import Layout, Rule, Transfer
 from gen.prove.state import steps as s
+from gen.prove.state.assembly import Assembly
 from gen.prove.state.chunks import content
 
 _LAWS: dict[s.Law, str] = {"nonnegative": "token_nonneg", "agree": "pointsto_same"}
@@ -21,6 +23,11 @@ _LAWS |= {"positive": "pointsto_positive", "apart": "pointsto_apart"}
 
 def transfer(value: Transfer) -> str:
     return f"(Transfer {coq.amounts(value.tokens)} {coq.strings(value.resources)})"
+
+
+def rule_name(kind: str, layout: Layout, rule: Rule) -> str:
+    shown = [rule.shown] if rule.shown else []
+    return names.declared(kind, layout.protocol.name, rule.operation.name, *shown)
 
 
 def tactics(step: s.Step, printer: Printer, using: Shield) -> Script:
@@ -47,6 +54,18 @@ def tactics(step: s.Step, printer: Printer, using: Shield) -> Script:
             return [using(f'exec_begin_atomic "{cell.name}" {table} {coq.amounts(sole.counts)}')]
         case s.Call() | s.Operate():
             return handing(f"exec_apply {_triple(step, printer)}", step.assembly, printer, using)
+        case s.Elaborate():
+            return []
+        case s.BeginCells(cells, sole, assembly):
+            words = [printer.closed(cells), names.declared("table", sole.atomic)]
+            words += [coq.integer(sole.address), coq.amounts(sole.counts)]
+            return handing(f"exec_begin_cells {' '.join(words)}", assembly, printer, using)
+        case s.OperateOwned():
+            return _owned(step, printer, using)
+        case s.EndCells(sole, ensures, assembly):
+            ending = _ending(sole.address, printer.project.atomics[sole.atomic])
+            triple = _stated(printer.assertion(sole), ending, printer.assertion(ensures), printer)
+            return _asserted("Hend", triple, "exact (end_sole _ _ _ _ _)", assembly, printer, using)
         case s.Dissolve():
             return _dissolve(step, printer, using)
         case s.Branch(bool(taken)):
@@ -90,7 +109,9 @@ def tactics(step: s.Step, printer: Printer, using: Shield) -> Script:
         case s.Divide():
             return [using(_divide(step, printer))]
         case s.Borrow(token, resource, loan, patterns):
-            lemma = f"token_borrow ({printer.family(resource, None)}) {printer.tokens(loan.tokens)}"
+            lemma = f"({printer.family(resource, None)}) {printer.tokens(loan.tokens)}"
+            part = loan.share != a.WHOLE and f"token_share_borrow {lemma} {coq.share(loan.share)}"
+            lemma = part or f"token_borrow {lemma}"
             parts = pattern((*patterns, loan.name))
             side = using(f'give "{token.name}"')
             return [f'iDestruct ({lemma} eq_refl with "[{token.name}]") as "{parts}"; [{side}|]']
@@ -138,7 +159,7 @@ def _triple(step: s.Call | s.Operate, printer: Printer) -> str:
         words += [f'with "{premises}"'] * bool(premises)
     else:
         protocol = step.instance.layout.protocol
-        words = [names.declared("rule", protocol.name, step.rule.operation.name)]
+        words = [rule_name("rule", step.instance.layout, step.rule)]
         words += [names.hypothesis(protocol.atomic, lemma.name) for lemma in step.rule.lemmas]
         words += [printer.thread, *printer.arguments(protocol.params, step.instance.arguments)]
         words += [printer.argument(a.Sort.INT, value) for value in step.arguments]
@@ -148,7 +169,7 @@ def _triple(step: s.Call | s.Operate, printer: Printer) -> str:
 def _divide(step: s.Divide, printer: Printer) -> str:
     whole, kept, other, splits = step
     atom, before = whole.atom, [whole] if splits else [kept, other]
-    if isinstance(atom, a.Tokens):
+    if isinstance(atom, a.Tokens) and kept.share == other.share == whole.share:
         total, left, given = (coq.integer(content(chunk)) for chunk in (whole, kept, other))
         if splits:
             return f'split_tokens "{whole.name}" {given} {left} as "{other.name}"'
@@ -179,10 +200,11 @@ def _seal(step: s.Seal, printer: Printer, using: Shield) -> Script:
     update = " ={⊤}=∗ ".join(printer.assertion(x, coq.STAR) for x in (before, after))
     words = ["protocol_seal", printer.protocol(name, instance.arguments), printer.thread]
     words += [coq.strings(printer.located(sole)), coq.amounts(sole.counts)]
+    words += [transfer(paid), transfer(got)]
     sides = f"apply {names.declared('divisible', name)}; shareable|{using('counting')}"
     return [
         f"assert ({update}) as Hseal",
-        [f"refine ({' '.join(words)} {transfer(paid)} {transfer(got)} eq_refl _ _); [{sides}]"],
+        [f"refine ({' '.join(words)} eq_refl eq_refl _ _); [{sides}]"],
         *handing("exec_update Hseal", assembly, printer, using),
         "clear Hseal",
     ]
@@ -190,13 +212,50 @@ def _seal(step: s.Seal, printer: Printer, using: Shield) -> Script:
 
 def _dissolve(step: s.Dissolve, printer: Printer, using: Shield) -> Script:
     instance, layout = step.instance, step.instance.layout
-    command = f"end_atomic {coq.integer(instance.address)} @ {printer.thread}"
     requires, ensures = printer.assertion(step.requires), printer.assertion(step.ensures)
+    triple = _stated(requires, _ending(instance.address, layout.atomic), ensures, printer)
     words = [printer.protocol(layout.protocol.name, instance.arguments), printer.thread]
     words += [coq.strings(layout.atomic.components), transfer(step.paid), transfer(step.got)]
-    return [
-        f"assert (⊢ {{{{ {requires} }}}} {command} {{{{ {RESULT}, {ensures} }}}}) as Hend",
-        [f"refine (protocol_end {' '.join(words)} _); {using('counting')}"],
-        *handing("exec_apply Hend", step.assembly, printer, using),
-        "clear Hend",
-    ]
+    proof = f"refine (protocol_end {' '.join(words)} _); {using('counting')}"
+    return _asserted("Hend", triple, proof, step.assembly, printer, using)
+
+
+def _ending(address: Expr, atomic: Atomic) -> str:
+    more = len(atomic.cells) - 1
+    return (
+        f"end_cells {more} {coq.integer(address)}" if more else f"end_atomic {coq.integer(address)}"
+    )
+
+
+def _owned(step: s.OperateOwned, printer: Printer, using: Shield) -> Script:
+    operation, arguments, before, when, after, assembly = step
+    values = dict(zip(operation.params, map(coq.integer, arguments), strict=True))
+    op, address = (
+        terms.role(operation, terms.ARGUMENT, values.__getitem__),
+        coq.integer(before.address),
+    )
+    ensures = f"{coq.pure(when)} ∗ {printer.assertion(after)}"
+    triple = _stated(printer.assertion(before), f"perform {op} {address}", ensures, printer)
+    side = ["ltac:(numbers)"] * (operation.where != TRUE)
+    pre, post = (
+        " ".join([names.declared(kind, before.atomic, operation.name), *values.values(), *v, *side])
+        for kind, v in (("pre", []), ("post", [RESULT]))
+    )
+    words = [names.declared("table", before.atomic), printer.thread, address, op]
+    words += (coq.strings(printer.located(sole)) for sole in (before, after))
+    words += (coq.amounts(sole.counts) for sole in (before, after))
+    words += [f"(λ {RESULT}, {terms.proposition(when)})%Z _ _ eq_refl ({pre}) (λ {RESULT}, {post})"]
+    proof = f"refine (owned_operation {' '.join(words)} _); {using('owned_cases')}"
+    return _asserted("Howned", triple, proof, assembly, printer, using)
+
+
+def _stated(requires: str, command: str, ensures: str, printer: Printer) -> str:
+    return f"⊢ {{{{ {requires} }}}} {command} @ {printer.thread} {{{{ {RESULT}, {ensures} }}}}"
+
+
+def _asserted(
+    name: str, triple: str, proof: str, assembly: Assembly, printer: Printer, using: Shield
+) -> Script:
+    """Proves a triple on the spot, and runs the next command by it."""
+    applied = handing(f"exec_apply {name}", assembly, printer, using)
+    return [f"assert ({triple}) as {name}", [proof], *applied, f"clear {name}"]

@@ -34,12 +34,13 @@ def take(prove: Prover, m: Matcher, goal: Goal, node: Atom) -> tuple[Matcher, As
     if chunk is None and isinstance(node, a.Ghost) and (assigned := _assign(m, node)):
         m, chunk = find(prove, assigned, node, lambda at, c: _fit(at, c, node, goal.scale))
     if chunk is None:
-        exact = not any_share and not isinstance(node, a.Tokens | a.Sole)
+        whole = isinstance(node, a.Tokens | a.Sole) and not m.state.context.divisible(node)
+        exact = not any_share and not whole
         raise missing(m, goal, node, exact)
+    share = substitution.share(goal.scale, m.unknowns.values)
     if isinstance(node, a.Tokens):
-        state, part = splitting.take_tokens(m.state, chunk, m.unknowns.integer(node.count))
+        state, part = splitting.take_tokens(m.state, chunk, m.unknowns.integer(node.count), share)
     else:
-        share = substitution.share(goal.scale, m.unknowns.values)
         state, part = splitting.take_share(m.state, chunk, share)
     return replace(m, state=state), Give(part, node)
 

@@ -35,7 +35,7 @@ def repay(prove: Prover, state: State, wanted: Callable[[a.Tokens], bool]) -> St
             m = m.finish()
         except (Unprovable, Undecided):
             continue
-        token, assembly = state.context.chunk(loan.tokens), m.resolved(assembly)
+        token, assembly = state.context.chunk(loan.tokens, loan.share), m.resolved(assembly)
         state = m.state.step(Repay(loan, token, assembly), *side_conditions(assembly))
         state = add(replace(state, loans=tuple(x for x in state.loans if x != loan)), token)
     return state

@@ -10,10 +10,9 @@ from gen.ir import assertions as a
 from gen.ir import commands as c
 from gen.ir.arithmetic import offset
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var, show
-from gen.ir.operations import Op
 from gen.prove import logic
 from gen.prove.entail import consume
-from gen.prove.execute import atomics, calls, control, forks, joins, loops
+from gen.prove.execute import atomics, calls, control, forks, joins, loops, operations
 from gen.prove.state import steps
 from gen.prove.state.assembly import chunks_of
 from gen.prove.state.chunks import content, equations, holding, names_in
@@ -93,10 +92,9 @@ def _step(state: State, command: c.Command, scope: Values, hint: str) -> list[St
         case c.BeginAtomic(address, atomic):
             return atomics.begin(state, value(address), atomic)
         case c.EndAtomic(address):
-            return atomics.end(state, value(address))
-        case c.AtomicOp(address, op):
-            op = Op(op.code, tuple(map(value, op.operands)))
-            return atomics.operate(state, value(address), op, hint)
+            return atomics.end(state, command, value(address))
+        case c.AtomicOp():
+            return operations.operate(state, command, scope, hint)
         case c.Call():
             return calls.call(state, command, scope, hint)
         case c.If(test, then, otherwise):

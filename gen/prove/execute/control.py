@@ -78,4 +78,4 @@ def _is_memory(state: State, chunk: Chunk) -> bool:
         case a.Tokens(protocol, token, _, count):
             layout = state.context.layouts[protocol]
             matters = layout.guarded and (freeable or layout.pool(token).resource is not None)
-            return matters and not state.equal(count, logic.ZERO)
+            return matters and chunk.share == a.WHOLE and not state.equal(count, logic.ZERO)

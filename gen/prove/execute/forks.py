@@ -90,6 +90,15 @@ def _source(parent: State, need: Need) -> tuple[State, Chunk | None]:
 
 def _more(parent: State, held: Chunk, given: Chunk | None, need: Need) -> Chunk:
     """The least that may be enough, and at most all that is held."""
+    one = splitting.single(held)
+    if isinstance(need.atom, a.Tokens) and parent.context.divisible(need.atom):
+        part = need.share or held.share * atoms.HALF
+        if given is None and part != a.WHOLE and splitting.covers(parent, one, part):
+            return replace(one, share=part)
+    if held.share != a.WHOLE and isinstance(held.atom, a.Tokens):
+        return held
+    if given and given.share != a.WHOLE and isinstance(held.atom, a.Tokens):
+        return one
     if isinstance(held.atom, a.Tokens):
         count = need.atom.count if isinstance(need.atom, a.Tokens) else logic.ONE
         count = logic.plus(content(given), count) if given else count

@@ -11,6 +11,7 @@ from gen.ir import assertions as a
 from gen.ir import calls, walk
 from gen.ir.program import RESULT, Function
 from gen.ir.project import Project
+from gen.prove import elaboration
 from gen.prove.entail.consume import require
 from gen.prove.execute import commands, joins
 from gen.prove.execute.control import conclude
@@ -35,6 +36,7 @@ class FunctionProof:
 def prove(function: Function, context: Context) -> FunctionProof:
     """Raises `Unprovable`. Most functions need only the first search, whose proof is shortest."""
     shared = frozenset(param.name for param in function.given if param.sort is a.Sort.SHARED)
+    context = replace(context, given=frozenset(param.name for param in function.given))
     first = replace(context, shared=shared, favoured=_mentioned(function, context.project))
     outcomes = [_search(function, first)]
     if isinstance(outcomes[0], Unprovable) or outcomes[0].warnings:
@@ -86,6 +88,7 @@ def _search(function: Function, context: Context) -> FunctionProof | Unprovable:
         starts = produce(state, context.instantiate(function.requires, scope))
         ends = each(starts, lambda start: commands.run(start, function.body, scope, RESULT))
         proof = proof_of(end.last for end in each(ends, finish))
+        elaboration.require_agreement(proof)
     except Unprovable as failure:
         return failure
     leaks: dict[Span, Diagnostic] = {}

@@ -11,7 +11,7 @@ from gen.ir.expr import FALSE, Var, substitute
 from gen.prove.protocols.layout import Case, Instance, Layout, Rule
 from gen.prove.substitution import as_argument, expression
 
-RESULT, SHARE = "result'0", "handle'0"
+RESULT, SHARE, SHOWN = "result'0", "handle'0", "shown'0"
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,9 @@ class Contract:
 def contract(layout: Layout, rule: Rule) -> Contract:
     protocol, span, rule = layout.protocol, layout.protocol.span, _renamed(rule)
     instance = Instance(layout, tuple(map(as_argument, protocol.params)))
+    shares = [SHARE] * (not layout.guarded) + [SHOWN] * (rule.shown is not None)
     access = instance.access(a.Share(names=(SHARE,)))
+    access += instance.glimpse(rule.shown, a.Share(names=(SHOWN,)))
 
     def ensured(case: Case) -> a.Assertion:
         parts = [a.Pure(case.when, span=span), *access, *instance.contents(case.got)]
@@ -36,7 +38,7 @@ def contract(layout: Layout, rule: Rule) -> Contract:
     cases = list(map(ensured, reversed(rule.cases))) or [a.Pure(FALSE, span=span)]
     return Contract(
         rule,
-        (*protocol.params, *[a.Param(SHARE, a.Sort.FRAC)] * len(access)),
+        (*protocol.params, *(a.Param(name, a.Sort.FRAC) for name in shares)),
         a.Star((*access, *instance.contents(rule.paid)), span=span),
         reduce(lambda rest, case: a.Or(case, rest, span=span), cases),
     )
@@ -59,5 +61,6 @@ def _renamed(rule: Rule) -> Rule:
     op = replace(old.op, operands=tuple(substitute(e, renaming) for e in old.op.operands))
     where = substitute(old.where, renaming)
     operation = replace(old, params=params, op=op, where=where, pre=amounts(old.pre))
+    operation = replace(operation, ghost_params=tuple(f"{name}'op" for name in old.ghost_params))
     paid = replace(rule.paid, tokens=amounts(rule.paid.tokens))
-    return Rule(operation, rule.lemmas, paid, tuple(map(case, rule.cases)))
+    return replace(rule, operation=operation, paid=paid, cases=tuple(map(case, rule.cases)))

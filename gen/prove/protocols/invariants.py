@@ -10,7 +10,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, permutations
 
-from gen.ir.expr import Binary, Expr, Num, Var, conjoin, evaluate, negate, substitute, variables
+from gen.ir.expr import (
+    Binary,
+    Expr,
+    Num,
+    Unary,
+    Var,
+    conjoin,
+    evaluate,
+    negate,
+    substitute,
+    variables,
+)
 from gen.ir.linear import Vector, linear_form, null_space
 from gen.ir.spec import Amounts, Atomic, Operation, Row
 from gen.prove.logic import ONE, ZERO, Oracle, at_most, equals, from_form, implies, plus
@@ -36,17 +47,24 @@ class Transition:
         return [
             self.operation.where,
             self.row.when,
+            self.before(self.operation.guard),
             *(at_most(ZERO, Var(token)) for token in self.atomic.components),
             *(implies(lemma.when, lemma.frame) for lemma in lemmas),
             *map(self.before, invariant),
         ]
 
 
-def infer(atomic: Atomic, assumed: Sequence[Expr], oracle: Oracle) -> list[Expr]:
-    """`assumed`, which each rule has to establish for itself, and what follows inductively."""
+def infer(
+    atomic: Atomic, assumed: Sequence[Expr], conditions: Sequence[Expr], oracle: Oracle
+) -> list[Expr]:
+    """`assumed`, which each rule has to establish for itself, and what follows inductively.
+
+    The `conditions` of the protocol's clauses suggest candidates.
+    """
     start = {k: evaluate(atomic.start.get(k, ZERO), {}) for k in atomic.components}
     transitions = [Transition(atomic, o, row) for o in atomic.operations.values() for row in o.rows]
-    kept = [c for c in _candidates(start, transitions) if evaluate(c, start)]
+    guessed = dict.fromkeys([*_candidates(start, transitions), *_suggested(atomic, conditions)])
+    kept = [c for c in guessed if evaluate(c, start)]
     stable = False
     while kept and not stable:
         stable = True
@@ -87,6 +105,21 @@ def _candidates(start: Mapping[str, int], transitions: Sequence[Transition]) -> 
         yield Binary("or", equals(first, ZERO), equals(second, ZERO))
     for first, second in permutations(map(Var, start), 2):
         yield Binary("or", equals(first, ZERO), at_most(ONE, second))
+
+
+def _suggested(atomic: Atomic, conditions: Sequence[Expr]) -> Iterator[Expr]:
+    """A comparison of several counts that the user wrote may hold while some token exists."""
+    pending = [*conditions, *(lemma.frame for lemma in atomic.lemmas.values())]
+    for part in pending:
+        match part:
+            case Binary("and" | "or", left, right):
+                pending += (left, right)
+            case Unary("not", operand):
+                pending.append(operand)
+            case _ if len(names := variables(part)) > 1 and names <= atomic.components.keys():
+                for fact in (part, negate(part)):
+                    yield fact
+                    yield from (Binary("or", equals(Var(k), ZERO), fact) for k in atomic.components)
 
 
 def _conserved(tokens: list[str], transitions: Sequence[Transition]) -> list[dict[str, int]]:

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from gen.ir import assertions as a
-from gen.ir.checks.tokens import held_tokens, is_guarded
+from gen.ir.checks.tokens import held_tokens, is_guarded, pays_token
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate, show
 from gen.ir.program import Predicate, Protocol
 from gen.ir.spec import Amounts, Atomic, Lemma, Operation
-from gen.prove.logic import ZERO, Oracle, OutOfTime, equals, plus
+from gen.prove.logic import ONE, ZERO, Oracle, OutOfTime, at_most, equals, minus, plus
 from gen.prove.protocols import invariants
 from gen.prove.protocols.invariants import Transition
 from gen.prove.substitution import expression
@@ -48,6 +48,7 @@ class Rule:
     lemmas: tuple[Lemma, ...]
     paid: Transfer
     cases: tuple[Case, ...]
+    shown: str | None = None  # the token of which a share is enough, and is given back
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,15 @@ class Layout:
     guarded: bool
     pools: tuple[Pool, ...]
     invariant: tuple[Expr, ...]
-    rules: Mapping[str, Rule | str]  # by operation; a string says why there is no rule
+    rules: Mapping[str, tuple[Rule, ...] | str]  # by operation; a string says why there is none
     hurried: bool  # the search for the invariant ran out of time, so it may be weak
 
     def pool(self, name: str) -> Pool:
         return next(pool for pool in self.pools if pool.name == name)
+
+    @property
+    def derived(self) -> list[Rule]:
+        return [rule for x in self.rules.values() if not isinstance(x, str) for rule in x]
 
 
 def lay_out(protocol: Protocol, atomic: Atomic, oracle: Oracle) -> Layout:
@@ -69,12 +74,13 @@ def lay_out(protocol: Protocol, atomic: Atomic, oracle: Oracle) -> Layout:
     pools = tuple(_pools(protocol, atomic))
     closed_are_empty = [_empty_if_closed(p) for p in pools if p.carried and p.open != TRUE]
     try:
-        invariant, hurried = invariants.infer(atomic, closed_are_empty, oracle), False
+        conditions = [pool.open for pool in pools]
+        invariant, hurried = invariants.infer(atomic, closed_are_empty, conditions, oracle), False
     except OutOfTime:
         invariant, hurried = closed_are_empty, True
     oracle = Oracle(oracle.session)
     deriver = _Deriver(atomic, is_guarded(atomic), pools, invariant, oracle)
-    rules = {name: deriver.rule(operation) for name, operation in atomic.operations.items()}
+    rules = {name: deriver.rules(operation) for name, operation in atomic.operations.items()}
     return Layout(protocol, atomic, deriver.guarded, pools, tuple(invariant), rules, hurried)
 
 
@@ -113,9 +119,48 @@ class _Deriver:
     invariant: Sequence[Expr]
     oracle: Oracle
 
-    def rule(self, operation: Operation) -> Rule | str:
+    def rules(self, operation: Operation) -> tuple[Rule, ...] | str:
+        """One that takes whole tokens, and one for each token of which a share will do."""
+        whole = self._rule(operation, None)
+        lent = [k for k in self._held(operation.pre) if self._returns(operation, k)]
+        if isinstance(whole, str):  # another token may meet the guard, or give access
+            carried = (pool.name for pool in self.pools if pool.carried)
+            lent += (k for k in carried if operation.pre.get(k, ZERO) == ZERO)
+        tried = (self._rule(operation, k) for k in lent if self.atomic.is_divisible(k))
+        showing = tuple(rule for rule in tried if isinstance(rule, Rule))
+        if isinstance(whole, str):
+            return showing or whole
+        regains = any(case.sole is not None for case in whole.cases)
+        return (whole, *showing) if regains or not showing else showing
+
+    def _returns(self, operation: Operation, token: str) -> bool:
+        """Whether it needs one such token, and gives one on every result."""
+        return operation.pre[token] == ONE and all(
+            self.oracle.entails(
+                [operation.where, row.when], at_most(ONE, row.post.get(token, ZERO))
+            )
+            for row in operation.rows
+        )
+
+    def _refusal(self, operation: Operation, shown: str | None) -> str | None:
+        """Why a thread with these tokens may not perform it."""
+        if self.guarded and not (shown or pays_token(operation)):
+            return f"it needs a share of a token that meets its guard, `{show(operation.guard)}`"
+        if operation.guard == TRUE:
+            return None
+        known = [operation.where, *self.invariant]
+        known += (at_most(ZERO, Var(k)) for k in self.atomic.components)
+        known += (at_most(n, Var(k)) for k, n in operation.pre.items())
+        known += [at_most(ONE, Var(shown))] if shown else []
+        if self.oracle.entails(known, operation.guard):
+            return None
+        return f"no token that a thread can hold shows its guard, `{show(operation.guard)}`"
+
+    def _rule(self, operation: Operation, shown: str | None) -> Rule | str:
+        if refusal := self._refusal(operation, shown):
+            return refusal
         lemmas = tuple(x for x in self.atomic.lemmas.values() if x.at == operation.name)
-        cells = list(self._cells(operation, lemmas))
+        cells = list(self._cells(operation, lemmas, shown))
         staying = [cell for cell in cells if not cell.alone]
         for cell in staying:
             for pool in self.pools:
@@ -127,14 +172,17 @@ class _Deriver:
                         "could rule that out"
                     )
         deposits = tuple(p.name for p in self.pools if any(self._opens(c, p) for c in staying))
-        paid = Transfer(self._held(operation.pre), deposits)
-        return Rule(operation, lemmas, paid, tuple(self._case(cell, paid) for cell in cells))
+        paid = Transfer(self._moved(operation, operation.pre, shown), deposits)
+        cases = tuple(self._case(cell, paid, shown) for cell in cells)
+        return Rule(operation, lemmas, paid, cases, shown)
 
-    def _cells(self, operation: Operation, lemmas: Sequence[Lemma]) -> Iterator[_Cell]:
+    def _cells(
+        self, operation: Operation, lemmas: Sequence[Lemma], shown: str | None
+    ) -> Iterator[_Cell]:
         absent = {p.name: equals(Var(p.name), ZERO) for p in self.pools if p.carried}
         for row in operation.rows:
             step = Transition(self.atomic, operation, row)
-            known = step.known(self.invariant)
+            known = step.known([*self.invariant, *([at_most(ONE, Var(shown))] if shown else [])])
             whens = [row.when] if self.oracle.possible(known) else []
             for lemma in lemmas:
                 whens = [part for when in whens for part in self._split(known, when, lemma.when)]
@@ -143,7 +191,7 @@ class _Deriver:
                 others = tuple(
                     k for k, none in absent.items() if not self.oracle.entails(facts, none)
                 )
-                yield _Cell(step, when, facts, others, self.guarded and not others)
+                yield _Cell(step, when, facts, others, self.guarded and not (others or shown))
 
     def _split(self, known: list[Expr], when: Expr, by: Expr) -> list[Expr]:
         parts = [conjoin([when, side]) for side in (by, negate(by))]
@@ -153,11 +201,12 @@ class _Deriver:
         opening = [negate(cell.step.before(pool.open)), cell.step.after(pool.open)]
         return pool.open != TRUE and self.oracle.possible([*cell.known, *opening])
 
-    def _case(self, cell: _Cell, paid: Transfer) -> Case:
+    def _case(self, cell: _Cell, paid: Transfer, shown: str | None) -> Case:
         filled = (pool for pool in self.pools if pool.resource)
         got = tuple(p.name for p in filled for _ in range(self._spare(cell, p, paid)))
         if not cell.alone:
-            return Case(cell.when, Transfer(self._held(cell.step.row.post), got), None, cell.others)
+            tokens = self._moved(cell.step.operation, cell.step.row.post, shown)
+            return Case(cell.when, Transfer(tokens, got), None, cell.others)
         counts = {token: self._count(cell, token) for token in self.atomic.components}
         return Case(cell.when, Transfer({}, got), counts)
 
@@ -176,6 +225,12 @@ class _Deriver:
         if not self.oracle.entails(cell.known, equals(Var(token), Num(others))):
             return None
         return plus(cell.step.row.post.get(token, ZERO), Num(others))
+
+    def _moved(self, operation: Operation, amounts: Amounts, shown: str | None) -> Amounts:
+        """The token that is only shown does not change hands."""
+        if shown is not None and shown in operation.pre:
+            amounts = {**amounts, shown: minus(amounts[shown], operation.pre[shown])}
+        return self._held(amounts)
 
     def _held(self, amounts: Amounts) -> Amounts:
         carried = (pool.name for pool in self.pools if pool.carried)
@@ -201,6 +256,13 @@ class Instance:
         span = self.layout.protocol.span
         handle = a.Handle(self.layout.protocol.name, self.arguments, span=span)
         return [a.Scaled(share, handle, span=span)]
+
+    def glimpse(self, token: str | None, share: a.Share) -> list[a.Assertion]:
+        if token is None:
+            return []
+        protocol = self.layout.protocol
+        one = a.Tokens(protocol.name, token, self.arguments, ONE, span=protocol.span)
+        return [a.Scaled(share, one, span=protocol.span)]
 
     def contents(self, given: Transfer) -> list[a.Assertion]:
         protocol = self.layout.protocol

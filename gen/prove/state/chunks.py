@@ -38,6 +38,7 @@ class Loan:
     name: str
     borrowed: a.Assertion
     tokens: a.Tokens
+    share: a.Share = a.WHOLE  # of the token
 
 
 def kind(atom: Atom) -> tuple[str, ...]:

@@ -30,6 +30,7 @@ class Context:
     predicates: Mapping[str, Predicate]  # with those that stand for the clauses of protocols
     oracle: Oracle
     shared: frozenset[str] = frozenset()  # the function's parameters of that sort
+    given: frozenset[str] = frozenset()  # its variables that code cannot use
     favoured: frozenset[str] = frozenset()  # the protocols that its annotations lead to
     thorough: bool = False  # slower: it learns from separation, and lends halves of what it holds
     joining: bool = True
@@ -95,4 +96,7 @@ class Context:
             return self.divisible(body)
         if isinstance(atom, a.Apply):
             return atom.family.arguments is None and atom.family.name in self.shared
+        if isinstance(atom, a.Tokens):
+            atomic = self.layouts[atom.protocol].atomic
+            return atom.count == logic.ONE and atomic.is_divisible(atom.token)
         return isinstance(atom, a.PointsTo | a.Handle)

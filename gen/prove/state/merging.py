@@ -82,7 +82,9 @@ def _join(state: State, new: Chunk) -> State:
         if isinstance(old.atom, a.PointsTo) and not state.equal(content(old), content(new)):
             agree = logic.equals(content(new), content(old))
             state = _learn(state, "agree", agree, old, new, by=same[0])
-        if isinstance(old.atom, a.Tokens):
+        if isinstance(old.atom, a.Tokens) and a.WHOLE in (old.share, new.share):
+            if old.share != new.share:
+                continue
             count = logic.plus(content(old), content(new))
             whole = replace(old, atom=replace(old.atom, count=count))
         elif old.share.names == new.share.names and state.context.divisible(old.atom):
@@ -93,5 +95,7 @@ def _join(state: State, new: Chunk) -> State:
             continue
         places = same[:-1] if isinstance(old.atom, a.Tokens | a.PointsTo) else same
         state = state.step(Divide(whole, old, new, splits=False), *places)
-        return state.exchanging(old, whole).exchanging(new)
+        state = state.exchanging(old, whole).exchanging(new)
+        restored = isinstance(old.atom, a.Tokens) and old.share != whole.share == a.WHOLE
+        return _join(state, whole) if restored else state
     return state

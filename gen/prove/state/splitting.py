@@ -16,7 +16,7 @@ from gen.prove.state.steps import Borrow, Divide
 
 def covers(state: State, chunk: Chunk, share: a.Share) -> bool:
     larger = chunk.share.names == share.names and chunk.share.factor > share.factor
-    return chunk.share == share or (larger and state.context.divisible(chunk.atom))
+    return chunk.share == share or (larger and state.context.divisible(single(chunk).atom))
 
 
 def take_share(state: State, chunk: Chunk, share: a.Share) -> tuple[State, Chunk]:
@@ -27,9 +27,22 @@ def take_share(state: State, chunk: Chunk, share: a.Share) -> tuple[State, Chunk
     return state.step(Divide(chunk, rest, part, splits=True)).exchanging(chunk, rest), part
 
 
-def take_tokens(state: State, chunk: Chunk, count: Expr) -> tuple[State, Chunk]:
+def single(chunk: Chunk) -> Chunk:
+    """One of its tokens, as only a single token has shares; any other chunk as it is."""
+    tokens = chunk.atom
+    if not isinstance(tokens, a.Tokens):
+        return chunk
+    return replace(chunk, atom=replace(tokens, count=logic.ONE))
+
+
+def take_tokens(
+    state: State, chunk: Chunk, count: Expr, share: a.Share = a.WHOLE
+) -> tuple[State, Chunk]:
     """There are known to be that many."""
     assert isinstance(chunk.atom, a.Tokens)
+    if share != chunk.share:
+        state, one = take_tokens(state, chunk, logic.ONE, chunk.share)
+        return take_share(state.having(single(one)), single(one), share)
     if state.equal(content(chunk), count):
         return state.exchanging(chunk), chunk
     part = state.context.chunk(replace(chunk.atom, count=count))
@@ -53,10 +66,10 @@ def borrow(state: State, chunk: Chunk) -> State | None:
         isinstance(resource, a.Apply) and state.entails(logic.at_most(logic.ONE, tokens.count))
     ):
         return None
-    state, one = take_tokens(state, chunk, logic.ONE)
+    state, one = take_tokens(state, chunk, logic.ONE, chunk.share)
     fraction = context.variable("q", a.Sort.FRAC)
     share = a.Scaled(a.Share(names=(fraction.name,)), resource, span=resource.span)
-    loan = Loan(context.label("return"), share, replace(tokens, count=logic.ONE))
+    loan = Loan(context.label("return"), share, replace(tokens, count=logic.ONE), chunk.share)
     path, *others = produce(
         replace(state, loans=(*state.loans, loan)),
         share,

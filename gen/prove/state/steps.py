@@ -9,8 +9,10 @@ from typing import Literal, NamedTuple, TypeAlias
 from gen.base.diagnostics import Diagnostic
 from gen.base.source import Span
 from gen.ir import assertions as a
+from gen.ir import commands as c
 from gen.ir.expr import Expr
 from gen.ir.program import Function
+from gen.ir.spec import Operation
 from gen.prove.logic import Fact
 from gen.prove.protocols.layout import Instance, Rule, Transfer
 from gen.prove.state.assembly import Assembly
@@ -64,6 +66,21 @@ class BeginAtomic(NamedTuple):
     sole: a.Sole
 
 
+class BeginCells(NamedTuple):
+    """`begin_atomic` on several cells."""
+
+    cells: a.Assertion
+    sole: a.Sole
+    assembly: Assembly
+
+
+class Elaborate(NamedTuple):
+    """No step of Coq's: the code that it sees has `filled` in the place of `written`."""
+
+    written: c.Command
+    filled: c.Command
+
+
 class Call(NamedTuple):
     callee: Function
     arguments: tuple[a.Argument, ...]  # of its parameters, then of its `given`
@@ -73,7 +90,26 @@ class Call(NamedTuple):
 class Operate(NamedTuple):
     instance: Instance
     rule: Rule
-    arguments: tuple[a.Argument, ...]  # the share of the handle, if any, then the operands
+    arguments: tuple[a.Argument, ...]  # the shares of a handle and a token, then the parameters
+    assembly: Assembly
+
+
+class OperateOwned(NamedTuple):
+    """An operation on a location that is under no protocol."""
+
+    operation: Operation
+    arguments: tuple[Expr, ...]
+    before: a.Sole
+    when: Expr
+    after: a.Sole
+    assembly: Assembly
+
+
+class EndCells(NamedTuple):
+    """`end_atomic` on several cells that are under no protocol."""
+
+    sole: a.Sole
+    ensures: a.Assertion
     assembly: Assembly
 
 
@@ -212,6 +248,7 @@ Step = (
     Introduce | Return | Name | Tidy | Assert | Allocate | Access | BeginAtomic | Call | Operate
     | Dissolve | Branch | Loop | Unroll | Fork | Join | Finish | Contradict | Cases | Distinguish
     | Define | Learn | Divide | Borrow | Repay | Seal | Create | Assign | Cut | Open
+    | BeginCells | EndCells | OperateOwned | Elaborate
 )
 # fmt: on
 

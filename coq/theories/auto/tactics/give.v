@@ -84,7 +84,7 @@ Local Ltac unfolded P := let Q := eval red in P in eval cbv beta in Q.
 
 Local Ltac unfold_predicate p :=
   lazymatch p with
-  | @pointsto => fail | @token => fail | @handle => fail | @sole => fail
+  | @pointsto => fail | @token_share => fail | @handle => fail | @sole => fail
   | @ghost => fail | @range => fail | @recursive => fail
   | _ => progress cbv beta delta [p]
   end.
@@ -126,6 +126,7 @@ Local Ltac gives pat :=
         | ([IPure _], ⌜_⌝%I) => apply gives_pure; first [exact I|numbers]
         | ([IDrop], emp%I) => apply gives_emp
         | ([IDrop], token _ _ _ _) => apply gives_no_tokens; numbers
+        | ([IDrop], token_share _ _ _ _ 1%Qp) => apply gives_no_tokens; numbers
         | (?first :: ?second :: ?rest, (_ ∗ _)%I) =>
             eapply gives_both; [gives [first]|gives (second :: rest)]
         | _ => let Q := unfolded P in change_no_check (gives Δ Q Δ'); gives pat

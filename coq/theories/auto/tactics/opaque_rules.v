@@ -2,7 +2,7 @@
 
     [Print Assumptions] walks all that lies under a proof. A proof that takes a [rulebook] has
     little under it, and the audit, which applies it to [the_rulebook], walks that only once. *)
-From Tied.auto Require Export operations steps.
+From Tied.auto Require Export operations owned steps.
 
 Local Notation statement lemma := ltac:(let P := type of lemma in exact P) (only parsing).
 
@@ -30,6 +30,7 @@ Class rulebook : Prop := {
   protocol_operation : statement (@operations.protocol_operation);
   protocol_seal : statement (@sealing.protocol_seal);
   protocol_end : statement (@sealing.protocol_end);
+  owned_operation : statement (@owned.owned_operation);
   end_sole : statement (@sealing.end_sole);
   token_split : statement (@token_laws.token_split);
   token_join : statement (@token_laws.token_join);
@@ -59,6 +60,7 @@ Global Arguments exec_function {_ _ _} _ _ {_ _ _ _ _ _}.
 Global Arguments protocol_operation {_ _ _ _}.
 Global Arguments protocol_seal {_ _ _ _}.
 Global Arguments protocol_end {_ _ _ _}.
+Global Arguments owned_operation {_ _ _ _}.
 Global Arguments end_sole {_ _ _ _}.
 Global Arguments token_split {_ _ _ _}.
 Global Arguments token_join {_ _ _ _}.
@@ -72,6 +74,6 @@ Proof.
     (@steps.exec_cons) (@steps.exec_load) (@steps.exec_store) (@steps.exec_free)
     (@steps.exec_begin_atomic) (@steps.exec_call) (@steps.exec_atomic) (@steps.exec_end_atomic)
     (@steps.exec_function) (@operations.protocol_operation) (@sealing.protocol_seal)
-    (@sealing.protocol_end) (@sealing.end_sole) (@token_laws.token_split)
-    (@token_laws.token_join)).
+    (@sealing.protocol_end) (@owned.owned_operation) (@sealing.end_sole)
+    (@token_laws.token_split) (@token_laws.token_join)).
 Qed.
