@@ -153,3 +153,30 @@ def test_a_weakened_arc_shows_its_race(tmp_path, old, new, model):
     marked = [step.label for step in finding.execution.events if step.role == "faulty"]
     assert finding.kind == "data race" and len(marked) == 2
     assert any(label.startswith(("free", "end_atomic")) for label in marked)
+
+
+PAIR = """\
+format: 2
+program: pair.tied
+atomics:
+  pair:
+    cells: {left: 0, right: 0}
+    operations:
+      pause: {op: ghost}
+      look: {cell: right, op: R_rlx}
+"""
+
+
+@pytest.mark.parametrize(
+    "body, fault",
+    [
+        ("begin_atomic(a, pair); fork(R_rlx(a + 1))", None),
+        ("fork(R_rlx(a + 1)); begin_atomic(a, pair)", "data race"),
+        ("begin_atomic(a, pair); fork(R_rlx(a + 1)); end_atomic(a)", "data race"),
+        ("begin_atomic(a, pair); fork(ghost pause(a)); end_atomic(a)", None),
+    ],
+)
+def test_an_atomic_begins_and_ends_with_all_its_cells(tmp_path, body, fault):
+    (tmp_path / "pair.yaml").write_text(PAIR)
+    (tmp_path / "pair.tied").write_text(main(f"let a = cons(0, 0); {body}; a"))
+    assert kinds(explore_file(tmp_path / "pair.yaml")) == [fault] * bool(fault)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import assert_never
+from typing import NamedTuple, assert_never
 
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.ir import commands as c
 from gen.ir import expr
+from gen.ir.arithmetic import offset
 from gen.ir.calls import groups
 from gen.ir.flat import code
 from gen.ir.flat.code import Access, Assembler, Assign, Branch, Effect, Jump, Return
@@ -16,22 +17,47 @@ from gen.ir.flat.values import Term, Unknown, Value
 from gen.ir.operations import Kind, Mode
 from gen.ir.program import MAIN, Function
 from gen.ir.project import Project
+from gen.ir.walk import subcommands
 
 Scope = Mapping[str, Value]
+
+
+class Extents(NamedTuple):
+    """How many cells `begin_atomic` and `end_atomic` touch; one, where nothing is known."""
+
+    begun: Mapping[str, int]  # by atomic
+    ended: Mapping[str, int]  # by function
 
 
 def project_subject(project: Project) -> Subject:
     if project.program is None or MAIN not in project.program.functions:
         where = project.program.source if project.program else project.spec.source
         raise InputError(Diagnostic(where.span(), "there is no `fn main()` to run"))
-    return program_subject(project.functions, keeps_atomics=project.spec.model == "c20")
+    return program_subject(project.functions, project.spec.model == "c20", _extents(project))
 
 
-def program_subject(functions: Mapping[str, Function], keeps_atomics: bool = False) -> Subject:
+def _extents(project: Project) -> Extents:
+    """Without its proof, an `end_atomic` is only known to end an atomic that its own program
+    begins, or failing that any. So it ends as many cells as the smallest of them has."""
+    sizes = {name: len(atomic.cells) for name, atomic in project.atomics.items()}
+    begun: dict[Project, list[int]] = {owner: [] for owner in project.closure}
+    for function in project.functions.values():
+        steps = (x for x in subcommands(function.body) if isinstance(x, c.BeginAtomic))
+        begun[project.owner(function)] += (sizes[step.atomic] for step in steps)
+    ended = {
+        name: min(begun[project.owner(function)] or sizes.values(), default=1)
+        for name, function in project.functions.items()
+    }
+    return Extents(sizes, ended)
+
+
+def program_subject(
+    functions: Mapping[str, Function], keeps_atomics: bool = False, extents: Extents | None = None
+) -> Subject:
     main = functions[MAIN]
     if main.params:
         raise InputError(Diagnostic(main.span, "`main` has parameters, so it cannot be run"))
-    compiler = _Compiler(functions)
+    compiler = _Compiler(functions, extents or Extents({}, {}))
     program = compiler.out.code()
     return Subject(
         MAIN,
@@ -50,8 +76,8 @@ def _number(register: Value) -> int:
 
 
 class _Compiler:
-    def __init__(self, functions: Mapping[str, Function]) -> None:
-        self.out = Assembler()
+    def __init__(self, functions: Mapping[str, Function], extents: Extents) -> None:
+        self.out, self._extents = Assembler(), extents
         self.constants: set[int] = set()
         self._groups = {name: group for group in groups(functions, functions) for name in group}
         for self._current, function in functions.items():
@@ -98,10 +124,14 @@ class _Compiler:
                 out.emit(Access(values(address, stored), Kind.WRITE), span)
             case c.Free(address):
                 out.emit(Access(values(address), Effect.FREE), span)
-            case c.BeginAtomic(address):
-                out.emit(Access(values(address), Effect.BEGIN), span)
+            case c.BeginAtomic(address, atomic):
+                for index in range(self._extents.begun.get(atomic, 1)):
+                    out.emit(Access(values(offset(address, index)), Effect.BEGIN), span)
             case c.EndAtomic(address):
-                out.emit(Access(values(address), Effect.END), span)
+                for index in range(self._extents.ended.get(self._current, 1)):
+                    out.emit(Access(values(offset(address, index)), Effect.END), span)
+            case c.AtomicOp(_, op) if op.code.ghost:
+                pass
             case c.AtomicOp(_, op) if op.code.kind is Kind.FENCE:
                 out.emit(code.Fence(mode=op.code.stated[0]), span)
             case c.AtomicOp(address, op):
