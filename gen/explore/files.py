@@ -66,16 +66,11 @@ def read_subject(
         from gen.frontend.llvm.c.load import read_ir
 
         return read_ir(read_source(path, limit=_MAX_IR))
-    if suffix in (".yaml", ".yml"):
-        from gen.frontend.loading import load_project
+    if suffix in (".yaml", ".yml", ".tied"):
+        from gen.infer import load_runnable
         from gen.ir.flat.flatten import project_subject
 
-        return project_subject(load_project(path))
-    if suffix == ".tied":
-        from gen.frontend.tied.load import parse_closed
-        from gen.ir.flat.flatten import program_subject
-
-        return program_subject(parse_closed(read_source(path)).functions)
+        return project_subject(load_runnable(path))
     from gen.frontend.litmus.load import read_litmus
 
     return read_litmus(read_source(path))

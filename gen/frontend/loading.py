@@ -90,6 +90,10 @@ class Unbound:
         program = _with_empty_protocols(program, bare)
         return replace(bare, program=program, warnings=tuple(diagnostics.items))
 
+    def code(self) -> Project:
+        """Without its annotations, which is enough to run it."""
+        return replace(self.bare, program=self.draft.code(self._imported))
+
     def _resolved(self, bare: Project, diagnostics: Diagnostics) -> Program:
         program = self.draft.resolve(bare.atomics, self._imported, diagnostics)
         return self.edit(program) if self.edit else program
@@ -99,11 +103,25 @@ class Unbound:
         return [project.program for project in self.bare.closure if project.program]
 
 
+def typed(project: Project) -> Project:
+    """Raises `InputError` if its model asks for a type check that it fails."""
+    if project.spec.model == "c20" and project.program:
+        diagnostics, own = Diagnostics(), project.program.functions
+        with Session() as solver:
+            inference.check(project.functions, own, project.atomics, solver, diagnostics)
+        diagnostics.raise_errors()
+    return project
+
+
+def as_written(unbound: Unbound) -> Project:
+    return typed(unbound.bind())
+
+
 @dataclass
 class Loader:
     """Gives one `Project` for each file, however it is named, and each a stem of its own."""
 
-    complete: Callable[[Unbound], Project] = Unbound.bind
+    complete: Callable[[Unbound], Project] = as_written
     _outcomes: dict[str, Project | InputError] = field(default_factory=dict)  # by real path
     _importers: dict[str, str] = field(default_factory=dict)  # the chain being loaded
     _stems: set[str] = field(default_factory=lambda: set(_RESERVED_STEMS))
@@ -151,33 +169,21 @@ class Loader:
         is_program = PurePath(name).suffix.lower() in PROGRAM_SUFFIXES
         draft = read_draft(name, named_at) if is_program else None
         spec = _blank_spec(draft) if draft else load_spec(name, named_at)
-        stem, ident = self._names(PurePath(name).stem)
-        imports = self.load_all((ref.path, ref.span) for ref in spec.imports)
-        bare = Project(stem, ident, spec, None, tuple(dict.fromkeys(imports)))
-        diagnostics = Diagnostics()
-        _check_imports(spec, list(zip(spec.imports, imports, strict=True)), diagnostics)
-        diagnostics.raise_errors()
+        bare = self._importing(Project(*self._names(PurePath(name).stem), spec, None), ())
         if spec.program is None:
             return bare
         draft = draft or read_draft(spec.program.path, spec.program.span)
+        bare = self._importing(bare, draft.imports)
         if draft.joins(_declared(bare)):
-            bare = self._with_threads(bare, spec.program.span)
-        project = self.complete(Unbound(bare, draft))
-        if spec.model == "c20" and project.program:
-            diagnostics, own = Diagnostics(), project.program.functions
-            with Session() as solver:
-                inference.check(project.functions, own, project.atomics, solver, diagnostics)
-            diagnostics.raise_errors()
-        return project
+            bare = self._importing(bare, [*draft.imports, FileRef(str(THREADS), spec.program.span)])
+        return self.complete(Unbound(bare, draft))
 
-    def _with_threads(self, bare: Project, named_at: Span) -> Project:
-        threads, diagnostics = self.load(THREADS, named_at), Diagnostics()
-        imports = tuple(dict.fromkeys([*bare.imports, threads]))
-        _check_imports(
-            bare.spec, [(FileRef(str(THREADS), named_at), p) for p in imports], diagnostics
-        )
+    def _importing(self, bare: Project, more: Sequence[FileRef]) -> Project:
+        files = [*bare.spec.imports, *more]
+        imports, diagnostics = self.load_all((x.path, x.span) for x in files), Diagnostics()
+        _check_imports(bare.spec, list(zip(files, imports, strict=True)), diagnostics)
         diagnostics.raise_errors()
-        return replace(bare, imports=imports)
+        return replace(bare, imports=tuple(dict.fromkeys(imports)))
 
     def _names(self, stem: str) -> tuple[str, str]:
         """Distinct even on a file system that ignores case."""

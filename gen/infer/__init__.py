@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from functools import partial
 
-from gen.frontend.loading import Loader, Unbound
+from gen.frontend.loading import Loader, Unbound, as_written, typed
 from gen.infer.vocabulary import has_unplaced_fence, outlines, stand_in
 from gen.ir.project import Project
 from gen.solver import Session
@@ -25,6 +25,21 @@ def load_projects(
     return Loader(partial(complete, timeout=timeout)).load_all((path, None) for path in paths)
 
 
+def load_runnable(path: str | os.PathLike[str]) -> Project:
+    """For the explorer, which needs nothing inferred. Only a whole YAML is checked."""
+
+    skipped: list[Project] = []
+
+    def runnable(unbound: Unbound) -> Project:
+        alone = unbound.bare.spec.source == unbound.draft.source
+        if not (alone or skipped or outlines(unbound)):
+            return as_written(unbound)
+        skipped.append(unbound.code())
+        return skipped[-1]
+
+    return Loader(runnable).load(path)
+
+
 def complete(unbound: Unbound, timeout: float) -> Project:
     found, spec = outlines(unbound), unbound.bare.spec
     # A hand-written proof has the lemmas among its premises, so it would not bear another.
@@ -33,7 +48,7 @@ def complete(unbound: Unbound, timeout: float) -> Project:
     literal = spec.format == 1 and spec.source != unbound.draft.source and not found
     literal = literal and unbound.draft.source.path.endswith(".tied")
     if literal and not lacking and not has_unplaced_fence(unbound):
-        return unbound.bind()
+        return as_written(unbound)
     # Imported here, so that a whole specification does not wait for them.
     from gen.infer.conditions import Judge
     from gen.infer.search import search
@@ -43,4 +58,4 @@ def complete(unbound: Unbound, timeout: float) -> Project:
         judge = Judge(session)
         stand_ins = {name: stand_in(outline) for name, outline in found.items()}
         unbound = with_steps(unbound, stand_ins, judge, lifetimes=not literal)
-        return search(unbound, found, judge, timeout) if found or lacking else unbound.bind()
+        return typed(search(unbound, found, judge, timeout) if found or lacking else unbound.bind())

@@ -17,6 +17,12 @@ from gen.ir.walk import inner_commands, subcommands
 VALUE = "value'0"
 """Names the value of the command that a step is put after. No name in a program holds a prime."""
 
+ASSUMPTION = (
+    "tiedgen placed `begin_atomic`, `end_atomic` or ghost steps in the code, and the proof is "
+    "about the code with them. That removing them adds no race is not proved for safe programs, "
+    "and is false for some others."
+)
+
 Point = tuple[int, bool]
 """A command's number in its function, and whether the point is after it."""
 
@@ -43,7 +49,9 @@ class Edit:
 
     def __call__(self, program: Program) -> Program:
         functions = {name: self._function(f) for name, f in program.functions.items()}
-        return replace(program, functions=functions)
+        assumed = [ASSUMPTION] * any(self.inserted.values())
+        assumptions = tuple(dict.fromkeys([*program.assumptions, *assumed]))
+        return replace(program, functions=functions, assumptions=assumptions)
 
     def _function(self, function: Function) -> Function:
         inserted = self.inserted.get(function.name, {})

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, replace
 
 from gen.base.diagnostics import Diagnostics, suggestion
 from gen.base.source import Span
 from gen.frontend.loading import Unbound
 from gen.frontend.tied.resolve.primitives import BEGIN_ATOMIC
+from gen.frontend.tied.resolve.variables import parts_of
 from gen.frontend.tied.syntax import surface as s
 from gen.frontend.yaml.components import RESERVED
 from gen.ir.expr import TRUE
@@ -28,7 +29,7 @@ def outlines(unbound: Unbound) -> dict[str, Atomic]:
     """The atomics whose operations are to be inferred, with what is known of them."""
     known = unbound.bare.atomics
     found = {name: x for name, x in unbound.bare.spec.atomics.items() if not x.operations}
-    parts = [list(nodes(declaration)) for declaration in unbound.draft.declarations]
+    parts = [list(parts_of(declaration)) for declaration in unbound.draft.declarations]
     for name in _atomic_names(parts):
         # A name close to that of a written atomic is a slip, which resolving reports.
         if name.text not in {*known, *found} and not suggestion(name.text, known):
@@ -56,20 +57,8 @@ def stand_in(outline: Atomic) -> Atomic:
 
 
 def has_unplaced_fence(unbound: Unbound) -> bool:
-    calls = (node for node in nodes(unbound.draft.declarations) if isinstance(node, s.Call))
+    calls = (node for node in parts_of(unbound.draft.declarations) if isinstance(node, s.Call))
     return any(not x.arguments and x.name.text.startswith(Kind.FENCE.value) for x in calls)
-
-
-def nodes(root: object) -> Iterator[object]:
-    """All the surface syntax in it, in source order."""
-    pending = [root]
-    while pending:
-        node = pending.pop()
-        if isinstance(node, tuple):
-            pending += reversed(node)
-        elif is_dataclass(node) and not isinstance(node, Span):
-            yield node
-            pending += reversed([getattr(node, field.name) for field in fields(node)])
 
 
 def _atomic_names(declarations: Sequence[Sequence[object]]) -> Iterator[s.Name]:
@@ -105,7 +94,7 @@ def _tokens(
         words = {node.text for node in parts if isinstance(node, s.Name)}
         for node in parts:
             if isinstance(node, s.Protocol) and node.atomic.text in atomics:
-                names = nodes(tuple((c.token, c.condition) for c in node.clauses))
+                names = parts_of(tuple((c.token, c.condition) for c in node.clauses))
                 counted = (x for x in names if isinstance(x, s.Name) and x.text not in constants)
                 found += [(node.atomic.text, x.text, x.span) for x in counted]
             elif isinstance(node, s.Application) and node.name.text in atomics:

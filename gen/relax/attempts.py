@@ -97,12 +97,10 @@ class Attempts:
     def _attempt(self, chosen: Orderings) -> Project | Obstacle:
         """The explorer goes first: it is quicker, and a fault says more than a failed proof."""
         bare, draft = self.unbound.bare, sites.reordered(self.unbound.draft, chosen)
-        if MAIN in self.project.functions:
-            code = draft.code([p.program for p in bare.closure if p.program])
-            if fault := first_fault(replace(bare, program=code)):
-                return Obstacle(
-                    "execution", fault.kind, fault.message, fault.span, Exhibit.of(fault.execution)
-                )
+        if MAIN in self.project.functions and (fault := first_fault(Unbound(bare, draft).code())):
+            return Obstacle(
+                "execution", fault.kind, fault.message, fault.span, Exhibit.of(fault.execution)
+            )
         try:
             if (source := self.spec_source(chosen)) != bare.spec.source:
                 bare = replace(bare, spec=replace(bare.spec, atomics=parse_spec(source).atomics))

@@ -9,8 +9,8 @@ from typing import TypeVar, cast
 from gen.base.source import Span
 from gen.frontend.tied.load import Draft
 from gen.frontend.tied.resolve.exchanges import WEAK, is_weak, strong
+from gen.frontend.tied.resolve.variables import parts_of
 from gen.frontend.tied.syntax import surface as s
-from gen.infer.vocabulary import nodes
 from gen.ir.operations import Kind, Opcode, parse_opcode
 
 T = TypeVar("T")
@@ -30,7 +30,7 @@ Orderings = Mapping[Site, Opcode | None]
 
 def orderings(draft: Draft) -> dict[Site, Opcode]:
     """In the order of the file."""
-    calls = (node for node in nodes(draft.declarations) if isinstance(node, s.Call))
+    calls = (node for node in parts_of(draft.declarations) if isinstance(node, s.Call))
     found = {_site(call, code): code for call in calls if (code := _opcode(call))}
     return dict(sorted(found.items(), key=lambda x: (x[0].span.line, x[0].span.column)))
 

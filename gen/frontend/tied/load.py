@@ -15,7 +15,7 @@ from gen.frontend.tied.syntax.parser import parse_declarations
 from gen.ir.checks.program import check_function
 from gen.ir.limits import CappedDiagnostics, lift_python_limits
 from gen.ir.program import MAIN, Predicate, Program, Protocol
-from gen.ir.spec import Atomic
+from gen.ir.spec import Atomic, FileRef
 
 THREADS = Path(__file__).parents[1] / "builtin" / "threads.yaml"
 """The spec that a program imports by itself if it joins threads."""
@@ -33,6 +33,7 @@ class Draft:
     lowered: Source | None = None  # the text that was read, if it was made from Rust or C
     included: tuple[Source, ...] = ()
     assumptions: tuple[str, ...] = ()
+    imports: tuple[FileRef, ...] = ()
 
     @staticmethod
     def read(source: Source) -> Draft:
@@ -50,6 +51,7 @@ class Draft:
 
     def code(self, imports: Sequence[Program] = ()) -> Program:
         """Its functions without their annotations, whose names only a specification explains."""
+        imports = [replace(program, definitions=()) for program in imports]
         program = self.resolve(None, imports, diagnostics := CappedDiagnostics())
         for function in program.functions.values():
             check_function(function, diagnostics)
