@@ -92,7 +92,7 @@ class AtomicOp(Node):
 @dataclass(frozen=True)
 class Assert(Node):
     condition: Expr
-    divisor: bool = field(default=False, compare=False)  # it guards a division
+    fault: str = field(default="", compare=False)  # what its failure means, if it was not written
 
 
 @dataclass(frozen=True)

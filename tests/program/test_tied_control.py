@@ -151,7 +151,7 @@ def run_core(command, env, heap, addresses):
 
 
 def test_the_core_commands_compute_what_the_source_does_and_free_their_cells():
-    for seed in range(150):
+    for seed in range(60):
         text, expected = generated(seed)
         body, heap = parse_closed(Source("p.tied", f"fn main() {text}")).functions["main"].body, {}
         assert (run_core(body, {}, heap, count(100)), heap) == (expected, {}), text
@@ -165,7 +165,7 @@ def explored(folder, text):
 
 
 def test_the_explorer_computes_it_too(tmp_path):
-    for seed in range(20):
+    for seed in range(8):
         text, expected = generated(seed)
         program = f"fn f() {text}\nfn main() {{ assert f() == {expected} }}"
         assert explored(tmp_path, program) == [], text

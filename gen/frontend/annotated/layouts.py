@@ -36,6 +36,7 @@ class Leaf:
     pointer: bool = False
     target: Layout | None = None  # of a pointer, unless it is a `void *`
     atomic: bool = False  # it is read as signed, so that `usize::MAX` is -1
+    never_null: bool = False  # unlike a reference, it may be negative: `usize::MAX` is -1
     optional: bool = False  # some variant lacks it
 
     @staticmethod
@@ -54,7 +55,7 @@ class Leaf:
 
     def widened(self, signed: bool) -> Leaf:
         whole = Leaf.integer(self.size, signed)
-        return replace(self, low=whole.low, high=whole.high)
+        return replace(self, low=whole.low, high=whole.high, never_null=False)
 
 
 class Member(NamedTuple):
@@ -138,7 +139,7 @@ class Layout:
         if self._atomic:
             return tuple(replace(leaf.widened(signed=True), atomic=True) for leaf in leaves)
         if self.standard and self.name.startswith("NonNull<"):
-            return (replace(leaves[0], low=1), *leaves[1:])
+            return (replace(leaves[0], never_null=True), *leaves[1:])
         return leaves
 
     @cached_property
@@ -226,7 +227,10 @@ class Layout:
             return ()
         if self._tag in _POINTERS:
             safe = self.name.startswith(("&", "alloc::boxed::Box<"))
-            return (Leaf.address(self._table.of(self.node.child("baseType")), safe),)
+            target = self._table.of(self.node.child("baseType"))
+            if safe and target and target.standard and not target.size:
+                return ()  # such as a reference to the allocator, which holds nothing
+            return (Leaf.address(target, safe),)
         if self.node.kind == "DIBasicType":
             leaf = Leaf.integer(self.size, self.node.fields.get("encoding") in _SIGNED)
             is_truth = self.node.fields.get("encoding") == "DW_ATE_boolean"
@@ -253,6 +257,11 @@ class Layout:
         leaves = sorted(merged.values(), key=lambda leaf: leaf.offset)
         if any(a.offset + a.size > b.offset for a, b in zip(leaves, leaves[1:], strict=False)):
             raise Refused(f"{self}, whose variants hold unlike scalars in one place")
+        tags = [variant.tag for variant in self.variants if variant.tag is not None]
+        if self.discriminant and len(tags) == len(self.variants):
+            leaf = merged[self.discriminant.offset]
+            if 0 <= min(tags) <= max(tags) <= leaf.high and not leaf.signed:
+                merged[leaf.offset] = replace(leaf, high=max(tags))
         return tuple(merged.values())
 
 

@@ -22,10 +22,12 @@ from gen.frontend.annotated.layouts import Layout
 from gen.frontend.annotated.lower.context import Context
 from gen.frontend.annotated.lower.externals import DROPS
 from gen.frontend.annotated.lower.operands import Shared
+from gen.frontend.annotated.lower.values import Needed
 from gen.frontend.annotated.text import Listing, Name, Row
 from gen.frontend.llvm.linking import Link, Linker
 from gen.frontend.llvm.places import Places
 from gen.frontend.tied.load import Draft
+from gen.frontend.tied.syntax import surface as s
 from gen.ir.expr import Expr, show
 from gen.ir.limits import lift_python_limits
 from gen.ir.program import MAIN
@@ -92,6 +94,8 @@ class _Program:
                 lowered[pending[0]] = lowering.function(
                     pending[0], self._contracts[pending[0]], self._names[pending[0]]
                 )
+            except Needed as needed:
+                self.context.needed.add(needed.key)
             except Shared as shared:
                 self.context.statics.setdefault(pending[0], []).append(shared.static)
                 lowered = {}
@@ -208,6 +212,8 @@ def _moved(written: Any, listing: Listing) -> Any:
         return listing.origin(written)
     if isinstance(written, tuple):
         return tuple(_moved(part, listing) for part in written)
+    if isinstance(written, s.Assert):
+        written = replace(written, fault=listing.faults.get(written.span.line, ""))
     if is_dataclass(written) and not isinstance(written, type):
         return replace(
             written, **{x.name: _moved(getattr(written, x.name), listing) for x in fields(written)}

@@ -26,7 +26,17 @@ class Name:
     text: str
 
 
-Piece = str | Expr | Quoted | Name
+class Fault(NamedTuple):
+    """Ends an `assert`, and says what its failure means."""
+
+    message: str
+
+    @property
+    def text(self) -> str:
+        return f" /* or {self.message} */"
+
+
+Piece = str | Expr | Quoted | Name | Fault
 
 
 @dataclass
@@ -65,7 +75,7 @@ class Nest:
 
 
 Statement = Line | Goto | Branch | Nest
-FAIL = ("assert false",)
+FAIL = "assert false"
 Row = tuple[int, Sequence[Piece], Span]
 """One line of text: its depth, its pieces and its origin."""
 
@@ -88,8 +98,14 @@ def rows(
                 is_empty = all(isinstance(x, Goto) and (x.keyword, x.label) == last for x in then)
                 if is_empty or (_size(otherwise) < _size(then) and _stops(otherwise)):
                     condition, then, otherwise = negation(condition), otherwise, then
-                if len(then) == 1 and isinstance(then[0], Line) and then[0].pieces == FAIL:
-                    found.append((depth, ["assert ", negation(condition), ";"], then[0].span))
+                if len(then) == 1 and isinstance(then[0], Line) and then[0].pieces[0] == FAIL:
+                    found.append(
+                        (
+                            depth,
+                            ["assert ", negation(condition), then[0].pieces[1], ";"],
+                            then[0].span,
+                        )
+                    )
                     pending += reversed(otherwise)
                     continue
                 found += [(depth, ["if ", condition, " {"], span), *rows(then, depth + 1, last)]
@@ -130,6 +146,7 @@ def _size(body: Sequence[Statement]) -> int:
 @dataclass
 class Listing:
     text: list[str] = field(default_factory=list)
+    faults: dict[int, str] = field(default_factory=dict)  # by line
     _origins: list[list[tuple[int, Span]]] = field(
         default_factory=list
     )  # by line, from a column on
@@ -138,6 +155,8 @@ class Listing:
         depth, pieces, span = row
         text, origins = "  " * depth, [(0, span)]
         for piece in pieces:
+            if isinstance(piece, Fault):
+                self.faults[len(self.text) + 1] = piece.message
             if isinstance(piece, Quoted):
                 origins.append(
                     (len(text) + 1 + len(piece.text) - len(piece.text.lstrip()), piece.span)

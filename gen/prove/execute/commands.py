@@ -75,7 +75,7 @@ def _step(state: State, command: c.Command, scope: Values, hint: str) -> list[St
         case c.Ret(e):
             return [_ret(state, value(e))]
         case c.Assert(condition):
-            return [_assert(state, value(condition), command.divisor)]
+            return [_assert(state, value(condition), command.fault)]
         case c.Have(a.Ghost(Var(name), first), creates=True) if first:
             return [_ghost(state, name, value(first))]
         case c.Have(assertion):  # it keeps what it finds, so Coq sees only what made those chunks
@@ -124,10 +124,12 @@ def _ghost(state: State, hint: str, value: Expr) -> State:
     return _ret(state, logic.ZERO).giving(name)
 
 
-def _assert(state: State, value: Expr, divisor: bool) -> State:
+def _assert(state: State, value: Expr, fault: str) -> State:
     if not state.entails(value):
         verdict = "fails" if state.refutes(value) else "may fail"
-        message = "the divisor may be 0" if divisor else f"this assertion {verdict}"
+        if fault and isinstance(value, Num):  # it is the way here that must be ruled out
+            raise state.failure(fault, about=[fact.condition for fact in state.facts[-1:]])
+        message = fault or f"this assertion {verdict}"
         raise state.failure(message, f"needed: {show(value)}", about=[value])
     return state.step(steps.Assert(), value, TRUE).giving()
 

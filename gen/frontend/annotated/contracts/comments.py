@@ -94,7 +94,7 @@ def from_comments(source: Source, rust: bool) -> Annotated:
         header = (_RUST_HEADER if rust else _C_HEADER).match(code, end)
         outside = code.count("{", 0, start) == code.count("}", 0, start)
         if items and header and (rust or outside) and not trailing:
-            _require(items, CLAUSES, "a function's contract")
+            _require(items, (*CLAUSES, "invariant"), "a function's contract")
             name = reader.span(*header.span(1))
             found.contracts.append(Contract(header[1], name, items, header.start(1)))
         elif items:

@@ -29,7 +29,7 @@ class Notes:
     context: Context
     callee: Callable[[Link], Name | None]
     notes: Sequence[Note]
-    invariants: Sequence[Item]  # from a file of contracts; they are for each loop of the function
+    invariants: Sequence[Item]  # the contract's: for its own loops, and inlined ones that they name
     structures: Sequence[Layout]
     bound: dict[str, str]  # the contract's `given`
     used: set[Note] = field(default_factory=set)
@@ -68,7 +68,13 @@ class Notes:
         return [piece for item in items for piece in (item.keyword, *terms.translate(item.words))]
 
     def _invariants(self, path: Path) -> list[Item]:
-        frame, found = path.frame, list(self.invariants if len(path.frames) == 1 else ())
+        frame, table = path.frame, path.frame.function.module.metadata
+        names = {table[b.variable].text("name") for b in frame.graph.function.bindings}
+        found = [
+            item
+            for item in self.invariants
+            if len(path.frames) == 1 or any(word.text.strip() in names for word in item.words)
+        ]
         for note in self._of(frame, "invariant"):
             loops = frame.graph.loops.items()
             starts = [
@@ -169,4 +175,4 @@ def _spot(path: Path, pointer: Value, layout: Layout, name: str) -> Spot:
             return value
         return memory.encode(path, value, leaf)
 
-    return Spot(layout, name, cell=cell)
+    return Spot(layout, name, cell=cell, share=partial(memory.address, path, pointer, layout))

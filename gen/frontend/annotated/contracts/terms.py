@@ -35,6 +35,7 @@ class Spot:
     label: str
     address: Expr | None = None
     cell: Callable[[int], Expr] | None = None
+    share: Callable[[], Expr] | None = None  # gives a variable of the second kind an address
     part: Layout | None = None
     offset: int = 0
 
@@ -126,7 +127,11 @@ class Terms:
             if texts[end] == "is":
                 results.append(["(", self._test(found, texts[end + 1]), ")"])
             elif owned:
-                results.append(self._cells(found, texts[end + 1]))
+                results.append(
+                    self._cells(
+                        found, texts[end + 1], bare=bool(spot and not steps and start == index)
+                    )
+                )
             elif start > index or (before == "at" and found.address):
                 results.append([self._address(found)])
             else:
@@ -199,16 +204,18 @@ class Terms:
         return self.read(self._address(spot), spot.label)
 
     def _address(self, spot: Spot) -> Expr:
-        if spot.address is None:
+        if (address := spot.address or (spot.share and spot.share())) is None:
             raise Misnamed(f"`{spot.label}` is a value, and has no address")
-        return plus(spot.address, spot.first)
+        return plus(address, spot.first)
 
-    def _cells(self, spot: Spot, content: str) -> list[Piece]:
-        """The left side of `|->`. There a pointer that has no address stands for its target."""
-        count, address = len(spot.layout.leaves), spot.address and self._address(spot)
-        if address is None:
-            target = spot.layout.target(0)
+    def _cells(self, spot: Spot, content: str, bare: bool) -> list[Piece]:
+        """The left of `|->`. A pointer stands for its target, unless it is a field in memory."""
+        leaves = spot.layout.leaves
+        if len(leaves) == 1 and leaves[0].pointer and (bare or not (spot.address or spot.share)):
+            target = leaves[0].target
             count, address = len(target.leaves) if target else 1, self._value(spot)
+        else:
+            count, address = len(leaves), self._address(spot)
         if count > 1 and content == "_":
             return [address, f" |-> ({', '.join('_' * count)})"]
         if count > 1 and content != "(":

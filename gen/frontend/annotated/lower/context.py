@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -43,6 +43,7 @@ class Context:
     layouts: Layouts = field(default_factory=Layouts)
     # The statics that can change, by the function that uses them, itself or through a callee.
     statics: dict[Link, list[Link]] = field(default_factory=dict)
+    needed: set[Hashable] = field(default_factory=set)  # see `joins.py`
     trusted: set[str] = field(default_factory=set)  # the keys of the assumptions that were needed
     _graphs: dict[Link, Graph] = field(default_factory=dict)
 

@@ -16,11 +16,11 @@ from gen.frontend.annotated.layouts import Refused
 from gen.frontend.annotated.lower import accesses, externals, memory, threads
 from gen.frontend.annotated.lower.context import Annotations, Context, definition, users
 from gen.frontend.annotated.lower.graphs import EXIT, is_bookkeeping
-from gen.frontend.annotated.lower.joins import Carried, merged
+from gen.frontend.annotated.lower.joins import Carried, merged, site
 from gen.frontend.annotated.lower.operands import compute, evaluate, one, static
 from gen.frontend.annotated.lower.paths import RESULT, Ended, Frame, Path
 from gen.frontend.annotated.lower.signatures import Signature
-from gen.frontend.annotated.lower.values import Block, Code, Reference, Value
+from gen.frontend.annotated.lower.values import Block, Code, Forgotten, Reference, Value
 from gen.frontend.annotated.text import Branch, Goto, Name, Nest, Piece
 from gen.frontend.llvm.linking import Link
 from gen.frontend.llvm.syntax.model import Assembly, Instruction, Operation
@@ -29,6 +29,14 @@ from gen.ir.expr import Expr, Num
 MAX_STEPS = 200_000  # instructions of LLVM, for one function
 MAX_DEPTH = 100  # of inlined calls
 _MAX_UNROLLED = 16
+_PANICS = {  # by a part of the name of the function that is called
+    "assert": "this assertion may fail",
+    "bounds_check": "this index may be out of bounds",
+    "by_zero": "the divisor may be 0",
+    "_overflow": "this may overflow",
+    "option::": "this may panic on `None`",
+    "": "this may panic",
+}
 
 Results = list[tuple[Path, list[Value]]]
 
@@ -109,7 +117,12 @@ class Runner:
                     raise Refused("an array whose length is not a constant")
                 plumbing = self.context.is_plumbing(frame.function)
                 frame.stack[result] = path.allocate(
-                    Block("stack", operation.element.size, plumbing=plumbing)
+                    Block(
+                        "stack",
+                        operation.element.size,
+                        site=(frame.function, result),
+                        plumbing=plumbing,
+                    )
                 )
                 frame.registers[result] = [Reference(frame.stack[result])]
                 self._describe(path, result)
@@ -141,7 +154,10 @@ class Runner:
                 if layout.size == block.size and not block.named:
                     named = bool(name) and not self.context.places.is_library(node)
                     path.change(
-                        value.block, layout=block.layout or layout, named=named, name=name * named
+                        value.block,
+                        layout=block.layout or layout,
+                        named=named,
+                        name=name if named else block.name or name,
                     )
 
     def _jump(self, path: Path, label: str) -> Path:
@@ -158,7 +174,7 @@ class Runner:
     def _leave(self, path: Path, end: Operation) -> list[Path]:
         frame = path.frame
         if end.opcode == "unreachable":
-            raise path.fail()
+            raise path.fail("this may reach code that is marked as unreachable")
         if end.opcode == "ret":
             values = [x for operand in end.operands for x in evaluate(self.context, path, operand)]
             for number in frame.stack.values():
@@ -197,7 +213,10 @@ class Runner:
     ) -> list[Path]:
         path.out.append(region)
         onward = [end for end in ends if end.frame.label not in end.frame.loops]
-        if not (worthwhile and onward) or (one_path := merged(path, known, onward)) is None:
+        lost = Forgotten(site(path))
+        if not (worthwhile and onward) or lost.key in self.context.needed:
+            return ends
+        if (one_path := merged(path, known, onward, lost)) is None:
             return ends
         region.met = True
         for end in onward:
@@ -216,7 +235,7 @@ class Runner:
         stop = frame.graph.meeting(head, frame.graph.loops[head])
         if not self.notes.has_invariant(path) and (ends := self._unrolled(path, stop)) is not None:
             return ends
-        carried = Carried()
+        carried = Carried(site(path), self.context.needed)
         while True:
             entry = path.fork()
             names = carried.declare(entry)
@@ -280,6 +299,7 @@ class Runner:
         if isinstance(callee, Assembly) and callee.text.strip() in ("", "pause", "yield"):
             return [(path, [])]
         code = one(context, path, callee)
+        memory.require(code)
         if not isinstance(code, Code):
             raise Refused("a call through a function pointer that is not known here")
         link, arguments = code.function, [evaluate(context, path, x) for x in operands]
@@ -289,7 +309,7 @@ class Runner:
             return [(path, externals.external(context, path, name, call, scalars))]
         if self._panics(path, link, name):
             context.trusted |= {"panics"} if self.may_panic else set()
-            raise path.stop() if self.may_panic else path.fail()
+            raise path.stop() if self.may_panic else path.fail(_panic(name))
         if name in threads.FUNCTIONS:
             return [(path, threads.call(self.enter, self.notes, path, name, scalars))]
         if link.external:
@@ -313,6 +333,10 @@ class Runner:
         never_returns = any(i.operation.opcode == "unreachable" for i in following)
         is_library = place is None or place.library
         return never_returns and is_library and any(word in name for word in ("panic", "fail"))
+
+
+def _panic(callee: str) -> str:
+    return next(text for key, text in _PANICS.items() if key in callee)
 
 
 def _repeats(path: Path, head: str) -> bool:

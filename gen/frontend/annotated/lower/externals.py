@@ -59,7 +59,10 @@ def external(
         case "llvm.expect", [value, _]:
             return [value]
         case "llvm.assume" | "__tiedgen_assume", [condition]:
-            path.exclude(path.facts.related("==", memory.number(condition), ZERO))
+            path.exclude(
+                path.facts.related("==", memory.number(condition), ZERO),
+                "what the compiler assumes here may be false",
+            )
         case "llvm.lifetime.start", [*_, Reference(block)]:
             memory.release(path, block)
             path.change(block, dead=False, real=None)
@@ -97,6 +100,7 @@ def external(
 
 
 def _size(value: Value) -> int:
+    memory.require(value)
     if not isinstance(value, Num):
         raise Refused("a block whose size is not a constant")
     if not 0 <= value.value <= MAX_CELLS * 2 * WORD:
@@ -148,6 +152,7 @@ def _print(context: Context, path: Path, arguments: Sequence[Value]) -> None:
     """Printing reads the numbers that its arguments lead to, and orders nothing."""
     pending, seen = [part for value in arguments for part in parts(value)], set[int]()
     while pending:
+        memory.require(pending[-1])
         match memory.resolved(path, pending.pop()):
             case Reference(block) if block not in seen:
                 seen.add(block)

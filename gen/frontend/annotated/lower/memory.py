@@ -17,11 +17,14 @@ from gen.frontend.annotated.lower.values import (
     Block,
     Bundle,
     Code,
+    Forgotten,
+    Needed,
     Piece,
     Pointer,
     Reference,
     Undefined,
     Value,
+    parts,
 )
 from gen.ir.expr import Binary, Expr, Num
 
@@ -43,9 +46,16 @@ def resolved(path: Path, value: Value) -> Value:
     return value
 
 
+def require(value: Value) -> None:
+    for part in parts(value):
+        if isinstance(part, Forgotten):
+            raise Needed(part.key)
+
+
 def number(value: Value) -> Expr:
     if isinstance(value, Expr):
         return value
+    require(value)
     if isinstance(value, Undefined):
         raise Refused("a use of a value that is not initialised")
     raise Refused(
@@ -101,17 +111,24 @@ def write(path: Path, pointer: Value, size: int, pieces: Pieces) -> None:
         return
     block, start = path.blocks[pointer.block], pointer.offset
     if block.kind == "constant":
-        raise path.fail()
-    kept = dict(_within(block.pieces.items(), 0, start))
-    end = start + size
-    kept |= {end + at: piece for at, piece in _within(block.pieces.items(), end, block.size - end)}
+        raise path.fail("this may write to a constant")
+    kept = overwritten(block, start, size, Undefined())
     path.change(pointer.block, pieces=kept | {start + at: piece for at, piece in pieces})
     for at, piece in pieces:
         _learn(path, block, start + at, piece.value)
 
 
+def overwritten(block: Block, start: int, size: int, value: Value) -> dict[int, Piece]:
+    end, old = start + size, block.pieces.items()
+    kept = dict(_within(old, 0, start)) | {
+        end + at: x for at, x in _within(old, end, block.size - end)
+    }
+    return kept | {start + at: piece for at, piece in spread(value, size)}
+
+
 def scalar(pieces: Iterable[tuple[int, Piece]], offset: int, size: int) -> Value:
     if isinstance(value := _joined(_within(pieces, offset, size), size), Bundle):
+        require(value)
         raise Refused("a scalar that is written in parts")
     return value
 
@@ -181,6 +198,7 @@ def escape(path: Path, pointer: Value, hint: Layout | None = None) -> Pointer:
     if isinstance(pointer, Pointer):
         return pointer
     if not isinstance(pointer, Reference):
+        require(pointer)
         raise Refused(
             "an access through an integer" if isinstance(pointer, Expr) else "this pointer"
         )
@@ -214,7 +232,7 @@ def free(path: Path, pointer: Value, size: int | None) -> None:
     if isinstance(pointer, Reference):
         block = path.blocks[pointer.block]
         if block.kind != "heap" or pointer.offset or size not in (None, block.size):
-            raise path.fail()
+            raise path.fail("this may free what is not a heap block of that size")
         if not block.real:
             _alive(path, pointer.block)
             return release(path, pointer.block)
@@ -234,10 +252,10 @@ def _target(path: Path, pointer: Value, size: int) -> Pointer | Reference:
     pointer = resolved(path, pointer)
     if isinstance(pointer, Reference):
         if not 0 <= pointer.offset <= _alive(path, pointer.block).size - size:
-            raise path.fail()
+            raise path.fail("this access may be out of bounds")
         return pointer
     if isinstance(pointer, Num):
-        raise path.fail()
+        raise path.fail("this may access a null or dangling pointer")
     return escape(path, pointer)
 
 
@@ -246,7 +264,7 @@ def _alive(path: Path, number: int) -> Block:
     if block.escaping:
         raise Refused("a block that points to itself before it is shared")
     if block.dead:
-        raise path.fail()
+        raise path.fail("this may use a variable or a block whose life has ended")
     return block
 
 
@@ -284,6 +302,8 @@ def _within(pieces: Iterable[tuple[int, Piece]], start: int, size: int) -> Piece
         elif first < end and isinstance(piece.value, Num):
             part = int.from_bytes(_bytes(piece)[first - at : end - at], "little")
             found.append((first - start, Piece(end - first, Num(part))))
+        elif first < end and isinstance(piece.value, Forgotten):
+            found.append((first - start, Piece(end - first, piece.value)))
         elif first < end:
             raise Refused("an access of a part of a scalar")
     return found

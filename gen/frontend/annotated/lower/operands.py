@@ -137,15 +137,17 @@ def _arithmetic(path: Path, operation: m.Operation, a: Expr, b: Expr) -> Expr:
     if opcode in ("add", "sub", "mul") and {"nsw", "nuw"} & {*operation.words}:
         for word in sorted({"nsw", "nuw"} & {*operation.words}):
             result, overflow = facts.exact(opcode, a, b, bits, signed=word == "nsw")
-            path.exclude(overflow)
+            path.exclude(overflow, "this may overflow")
         return result
     if opcode in ("udiv", "urem", "sdiv", "srem"):
-        path.exclude(facts.compare("eq", b, ZERO, bits))
+        path.exclude(facts.compare("eq", b, ZERO, bits), "the divisor may be 0")
         if opcode[0] == "s":
             least = facts.compare("eq", a, Num(1 << bits - 1), bits)
-            path.exclude(both(least, facts.compare("eq", b, Num(-1), bits)))
+            path.exclude(both(least, facts.compare("eq", b, Num(-1), bits)), "this may overflow")
     elif opcode in ("shl", "lshr", "ashr"):
-        path.exclude(facts.compare("uge", b, Num(bits), bits))
+        path.exclude(
+            facts.compare("uge", b, Num(bits), bits), "this may shift by the width or more"
+        )
     return facts.binary(opcode, a, b, bits)
 
 
@@ -207,7 +209,10 @@ def _indexed(path: Path, pointer: Pointer, index: Expr, stride: int, count: int 
     found = next((x for x in arrays if x.element and x.element.size == stride), None)
     if layout and found and found.element:
         element, last = found.element, Num(found.size // stride)
-        path.exclude(either(facts.related("<", index, ZERO), facts.related(">", index, last)))
+        path.exclude(
+            either(facts.related("<", index, ZERO), facts.related(">", index, last)),
+            "this index may be out of bounds",
+        )
         first = memory.address(path, pointer, element)
     elif layout and layout.size == stride and not pointer.offset and count is None:
         element, first = layout, pointer.base
@@ -219,6 +224,8 @@ def _indexed(path: Path, pointer: Pointer, index: Expr, stride: int, count: int 
 
 
 def _compare(path: Path, predicate: str, a: Value, b: Value, bits: int) -> Expr:
+    memory.require(a)
+    memory.require(b)
     if isinstance(a, Expr) and isinstance(b, Expr):
         return path.facts.compare(predicate, a, b, bits)
     if isinstance(a, Reference) and isinstance(b, Reference) and a.block == b.block:

@@ -11,9 +11,9 @@ from gen.frontend.annotated.layouts import Leaf
 from gen.frontend.annotated.lower.graphs import Graph
 from gen.frontend.annotated.lower.integers import Facts, negation
 from gen.frontend.annotated.lower.values import Block, Value
-from gen.frontend.annotated.text import FAIL, Line, Name, Piece, Statement
+from gen.frontend.annotated.text import FAIL, Fault, Line, Name, Piece, Statement
 from gen.frontend.llvm.linking import Link
-from gen.ir.expr import FALSE, Expr, Var
+from gen.ir.expr import FALSE, Binary, Expr, Num, Var
 
 RESULT = "<result>"  # the register for what a frame returns
 
@@ -96,6 +96,8 @@ class Path:
         name = self.variables.new(hint)
         if leaf:
             self.facts.known[name] = leaf.low, leaf.high
+        if leaf and leaf.never_null:
+            self.facts.assume(Binary("==", name, Num(0)), False)
         return name
 
     def allocate(self, block: Block) -> int:
@@ -105,19 +107,19 @@ class Path:
     def change(self, number: int, **fields: object) -> None:
         self.blocks[number] = replace(self.blocks[number], **fields)  # type: ignore[arg-type]
 
-    def fail(self) -> Ended:
+    def fail(self, message: str) -> Ended:
         """The proof must show that this place is not reached."""
-        self.out.append(Line(FAIL, self.span, ends=True))
+        self.out.append(Line((FAIL, Fault(message)), self.span, ends=True))
         return Ended()
 
     def stop(self) -> Ended:
         self.out.append(Line(("abort()",), self.span, ends=True))
         return Ended()
 
-    def exclude(self, fault: Expr) -> None:
+    def exclude(self, fault: Expr, message: str) -> None:
         """The proof must show that the condition is false."""
         if fault != FALSE:
-            self.emit("assert ", negation(fault))
+            self.emit("assert ", negation(fault), Fault(message))
             self.facts.assume(fault, False)
 
 

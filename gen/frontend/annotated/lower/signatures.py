@@ -87,6 +87,10 @@ class Signature:
         for value in (value for group in arguments for value in group):
             if isinstance(value, Reference):  # what is passed by address is the callee's own
                 memory.release(path, value.block)
+        if not (self.result and any(leaf.pointer for leaf in self.result.layout.leaves)):
+            for number in path.statics.values():
+                if path.blocks[number].kind == "constant":
+                    memory.release(path, number)  # the copy that a callee was lent
         if self.result is None:
             path.out.append(Goto("return", None, path.span))
             return
@@ -178,6 +182,7 @@ def _never_null(path: Path, pointer: Expr) -> None:
     base = (
         pointer.left if isinstance(pointer, Binary) and isinstance(pointer.right, Num) else pointer
     )
-    if path.facts.bounds(base)[0] > 0:
+    null = Binary("<=" if path.facts.bounds(base)[0] > 0 else "==", base, Num(0))
+    if path.facts.related(null.op, base, null.right) == Num(0):
         stop = Line(("abort()",), path.span, ends=True)
-        path.out.append(Branch(Binary("<=", base, Num(0)), [stop], [], path.span))
+        path.out.append(Branch(null, [stop], [], path.span))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -38,6 +38,20 @@ class Undefined:
     pass
 
 
+@dataclass(frozen=True)
+class Forgotten:
+    """A value that was dropped where paths met."""
+
+    key: Hashable
+
+
+@dataclass
+class Needed(Exception):
+    """A forgotten value is used after all."""
+
+    key: Hashable
+
+
 class Piece(NamedTuple):
     size: int
     value: Value
@@ -50,7 +64,7 @@ class Bundle:
     pieces: tuple[tuple[int, Piece], ...]
 
 
-Value = Expr | Pointer | Reference | Code | Undefined | Bundle
+Value = Expr | Pointer | Reference | Code | Undefined | Forgotten | Bundle
 """An `Expr` is an integer, up to a multiple of 2 to the power of its width."""
 
 ZERO = Num(0)
@@ -65,6 +79,7 @@ class Block:
     size: int
     pieces: Mapping[int, Piece] = field(default_factory=dict)
     layout: Layout | None = None
+    site: Hashable = None  # the `alloca` that made it
     name: str = ""
     named: bool = False  # it is a variable of the user's
     plumbing: bool = False  # Rust's stand-in for `std` allocated it

@@ -119,7 +119,7 @@ class _Lowering:
                     fork, term.gives, self.jumps.fresh("thread"), scope, self.env
                 )
             case s.Assert(_, condition):
-                return c.Assert(self._value(condition, scope, steps), span=span)
+                return c.Assert(self._value(condition, scope, steps), term.fault, span=span)
             case s.Have(_, assertion):
                 steps += variables.snapshot(term, scope, span)
                 held = variables.annotation([assertion], scope, self.env, span)
@@ -318,7 +318,8 @@ class _Lowering:
         if op in ("/", "%") and (divisor := constant_value(right)) in (0, None):
             if divisor == 0:
                 self.env.diagnostics.error(term.right.span, "division by zero")
-            steps.append((None, c.Assert(_nonzero(right), True, span=term.span), term.span))
+            guard = c.Assert(_nonzero(right), "the divisor may be 0", span=term.span)
+            steps.append((None, guard, term.span))
         return Binary(op, left, right)
 
     def _connective(self, term: s.Infix, scope: Scope, steps: list[Step]) -> Expr:

@@ -227,6 +227,7 @@ class Fork(Term):
 @dataclass(frozen=True)
 class Assert(Term):
     condition: Term
+    fault: str = ""  # what its failure means in the Rust or C that it comes from
 
 
 @dataclass(frozen=True)
