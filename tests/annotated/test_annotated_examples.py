@@ -85,10 +85,10 @@ def test_a_mutant_fails_at_its_line(tmp_path, example, old, new, line, wrong):
             ARC,
             [
                 *("return;\n        }", "} else {"),
-                *("unsafe { drop(Box::from_raw(self.ptr.as_ptr())) }", "destroy(self.ptr) }"),
+                *("unsafe { drop(Box::from_raw(self.ptr.as_ptr())) }", "end(self.ptr) }"),
                 *(
                     "fn main",
-                    "fn destroy<T>(p: NonNull<T>) { unsafe { Box::from_raw(p.as_ptr()); } } fn main",
+                    "fn end<T>(p: NonNull<T>) { unsafe { Box::from_raw(p.as_ptr()); } } fn main",
                 ),
             ],
         ),
