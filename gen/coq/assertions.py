@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from gen.coq import names, terms
+from gen.coq.atomic_terms import indexed
 from gen.ir import assertions as a
 from gen.ir import low_level as low
 from gen.ir.expr import Expr, Num
@@ -192,6 +193,9 @@ class Printer:
                 )
                 table = names.declared("table", atomic)
                 return f"sole {table} {integer(address)} {mine} {amounts(counts)}%Z", ATOM
+            case a.Member(name, bag, value):
+                key = bag and value and f"element {integer(name)} ({indexed(bag, value)})"
+                return key or f"no_elements {integer(name)}", ATOM
         assert isinstance(node, a.LowLevel)
         return self._low_level(node), ATOM
 

@@ -169,6 +169,18 @@ class Sole(Node):
 
 
 @dataclass(frozen=True)
+class Member(Node):
+    """The member `value` of a bag, under a ghost name; with no bag, that name before its use.
+
+    It is all the body of a predicate, which the prover passes around unopened.
+    """
+
+    name: Expr
+    bag: str | None
+    value: Expr | None
+
+
+@dataclass(frozen=True)
 class LowLevel(Node):
     """One of the forms of `gen.ir.low_level`, which only hand-written proofs handle."""
 
@@ -187,4 +199,5 @@ Assertion = (
     | Tokens
     | Handle
     | Sole
+    | Member
 )

@@ -52,6 +52,9 @@ class Protocol:
     address: Expr
     clauses: tuple[Clause, ...]
     span: Span
+    state: Assertion | None = None  # the clauses whose resources mention counts, as one
+    counted: tuple[str, ...] = ()  # the tokens whose counts those mention
+    named: str | None = None  # the parameter that is the ghost name of the members of its bags
 
 
 @dataclass(frozen=True)

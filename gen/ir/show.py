@@ -71,6 +71,8 @@ def _show(assertion: a.Assertion) -> tuple[str, int]:
             listed = {token: n for token, n in counts.items() if n != Num(0)} or counts
             items = (f"{token}: {_operand(n)}" for token, n in listed.items())
             return f"{atomic}({', '.join([expr.show(address), *items])})", CONJUNCT
+        case a.Member(name, bag, value):
+            return _applied(bag or "unused", filter(None, (name, value))), CONJUNCT
         case low.Measured(condition):
             return _condition(condition)
     return _low_level(assertion), CONJUNCT

@@ -56,7 +56,7 @@ def families(arguments: Iterable[a.Argument]) -> Iterator[a.Family]:
 def bodies(definition: Predicate | Protocol) -> list[a.Assertion]:
     if isinstance(definition, Predicate):
         return [definition.body]
-    return [clause.resource for clause in definition.clauses]
+    return [*(clause.resource for clause in definition.clauses), *filter(None, [definition.state])]
 
 
 def definitions_used(assertion: a.Assertion) -> Iterator[str]:
@@ -77,6 +77,26 @@ def argument_names(arguments: Iterable[a.Argument]) -> Iterator[str]:
                 yield from (name,) if inner is None else argument_names(inner)
             case _:
                 yield from variables(argument)
+
+
+def free_names(assertion: a.Assertion) -> set[str]:
+    """The variables of every sort, but for those in low-level assertions."""
+    own: list[a.Argument | None] = [*arguments(assertion)]
+    match assertion:
+        case a.Pure(condition) | a.Choice(condition):
+            own.append(condition)
+        case a.PointsTo(first, second) | a.Range(_, first, second):
+            own += first, second
+        case a.Scaled(share):
+            own.append(share)
+        case a.Tokens(count=count):
+            own.append(count)
+        case a.Sole(_, address, counts):
+            own += address, *counts.values()
+    inner = set[str]().union(*map(free_names, _inner_assertions(assertion)))
+    if isinstance(assertion, a.Exists | a.Range):
+        inner.discard(assertion.index if isinstance(assertion, a.Range) else assertion.param.name)
+    return inner.union(argument_names(filter(None, own)))
 
 
 def _preorder(root: T, inner: Callable[[T], tuple[T, ...]]) -> Iterator[T]:

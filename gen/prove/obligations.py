@@ -40,8 +40,8 @@ class Searcher:
             name: lay_out(protocol, project.atomics[protocol.atomic], self._oracle())
             for name, protocol in project.protocols.items()
         }
-        resources = (pool.resource for layout in self.layouts.values() for pool in layout.pools)
-        predicates = {**project.predicates, **{p.name: p for p in resources if p}}
+        resources = (p for layout in self.layouts.values() for p in layout.predicates)
+        predicates = {**project.predicates, **{p.name: p for p in resources}}
         self.printer = Printer(project, predicates)
 
     def search(self, function: Function, by_hand: Collection[str] = ()) -> FunctionProof | Attempt:

@@ -1,7 +1,7 @@
 (** Contracts, and linking functions that were each proved against those of their callees. *)
 From Tied.logic Require Import adequacy.
 From Tied.logic Require Export cameras.
-From Tied.auto Require Export ghost_variables protocol.
+From Tied.auto Require Export elements ghost_variables protocol.
 From Tied.logic Require Export triples.
 
 Class verifyG (Σ : gFunctors) := {
@@ -9,8 +9,10 @@ Class verifyG (Σ : gFunctors) := {
   verify_protocolG : protocolG Σ;
   verify_manualG : manualG Σ;
   verify_variableG : variableG Σ;
+  verify_elementG : elementG Σ;
 }.
-Global Existing Instances verify_tiedGS verify_protocolG verify_manualG verify_variableG.
+Global Existing Instances verify_tiedGS verify_protocolG verify_manualG verify_variableG
+  verify_elementG.
 
 Definition contract : Type := ∀ Σ, verifyG Σ → iProp Σ.
 
@@ -103,7 +105,7 @@ Definition starts (C : contract) (f : string) : Prop :=
 
 Theorem meets_safe P C f : meets P C → starts C f → safe P (Call f []).
 Proof.
-  intros HC Hmain. set (Σ := #[tiedΣ; protocolΣ; manualΣ; variableΣ]).
+  intros HC Hmain. set (Σ := #[tiedΣ; protocolΣ; manualΣ; variableΣ; elementΣ]).
   apply (tied_adequacy Σ). intros G HP.
   pose (V := {| verify_tiedGS := G |}).
   iDestruct (HC Σ V) as "#HC"; [by rewrite /loaded /= HP|].

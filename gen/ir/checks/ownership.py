@@ -10,7 +10,7 @@ from gen.base.source import Span
 from gen.ir import assertions as a
 from gen.ir import commands as c
 from gen.ir import walk
-from gen.ir.checks.tokens import held_tokens, required_tokens
+from gen.ir.checks.tokens import held_bags, held_tokens, required_tokens
 from gen.ir.expr import Num, is_condition
 from gen.ir.low_level import Invariant
 from gen.ir.program import Function, Predicate, Protocol
@@ -40,11 +40,11 @@ class Checker:
 
     def protocol(self, protocol: Protocol) -> None:
         atomic = self.atomics[protocol.atomic]
-        if not atomic.counted:
-            message = (
-                f"a protocol counts tokens, but `{atomic.name}` has a component that is not `nat`"
-            )
-            self.diagnostics.error(protocol.span, message)
+        if problem := _why_no_protocol(atomic, protocol):
+            self.diagnostics.error(protocol.span, problem)
+        if protocol.state:
+            self._assertion(protocol.state, protocol.params)
+            self._require_portable(protocol.state, "a protocol cannot keep it")
         for clause in protocol.clauses:
             self._assertion(clause.resource, protocol.params)
             self._require_portable(clause.resource, "a protocol cannot keep it")
@@ -144,3 +144,17 @@ class Checker:
                 f"no thread holds `{tokens.token}`: no operation needs it, and it shares nothing",
                 f"`{protocol.name}` keeps count of it; use it in the `while` of a clause",
             )
+
+
+def _why_no_protocol(atomic: Atomic, protocol: Protocol) -> str | None:
+    name, bags = atomic.name, held_bags(atomic)
+    if not atomic.tabular:
+        return f"a protocol counts tokens, but `{name}` has a component that is not `nat`"
+    if bags and not protocol.named:
+        return f"the members of `{bags[0]}` need a ghost name: add a parameter `g`, and `as g` here"
+    if protocol.named and not bags:
+        return f"`as {protocol.named}` names the members of bags, but no operation needs one"
+    for bag in bags:
+        if atomic.components[bag].local or bag in atomic.start_elements:
+            return f"a protocol gives out `{bag}` only if that bag is global and starts empty"
+    return None

@@ -7,7 +7,7 @@ from functools import cache
 from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Binary, Expr, Num, Var, conjoin, disjoin, negate, variables
 from gen.ir.program import Protocol
-from gen.ir.spec import Atomic, Operation
+from gen.ir.spec import NAT, Atomic, Operation
 
 
 def required_tokens(atomic: Atomic) -> frozenset[str]:
@@ -21,6 +21,16 @@ def held_tokens(atomic: Atomic, protocol: Protocol) -> tuple[str, ...]:
     """Those that threads own, in the atomic's order. The protocol keeps count of the others."""
     held = required_tokens(atomic) | {clause.token for clause in protocol.clauses}
     return tuple(token for token in atomic.components if token in held)
+
+
+def plain_tokens(atomic: Atomic) -> tuple[str, ...]:
+    return tuple(name for name, component in atomic.components.items() if component.monoid == NAT)
+
+
+def held_bags(atomic: Atomic) -> tuple[str, ...]:
+    """Those whose members threads own, since some operation needs one."""
+    needed = {bag for operation in atomic.operations.values() for bag in operation.pre_elements}
+    return tuple(bag for bag in atomic.components if bag in needed)
 
 
 def is_guarded(atomic: Atomic) -> bool:

@@ -7,17 +7,20 @@ from collections.abc import Iterator, Mapping
 from gen.coq import assertions as coq
 from gen.coq import names, terms
 from gen.coq.assertions import Printer
+from gen.coq.atomic_terms import listed_tokens
 from gen.coq.plan import CoqFile
 from gen.coq.render import render
 from gen.ir import assertions as a
 from gen.ir import walk
+from gen.ir.checks.tokens import held_bags
 from gen.ir.expr import TRUE, conjoin
 from gen.ir.program import Predicate, Program
 from gen.ir.project import Project
 from gen.ir.properties import is_low_level
+from gen.prove.emit import states
 from gen.prove.emit.tactics import rule_name, transfer
 from gen.prove.protocols import contracts
-from gen.prove.protocols.layout import Case, Layout, Pool
+from gen.prove.protocols.layout import Case, Instance, Layout, Pool
 from gen.prove.substitution import as_argument
 
 _SHARE = a.Param("share'0", a.Sort.FRAC)
@@ -43,8 +46,9 @@ def assertions_file(program: Program, printer: Printer, layouts: Mapping[str, La
             definitions.append(_predicate(definition, printer))
         else:
             layout = layouts[definition.name]
-            definitions += [_predicate(p.resource, printer) for p in layout.pools if p.resource]
+            definitions += [_predicate(predicate, printer) for predicate in layout.predicates]
             definitions.append(_protocol(layout, printer.within(definition.params)))
+    modules += ["Tied.auto.stateful"] * any(layout.state for layout in layouts.values())
     modules.append("Tied.auto.assertions")
     text = render("assertions.v.j2", modules=modules, definitions=definitions)
     return CoqFile(assertions_module(project), text, program.source.span())
@@ -89,8 +93,13 @@ def _protocol(layout: Layout, printer: Printer) -> dict[str, object]:
         "pools": list(map(pool, layout.pools)),
         "invariant": terms.proposition(conjoin(layout.invariant), name=count),
         "address": coq.integer(protocol.address),
+        "state": layout.state and states.parameters(_general(layout), printer),
         "resources": [f"({names.string(p.name)}, {_resource(p, printer)})" for p in filled],
     }
+
+
+def _general(layout: Layout) -> Instance:
+    return Instance(layout, tuple(map(as_argument, layout.protocol.params)))
 
 
 def _resource(pool: Pool, printer: Printer) -> str:
@@ -119,13 +128,15 @@ def protocol_file(layout: Layout, printer: Printer) -> CoqFile:
         address=coq.integer(protocol.address),
         share="1" if layout.guarded else contracts.SHARE,
         result=contracts.RESULT,
+        state=layout.state and states.parameters(_general(layout), printer),
+        bags=coq.strings(held_bags(layout.atomic)),
         rules=[_rule(layout, contracts.contract(layout, rule), printer) for rule in layout.derived],
     )
     return CoqFile(protocol_module(project, protocol.name), text, protocol.span)
 
 
 def _rule(layout: Layout, contract: contracts.Contract, printer: Printer) -> dict[str, object]:
-    rule, own = contract.rule, contract.rule.operation
+    rule, own, told = contract.rule, contract.rule.operation, contract.telling
     atomic, operation = layout.atomic.name, own.name
     lemmas = {
         names.hypothesis(atomic, lemma.name): names.declared("lemma", atomic, lemma.name)
@@ -158,7 +169,14 @@ def _rule(layout: Layout, contract: contracts.Contract, printer: Printer) -> dic
         "op": terms.role(own, terms.ARGUMENT),
         "shown": f"(Some {names.string(rule.shown)})" if rule.shown else "None",
         "part": contracts.SHOWN if rule.shown else "1",
-        "pre": coq.amounts(own.pre),
+        "pre": listed_tokens(own.pre, own.pre_elements),
+        "telling": told and states.telling(told),
+        "told": rule_name("told", layout, rule),
+        "told_applied": " ".join([rule_name("told", layout, rule), *own.params]),
+        "true": rule_name("true", layout, rule),
+        "true_applied": applied(" ".join([rule_name("true", layout, rule), *lemmas])),
+        "params": coq.binders(map(a.Param, own.params)),
+        "step": told and states.step(told, _general(layout), printer),
         "paid": transfer(rule.paid),
         "cases": list(map(case, rule.cases)),
         "read_pre": f"({applied(names.declared('pre', atomic, operation))})",

@@ -8,8 +8,10 @@ from gen.coq import assertions as coq
 from gen.coq import names, terms
 from gen.coq.assertions import Printer
 from gen.ir import assertions as a
+from gen.ir.checks.tokens import plain_tokens
 from gen.ir.expr import TRUE, Expr, Num
 from gen.ir.spec import Atomic
+from gen.prove.emit import states
 from gen.prove.emit.assemblies import Script, Shield, handing, hypotheses, pattern, proving
 from gen.prove.protocols.contracts import RESULT
 from gen.prove.protocols.layout import Layout, Rule, Transfer
@@ -52,6 +54,16 @@ def tactics(step: s.Step, printer: Printer, using: Shield) -> Script:
         case s.BeginAtomic(cell, sole):
             table = names.declared("table", sole.atomic)
             return [using(f'exec_begin_atomic "{cell.name}" {table} {coq.amounts(sole.counts)}')]
+        case s.Operate(instance) if instance.layout.state:
+            return handing(f"exec_open {_triple(step, printer)}", step.assembly, printer, using)
+        case s.Guard():
+            return ["iSplit"]
+        case s.Show():
+            return [f"iPureIntro; {using('numbers')}"]
+        case s.Close(assembly):
+            return handing("exec_close", assembly, printer, using)
+        case s.NameMembers(variable, unused):
+            return [f'iMod elements_new as "{pattern((variable, unused.name))}"']
         case s.Call() | s.Operate():
             return handing(f"exec_apply {_triple(step, printer)}", step.assembly, printer, using)
         case s.Elaborate():
@@ -197,14 +209,20 @@ def _seal(step: s.Seal, printer: Printer, using: Shield) -> Script:
     name = instance.layout.protocol.name
     before = a.Star((sole, *instance.contents(paid)), span=sole.span)
     after = a.Star((*instance.access(a.WHOLE), *instance.contents(got)), span=sole.span)
+    theorem, premises, more = "protocol_seal", "eq_refl eq_refl _ _", ""
+    if instance.layout.state:
+        state = instance.state({k: n for k, n in sole.counts.items() if n})
+        before = a.Star((before, state, instance.unused()), span=sole.span)
+        theorem = f"stateful_seal {states.parameters(instance, printer)}"
+        premises, more = f"{printer.closed(state)} {premises} _", "|state_at_counts"
     update = " ={⊤}=∗ ".join(printer.assertion(x, coq.STAR) for x in (before, after))
-    words = ["protocol_seal", printer.protocol(name, instance.arguments), printer.thread]
+    words = [theorem, printer.protocol(name, instance.arguments), printer.thread]
     words += [coq.strings(printer.located(sole)), coq.amounts(sole.counts)]
     words += [transfer(paid), transfer(got)]
     sides = f"apply {names.declared('divisible', name)}; shareable|{using('counting')}"
     return [
         f"assert ({update}) as Hseal",
-        [f"refine ({' '.join(words)} eq_refl eq_refl _ _); [{sides}]"],
+        [f"refine ({' '.join(words)} {premises}); [{sides}{more}]"],
         *handing("exec_update Hseal", assembly, printer, using),
         "clear Hseal",
     ]
@@ -216,7 +234,13 @@ def _dissolve(step: s.Dissolve, printer: Printer, using: Shield) -> Script:
     triple = _stated(requires, _ending(instance.address, layout.atomic), ensures, printer)
     words = [printer.protocol(layout.protocol.name, instance.arguments), printer.thread]
     words += [coq.strings(layout.atomic.components), transfer(step.paid), transfer(step.got)]
-    proof = f"refine (protocol_end {' '.join(words)} _); {using('counting')}"
+    term = f"protocol_end {' '.join(words)} _"
+    if step.fact:
+        tokens = plain_tokens(layout.atomic)
+        head = [states.parameters(instance, printer), *words[:2], coq.strings(tokens), words[3]]
+        head.append(f"(λ c, {states.of_counts(step.fact, tokens)}) _ _ _ eq_refl (λ _, eq_refl) _")
+        term = f"stateful_end {' '.join(head)} (protocol_end_with {' '.join(words)} _)"
+    proof = f"refine ({term}); {using('counting')}"
     return _asserted("Hend", triple, proof, step.assembly, printer, using)
 
 

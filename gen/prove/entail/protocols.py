@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from gen.ir import assertions as a
 from gen.ir.expr import Expr, Var, show, substitute
-from gen.prove import logic
+from gen.prove import logic, substitution
 from gen.prove.entail.matcher import Matcher, Prover
 from gen.prove.protocols.layout import Instance, Transfer
 from gen.prove.state.assembly import Give, Witness, both, parts_of, side_conditions
@@ -16,7 +16,7 @@ from gen.prove.state.failures import Undecided, Unprovable
 from gen.prove.state.merging import add
 from gen.prove.state.path import State
 from gen.prove.state.produce import produce
-from gen.prove.state.steps import Repay, Seal
+from gen.prove.state.steps import NameMembers, Repay, Seal
 
 
 def any_count(token: str) -> Expr:
@@ -64,6 +64,9 @@ def _seal(prove: Prover, outer: Matcher, instance: Instance, chunk: Chunk, sole:
     for pool in layout.pools:
         if pool.carried and sole.counts[pool.name] is None:
             raise state.failure(f"{subject} needs to know how many `{pool.name}` there are")
+    for token in layout.protocol.counted:
+        if sole.counts[token] is None:
+            raise state.failure(f"{subject} needs to know how many `{token}` there are")
     for fact in layout.invariant:
         if not state.entails(substitute(fact, counts)):
             raise state.failure(f"{subject} needs `{show(fact)}` of its tokens")
@@ -73,22 +76,40 @@ def _seal(prove: Prover, outer: Matcher, instance: Instance, chunk: Chunk, sole:
     got = Transfer({token: counts[token] for token in held})
 
     m = _recall(replace(outer, subject=subject, locate=False), instance, a.Sort.PROP, a.Sort.SHARED)
-    resources = []
+    resources, extras = [], []
+    m = _name_members(m, instance)
     for part in instance.contents(paid):
         m, resource = prove(m, part)
         resources.append(resource)
+    for part in (instance.state(counts), instance.unused()) if layout.state else ():
+        m, extra = prove(m, part)
+        extras.append(extra)
     m = _recall(replace(m, subject=outer.subject, locate=outer.locate), instance, *a.Sort)
-    witnesses = (x.value for x in parts_of(both(*resources)) if isinstance(x, Witness))
+    witnesses = (x.value for x in parts_of(both(*resources, *extras)) if isinstance(x, Witness))
     m = m.determine(*instance.arguments, *witnesses)
 
     instance = Instance(layout, tuple(map(m.unknowns.value, instance.arguments)))
     sole = replace(sole, address=instance.address)
-    assembly = m.resolved(both(Give(chunk, sole), *resources))
+    assembly = m.resolved(both(both(Give(chunk, sole), *resources), *extras))
     about = [logic.ZERO, sole.address, *counts.values(), *side_conditions(assembly)]
     state = m.state.step(Seal(instance, sole, paid, got, assembly), about=about)
     shared = a.Star((*instance.access(a.WHOLE), *instance.contents(got)), span=sole.span)
     (state,) = produce(replace(state, history=(*state.history, instance)), shared)
     return replace(m, state=state)
+
+
+def _name_members(m: Matcher, instance: Instance) -> Matcher:
+    if instance.name is None:
+        return m
+    variable = m.state.context.variable(instance.layout.protocol.named or "g")
+    unknowns = m.unknowns.solve(instance.name, Var(variable.name))
+    if unknowns is None:
+        message = f"makes a new ghost name, so that cannot be `{show(instance.name)}`"
+        raise m.failure(message, None, "leave it open, as in `exists g. ...`")
+    assert isinstance(unused := instance.unused(), a.Apply)
+    chunk = m.state.context.chunk(substitution.atom(unused, unknowns.values))
+    state = m.state.step(NameMembers(variable, chunk)).having(variable, chunk)
+    return replace(m, state=state, unknowns=unknowns)
 
 
 def _recall(m: Matcher, instance: Instance, *sorts: a.Sort) -> Matcher:

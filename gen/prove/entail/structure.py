@@ -55,6 +55,8 @@ def _urgency(m: Matcher, goal: Goal) -> int:
             return 6
         case a.Apply(a.Family(name, None)) if name in unknowns.among(goal.node):
             return 8
+        case a.Ghost(name, value) if value and unknowns.among(value) and _may_change(m, name):
+            return 5
         case a.Range() as node:
             return 6 if unknowns.among(node) else 4
         case a.Apply(family) if m.state.context.is_recursive(family):
@@ -65,6 +67,13 @@ def _urgency(m: Matcher, goal: Goal) -> int:
                 return 5
             return 3 if unknowns.among(goal.scale) & m.wildcards else 1
     return 0
+
+
+def _may_change(m: Matcher, name: Expr) -> bool:
+    """Then an equation that gives the ghost variable a value comes before the one it has."""
+    name = m.unknowns.integer(name)
+    held = () if m.unknowns.among(name) else m.state.at(name, a.Ghost)
+    return any(chunk.share == a.WHOLE for chunk in held)
 
 
 def _step(m: Matcher, goal: Goal) -> Progress:

@@ -8,6 +8,7 @@ from functools import partial
 
 from gen.ir import assertions as a
 from gen.ir import commands as c
+from gen.ir.checks.tokens import plain_tokens
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, evaluate, show, substitute
 from gen.ir.spec import Atomic
 from gen.prove import logic
@@ -16,7 +17,7 @@ from gen.prove.entail.matcher import Matcher
 from gen.prove.entail.protocols import any_count
 from gen.prove.entail.structure import prove
 from gen.prove.execute.calls import Postcondition, returning
-from gen.prove.protocols import contracts
+from gen.prove.protocols import contracts, states
 from gen.prove.protocols.layout import Instance, Layout, Transfer
 from gen.prove.state import steps
 from gen.prove.state.assembly import Give, side_conditions
@@ -27,7 +28,7 @@ from gen.prove.state.produce import produce
 
 def begin(state: State, address: Expr, name: str) -> list[State]:
     atomic, subject = state.context.project.atomics[name], f"`begin_atomic` with `{name}`"
-    if not atomic.counted:
+    if not atomic.tabular:
         message = f"`{name}` has resources other than tokens, so this needs a proof by hand"
         raise state.failure(message)
     counts = {k: Num(evaluate(atomic.start.get(k, logic.ZERO), {})) for k in atomic.components}
@@ -118,10 +119,32 @@ def _dissolve(instance: Instance, written: Expr, m: Matcher) -> tuple[State, Pos
     got = Transfer({}, tuple(pool.name for pool in kept))
     before = a.Star((*instance.access(a.WHOLE), *instance.contents(paid)), span=span)
     after = a.Star((*_ended(state, address, layout.atomic), *instance.contents(got)), span=span)
+    fact = None
+    if layout.state:
+        left, fact = _last_state(instance, paid)
+        after = a.Star((after, left), span=span)
     state, assembly = consume.finished(*prove(m, before))
     about = [written, address, *mine.values(), *side_conditions(assembly)]
-    state = state.step(steps.Dissolve(instance, paid, got, before, after, assembly), about=about)
+    state = state.step(
+        steps.Dissolve(instance, paid, got, before, after, assembly, fact), about=about
+    )
     return state, Postcondition(after, {}, contracts.RESULT)
+
+
+def _last_state(instance: Instance, paid: Transfer) -> tuple[a.Assertion, Expr]:
+    """The state at some counts, and what is known of those."""
+    layout, span = instance.layout, instance.layout.protocol.span
+    counts = {token: Var(states.before(token)) for token in plain_tokens(layout.atomic)}
+    facts = states.invariant_at(layout, counts)
+    facts += (logic.at_most(logic.ZERO, count) for count in counts.values())
+    held = (pool.name for pool in layout.pools if pool.carried)
+    facts += (logic.equals(counts[k], paid.tokens.get(k, logic.ZERO)) for k in held)
+    left: a.Assertion = a.Star(
+        (a.Pure(conjoin(facts), span=span), instance.state(counts)), span=span
+    )
+    for count in reversed(counts.values()):
+        left = a.Exists(a.Param(count.name), left, span=span)
+    return left, conjoin(facts)
 
 
 def _advice(layout: Layout, held: Transfer, token: str) -> Iterator[str]:

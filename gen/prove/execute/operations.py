@@ -15,7 +15,7 @@ from gen.prove.entail import consume
 from gen.prove.entail.matcher import Matcher
 from gen.prove.entail.protocols import any_count
 from gen.prove.entail.structure import prove
-from gen.prove.execute import roles
+from gen.prove.execute import roles, states
 from gen.prove.execute.calls import Postcondition, returning
 from gen.prove.execute.roles import Access, Candidate
 from gen.prove.protocols import contracts
@@ -44,7 +44,14 @@ def operate(state: State, command: c.AtomicOp, scope: Values, hint: str) -> list
 
     for cell in access.cells(state):
         state = consume.settle(state, access.first(cell))
-    return returning(consume.attempt(state, f"`{access}`", match), hint)
+    paths = []
+    for path, post in consume.attempt(state, f"`{access}`", match):
+        step = path.last and path.last.step
+        if isinstance(step, Operate) and step.instance.layout.state:
+            paths += states.operate(path, step, post, f"`{access}`", hint)
+        else:
+            paths += returning([(path, post)], hint)
+    return paths
 
 
 def _in_some_role(m: Matcher, access: Access, layout: Layout, cell: int) -> _Done:
@@ -143,7 +150,7 @@ def _owned(
     if len(operation.rows) != 1 or len(values) < len(operation.params) or not is_guarded(atomic):
         return None
     (row,), result = operation.rows, {**values, spec.RESULT: Var(contracts.RESULT)}
-    moved = {*operation.pre, *row.post}
+    moved = {*operation.pre, *row.post, *operation.pre_elements, *row.post_elements}
     if not moved <= required_tokens(atomic) or any(before.counts[k] is None for k in moved):
         return None
     counts = {k: count or any_count(k) for k, count in before.counts.items()}

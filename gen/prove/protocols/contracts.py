@@ -7,7 +7,8 @@ from functools import reduce
 
 from gen.ir import assertions as a
 from gen.ir import spec
-from gen.ir.expr import FALSE, Var, substitute
+from gen.ir.expr import FALSE, Expr, Var, substitute
+from gen.prove.protocols import states
 from gen.prove.protocols.layout import Case, Instance, Layout, Rule
 from gen.prove.substitution import as_argument, expression
 
@@ -20,9 +21,11 @@ class Contract:
     given: tuple[a.Param, ...]
     requires: a.Assertion
     ensures: a.Assertion
+    telling: states.Telling | None = None  # if the protocol has a state
 
 
 def contract(layout: Layout, rule: Rule) -> Contract:
+    told = states.telling(layout, rule, _renaming(rule)) if layout.state else None
     protocol, span, rule = layout.protocol, layout.protocol.span, _renamed(rule)
     instance = Instance(layout, tuple(map(as_argument, protocol.params)))
     shares = [SHARE] * (not layout.guarded) + [SHOWN] * (rule.shown is not None)
@@ -36,18 +39,23 @@ def contract(layout: Layout, rule: Rule) -> Contract:
         return a.Star(tuple(parts), span=span)
 
     cases = list(map(ensured, reversed(rule.cases))) or [a.Pure(FALSE, span=span)]
-    return Contract(
-        rule,
-        (*protocol.params, *(a.Param(name, a.Sort.FRAC) for name in shares)),
-        a.Star((*access, *instance.contents(rule.paid)), span=span),
-        reduce(lambda rest, case: a.Or(case, rest, span=span), cases),
-    )
+    requires = a.Star((*access, *instance.contents(rule.paid)), span=span)
+    ensures = reduce(lambda rest, case: a.Or(case, rest, span=span), cases)
+    if told:
+        requires = a.Star((requires, instance.members(told.paid)), span=span)
+        ensures = a.Star((ensures, told.received(instance)), span=span)
+    given = (*protocol.params, *(a.Param(name, a.Sort.FRAC) for name in shares))
+    return Contract(rule, given, requires, ensures, told)
+
+
+def _renaming(rule: Rule) -> dict[str, Expr]:
+    return {**{name: Var(f"{name}'op") for name in rule.operation.params}, spec.RESULT: Var(RESULT)}
 
 
 def _renamed(rule: Rule) -> Rule:
     old = rule.operation
     params = tuple(f"{name}'op" for name in old.params)
-    renaming = {**dict(zip(old.params, map(Var, params), strict=True)), spec.RESULT: Var(RESULT)}
+    renaming = _renaming(rule)
 
     def amounts(counts: spec.Amounts) -> spec.Amounts:
         return {token: substitute(count, renaming) for token, count in counts.items()}
@@ -62,5 +70,10 @@ def _renamed(rule: Rule) -> Rule:
     where = substitute(old.where, renaming)
     operation = replace(old, params=params, op=op, where=where, pre=amounts(old.pre))
     operation = replace(operation, ghost_params=tuple(f"{name}'op" for name in old.ghost_params))
+    members = {
+        bag: replace(x, arguments=tuple(substitute(e, renaming) for e in x.arguments))
+        for bag, x in old.pre_elements.items()
+    }
+    operation = replace(operation, pre_elements=members)
     paid = replace(rule.paid, tokens=amounts(rule.paid.tokens))
     return replace(rule, operation=operation, paid=paid, cases=tuple(map(case, rule.cases)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from gen.ir import assertions as a
 from gen.ir.checks.tokens import held_tokens, is_guarded, pays_token
@@ -49,6 +50,7 @@ class Rule:
     paid: Transfer
     cases: tuple[Case, ...]
     shown: str | None = None  # the token of which a share is enough, and is given back
+    needs_state: bool = False  # the thread shows the guard from the protocol's state
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,31 @@ class Layout:
     invariant: tuple[Expr, ...]
     rules: Mapping[str, tuple[Rule, ...] | str]  # by operation; a string says why there is none
     hurried: bool  # the search for the invariant ran out of time, so it may be weak
+
+    @cached_property
+    def state(self) -> Predicate | None:
+        """Its last parameters are counts. No clause has the number 0."""
+        protocol = self.protocol
+        if not _has_state(protocol):
+            return None
+        params = (*protocol.params, *map(a.Param, protocol.counted))
+        body = protocol.state or a.Pure(TRUE, span=protocol.span)
+        return Predicate(f"{protocol.name}'0", params, body, protocol.span, shareable=False)
+
+    @cached_property
+    def unused(self) -> Predicate | None:
+        """That a ghost name has no members yet."""
+        name, span = self.protocol.name, self.protocol.span
+        body = a.Member(Var("g"), None, None, span=span)
+        found = Predicate(f"{name}'0'unused", (a.Param("g"),), body, span, shareable=False)
+        return found if self.protocol.named else None
+
+    @property
+    def predicates(self) -> list[Predicate]:
+        """Those that stand for its clauses."""
+        return list(
+            filter(None, [*(pool.resource for pool in self.pools), self.state, self.unused])
+        )
 
     def pool(self, name: str) -> Pool:
         return next(pool for pool in self.pools if pool.name == name)
@@ -79,9 +106,13 @@ def lay_out(protocol: Protocol, atomic: Atomic, oracle: Oracle) -> Layout:
     except OutOfTime:
         invariant, hurried = closed_are_empty, True
     oracle = Oracle(oracle.session)
-    deriver = _Deriver(atomic, is_guarded(atomic), pools, invariant, oracle)
+    deriver = _Deriver(atomic, is_guarded(atomic), pools, invariant, oracle, _has_state(protocol))
     rules = {name: deriver.rules(operation) for name, operation in atomic.operations.items()}
     return Layout(protocol, atomic, deriver.guarded, pools, tuple(invariant), rules, hurried)
+
+
+def _has_state(protocol: Protocol) -> bool:
+    return bool(protocol.state or protocol.named)
 
 
 def _pools(protocol: Protocol, atomic: Atomic) -> Iterator[Pool]:
@@ -118,6 +149,7 @@ class _Deriver:
     pools: tuple[Pool, ...]
     invariant: Sequence[Expr]
     oracle: Oracle
+    has_state: bool  # then only `end_atomic` takes the location out of the protocol
 
     def rules(self, operation: Operation) -> tuple[Rule, ...] | str:
         """One that takes whole tokens, and one for each token of which a share will do."""
@@ -146,15 +178,20 @@ class _Deriver:
         """Why a thread with these tokens may not perform it."""
         if self.guarded and not (shown or pays_token(operation)):
             return f"it needs a share of a token that meets its guard, `{show(operation.guard)}`"
-        if operation.guard == TRUE:
+        if operation.measures:
+            return "its guard counts the members of a bag; let its `pre` take one instead"
+        if self.has_state or self._shows_guard(operation, shown):
             return None
+        return f"no token that a thread can hold shows its guard, `{show(operation.guard)}`"
+
+    def _shows_guard(self, operation: Operation, shown: str | None) -> bool:
+        if operation.guard == TRUE:
+            return True
         known = [operation.where, *self.invariant]
         known += (at_most(ZERO, Var(k)) for k in self.atomic.components)
         known += (at_most(n, Var(k)) for k, n in operation.pre.items())
         known += [at_most(ONE, Var(shown))] if shown else []
-        if self.oracle.entails(known, operation.guard):
-            return None
-        return f"no token that a thread can hold shows its guard, `{show(operation.guard)}`"
+        return self.oracle.entails(known, operation.guard)
 
     def _rule(self, operation: Operation, shown: str | None) -> Rule | str:
         if refusal := self._refusal(operation, shown):
@@ -174,7 +211,7 @@ class _Deriver:
         deposits = tuple(p.name for p in self.pools if any(self._opens(c, p) for c in staying))
         paid = Transfer(self._moved(operation, operation.pre, shown), deposits)
         cases = tuple(self._case(cell, paid, shown) for cell in cells)
-        return Rule(operation, lemmas, paid, cases, shown)
+        return Rule(operation, lemmas, paid, cases, shown, not self._shows_guard(operation, shown))
 
     def _cells(
         self, operation: Operation, lemmas: Sequence[Lemma], shown: str | None
@@ -191,7 +228,13 @@ class _Deriver:
                 others = tuple(
                     k for k, none in absent.items() if not self.oracle.entails(facts, none)
                 )
-                yield _Cell(step, when, facts, others, self.guarded and not (others or shown))
+                yield _Cell(
+                    step,
+                    when,
+                    facts,
+                    others,
+                    self.guarded and not (others or shown or self.has_state),
+                )
 
     def _split(self, known: list[Expr], when: Expr, by: Expr) -> list[Expr]:
         parts = [conjoin([when, side]) for side in (by, negate(by))]
@@ -256,6 +299,33 @@ class Instance:
         span = self.layout.protocol.span
         handle = a.Handle(self.layout.protocol.name, self.arguments, span=span)
         return [a.Scaled(share, handle, span=span)]
+
+    @property
+    def name(self) -> Expr | None:
+        """The ghost name of the members of its bags."""
+        protocol = self.layout.protocol
+        values = dict(zip((p.name for p in protocol.params), self.arguments, strict=True))
+        return expression(Var(protocol.named), values) if protocol.named else None
+
+    def state(self, counts: Mapping[str, Expr]) -> a.Assertion:
+        protocol, state = self.layout.protocol, self.layout.state
+        assert state
+        arguments = (*self.arguments, *(counts[token] for token in protocol.counted))
+        return a.Apply(a.Family(state.name, arguments), span=protocol.span)
+
+    def unused(self) -> a.Assertion:
+        span, unused, name = self.layout.protocol.span, self.layout.unused, self.name
+        return (
+            a.Apply(a.Family(unused.name, (name,)), span=span)
+            if unused and name
+            else a.Star((), span=span)
+        )
+
+    def members(self, members: Sequence[tuple[str, Expr]]) -> a.Assertion:
+        span, name = self.layout.protocol.span, self.name or ZERO
+        return a.Star(
+            tuple(a.Apply(a.Family(b, (name, x)), span=span) for b, x in members), span=span
+        )
 
     def glimpse(self, token: str | None, share: a.Share) -> list[a.Assertion]:
         if token is None:

@@ -75,7 +75,9 @@ class Context:
         if any(isinstance(x, Expr) and logic.larger(x, _MAX_ARGUMENT) for x in family.arguments):
             message = f"an argument of `{family.name}` unfolds to more than {_MAX_ARGUMENT} terms"
             raise Unprovable(Diagnostic(predicate.span, f"{message}, which is the limit"))
-        if any(isinstance(part, a.LowLevel) for part in walk.subassertions(predicate.body)):
+        if any(
+            isinstance(part, a.LowLevel | a.Member) for part in walk.subassertions(predicate.body)
+        ):
             return None
         values = dict(zip((p.name for p in predicate.params), family.arguments, strict=True))
         return self.instantiate(predicate.body, values)

@@ -122,6 +122,7 @@ class Dissolve(NamedTuple):
     requires: a.Assertion
     ensures: a.Assertion
     assembly: Assembly
+    fact: Expr | None = None  # about the counts of the state that it gives
 
 
 class Branch(NamedTuple):
@@ -219,6 +220,27 @@ class Assign(NamedTuple):
     ghost: Chunk
 
 
+class NameMembers(NamedTuple):
+    """Makes a ghost name for the members of a protocol's bags."""
+
+    variable: a.Param
+    unused: Chunk
+
+
+class Guard(NamedTuple):
+    """Splits an operation into the proof of its guard, and the rest."""
+
+
+class Show(NamedTuple):
+    """The facts at hand show a guard."""
+
+
+class Close(NamedTuple):
+    """Gives a protocol its state back."""
+
+    assembly: Assembly
+
+
 class Cut(NamedTuple):
     """Splits a range. The first part has the name of the whole."""
 
@@ -248,7 +270,7 @@ Step = (
     Introduce | Return | Name | Tidy | Assert | Allocate | Access | BeginAtomic | Call | Operate
     | Dissolve | Branch | Loop | Unroll | Fork | Join | Finish | Contradict | Cases | Distinguish
     | Define | Learn | Divide | Borrow | Repay | Seal | Create | Assign | Cut | Open
-    | BeginCells | EndCells | OperateOwned | Elaborate
+    | BeginCells | EndCells | OperateOwned | Elaborate | NameMembers | Guard | Show | Close
 )
 # fmt: on
 

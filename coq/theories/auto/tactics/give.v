@@ -85,7 +85,7 @@ Local Ltac unfolded P := let Q := eval red in P in eval cbv beta in Q.
 Local Ltac unfold_predicate p :=
   lazymatch p with
   | @pointsto => fail | @token_share => fail | @handle => fail | @sole => fail
-  | @ghost => fail | @range => fail | @recursive => fail
+  | @ghost => fail | @range => fail | @recursive => fail | @element => fail
   | _ => progress cbv beta delta [p]
   end.
 

@@ -138,7 +138,7 @@ def token_counts(
     term: s.Application, atomic: Atomic, scope: Scope, env: Environment
 ) -> dict[str, Expr | None]:
     """Of every token: 0 where the term does not list it, and None for `_`."""
-    if not atomic.counted:
+    if not atomic.tabular:
         message = f"`{atomic.name}` has a component that is not `nat`, so it has no token counts"
         env.diagnostics.error(term.span, message)
     counts: dict[str, Expr | None] = {}

@@ -13,8 +13,9 @@ from gen.frontend.tied.resolve.primitives import is_primitive
 from gen.frontend.tied.resolve.scope import Environment, FunctionHeader, ProtocolHeader, Scope
 from gen.frontend.tied.syntax import surface as s
 from gen.ir.arithmetic import constant_value
-from gen.ir.assertions import Sort
-from gen.ir.expr import variables
+from gen.ir.assertions import Member, Param, Sort
+from gen.ir.checks.tokens import held_bags
+from gen.ir.expr import Var, variables
 from gen.ir.limits import MAX_BITS
 from gen.ir.program import MAIN, RESULT, Function, Predicate, Program, Protocol
 from gen.ir.spec import Atomic
@@ -71,10 +72,11 @@ def declare(
         match declaration:
             case s.Predicate(_, name, params):
                 env.predicates[name.text] = parameters(params, env)
-            case s.Protocol():
-                _protocol(declaration, env)
             case s.Function():
                 _function(declaration, env)
+    for declaration in fresh:
+        if isinstance(declaration, s.Protocol):
+            _protocol(declaration, env)
     return fresh
 
 
@@ -125,6 +127,22 @@ def _protocol(protocol: s.Protocol, env: Environment) -> None:
         env.unreadable.add(name)
     else:
         env.protocols[name] = ProtocolHeader(name, params, atomic, address)
+        for bag in held_bags(atomic) if atomic.tabular else ():
+            _member(bag, protocol.span, env)
+
+
+def _member(bag: str, span: Span, env: Environment) -> None:
+    """`ticket(g, t)` is a predicate, which all protocols of the atomic have in common."""
+    params = Param("g"), Param("member")
+    if bag not in env.predicates:
+        env.predicates[bag] = params
+        env.lifted.append(
+            Predicate(bag, params, Member(Var("g"), bag, Var("member"), span=span), span)
+        )
+    elif env.predicates[bag] != params:
+        env.diagnostics.error(
+            span, f"`{bag}` is a bag of this atomic, so no predicate may have that name"
+        )
 
 
 def _function(function: s.Function, env: Environment) -> None:

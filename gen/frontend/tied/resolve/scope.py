@@ -43,7 +43,7 @@ class Environment:
     protocols: dict[str, ProtocolHeader] = field(default_factory=dict)
     functions: dict[str, FunctionHeader] = field(default_factory=dict)
     unreadable: set[str] = field(default_factory=set)  # their errors have been reported
-    lifted: list[Predicate] = field(default_factory=list)  # they name the `ensures` of a `fork`
+    lifted: list[Predicate] = field(default_factory=list)  # for bags, and the `ensures` of forks
 
     def declares(self, name: str) -> bool:
         """Whether `name(...)` means something of the user's in an assertion."""

@@ -63,8 +63,8 @@ _PLAIN: dict[str, Callable[..., object]] = {
     "given": lambda _, binders: ("given", binders),
     "group": lambda span, *items: s.Group(span, items),
     "parameter": lambda _, name, sort: s.Parameter(name, sort),
-    "protocol": lambda span, name, params, atomic, at, *clauses: s.Protocol(
-        span, name, params, atomic, at, clauses
+    "protocol": lambda span, name, params, atomic, at, named, *clauses: s.Protocol(
+        span, name, params, atomic, at, clauses, named
     ),
     "qualified": lambda span, owner, name, values: s.Application(span, name, values, owner),
     "takes": lambda _, takes, *rest: (takes, rest[-1]),

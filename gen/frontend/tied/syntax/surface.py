@@ -276,6 +276,7 @@ class Protocol(Declaration):
     atomic: Name
     address: Term
     clauses: tuple[Clause, ...]
+    named: Name | None = None  # after `as`
 
 
 @dataclass(frozen=True)

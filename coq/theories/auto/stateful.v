@@ -1,0 +1,202 @@
+(** Protocols whose invariant holds an assertion about the counts, or gives out the members of
+    bags. The thread that performs an operation opens that assertion, and proves it anew. *)
+From Tied.auto Require Export elements operations sealing.
+Local Open Scope Z_scope.
+
+(** One quantifier for each of these counts, so that the result computes to what one writes. *)
+Definition with_count (k : string) (n : Z) (c : counts) : counts :=
+  λ k', if String.eqb k' k then n else c k'.
+Fixpoint only (names : list string) (c : counts) : counts :=
+  match names with [] => λ _, 0 | k :: names => with_count k (c k) (only names c) end.
+
+Local Lemma only_ext names c c' : (∀ k, c k = c' k) → only names c = only names c'.
+Proof. intros Hc. induction names as [|k names IH]; [done|]. by rewrite /= IH Hc. Qed.
+
+Section quantifiers.
+  Context {Σ : gFunctors}.
+  Implicit Types (P : counts → iProp Σ).
+
+  Fixpoint for_counts (names : list string) P : iProp Σ :=
+    match names with
+    | [] => P (λ _, 0)
+    | k :: names => ∀ n : Z, for_counts names (λ c, P (with_count k n c))
+    end.
+  Fixpoint some_counts (names : list string) P : iProp Σ :=
+    match names with
+    | [] => P (λ _, 0)
+    | k :: names => ∃ n : Z, some_counts names (λ c, P (with_count k n c))
+    end.
+
+  Lemma for_counts_elim c names P : for_counts names P ⊢ P (only names c).
+  Proof.
+    revert P. induction names as [|k names IH]; intros P; [done|].
+    by rewrite /= (bi.forall_elim (c k)) IH.
+  Qed.
+  Lemma some_counts_intro c names P : P (only names c) ⊢ some_counts names P.
+  Proof.
+    revert P. induction names as [|k names IH]; intros P; [done|].
+    by rewrite /= -(bi.exist_intro (c k)) -IH.
+  Qed.
+End quantifiers.
+
+(** What a thread is told of an operation. [told_needs] is what it must show of the counts before,
+    and [told_rows] relates those to the counts after. *)
+Record telling := Telling {
+  told_before : list string;
+  told_after : list string;
+  told_always : counts → Prop;
+  told_needs : option (counts → Prop);
+  told_known : Z → counts → Prop;
+  told_rows : Z → counts → counts → list Prop;
+  told_members : Z → list (Prop * list string);
+}.
+
+Section conditions.
+  Context (sh : shape) (bags : list string) (x : telling) (o : operation) (pre : amounts).
+  Notation S := (table_spec (sh_table sh)).
+
+  Definition shown_needs (c : counts) : Prop :=
+    if told_needs x is Some needs then needs (only (told_before x) c) else True.
+  Definition all_needs (c : counts) : Prop :=
+    shown_needs c ∧ every (members bags pre) (λ k, amount pre k ≤ c k).
+
+  Record telling_ok : Prop := {
+    telling_always c : sh_invariant sh c → every (told_before x) (λ k, 0 ≤ c k) →
+      told_always x (only (told_before x) c);
+    telling_members v post : tb_post (sh_table sh) o v = Some post →
+      some (told_members x v) (λ row, row.1 ∧ members bags post = row.2);
+    telling_rows t v post (frame : total S) before : tb_post (sh_table sh) o v = Some post →
+      tied_consistent S t v o (@tie S t (split_amounts (sh_table sh) pre) ⊕ frame) →
+      (∀ k, before k = amount pre k + tally frame k ∧ 0 ≤ tally frame k) →
+      sh_invariant sh before → shown_needs before →
+      let c := only (told_before x) before in
+      told_known x v c ∧
+      some (told_rows x v c (only (told_after x) (λ k, amount post k + tally frame k))) id;
+  }.
+End conditions.
+
+Local Lemma members_named bags l k : k ∈ members bags l → named bags (family k) = true.
+Proof.
+  induction l as [|[k' n] l IH]; cbn [members]; [by intros ?%elem_of_nil|].
+  destruct (named bags (family k')) eqn:Hk'; [|done].
+  intros [[-> _]%elem_of_replicate|?]%elem_of_app; auto.
+Qed.
+
+Section stateful.
+  Context `{!tiedGS Σ, !protocolG Σ, !elementG Σ}.
+
+  (** A rule whose precondition [Step] says how the thread goes on, to any [Q]. *)
+  Definition stepping (t : tid) (P : iProp Σ) (Step : (Z → iProp Σ) → iProp Σ) (is_it : cmd → Prop)
+      (R : Z → iProp Σ) : iProp Σ :=
+    □ ∀ Q, triple t (P ∗ Step Q) is_it (λ v, R v ∗ Q v).
+
+  Context (State : counts → iProp Σ) (g : Z) (bags : list string).
+
+  Definition counted (c : counts) : iProp Σ :=
+    State c ∗ if bags is [] then emp else issued g bags c.
+  Definition holds_members (keys : list string) : iProp Σ := all_of (map (element g) keys).
+
+  Definition moving (x : telling) (Q : Z → iProp Σ) : iProp Σ :=
+    ∀ v, for_counts (told_before x) (λ c, for_counts (told_after x) (λ c',
+      ⌜told_known x v c⌝ ∗ one_of (map bi_pure (told_rows x v c c')) ∗ State c ==∗ State c' ∗ Q v)).
+  Definition told_step (x : telling) (Q : Z → iProp Σ) : iProp Σ :=
+    if told_needs x is Some needs
+    then (for_counts (told_before x) (λ c, ⌜told_always x c⌝ ∗ State c -∗ ⌜needs c⌝) ∧
+          moving x Q)%I
+    else moving x Q.
+
+  Local Lemma holds_members_spec keys : holds_members keys ⊣⊢ [∗ list] k ∈ keys, element g k.
+  Proof. by rewrite /holds_members all_of_spec big_sepL_fmap. Qed.
+  Local Lemma no_members l : members [] l = [].
+  Proof. by induction l as [|[??] l IH]. Qed.
+
+  Local Lemma counted_bound c l : (∀ k, 0 ≤ c k) →
+    counted c -∗ holds_members (members bags l) -∗ ⌜every (members bags l) (λ k, amount l k ≤ c k)⌝.
+  Proof.
+    rewrite /counted holds_members_spec. iIntros (Hc) "[_ H] Hl".
+    destruct bags as [|b rest]; [by rewrite no_members|].
+    iDestruct (issued_bound with "H Hl") as %Hbound; [done|]. iPureIntro.
+    apply every_spec. eauto using members_named.
+  Qed.
+
+  Context (p : protocol Σ) (t : tid).
+
+  Local Lemma told_state_step x o pre Q : p_state p = counted →
+    (∀ c, State (only (told_before x) c) = State c) → (∀ c, State (only (told_after x) c) = State c) →
+    telling_ok (p_shape p) bags x o pre →
+    holds_members (members bags pre) -∗ told_step x Q -∗
+    state_step p t o pre (all_needs bags x pre)
+      (λ v, one_of (map (λ row, ⌜row.1⌝ ∗ holds_members row.2) (told_members x v)) ∗ Q v).
+  Proof.
+    iIntros (Hstate Hbefore Hafter [Halways Hmembers Hrows]) "Hpre Hstep".
+    rewrite /state_step Hstate. iSplit.
+    - iIntros (c [Hinv Hc]) "H". rewrite /all_needs bi.pure_and.
+      iSplit; [|by iApply (counted_bound with "H Hpre")].
+      rewrite /shown_needs /told_step. destruct (told_needs x) as [needs|]; [|done].
+      iDestruct "Hstep" as "[Hstep _]". rewrite (for_counts_elim c) Hbefore.
+      iDestruct "H" as "[H _]". iApply ("Hstep" with "[$H]"). iPureIntro.
+      apply Halways, every_spec; auto.
+    - iIntros (v c c' (post & frame & Hpost & Hconsistent & Hc & Hc' & Hinv) [Hneeds _]) "[H Hbags]".
+      iAssert (moving x Q) with "[Hstep]" as "Hstep".
+      { rewrite /told_step. destruct (told_needs x); [by iDestruct "Hstep" as "[_ $]"|done]. }
+      destruct (Hrows t v post frame c) as [Hknown (φ & Hφ & Hholds)%some_spec]; [done..|].
+      rewrite -(only_ext _ c' _ Hc') in Hφ. iSpecialize ("Hstep" $! v).
+      rewrite (for_counts_elim c) (for_counts_elim c') Hbefore Hafter.
+      iMod ("Hstep" with "[$H]") as "[$ $]".
+      { iSplit; [done|]. rewrite -(one_of_intro _ ⌜φ⌝%I); [done|by apply elem_of_list_fmap_1]. }
+      apply Hmembers, some_spec in Hpost as (row & Hrow & Hwhen & Hkeys).
+      rewrite -(one_of_intro _ (⌜row.1⌝ ∗ holds_members row.2)%I); last first.
+      { apply elem_of_list_fmap. by exists row. }
+      rewrite -Hkeys !holds_members_spec. iFrame (Hwhen).
+      destruct bags as [|b rest]; [rewrite !no_members; by iFrame|].
+      by iApply (issued_exchange _ _ _ _ _ _ _ Hc Hc' with "Hbags Hpre").
+  Qed.
+
+  Theorem stateful_operation x q shown s o pre paid cases : p_state p = counted →
+    (∀ c, State (only (told_before x) c) = State c) → (∀ c, State (only (told_after x) c) = State c) →
+    operation_ok_given (p_shape p) (all_needs bags x pre) shown o pre paid cases →
+    telling_ok (p_shape p) bags x o pre →
+    ⊢ stepping t
+        (all_of (access p q ++ glimpse p shown s ++ contents p t paid) ∗
+         holds_members (members bags pre))
+        (told_step x) (perform o (p_address p))
+        (λ v, one_of (map (case_post p t q shown s) (cases v)) ∗
+              one_of (map (λ row, ⌜row.1⌝ ∗ holds_members row.2) (told_members x v))).
+  Proof.
+    iIntros (Hstate Hbefore Hafter Hok Htold) "!> %Q !> %c %Hc [[H Hpre] Hstep]".
+    iDestruct (told_state_step with "Hpre Hstep") as "Hstep"; [done..|].
+    iPoseProof (protocol_operation_with p t _ _ q _ s _ _ _ _ Hok) as "#Hrule".
+    iApply (wp_wand with "(Hrule [//] [H Hstep])"); [iSplitL "H"; [iExact "H"|iExact "Hstep"]|].
+    iIntros (v) "($ & $ & $)".
+  Qed.
+
+  (** [S] is the state at the counts that are [known]. *)
+  Theorem stateful_seal mine known paid got S : p_state p = counted →
+    bool_decide (NoDup (map pool_name (p_pools p))) = true → divisible p →
+    sealing_ok (p_shape p) mine known paid got → (∀ c, agrees known c → S = State c) →
+    all_of (sole (p_table p) (p_address p) (map (pair t) mine) known :: contents p t paid) ∗
+    S ∗ (if bags is [] then emp else no_elements g) ={⊤}=∗
+    all_of (access p 1 ++ contents p t got).
+  Proof.
+    iIntros (Hstate ??? HS) "(H & HS & Hnone)". iApply (protocol_seal_with with "[-]"); [done..|].
+    iFrame "H". iIntros (c Hc). rewrite Hstate (HS c Hc). iFrame "HS".
+    destruct bags; [done|by iApply issued_none].
+  Qed.
+
+  Theorem stateful_end names paid (fact : counts → Prop) P is_it (R : Z → iProp Σ) :
+    p_state p = counted → (∀ c, State (only names c) = State c) →
+    (∀ c, sh_invariant (p_shape p) c → holds_tokens (p_shape p) paid c →
+      every names (λ k, 0 ≤ c k) → fact (only names c)) →
+    (⊢ triple t P is_it (λ r, R r ∗ ∃ c,
+      ⌜sh_invariant (p_shape p) c ∧ holds_tokens (p_shape p) paid c ∧ ∀ k, 0 ≤ c k⌝ ∗
+      p_state p c)) →
+    ⊢ triple t P is_it (λ r, R r ∗ some_counts names (λ c, ⌜fact c⌝ ∗ State c)).
+  Proof.
+    iIntros (Hstate Honly Hfact Hend) "!> %c %Hc H". iPoseProof Hend as "#Hrule".
+    iApply (wp_wand with "(Hrule [//] H)"). rewrite Hstate.
+    iIntros (r) "($ & %counts & (% & % & %) & H & _)".
+    rewrite -(some_counts_intro counts) Honly. iFrame "H". iPureIntro.
+    apply Hfact, every_spec; auto.
+  Qed.
+End stateful.
+Global Typeclasses Opaque stepping.

@@ -1,0 +1,69 @@
+"""A protocol's state in Coq: the terms of `Tied.auto.stateful`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from gen.coq import assertions as coq
+from gen.coq import names, terms
+from gen.coq.assertions import Printer
+from gen.coq.atomic_terms import indexed
+from gen.ir import assertions as a
+from gen.ir.checks.tokens import held_bags
+from gen.ir.expr import Expr
+from gen.prove.logic import ZERO
+from gen.prove.protocols import states
+from gen.prove.protocols.contracts import RESULT
+from gen.prove.protocols.layout import Instance
+from gen.prove.protocols.states import Telling
+
+
+def parameters(instance: Instance, printer: Printer) -> str:
+    """The state as a function of the counts, the ghost name, and the bags."""
+    layout = instance.layout
+    assert layout.state
+    words = [names.declared("pred", layout.state.name)]
+    words += printer.arguments(layout.protocol.params, instance.arguments)
+    words += (f"(c' {names.string(token)})" for token in layout.protocol.counted)
+    name, bags = coq.integer(instance.name or ZERO), coq.strings(held_bags(layout.atomic))
+    return f"(λ c' : counts, {' '.join(words)}) {name} {bags}"
+
+
+def of_counts(condition: Expr, tokens: Iterable[str]) -> str:
+    """A proposition about the functions `c` and `c'`."""
+    counts = {states.before(k): f"(c {names.string(k)})" for k in tokens}
+    counts |= {states.after(k): f"(c' {names.string(k)})" for k in tokens}
+    return f"({terms.proposition(condition, name=lambda x: counts.get(x) or names.variable(x))})%Z"
+
+
+def telling(told: Telling) -> list[str]:
+    """The arguments of `Telling`."""
+
+    def stated(condition: Expr) -> str:
+        return of_counts(condition, told.before)
+
+    rows = (f"({stated(when)}, {names.listed(indexed(*x) for x in got)})" for when, got in told.got)
+    return [
+        f"{coq.strings(told.before)} {coq.strings(told.after)}",
+        f"(λ c, {stated(told.always)})",
+        f"(Some (λ c, {stated(told.needs)}))" if told.needs else "None",
+        f"(λ {RESULT} c, {stated(told.known)})",
+        f"(λ {RESULT} c c', {names.listed(map(stated, told.rows))})",
+        f"(λ {RESULT}, {names.listed(rows)})",
+    ]
+
+
+def step(told: Telling, instance: Instance, printer: Printer) -> str:
+    """What `told_step` computes to."""
+
+    def every(variables: list[str]) -> str:
+        return f"∀{coq.binders(map(a.Param, variables))}, " if variables else ""
+
+    was = list(map(states.before, told.before))
+    opened, closed = told.opened(instance, True), told.closed(instance)
+    moving = every([RESULT, *was, *map(states.after, told.after)])
+    moving += f"{printer.assertion(opened)} ==∗ {printer.assertion(closed)} ∗ next'0 {RESULT}"
+    if told.needs:
+        guard = f"{printer.assertion(told.opened(instance, False))} -∗ {coq.pure(told.needs)}"
+        moving = f"({every(was)}{guard}) ∧ ({moving})"
+    return f"(λ next'0, {moving})%I"
