@@ -1,5 +1,9 @@
-"""Each ordering of each example is weakened in turn, in the spec and the program together."""
+"""Each ordering of each example is weakened in turn, in the spec and the program together.
 
+In format 2 only the spec is changed. Many places share an opcode there, and no role is written.
+"""
+
+import math
 import re
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -11,11 +15,21 @@ from proving import SPECS, edited, example, failures, line_of, search, write_spe
 from gen.base.diagnostics import InputError
 from gen.coq.plan import Refutation
 from gen.frontend.loading import load_project
-from gen.ir.operations import Kind, Mode, Opcode, parse_opcode
+from gen.frontend.yaml.load import load_spec
+from gen.ir.operations import GHOST, Kind, Mode, Opcode, parse_opcode
+from gen.lemmas.abstraction.prover import Proved
+from gen.lemmas.bounded.enumeration import enumerate_traces
+from gen.lemmas.bounded.query import against
+from gen.lemmas.bounded.trace import Trace, answers
+from gen.lemmas.bounded.witnesses import reach_warnings
 from gen.lemmas.part import lemmas_part
-from gen.lemmas.verdicts import collect, settling
+from gen.lemmas.verdicts import collect, settling, tasks
 
 WEAKER = {Mode.ACQREL: (Mode.ACQ, Mode.REL), Mode.ACQ: (Mode.RLX,), Mode.REL: (Mode.RLX,)}
+EXAMPLES = {path: load_spec(path) for path in sorted(SPECS.glob("*.yaml"))}
+FORMAT_1, FORMAT_2 = ([p for p, spec in EXAMPLES.items() if spec.format == n] for n in (1, 2))
+SURVIVORS = {"arc_weak.upgrade.CAS_rlx_rlx"}
+"""The weakenings with which everything is still proved."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +54,7 @@ def weakenings(code):
 
 
 def mutants():
-    for path in sorted(SPECS.glob("*.yaml")):
+    for path in FORMAT_1:
         for found in re.finditer(r'(\w+):\s*\{?op: "?(\w+)', path.read_text("utf-8")):
             for weaker in weakenings(parse_opcode(found[2])):
                 yield Mutant(path.stem, found[1], found.start(2), found[2], str(weaker))
@@ -69,7 +83,7 @@ def write_mutant(folder, mutant):
 
 
 def test_every_operation_of_every_example_is_found():
-    for path in SPECS.glob("*.yaml"):
+    for path in FORMAT_1:
         operations = [
             operation
             for atomic in load_project(path).spec.atomics.values()
@@ -85,6 +99,52 @@ def test_a_weaker_ordering_is_refuted(mutant, tmp_path):
     with settling(project.spec, 120) as searches:
         part = lemmas_part(project, collect(searches))
     assert Refutation in {type(obligation.attempt) for obligation in part.obligations}
+
+
+def weaker_specs():
+    """A fence becomes a ghost step."""
+    for path in FORMAT_2:
+        spec = EXAMPLES[path]
+        for atomic in spec.atomics.values():
+            for name, old in atomic.operations.items():
+                for code in weakenings(old.op.code):
+                    op = replace(old.op, code=code) if code.kind is old.op.code.kind else GHOST
+                    weak = replace(
+                        atomic, operations={**atomic.operations, name: replace(old, op=op)}
+                    )
+                    yield (
+                        f"{path.stem}.{name}.{op.code}",
+                        replace(spec, atomics={atomic.name: weak}),
+                    )
+
+
+WEAKER_SPECS = dict(weaker_specs())
+
+
+@pytest.mark.parametrize("name", [n for n in WEAKER_SPECS if n not in SURVIVORS][:: effort(3, 1)])
+def test_a_weaker_ordering_of_format_2_is_refuted(name):
+    spec = WEAKER_SPECS[name]
+    for task in tasks(spec):
+        query = against(task.atomic, spec.consistency, task.goal)
+        found = enumerate_traces(query, max_events=7, max_states=1500, deadline=math.inf)
+        if isinstance(found, Trace):
+            assert answers(found, query)
+            return
+    pytest.fail("nothing is refuted")
+
+
+@pytest.mark.parametrize("name", [name for name in WEAKER_SPECS if name in SURVIVORS])
+def test_an_ordering_that_can_be_weakened_still_proves_and_is_documented(name):
+    with settling(WEAKER_SPECS[name], 120) as searches:
+        assert {type(verdict) for verdict in collect(searches).values()} == {Proved}
+    _, operation, code = name.split(".")
+    assert f"`{operation}` as `{code}`" in (SPECS.parent / "docs" / "examples.md").read_text()
+
+
+@pytest.mark.parametrize("path", FORMAT_2, ids=lambda path: path.stem)
+def test_every_row_of_format_2_has_a_witness(path):
+    """`gen check` has Coq confirm each one that is found."""
+    assert reach_warnings(EXAMPLES[path], 60) == ()
 
 
 @pytest.mark.parametrize(
