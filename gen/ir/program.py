@@ -73,6 +73,7 @@ class Function:
     body: Command
     span: Span
     comment: str = ""
+    ghosts: tuple[str, ...] = ()  # its last `params`, which only ghost arguments use
 
     @property
     def variables(self) -> tuple[Param, ...]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from gen.base.diagnostics import suggestion
 from gen.frontend.tied.resolve.expressions import integer, named
 from gen.frontend.tied.resolve.formulas import Formulas, star
@@ -82,7 +84,7 @@ def _clause(
 def function(written: s.Function, env: Environment) -> Function:
     name, span = written.name.text, written.span
     header = env.functions[name]
-    scope = Scope().bind(*map(a.Param, header.params))
+    scope = replace(Scope().bind(*map(a.Param, header.params)), passed=frozenset(header.ghosts))
     given = header.given
     requires: a.Assertion = a.Pure(TRUE, span=written.name.span)
     ensures = requires
@@ -101,4 +103,6 @@ def function(written: s.Function, env: Environment) -> Function:
             )
             given += (a.Param(share, a.Sort.FRAC),)
     command = lower(written.body, scope, env)
-    return Function(name, header.params, given, requires, ensures, command, span, written.comment)
+    return Function(
+        name, header.params, given, requires, ensures, command, span, written.comment, header.ghosts
+    )

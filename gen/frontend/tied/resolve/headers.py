@@ -38,7 +38,7 @@ def environment(
             )
         for f in exported(program):
             if isinstance(f, Function):
-                env.functions[f.name] = FunctionHeader(f.params, f.given)
+                env.functions[f.name] = FunctionHeader(f.params, f.given, f.ghosts)
     return env
 
 
@@ -146,9 +146,9 @@ def _member(bag: str, span: Span, env: Environment) -> None:
 
 
 def _function(function: s.Function, env: Environment) -> None:
-    written = (*function.params, *(() if env.closed else function.given))
+    written = (*function.params, *function.ghosts, *(() if env.closed else function.given))
     params = parameters(written, env)
-    count = len(function.params)
+    count = len(function.params) + len(function.ghosts)
     for index, (parameter, param) in enumerate(zip(written, params, strict=True)):
         span = parameter.name.span
         if function.name.text == MAIN:
@@ -159,4 +159,6 @@ def _function(function: s.Function, env: Environment) -> None:
             message = f"code passes only integers; write `given {param.name}: {param.sort.value}`"
             env.diagnostics.error(span, message)
     names = tuple(param.name for param in params[:count])
-    env.functions[function.name.text] = FunctionHeader(names, params[count:])
+    env.functions[function.name.text] = FunctionHeader(
+        names, params[count:], names[len(function.params) :]
+    )

@@ -225,9 +225,11 @@ class _Lowering:
         if header is None or name == MAIN:
             self._report_uncallable(call.name)
             return c.Ret(PLACEHOLDER, span=call.span)
-        if len(values) != len(header.params):
-            self.env.diagnostics.error(call.span, arity_message(name, header.params, len(values)))
+        params = [param for param in header.params if param not in header.ghosts]
+        if len(values) != len(params):
+            self.env.diagnostics.error(call.span, arity_message(name, params, len(values)))
         steps += variables.snapshot(call.instances, scope, call.span)
+        values += tuple(roles.passed(call, ghost, scope, self.env) for ghost in header.ghosts)
         instances = {} if self.env.closed else self._instances(call, header, scope)
         return c.Call(name, values, instances, span=call.span)
 
@@ -248,7 +250,7 @@ class _Lowering:
     ) -> dict[str, a.Argument]:
         given = {param.name: param for param in header.given}
         found: dict[str, a.Argument] = {}
-        for item in call.instances:
+        for item in (item for item in call.instances if item.label.text not in header.ghosts):
             name = item.label.text
             if name in found:
                 self.env.diagnostics.error(item.span, f"`{name}` is given twice")
@@ -295,7 +297,7 @@ class _Lowering:
 
     def _variable(self, name: s.Name, scope: Scope) -> Expr:
         text = name.text
-        if text in scope.ghosts:
+        if text in scope.ghosts | scope.passed:
             message = f"`{text}` is `given` or `ghost`: it exists in annotations only, not in code"
         elif text not in scope.variables and text not in self.env.constants and is_primitive(text):
             message = f"`{text}` takes its location first, as in `{text}(a)`"

@@ -14,7 +14,7 @@ from gen.frontend.tied.syntax import surface as s
 from gen.ir import commands as c
 from gen.ir.arithmetic import offset
 from gen.ir.checks.program import may_be
-from gen.ir.expr import Expr, variables
+from gen.ir.expr import Expr, Num, variables
 from gen.ir.operations import GHOST, Op
 from gen.ir.spec import Atomic, Operation
 
@@ -45,6 +45,27 @@ def performing(
     if step.op.code.ghost:
         step = replace(step, address=offset(step.address, operation.cell))
     return replace(step, role=c.Role(atomic.name, operation.name, operation.cell, arguments))
+
+
+def passed(call: s.Call, param: str, scope: Scope, env: Environment) -> Expr:
+    """The value of a function's ghost parameter. Without a specification nothing uses it."""
+    if env.closed:
+        return Num(0)
+    items = [item for item in call.instances if item.label.text == param]
+    if not items:
+        message = f"`{call.name.text}` has a ghost parameter; write `with ({param} = ...)`"
+        env.diagnostics.error(call.span, message)
+    elif len(items) > 1:
+        env.diagnostics.error(items[1].span, f"`{param}` is given twice")
+    return _in_code(items[0].value, scope, env) if items else PLACEHOLDER
+
+
+def _in_code(term: s.Term, scope: Scope, env: Environment) -> Expr:
+    value = integer(term, scope, env)
+    if given := sorted(variables(value) & scope.ghosts):
+        message = f"`{given[0]}` is `given`, but a ghost argument is part of the code"
+        env.diagnostics.error(term.span, message, f"declare it as `ghost {given[0]}` instead")
+    return value
 
 
 def _named(role: s.Role, op: Op, env: Environment) -> tuple[Atomic, Operation] | None:
@@ -78,16 +99,13 @@ def _arguments(
 ) -> dict[str, Expr]:
     found: dict[str, Expr] = {}
     for item in call.instances:
-        name, value = item.label.text, integer(item.value, scope, env)
+        name, value = item.label.text, _in_code(item.value, scope, env)
         if name in found:
             env.diagnostics.error(item.span, f"`{name}` is given twice")
         elif name not in operation.ghost_params:
             hint = suggestion(name, operation.ghost_params)
             message = f"`{operation.name}` has no ghost parameter `{name}`{hint}"
             env.diagnostics.error(item.span, message)
-        elif given := sorted(variables(value) & scope.ghosts):
-            message = f"`{given[0]}` is `given`, but a ghost argument is part of the code"
-            env.diagnostics.error(item.value.span, message, "pass it as a parameter")
         else:
             found[name] = value
     return found

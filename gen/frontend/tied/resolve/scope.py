@@ -27,6 +27,7 @@ class ProtocolHeader:
 class FunctionHeader:
     params: tuple[str, ...]
     given: tuple[Param, ...]
+    ghosts: tuple[str, ...] = ()  # the last `params`, which a call gives after `with`
 
 
 @dataclass
@@ -98,6 +99,7 @@ class Scope:
     instances: tuple[Instance, ...] = ()
     cells: Mapping[str, Cell] = field(default_factory=dict)  # of the variables that change
     targets: tuple[Target, ...] = ()  # the innermost is last
+    passed: frozenset[str] = frozenset()  # the ghost parameters, for ghost arguments only
 
     def sort(self, name: str) -> Sort | None:
         return self.variables[name].sort if name in self.variables else None
@@ -110,6 +112,7 @@ class Scope:
             tuple(i for i in self.instances if names.isdisjoint(argument_names(i.arguments))),
             {name: cell for name, cell in self.cells.items() if name not in names},
             self.targets,
+            self.passed - names,
         )
 
     def inside(self, target: Target) -> Scope:

@@ -61,6 +61,7 @@ _PLAIN: dict[str, Callable[..., object]] = {
     ),
     "formula": lambda span, *links: s.Chain(span, links),
     "given": lambda _, binders: ("given", binders),
+    "ghost_parameters": lambda _, binders: ("ghost", binders),
     "group": lambda span, *items: s.Group(span, items),
     "parameter": lambda _, name, sort: s.Parameter(name, sort),
     "protocol": lambda span, name, params, atomic, at, named, *clauses: s.Protocol(
@@ -98,11 +99,11 @@ class _Builder:
         self, span: Span, name: s.Name, params: tuple[s.Parameter, ...], *rest: Any
     ) -> s.Function:
         *contracts, body = rest
-        given, requires, reads, ensures = (
+        ghosts, given, requires, reads, ensures = (
             tuple(item for word, items in contracts if word == keyword for item in items)
-            for keyword in ("given", "requires", "reads", "ensures")
+            for keyword in ("ghost", "given", "requires", "reads", "ensures")
         )
-        return s.Function(span, name, params, given, requires, reads, ensures, body)
+        return s.Function(span, name, params, given, requires, reads, ensures, body, ghosts)
 
     def condition(self, _: Span, keyword: Token, formula: s.Term) -> Contract:
         return str(keyword), (formula,)

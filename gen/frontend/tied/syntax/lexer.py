@@ -90,7 +90,7 @@ def _in_context(tokens: list[Token], index: int, bound: set[str]) -> Token:
         return token.update("NAME")
     if token == "loop" and after not in (["{"], ["invariant"], ["do"]):
         return token.update("NAME")
-    if token == "ghost" and not _starts_ghost(tokens[index + 1 : index + 3]):
+    if token == "ghost" and not _starts_ghost(tokens[0], tokens[index + 1 : index + 3]):
         return token.update("NAME")
     # `x = y` is read as a comparison, of which a compound command cannot be a side.
     starts_statement = index > 1 and tokens[index - 2] in (";", "{", "then", "else", "do")
@@ -98,7 +98,9 @@ def _in_context(tokens: list[Token], index: int, bound: set[str]) -> Token:
     return token.update("ASSIGN") if token == "=" and starts_statement and compound else token
 
 
-def _starts_ghost(after: list[Token]) -> bool:
+def _starts_ghost(first: Token, after: list[Token]) -> bool:
+    if first == "fn" and after and after[0].type == "NAME":
+        return True
     named = len(after) == 2 and (after[0].type == "NAME" or after[0] in SOFT_KEYWORDS)
     return named and after[1] in ("(", ".", "=")
 

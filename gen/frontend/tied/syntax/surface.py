@@ -287,4 +287,5 @@ class Function(Declaration):
     reads: tuple[Term, ...]
     ensures: tuple[Term, ...]
     body: Term
+    ghosts: tuple[Parameter, ...] = ()
     comment: str = ""
