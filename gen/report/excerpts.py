@@ -11,6 +11,7 @@ from pygments.lexers import get_lexer_by_name
 from gen.base.source import Span
 
 _MAX_LINES = 60
+_LANGUAGES = {"v": "coq", "yaml": "yaml", "yml": "yaml", "rs": "rust", "c": "c", "h": "c"}
 _KINDS = {
     token.Comment: "comment",
     token.Keyword: "keyword",
@@ -74,7 +75,7 @@ def _excerpt(span: Span, first: int, last: int, marked: Span | None) -> list[Lin
     source = span.source
     lines = source.lines[first - 1 : last]
     margin = min((len(line) - len(line.lstrip()) for line in lines if line.strip()), default=0)
-    language = {"v": "coq", "yaml": "yaml", "yml": "yaml"}.get(source.path.rpartition(".")[2])
+    language = _LANGUAGES.get(source.path.rpartition(".")[2])
     lexer = get_lexer_by_name(language, stripnl=False) if language else _TiedLexer(stripnl=False)
     text = "\n".join(line[margin:] for line in lines)
     return _lines(text, lexer, first, marked.line if marked and marked.source == source else 0)

@@ -29,11 +29,6 @@ def assumptions(compiled: Compiled, needed: set[str], specialised: Sequence[str]
         + f" {compiled.caveat}."
         * bool(compiled.caveat)
     )
-    yield (
-        "tiedgen placed `begin_atomic`, `end_atomic` and ghost steps in the code, and the proof is "
-        "about the code with them. That removing them adds no race is not proved for safe "
-        "programs, and is false for some others."
-    )
     yield from (text for key, text in _NEEDED.items() if key in needed)
     if specialised:
         listed = ", ".join(f"`{name}`" for name in specialised)

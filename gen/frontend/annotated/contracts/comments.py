@@ -18,12 +18,17 @@ STEPS = ("have", "ghost", "let", "begin_atomic", "end_atomic")
 """Statements of the proof. The code gets no other, so an annotation cannot change what it does."""
 _MODIFIERS = ("with", "as", "at")
 _IN_BODIES = (*STEPS, "invariant", *_MODIFIERS)
-_KEYWORDS = (*DECLARATIONS, *CLAUSES, *_IN_BODIES)
+_IN_CONTRACTS = (*CLAUSES, "invariant", "before", "ghost", "have")
+_KEYWORDS = (*DECLARATIONS, *_IN_CONTRACTS, *_IN_BODIES)
+_ON_CODE = ("ghost", "begin_atomic", "end_atomic", "at")  # their arguments are expressions of code
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 _NOT_CODE = re.compile(
     r"""//[^\n]*|/\*.*?\*/|\br(\#*)".*?"\1|"(?:\\.|[^"\\])*"|'(?:\\.[^'\n]*|[^'\\\n])'""", re.S
 )
-_WORD = re.compile(r'(\s*)(//.*|"[^"\n]*"|\w+(?:::\w+)*|\|->|->|\.\.|[=!<>:]=|&&|\|\||<<|>>|\S)')
+_WORD = re.compile(
+    r'(\s*)(//.*|/\*[\s\S]*?(?:\*/|$)|"[^"\n]*"|\w+(?:::\w+)*|\|->|->|\.\.|[=!<>:]=|&&|\|\||<<|>>|\S)'
+)
 _RUST_HEADER = re.compile(
     r"(?:\s|#\[[^\n]*\]|pub\b(?:\s*\([^)]*\))?|const\b|unsafe\b|extern\b)*fn\s+(\w+)"
 )
@@ -94,7 +99,7 @@ def from_comments(source: Source, rust: bool) -> Annotated:
         header = (_RUST_HEADER if rust else _C_HEADER).match(code, end)
         outside = code.count("{", 0, start) == code.count("}", 0, start)
         if items and header and (rust or outside) and not trailing:
-            _require(items, (*CLAUSES, "invariant"), "a function's contract")
+            _require(items, _IN_CONTRACTS, "a function's contract")
             name = reader.span(*header.span(1))
             found.contracts.append(Contract(header[1], name, items, header.start(1)))
         elif items:
@@ -140,7 +145,7 @@ def from_file(source: Source) -> tuple[Quoted, Annotated]:
             span = item.words[0].span.through(item.words[-1].span)
             found.contracts.append(Contract(name, span, [], owner=owner))
         else:
-            _require([item], (*CLAUSES, "invariant") if found.contracts else (), "this place")
+            _require([item], _IN_CONTRACTS if found.contracts else (), "this place")
             found.contracts[-1].clauses.append(item)
     return items[0].words[0], found
 
@@ -157,7 +162,7 @@ class _Reader:
     def words(self, start: int, end: int) -> Iterator[Quoted]:
         """Each has a space before it if it had any."""
         for found in _WORD.finditer(self._source.text, start, end):
-            if not found[2].startswith("//"):
+            if not found[2].startswith(("//", "/*")):
                 spaced = bool(found[1]) or found.start() == start
                 yield Quoted(" " * spaced + found[2], self.span(*found.span(2)))
 
@@ -198,12 +203,41 @@ def _items(words: Iterable[Quoted], keywords: tuple[str, ...]) -> list[Item]:
     for item in items:
         if item.words and item.words[-1].text.strip() == ";":
             item.words.pop()
-        if item.kind == "let" and [word.text.strip() for word in item.words[:1]] != ["ghost"]:
-            raise _error(item.keyword.span, "an annotation can declare only `let ghost`")
-        separator = next((x for x in item.words if x.text.strip() == ";"), None)
-        if separator and item.kind != "protocol":
-            raise _error(separator.span, "an annotation holds one statement; start a new line")
+        _check(item)
     return items
+
+
+def _check(item: Item) -> None:
+    """Its text goes between that of the code, so it must be whole, and hold no command."""
+    texts, closers = [word.text.strip() for word in item.words], list[str]()
+    if item.kind == "let" and texts[:1] != ["ghost"]:
+        raise _error(item.keyword.span, "an annotation can declare only `let ghost`")
+    if item.kind == "before" and not (texts[1:] and texts[1] in STEPS and texts[1] != "let"):
+        raise _error(item.keyword.span, "expected a function and a step: `before f have A`")
+    kind = texts[1] if item.kind == "before" else item.kind
+    for word, text, following in zip(item.words, texts, [*texts[1:], ""], strict=False):
+        if text in (";", "{", "}") and item.kind != "protocol":
+            raise _error(word.span, f"`{text}` has no place here; an annotation is one statement")
+        is_command = text in (":=", "[") or (text.isidentifier() and following == "(")
+        if is_command and kind in _ON_CODE and (closers or kind == "at") and not _is_index(word):
+            raise _error(word.span, "an annotation cannot run a command")
+        if text in _BRACKETS:
+            closers.append(_BRACKETS[text])
+        elif text in _BRACKETS.values() and closers[-1:] != [text]:
+            raise _error(word.span, f"this `{text}` closes nothing")
+        elif text in _BRACKETS.values():
+            closers.pop()
+    last = (item.keyword, *item.words)[-1]
+    whole = texts and re.fullmatch(r'[\w:]*\w|[)\]}]|".*"', texts[-1])
+    if item.kind != "may_panic" and (closers or not whole):
+        raise _error(
+            last.span, f"the annotation ends too early; expected more after `{last.text.strip()}`"
+        )
+
+
+def _is_index(word: Quoted) -> bool:
+    line = word.span.source.lines[word.span.line - 1]
+    return word.text == "[" and line[word.span.column - 2].isalnum()
 
 
 def _require(items: Iterable[Item], allowed: tuple[str, ...], place: str) -> None:

@@ -11,11 +11,11 @@ from gen.frontend.annotated.contracts.comments import STEPS, Item, Note
 from gen.frontend.annotated.contracts.terms import Misnamed, Spot, Terms
 from gen.frontend.annotated.layouts import Layout
 from gen.frontend.annotated.lower import memory, operands
-from gen.frontend.annotated.lower.context import Context
+from gen.frontend.annotated.lower.context import Arguments, Context
 from gen.frontend.annotated.lower.graphs import is_bookkeeping
 from gen.frontend.annotated.lower.paths import Frame, Path
 from gen.frontend.annotated.lower.values import Pointer, Reference, Undefined, Value
-from gen.frontend.annotated.text import Line, Name, Piece
+from gen.frontend.annotated.text import Line, Name, Piece, Quoted
 from gen.frontend.llvm.linking import Link
 from gen.frontend.llvm.places import Place
 from gen.frontend.llvm.syntax.model import Variable
@@ -29,7 +29,7 @@ class Notes:
     context: Context
     callee: Callable[[Link], Name | None]
     notes: Sequence[Note]
-    invariants: Sequence[Item]  # the contract's: for its own loops, and inlined ones that they name
+    clauses: Sequence[Item]  # of the contract
     structures: Sequence[Layout]
     bound: dict[str, str]  # the contract's `given`
     used: set[Note] = field(default_factory=set)
@@ -52,6 +52,22 @@ class Notes:
                     Line([keyword._replace(text=note.item.kind), *pieces], keyword.span)
                 )
 
+    def entering(self, path: Path, arguments: Arguments) -> None:
+        for item in self.clauses:
+            if item.kind in STEPS:
+                self._step(path, [item.keyword, *item.words], arguments)
+
+    def calling(self, path: Path, callee: Name, arguments: Arguments) -> None:
+        for item in self.clauses:
+            if item.kind == "before" and item.words[0].text.strip() == callee.text:
+                self._step(path, item.words[1:], arguments)
+
+    def _step(self, path: Path, words: Sequence[Quoted], arguments: Arguments) -> None:
+        spots = {x: Spot(kind, x, cell=cells.__getitem__) for x, (kind, cells) in arguments.items()}
+        terms = Terms(spots.get, partial(_read, path), self.structures, dict(self.bound))
+        keyword = words[0]._replace(text=words[0].text.strip())
+        path.out.append(Line([keyword, *terms.translate(words[1:])], keyword.span))
+
     def clause(self, path: Path, keyword: str) -> Sequence[Piece]:
         for frame in reversed(path.frames):
             for note in self._of(frame, keyword):
@@ -68,11 +84,13 @@ class Notes:
         return [piece for item in items for piece in (item.keyword, *terms.translate(item.words))]
 
     def _invariants(self, path: Path) -> list[Item]:
+        """A contract's is for the function's own loops, and the inlined ones that it mentions."""
         frame, table = path.frame, path.frame.function.module.metadata
         names = {table[b.variable].text("name") for b in frame.graph.function.bindings}
         found = [
             item
-            for item in self.invariants
+            for item in self.clauses
+            if item.kind == "invariant"
             if len(path.frames) == 1 or any(word.text.strip() in names for word in item.words)
         ]
         for note in self._of(frame, "invariant"):
@@ -113,9 +131,7 @@ class Notes:
         }
 
     def _terms(self, path: Path, frame: Frame) -> Terms:
-        def read(address: Expr, label: str) -> Expr:
-            return path.let(label, "[", address, "]")
-
+        read = partial(_read, path)
         return Terms(partial(self._variable, path, frame), read, self.structures, dict(self.bound))
 
     def _variable(self, path: Path, frame: Frame, name: str) -> Spot | None:
@@ -145,6 +161,10 @@ class Notes:
                 )
             return _spot(path, pointer, layout, name)
         return static(self.context, path, name)
+
+
+def _read(path: Path, address: Expr, label: str) -> Expr:
+    return path.let(label, "[", address, "]")
 
 
 def static(context: Context, path: Path, name: str) -> Spot | None:

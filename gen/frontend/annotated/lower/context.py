@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from gen.base.source import Span
-from gen.frontend.annotated.layouts import Layouts
+from gen.frontend.annotated.layouts import Layout, Layouts
 from gen.frontend.annotated.lower.graphs import Graph
 from gen.frontend.annotated.lower.paths import Path
 from gen.frontend.annotated.text import Name, Piece
@@ -17,6 +17,10 @@ from gen.frontend.llvm.places import Place, Places
 from gen.frontend.llvm.rust.standin import FOLDER
 from gen.frontend.llvm.syntax.metadata import Node
 from gen.frontend.llvm.syntax.model import Function
+from gen.ir.expr import Expr
+
+Arguments = Mapping[str, tuple[Layout, Sequence[Expr]]]
+"""The type and the scalars of each parameter."""
 
 
 class Annotations(Protocol):
@@ -25,6 +29,9 @@ class Annotations(Protocol):
 
     def reach(self, path: Path, place: Place) -> None:
         """Emits those that stand before this line."""
+
+    def calling(self, path: Path, callee: Name, arguments: Arguments) -> None:
+        """Emits those that stand before a call by contract."""
 
     def clause(self, path: Path, keyword: str) -> Sequence[Piece]:
         """What follows the keyword in an annotation of the line that is running."""

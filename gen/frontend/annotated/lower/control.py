@@ -18,7 +18,7 @@ from gen.frontend.annotated.lower.context import Annotations, Context, definitio
 from gen.frontend.annotated.lower.graphs import EXIT, is_bookkeeping
 from gen.frontend.annotated.lower.joins import Carried, merged, site
 from gen.frontend.annotated.lower.operands import compute, evaluate, one, static
-from gen.frontend.annotated.lower.paths import RESULT, Ended, Frame, Path
+from gen.frontend.annotated.lower.paths import RESULT, Ended, Frame, Path, listed
 from gen.frontend.annotated.lower.signatures import Signature
 from gen.frontend.annotated.lower.values import Block, Code, Forgotten, Reference, Value
 from gen.frontend.annotated.text import Branch, Goto, Name, Nest, Piece
@@ -323,8 +323,17 @@ class Runner:
         statics = [
             memory.escape(path, static(path, x)).base for x in self.context.statics.get(link, ())
         ]
-        signature, tail = Signature.of(self.context, link), [" with", *given] * bool(given)
-        return [(path, signature.call(path, arguments, lowered, tail, statics))]
+        signature = Signature.of(self.context, link)
+        cells = signature.passed(path, arguments)
+        pairs = zip(signature.parameters, cells, strict=True)
+        self.notes.calling(path, lowered, {x.name: (x.layout, values) for x, values in pairs})
+        call: list[Piece] = [
+            lowered,
+            "(",
+            *listed([*(x for values in cells for x in values), *statics]),
+            ")",
+        ]
+        return [(path, signature.call(path, [*call, *[" with", *given] * bool(given)], arguments))]
 
     def _panics(self, path: Path, link: Link, name: str) -> bool:
         frame = path.frame

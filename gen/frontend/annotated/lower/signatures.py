@@ -100,19 +100,18 @@ class Signature:
         given = listed(cells) if len(cells) == 1 else ["cons(", *listed(cells), ")"]
         path.out.append(Line(["return ", *given], path.span))
 
-    def call(
-        self,
-        path: Path,
-        arguments: Sequence[list[Value]],
-        head: Text,
-        tail: Sequence[Text],
-        statics: list[Expr],
-    ) -> list[Value]:
+    def passed(self, path: Path, arguments: Sequence[list[Value]]) -> list[list[Expr]]:
+        """The scalars of each parameter, at a call."""
         rest, cells = list(arguments[self.result.count if self.result else 0 :]), []
         for passed in self.parameters:
-            cells += _cells(path, passed, [x for group in rest[: passed.count] for x in group])
+            cells.append(_cells(path, passed, [x for group in rest[: passed.count] for x in group]))
             rest = rest[passed.count :]
-        call = [head, "(", *listed(cells + statics), ")", *tail]
+        return cells
+
+    def call(
+        self, path: Path, call: Sequence[Text], arguments: Sequence[list[Value]]
+    ) -> list[Value]:
+        """Emits the call, and gives its result as LLVM has it."""
         if self.result is None:
             path.emit(*call)
             return []
