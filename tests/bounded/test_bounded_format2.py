@@ -16,6 +16,7 @@ from gen.frontend.yaml.load import load_spec, parse_spec
 from gen.lemmas.bounded.counterexample import refute, with_hints
 from gen.lemmas.bounded.encoding import solve
 from gen.lemmas.bounded.enumeration import enumerate_traces
+from gen.lemmas.bounded.missing_rows import missing_rows
 from gen.lemmas.bounded.query import NotFound, against
 from gen.lemmas.bounded.steps import perform
 from gen.lemmas.bounded.trace import Event, Role, Trace, answers
@@ -153,3 +154,11 @@ def test_a_guard_that_never_holds_gets_a_warning():
     text = UNWRAP.replace("pre:", "guard: ref == 2\n        pre:")
     (warning,) = reach_warnings(parse_spec(Source("unwrap.yaml", text)), 60)
     assert warning.message == "no trace of any length reaches the result `v == 1` of `unwrap`"
+
+
+def test_under_c20_a_missing_row_is_found_through_a_bag():
+    text = (SPECS / "turns.yaml").read_text().replace("v != t", "v > t")
+    spec = parse_spec(Source("turns.yaml", f"model: c20\n{text}"))
+    (warning,) = [w for w in missing_rows(spec, 60) if "`wait`" in w.message]
+    assert "can give the result v == 0" in warning.message
+    assert warning.notes[0] == "as in the run `draw` 2 times, `wait t=1`"

@@ -13,11 +13,10 @@ from itertools import groupby
 from gen.base.diagnostics import Diagnostic
 from gen.ir.expr import TRUE
 from gen.ir.operations import Mode
-from gen.ir.spec import NAT, Atomic, Operation, Spec
-from gen.lemmas.bounded.enumeration import enumerate_traces
+from gen.ir.spec import BAG, NAT, Atomic, Defined, Operation, Spec
+from gen.lemmas.bounded.enumeration import enumerate_traces, is_exact
 from gen.lemmas.bounded.query import Query
-from gen.lemmas.bounded.search import MAX_STATES, any_trace
-from gen.lemmas.bounded.steps import has_parameters
+from gen.lemmas.bounded.search import MAX_EVENTS, MAX_STATES, QUICK_STATES, any_trace
 from gen.lemmas.bounded.trace import Trace
 
 _MAX_EVENTS = 1000
@@ -28,20 +27,26 @@ def missing_rows(spec: Spec, timeout: float) -> Iterator[Diagnostic]:
     """A warning for each operation with such a result in a run of enabled operations."""
     for atomic in spec.atomics.values() if spec.model == "c20" else ():
         for operation in atomic.operations.values():
-            total = any(row.when == TRUE for row in operation.rows)
-            if not total and (trace := _run(_counted(atomic), operation.name, timeout)):
+            if any(row.when == TRUE for row in operation.rows):
+                continue
+            trace = _run(_within(atomic, NAT), operation.name, timeout)
+            if not trace and any(c.monoid == BAG for c in atomic.components.values()):
+                trace = _run(_within(atomic, NAT, BAG), operation.name, timeout)
+            if trace:
                 yield _warning(atomic, operation, trace)
 
 
-def _counted(atomic: Atomic) -> Atomic:
-    """Its tokens alone, with the operations that need no more, so that each run is a real one."""
-    tokens = {name: c for name, c in atomic.components.items() if c.monoid == NAT}
+def _within(atomic: Atomic, *monoids: str) -> Atomic:
+    """Those components, with the operations that need no more, so that each run is real."""
+    kept = {name: c for name, c in atomic.components.items() if c.monoid in monoids}
     operations = {
         name: _releasing(operation)
         for name, operation in atomic.operations.items()
-        if not (operation.pre_elements or operation.measures)
+        if operation.pre_elements.keys() <= kept.keys()
+        and all(m.component in kept for m in operation.measures.values())
+        and not any(isinstance(m.function, Defined) for m in operation.measures.values())
     }
-    return replace(atomic, components=tokens, operations=operations)
+    return replace(atomic, components=kept, operations=operations)
 
 
 def _releasing(operation: Operation) -> Operation:
@@ -56,10 +61,12 @@ def _run(atomic: Atomic, name: str, timeout: float) -> Trace | None:
     if name not in atomic.operations:
         return None
     query, deadline = Query(atomic, "prefix", name, grounding=True), time.monotonic() + timeout
+    # Bags grow along a run, and with them the cost of each step.
+    events, states = (_MAX_EVENTS, MAX_STATES) if atomic.counted else (MAX_EVENTS, QUICK_STATES)
     found = enumerate_traces(
-        query, max_events=_MAX_EVENTS, max_states=MAX_STATES, deadline=deadline, sequential=True
+        query, max_events=events, max_states=states, deadline=deadline, sequential=True
     )
-    if not isinstance(found, Trace) and has_parameters(atomic):
+    if not isinstance(found, Trace) and not is_exact(atomic):
         found = any_trace(query, timeout=timeout)
     return found if isinstance(found, Trace) else None
 

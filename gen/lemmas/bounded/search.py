@@ -20,12 +20,15 @@ MAX_EVENTS = 40
 SOLVER_EVENTS = 6
 """The SMT problem doubles with each event."""
 
+MANY_OPERATIONS = 8
+"""With more, and several cells, the last of those events takes ten times as long as the rest."""
+
 MAX_STATES = 10_000
 QUICK_STATES = 1_500
 
 
 def smallest(query: Query, *, timeout: float, max_events: int = MAX_EVENTS) -> Trace | NotFound:
-    """Unless `is_exact`, a trace of more than `SOLVER_EVENTS + 1` events may not be smallest."""
+    """Unless `is_exact`, it is only known to be smallest as far as the solver goes."""
     if not query.searchable:
         return NotFound(0, trouble="it cannot compute with what is defined in Coq")
     deadline = time.monotonic() + timeout
@@ -70,8 +73,9 @@ def _complete(query: Query, tried: NotFound, max_events: int, deadline: float) -
 
 
 def _solve(query: Query, covered: NotFound, max_events: int, deadline: float) -> Trace | NotFound:
+    large = len(query.atomic.cells) > 1 and len(query.atomic.operations) > MANY_OPERATIONS
     with Session() as session:
-        for length in range(covered.events + 1, min(max_events, SOLVER_EVENTS) + 1):
+        for length in range(covered.events + 1, min(max_events, SOLVER_EVENTS - large) + 1):
             session.timeout = deadline - time.monotonic()
             if session.timeout <= 0:
                 return replace(covered, trouble=OUT_OF_TIME)
