@@ -52,10 +52,12 @@ def complete(unbound: Unbound, timeout: float) -> Project:
     # Imported here, so that a whole specification does not wait for them.
     from gen.infer.conditions import Judge
     from gen.infer.search import search
-    from gen.infer.steps import with_steps
+    from gen.infer.steps import with_ghosts, with_steps
 
     with Session() as session:
         judge = Judge(session)
         stand_ins = {name: stand_in(outline) for name, outline in found.items()}
         unbound = with_steps(unbound, stand_ins, judge, lifetimes=not literal)
-        return typed(search(unbound, found, judge, timeout) if found or lacking else unbound.bind())
+        if found or lacking:
+            return typed(search(unbound, found, judge, timeout))
+        return as_written(with_ghosts(unbound, {}, judge))

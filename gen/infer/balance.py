@@ -129,14 +129,14 @@ def added(first: Amounts, second: Mapping[str, Expr]) -> dict[str, Expr]:
 
 
 def _givers(trace: Trace, positions: Sequence[int]) -> list[int]:
-    """Tokens come from the start if they can; else from the latest acquire, write or access."""
+    """Tokens come from the start if they can; else from the latest ghost step, acquire or write."""
 
     def rank(index: int) -> tuple[bool, ...]:
         if not isinstance(event := trace.events[index], Step):
             return (False,)
         outcome = event.outcome
         decides = outcome.writes or len(outcome.action.outcomes) > 1
-        return True, not outcome.mode.acquires, not decides
+        return True, not outcome.action.op.code.ghost, not outcome.mode.acquires, not decides
 
     return sorted(reversed(positions), key=rank)
 

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, islice, product
+from itertools import combinations, islice, permutations, product
 
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.infer import naming, runs
-from gen.infer.balance import Balance
+from gen.infer.balance import START, Balance
 from gen.infer.conditions import Judge
 from gen.infer.flow import Flow, Stage, flow
 from gen.infer.histories import History, distance
 from gen.infer.operations import Outcome, actions, overlap, traces
 from gen.infer.paths import Begin, Claim
+from gen.infer.variants import Design, variants
 from gen.ir.expr import TRUE, Num, evaluate, variables
 from gen.ir.operations import Kind
 from gen.ir.program import Clause
@@ -28,14 +29,6 @@ Placement = Mapping[str, Stage | tuple[Outcome, ...]]
 
 
 @dataclass(frozen=True)
-class Design:
-    """`atomic` has a row for each outcome, whether or not a run can reach it, and no lemma."""
-
-    atomic: Atomic
-    format: int  # the first that can state it
-
-
-@dataclass(frozen=True)
 class Designer:
     outline: Atomic
     declared: Collection[str]  # the tokens of the outline that YAML makes global or local
@@ -45,26 +38,45 @@ class Designer:
     judge: Judge
 
     def designs(self) -> Iterator[Design]:
+        """If no sharing of operations among the sites balances, those with the fewest."""
         seen = set[str]()
-        for roles in (False, True):
-            found = actions(self.histories, self.taken, roles, self.judge)
-            paths, balance = traces(self.histories, found, self.judge), Balance(self.judge)
-            if "start" not in self.outline.missing:
-                balance.gains["start"] = dict(self.outline.start)
-            balance.solve(paths, found)
-            clash = any(overlap(x, y, self.judge) for x, y in combinations(found, 2))
-            version = 2 if clash or self._needs_format_2 else 1
-            for eager, absorbed, local in product((False, True), self._absorbed, (False, True)):
-                each = flow(found, paths, balance, absorbed, eager)
-                for atomic in self._placed(each, local) if each.sound or roles else ():
-                    if (key := repr((atomic.components, atomic.operations))) not in seen:
+        for sound in (True, False):
+            for design in (x for split in self._splits for x in self._designs(split, sound)):
+                for variant in variants(design, self.taken):
+                    atomic = variant.atomic
+                    if (
+                        key := repr((atomic.components, atomic.operations, variant.format))
+                    ) not in seen:
                         seen.add(key)
-                        yield Design(atomic, version)
+                        yield variant
+            if seen:
+                return
+
+    @cached_property
+    def _splits(self) -> list[frozenset[int]]:
+        """The sites that are to have roles of their own: none, those of one operation, all."""
+        found = actions(self.histories, self.taken, frozenset(), self.judge)
+        sites = (frozenset(id(use.access.site) for use in action.uses) for action in found)
+        several = [each for each in sites if len(each) > 1]
+        return list(dict.fromkeys([frozenset(), *several, frozenset[int]().union(*several)]))
+
+    def _designs(self, split: frozenset[int], sound: bool) -> Iterator[Design]:
+        found = actions(self.histories, self.taken, split, self.judge)
+        paths, balance = traces(self.histories, found, self.judge), Balance(self.judge)
+        if "start" not in self.outline.missing:
+            balance.gains[START] = dict(self.outline.start)
+        balance.solve(paths, found)
+        clash = any(overlap(x, y, self.judge) for x, y in combinations(found, 2))
+        version = 2 if clash or any(x.role for x in found) or self._needs_format_2 else 1
+        for eager, absorbed, local in product((False, True), self._absorbed, (False, True)):
+            each = flow(found, paths, balance, absorbed, eager)
+            if each.sound == sound:
+                yield from (Design(atomic, version) for atomic in self._placed(each, local))
 
     @property
     def _needs_format_2(self) -> bool:
         claims = (e for history in self.histories for e in history.events if isinstance(e, Claim))
-        return len(self._cells) > 1 or any(claim.shared and claim.token for claim in claims)
+        return len(self._cells) > 1 or any(x.shared and x.token and not x.inner for x in claims)
 
     @property
     def _absorbed(self) -> list[list[str]]:
@@ -106,13 +118,11 @@ class Designer:
             x: tuple(y for y in outcomes if _effect(each, x) == _effect(each, y)) for x in outcomes
         }
         makers = dict.fromkeys([*alike.values(), *((x,) for x in outcomes)])
-        options: list[Stage | tuple[Outcome, ...]] = [*each.stages, *makers, ()]
-        choices = (
-            dict(zip(loose, choice, strict=True))
-            for choice in islice(product(options, repeat=len(loose)), _MAX_PLACEMENTS)
-            if all(not isinstance(x, Stage) or choice.count(x) == 1 for x in choice)
-        )
-        atomics = [self._atomic(each, placement, local) for placement in choices]
+        options: list[Stage | tuple[Outcome, ...]] = [*each.stages, *makers]
+        # Two tokens in one place say no more than one, and a token that nothing makes says nothing.
+        choices = permutations([*options, *[()] * (len(loose) - len(options))], len(loose))
+        placements = (dict(zip(loose, x, strict=True)) for x in islice(choices, _MAX_PLACEMENTS))
+        atomics = [self._atomic(each, placement, local) for placement in placements]
         if len(atomics) == 1:
             return atomics
         ranked = sorted(((self._oddities(x, each), x) for x in atomics), key=lambda item: item[0])
@@ -131,7 +141,7 @@ class Designer:
                     for x in steps
                 }
                 moves += len(changes - {0})
-                grave += 1 in changes and not outcome.writes
+                grave += 1 in changes and not outcome.writes and not outcome.action.op.code.ghost
                 grave += bool(clause.token) and any(
                     x.after[clause.token or ""] and not evaluate(clause.condition, x.after)
                     for x in steps
@@ -145,7 +155,12 @@ class Designer:
 
     def _atomic(self, each: Flow, placement: Placement, local: bool) -> Atomic:
         components, stages = dict(self.outline.components), {}
-        fenced = {k for x in each.actions if x.kind is Kind.FENCE for k in each.pre[x]}
+        fenced = {
+            k
+            for x in each.actions
+            if x.kind is Kind.FENCE and not x.op.code.ghost
+            for k in each.pre[x]
+        }
         needed = {token for pre in each.pre.values() for token in pre}
         for stage in each.stages:
             alias = next((token for token, place in placement.items() if place is stage), None)

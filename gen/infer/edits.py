@@ -103,12 +103,17 @@ def placed(
 ) -> dict[Point, list[Step]]:
     """A need for which no point will do is left to the prover to report."""
     numbered = numbers(function)
+    # The explorer knows a weak CAS by its shape, so no step goes inside one.
+    sealed = {
+        id(x) for y in subcommands(function.body) if _is_weak_cas(y) for x in inner_commands(y)
+    }
 
     def point(visit: Visit) -> Point:
         return numbered[id(visit.command)], visit.leaving
 
     def options(need: Need) -> list[tuple[Point, Step]]:
         window = [e for e in need.path.events[need.after + 1 : need.before] if isinstance(e, Visit)]
+        window = [visit for visit in window if id(visit.command) not in sealed]
         visits = sorted(window if need.early else window[::-1], key=lambda visit: visit.leaving)
         return [
             (point(visit), replace(need.step, address=address, span=_span(need, visit)))
@@ -129,6 +134,13 @@ def placed(
             if found := next(agreed, None):
                 chosen.setdefault(found[0], []).append(found[1])
     return chosen
+
+
+def _is_weak_cas(command: c.Command) -> bool:
+    match command:
+        case c.If(_, c.AtomicOp() as cas, c.AtomicOp() as load):
+            return cas.span == load.span
+    return False
 
 
 def _span(need: Need, visit: Visit) -> Span:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from gen.infer.balance import START, Balance, added
 from gen.infer.operations import Action, Outcome, Step, Trace
-from gen.infer.paths import Claim
+from gen.infer.paths import Begin, Claim
 from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Expr, Num, variables
 from gen.ir.operations import Kind
@@ -34,7 +34,7 @@ class Flow:
     post: Mapping[Outcome, Amounts]
     stages: Sequence[Stage]
     retries: frozenset[Outcome]  # those after which a loop tries again
-    sound: bool  # every path has the tokens that it gives up
+    sound: bool  # every path has the tokens that it gives up, and a handle if it needs one
 
 
 def flow(
@@ -63,8 +63,17 @@ def flow(
             balance.gains[outcome] = added(balance.gains[outcome], dict.fromkeys(kept, ONE))
         pre = _preconditions(actions, known, balance)
     post = {x: added(pre[action], balance.gains[x]) for action in actions for x in action.outcomes}
-    sound = not any(map(balance.overdrawn, known))
+    staged = {action for stage in stages for action in stage.actions}
+    free = {action for action in actions if not pre[action] and action not in staged}
+    sound = not any(balance.overdrawn(x) or (free and not _has_handle(x)) for x in known if x.steps)
     return Flow(actions, balance.gains[START], pre, post, stages, retries, sound)
+
+
+def _has_handle(trace: Trace) -> bool:
+    """Or the location itself, or nothing that says otherwise."""
+    claims = [event for event in trace.events if isinstance(event, Claim)]
+    owner = any(isinstance(event, Begin) for event in trace.events)
+    return owner or not claims or any(claim.token is None for claim in claims)
 
 
 def _preconditions(
@@ -140,7 +149,7 @@ def _stages(
         """Unless its own result tells it all that it relies on."""
         entries = [x for x in before[action] if x.action is not action]
         gains = [balance.gains[outcome] for outcome in action.outcomes]
-        if eager or (guarded and not pre[action]):
+        if eager or action.op.code.ghost or (guarded and not pre[action]):
             return True
         if any(gain != gains[0] for gain in gains):
             return False

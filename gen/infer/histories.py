@@ -21,6 +21,7 @@ class History:
     address: Expr
     atomic: str | None = None  # None if no annotation on the path speaks of the location
     events: list[Begin | Claim | Access] = field(default_factory=list)
+    positions: list[int] = field(default_factory=list)  # of those among the path's
     ended: bool = False  # the location leaves its protocol
 
     def cell(self, access: Access) -> int:
@@ -36,21 +37,22 @@ def distance(first: Expr, second: Expr) -> int | None:
 
 
 def histories(path: Path) -> Iterator[History]:
-    events = [
-        replace(event, address=path.place(event.address))
-        for event in path.events
+    events = {
+        position: replace(event, address=path.place(event.address))
+        for position, event in enumerate(path.events)
         if isinstance(event, Begin | Claim | Access | End)
         if event.address != _NOWHERE
-    ]
-    named = [event.address for event in events if isinstance(event, Begin | Claim)]
+    }
+    named = [event.address for event in events.values() if isinstance(event, Begin | Claim)]
     live: dict[Expr, History] = {}
-    for event in events:
+    for position, event in events.items():
         address = _first_cell(event.address, named) if isinstance(event, Access) else event.address
         if isinstance(event, Begin) and address in live:
             yield live.pop(address)
         history = live.setdefault(address, History(path, address))
         if not isinstance(event, End):
             history.events.append(event)
+            history.positions.append(position)
         if isinstance(event, Begin | Claim):
             history.atomic = event.site.atomic if isinstance(event, Begin) else event.atomic
         if isinstance(event, End) or _gives_it_up(event):

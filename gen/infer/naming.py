@@ -35,6 +35,7 @@ def operation_names(actions: Sequence[Action]) -> dict[Action, str]:
     verbs = {action: _verb(action) for action in actions}
     often, crowded = Counter(verbs.values()), Counter(x for a in actions for x in _functions(a))
     names: dict[Action, str] = {}
+    stated = [action.role for action in actions if action.role]
     for action, verb in verbs.items():
         function = min(_functions(action), key=lambda name: crowded[name])
         if often[verb] == 1 and action.kind in (Kind.FAA, Kind.FENCE):
@@ -45,7 +46,7 @@ def operation_names(actions: Sequence[Action]) -> dict[Action, str]:
             name = (
                 verb if often[verb] == 1 and len(_functions(action)) > 1 else f"{function}_{verb}"
             )
-        names[action] = unused(name, names.values())
+        names[action] = action.role or unused(name, [*stated, *names.values()])
     return names
 
 

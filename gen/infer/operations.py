@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, islice, product
 
@@ -39,6 +39,7 @@ class Action:
     op: Op
     cell: int
     params: tuple[str, ...]
+    role: str | None  # its name, if the program gives one
     uses: list[Use] = field(default_factory=list)
     where: Expr = TRUE
     outcomes: list[Outcome] = field(default_factory=list)
@@ -92,21 +93,24 @@ class Trace:
 
 
 def actions(
-    found: Sequence[History], taken: frozenset[str], roles: bool, judge: Judge
+    found: Sequence[History], taken: frozenset[str], split: Collection[int], judge: Judge
 ) -> list[Action]:
-    """With `roles`, each place in the code has its own. No parameter has a name in `taken`."""
+    """The sites in `split` each have their own. No parameter has a name in `taken`."""
     table: dict[object, Action] = {}
     for history in found:
         for access in history.accesses:
             op, use = _pattern(history, access, taken)
             params = tuple(name for name in use.values if name != RESULT)
-            key = op, history.cell(access), id(access.site) if roles else None
-            table.setdefault(key, Action(op, history.cell(access), params)).uses.append(use)
+            site, cell = id(access.site), history.cell(access)
+            role = access.site.role.operation if access.site.role else None
+            key = role or (op, cell, site if site in split else None)
+            table.setdefault(key, Action(op, cell, params, role)).uses.append(use)
     kept = list(table.values())
     for action in kept:
         action.where = _side_condition(action, judge)
-    for special in [] if roles else sorted(kept, key=lambda action: len(action.params)):
-        others = (x for x in kept if x is not special and _covers(x, special, judge))
+    plain = [x for x in kept if not x.role and id(x.uses[0].access.site) not in split]
+    for special in sorted(plain, key=lambda action: len(action.params)):
+        others = (x for x in plain if x in kept and x is not special and _covers(x, special, judge))
         if general := next(others, None):
             general.uses += [_as_instance(general, use) for use in special.uses]
             general.where = _side_condition(general, judge)

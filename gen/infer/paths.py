@@ -41,6 +41,7 @@ class Claim:
     amount: Expr
     taken: bool
     shared: bool = False  # it is only a share of the tokens
+    inner: bool = False  # it lies in a clause of another protocol
     whole: bool = False  # it is part of `counter(a, ...)`, the location with all its tokens
 
 
@@ -367,9 +368,11 @@ class _Walker:
                 break
         amount = substitute(amount, path.aliases)
         sealing = mode.taken and all(path.place(claim.address) != address for claim in held)
-        path = path.then(Claim(address, protocol.atomic, token, amount, mode.taken, mode.shared))
+        path = path.then(
+            Claim(address, protocol.atomic, token, amount, mode.taken, mode.shared, mode.inner)
+        )
         # A new location takes in its clauses, and a token shows what it shares.
-        inner = replace(mode, shared=True, depth=mode.depth + 1)
+        inner = replace(mode, shared=True, inner=True, depth=mode.depth + 1)
         for clause in protocol.clauses if mode.depth < _DEPTH else ():
             if sealing or (token and clause.token == token and not mode.taken):
                 resource = instantiate(clause.resource, values, self.fresh)
@@ -382,6 +385,7 @@ class _Mode:
     taken: bool
     unknown: frozenset[str] = frozenset()  # the variables that matching is to find
     shared: bool = False
+    inner: bool = False
     choosing: bool = False  # inside an `or`, whose conditions say which side holds
     depth: int = 0
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from gen.infer.conditions import Judge, size
 from gen.infer.questions import Questions
 from gen.infer.runs import Sample, Samples
+from gen.ir.checks.program import may_be
 from gen.ir.expr import FALSE, Binary, Expr, Num, Var, conjoin, disjoin, evaluate, negate
 from gen.ir.spec import RESULT, Atomic, Operation, Row
 from gen.lemmas.abstraction.formulas import subterms
@@ -25,18 +26,32 @@ def bounds(atomic: Atomic, samples: Samples, questions: Questions, judge: Judge)
     """Those of the sequential runs, less each that a counterexample to sufficiency breaks."""
     found = {}
     for name, operation in atomic.operations.items():
-        steps = [x for (owner, _), each in samples.items() if owner == name for x in each]
-        found[name] = list(_guesses(operation, steps))
+        roles = _roles(atomic, operation)
+        steps = [x for (owner, _), each in samples.items() if owner in roles for x in each]
+        found[name] = list(
+            _guesses(replace(operation, params=()) if len(roles) > 1 else operation, steps)
+        )
     while True:
         tight = restricted(atomic, found, judge)
         for name in (name for name in found if found[name]):
             if not questions.sufficient(tight, name):
                 values = questions.uncovered_result(tight, name)
                 kept = [x for x in found[name] if values and evaluate(x, values)]
-                found[name] = kept if kept != found[name] else found[name][:-1]
+                kept = kept if kept != found[name] else found[name][:-1]
+                found |= dict.fromkeys(_roles(atomic, atomic.operations[name]), kept)
                 break
         else:
             return found
+
+
+def _roles(atomic: Atomic, operation: Operation) -> list[str]:
+    """A re-executed event may change its role, so all of these must enable the same results."""
+    alike = (x for x in atomic.operations.values() if x.cell == operation.cell)
+    return [
+        other.name
+        for other in alike
+        if other is operation or (other.is_role and may_be(other.op, operation.op))
+    ]
 
 
 def _guesses(operation: Operation, steps: Sequence[Sample]) -> Iterator[Expr]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice, product
 
-from gen.ir.expr import Num, Var, evaluate
+from gen.ir.expr import TRUE, Num, Var, evaluate
 from gen.ir.spec import RESULT, Amounts, Atomic, Operation
 from gen.lemmas.abstraction.formulas import subterms
 
@@ -46,6 +46,8 @@ def run(atomic: Atomic, brief: bool = False) -> Samples:
                 frame = {token: before[token] - pre[token] for token in before}
                 rows = (i for i, row in enumerate(operation.rows) if evaluate(row.when, values))
                 if (index := next(rows, None)) is None or min(frame.values(), default=0) < 0:
+                    continue
+                if operation.guard != TRUE and not evaluate(operation.guard, {**before, **values}):
                     continue
                 post = _counts(atomic, operation.rows[index].post, values)
                 after = {token: frame[token] + post[token] for token in frame}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from math import inf
@@ -15,12 +15,14 @@ from gen.frontend.yaml.components import RESERVED
 from gen.infer import results, runs
 from gen.infer.conditions import Judge
 from gen.infer.conjectures import Conjecture, conjectures, with_lemmas
-from gen.infer.designs import Design, Designer
+from gen.infer.designs import Designer
 from gen.infer.histories import History, histories
 from gen.infer.paths import paths
 from gen.infer.questions import Questions
 from gen.infer.selection import Conjectures, Selector
+from gen.infer.steps import with_ghosts
 from gen.infer.trials import Trials
+from gen.infer.variants import Design
 from gen.infer.vocabulary import stand_in
 from gen.ir import commands as c
 from gen.ir.checks.program import may_be
@@ -29,7 +31,7 @@ from gen.ir.project import Project
 from gen.ir.spec import Atomic, Spec
 from gen.ir.walk import subcommands
 
-MAX_DESIGNS = 10
+MAX_DESIGNS = 12
 """For one atomic. A count, unlike a time limit, gives the same answer on every machine."""
 
 
@@ -59,6 +61,7 @@ class _Search:
     judge: Judge
     trials: Trials
     timeout: float
+    _stepped: dict[str, Unbound] = field(default_factory=dict)  # by the operations
 
     @property
     def spec(self) -> Spec:
@@ -69,8 +72,10 @@ class _Search:
         return self.unbound.sketch({name: stand_in(x) for name, x in self.outlines.items()})
 
     def project(self) -> Project:
-        if not self.outlines and not self.trials.score(written := self.unbound.bind()).failures:
-            return written
+        if not self.outlines:
+            written = with_ghosts(self.unbound, {}, self.judge).bind()
+            if not self.trials.score(written).failures:
+                return written
         streams = {name: self._candidates(outline) for name, outline in self.outlines.items()}
         chosen = {name: next(stream) for name, stream in streams.items()}
         for name, atomic in self.spec.atomics.items():
@@ -105,11 +110,21 @@ class _Search:
         spec = self._spec(max(candidate.format for candidate in chosen.values()))
         atomics = {**spec.atomics}
         for name, candidate in chosen.items():
-            atomics[name] = with_lemmas(candidate.atomic, lemmas, self.judge)
-        return self.unbound.bind(replace(spec, atomics=atomics))
+            atomic = _in_format(candidate.atomic, spec.format)
+            atomics[name] = with_lemmas(atomic, lemmas, self.judge)
+        key = repr([atomic.operations for atomic in atomics.values()])
+        if key not in self._stepped:
+            self._stepped[key] = with_ghosts(self.unbound, atomics, self.judge)
+        return self._stepped[key].bind(replace(spec, atomics=atomics))
 
     def _spec(self, version: int) -> Spec:
-        return self.spec
+        """In the later of its own format and that one."""
+        spec = self.spec
+        if version <= spec.format:
+            return spec
+        return replace(
+            spec, format=2, consistency="paper" if spec.consistency == "paper" else "grounded"
+        )
 
     @cached_property
     def _accessing(self) -> list[str]:
@@ -167,9 +182,18 @@ class _Search:
         )
         declared = self.spec.atomics[name].components if name in self.spec.atomics else ()
         designer = Designer(outline, declared, found, self._clauses(name), taken, self.judge)
-        return map(self._candidate, islice(designer.designs(), MAX_DESIGNS))
+        designs = islice(designer.designs(), MAX_DESIGNS)
+        # Written operations keep the meaning of their format.
+        if self.spec.format == 1 and any(x.operations for x in self.spec.atomics.values()):
+            if not (allowed := [design for design in designs if design.format == 1]):
+                message = f"`{name}` needs roles, shares of tokens or several cells"
+                advice = f"write `format: 2` in {self.spec.source.path}"
+                raise InputError(Diagnostic(outline.span, message, notes=(advice,)))
+            return map(self._candidate, allowed)
+        return map(self._candidate, designs)
 
     def _candidate(self, design: Design) -> _Candidate:
+        design = replace(design, atomic=_in_format(design.atomic, self._spec(design.format).format))
         samples, questions = runs.run(design.atomic), self._questions(design.format)
         limits = results.bounds(design.atomic, samples, questions, self.judge)
         atomic = results.restricted(design.atomic, limits, self.judge)
@@ -189,6 +213,11 @@ class _Search:
 
     def _questions(self, version: int) -> Questions:
         return Questions(self._spec(version).consistency, self.timeout)
+
+
+def _in_format(atomic: Atomic, version: int) -> Atomic:
+    operations = {name: replace(x, is_role=version > 1) for name, x in atomic.operations.items()}
+    return replace(atomic, operations=operations)
 
 
 def _conjectures(chosen: Choice) -> list[Conjecture]:

@@ -9,6 +9,7 @@ from gen.base.diagnostics import Diagnostics
 from gen.frontend.loading import Unbound
 from gen.infer.conditions import Judge
 from gen.infer.edits import Edit, Need, numbers, placed, spellings
+from gen.infer.ghosts import ghost_steps
 from gen.infer.histories import distance, histories
 from gen.infer.paths import Access, Begin, Claim, End, Path, Plain, Visit, paths
 from gen.ir import commands as c
@@ -42,6 +43,14 @@ def with_steps(
         if lifetimes
     }
     return edited(unbound, Edit(inserted, fences))
+
+
+def with_ghosts(unbound: Unbound, inferred: Mapping[str, Atomic], judge: Judge) -> Unbound:
+    atomics = {**unbound.bare.atomics, **inferred}.values()
+    if not any(x.op.code.ghost for atomic in atomics for x in atomic.operations.values()):
+        return unbound
+    edit = ghost_steps(unbound.sketch(inferred), judge)
+    return edited(unbound, edit) if edit else unbound
 
 
 def edited(unbound: Unbound, edit: Callable[[Program], Program]) -> Unbound:

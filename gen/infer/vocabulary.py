@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from gen.base.diagnostics import Diagnostics, suggestion
@@ -13,8 +14,8 @@ from gen.frontend.tied.resolve.primitives import BEGIN_ATOMIC
 from gen.frontend.tied.resolve.variables import parts_of
 from gen.frontend.tied.syntax import surface as s
 from gen.frontend.yaml.components import RESERVED
-from gen.ir.expr import TRUE
-from gen.ir.operations import Kind, Mode, Op, Opcode
+from gen.ir.expr import TRUE, Var
+from gen.ir.operations import GHOST, OPERANDS, Kind, Mode, Op, Opcode, OpcodeError, parse_opcode
 from gen.ir.spec import INFERABLE, NAT, Atomic, Component, Operation, Row
 
 
@@ -30,9 +31,11 @@ def outlines(unbound: Unbound) -> dict[str, Atomic]:
     known = unbound.bare.atomics
     found = {name: x for name, x in unbound.bare.spec.atomics.items() if not x.operations}
     parts = [list(parts_of(declaration)) for declaration in unbound.draft.declarations]
-    for name in _atomic_names(parts):
-        # A name close to that of a written atomic is a slip, which resolving reports.
-        if name.text not in {*known, *found} and not suggestion(name.text, known):
+    names = list(_atomic_names(parts, known))
+    idle = unbound.bare.spec.atomics.keys() - {name.text for name in names}
+    for name in names:
+        # A name close to that of a written atomic that nothing uses is a slip.
+        if name.text not in {*known, *found} and not suggestion(name.text, idle):
             found[name.text] = Atomic(name.text, (), {}, {}, {}, {}, name.span, missing=INFERABLE)
     if not found:
         return {}
@@ -43,6 +46,15 @@ def outlines(unbound: Unbound) -> dict[str, Atomic]:
         components = dict(found[atomic].components)
         components.setdefault(token, Component(token, False, NAT, span))
         found[atomic] = replace(found[atomic], components=components)
+    written = {name for atomic in known.values() for name in atomic.operations}
+    for call in (x for each in parts for x in each if isinstance(x, s.Call)):
+        if call.role and (role := _role(call, call.role)):
+            owner = call.role.atomic.text if call.role.atomic else next(iter(found))
+            if not call.role.atomic and role.name not in written and len(found) > 1:
+                diagnostics.error(role.span, f"name the atomic of this role: `{owner}.{role.name}`")
+            if owner in found and (call.role.atomic or role.name not in written):
+                roles = {role.name: role, **found[owner].operations}
+                found[owner] = replace(found[owner], operations=roles)
     if "fn" in found:
         diagnostics.error(found["fn"].span, "`fn` cannot name an atomic")
     diagnostics.raise_errors()
@@ -52,8 +64,18 @@ def outlines(unbound: Unbound) -> dict[str, Atomic]:
 def stand_in(outline: Atomic) -> Atomic:
     """Enough to resolve annotations. An operation that needs no token keeps their handles."""
     span = outline.span
-    load = Operation("load", Op(Opcode(Kind.READ, Mode.RLX)), {}, (Row(TRUE, {}, span),), span)
-    return replace(outline, operations={load.name: load})
+    load = Operation("", Op(Opcode(Kind.READ, Mode.RLX)), {}, (Row(TRUE, {}, span),), span)
+    return replace(outline, operations={load.name: load, **outline.operations})
+
+
+def _role(call: s.Call, role: s.Role) -> Operation | None:
+    """Of a role that the program names, only its memory operation is known."""
+    with suppress(OpcodeError):
+        code = GHOST.code if call.name.text == s.GHOST_STEP else parse_opcode(call.name.text)
+        if code is not None:
+            op = Op(code, tuple(map(Var, OPERANDS[: code.kind.arity])))
+            return Operation(role.operation.text, op, {}, (), role.span, is_role=True)
+    return None
 
 
 def has_unplaced_fence(unbound: Unbound) -> bool:
@@ -61,14 +83,19 @@ def has_unplaced_fence(unbound: Unbound) -> bool:
     return any(not x.arguments and x.name.text.startswith(Kind.FENCE.value) for x in calls)
 
 
-def _atomic_names(declarations: Sequence[Sequence[object]]) -> Iterator[s.Name]:
+def _atomic_names(
+    declarations: Sequence[Sequence[object]], known: Collection[str]
+) -> Iterator[s.Name]:
     parts = [node for each in declarations for node in each]
     declared = [node.atomic for node in parts if isinstance(node, s.Protocol)]
     yield from declared
+    usual = {*known, *(name.text for name in declared)}
     for node in parts:
         match node:
             case s.Call(name=s.Name(text=text), arguments=(_, s.Name() as name)):
-                if text == BEGIN_ATOMIC and not suggestion(name.text, (d.text for d in declared)):
+                if text == BEGIN_ATOMIC and (
+                    name.text in usual or not suggestion(name.text, usual)
+                ):
                     yield name
 
 
