@@ -6,6 +6,8 @@ import pytest
 from effort import effort
 from inferring import PROGRAMS, SPECS, report, unproved, write
 
+from gen import api
+from gen.base.diagnostics import InputError
 from gen.frontend import loading
 from gen.infer import load_project
 from gen.ir import commands as c
@@ -38,6 +40,17 @@ def test_an_example_needs_no_yaml(stem):
 @pytest.mark.parametrize("path", sorted(PROGRAMS.iterdir())[:: effort(4, 1)], ids=lambda p: p.stem)
 def test_other_programs_need_none(path):
     assert unproved(path) == {}
+
+
+def test_a_program_imports_others(tmp_path):
+    for stem in ("refcount", "spinlock"):
+        write(tmp_path, SPECS / f"{stem}.tied")
+    lines = 'import "refcount.tied"\nimport "spinlock.tied"\n'
+    path = write(tmp_path, SPECS / "arc_mutex.tied", ("pred tally", f"{lines}pred tally"))
+    assert unproved(path) == {} and api.explore(path).ok
+    path.write_text('import "arc_mutex.tied"')
+    with pytest.raises(InputError, match="arc_mutex.tied:1:8: error: circular import"):
+        load_project(path)
 
 
 def test_core_arc_gets_the_specification_of_the_paper():

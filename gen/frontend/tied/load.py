@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -39,7 +40,15 @@ class Draft:
     def read(source: Source) -> Draft:
         lift_python_limits()
         declarations = parse_declarations(source, diagnostics := CappedDiagnostics())
-        return Draft(source, tuple(declarations), tuple(diagnostics.items))
+        folder, paths = (
+            os.path.dirname(source.path),
+            [x.name for x in declarations if isinstance(x, s.Import)],
+        )
+        imports = (
+            FileRef(os.path.join(folder, x.text[1:-1].removeprefix("./")), x.span) for x in paths
+        )
+        own = (x for x in declarations if not isinstance(x, s.Import))
+        return Draft(source, tuple(own), tuple(diagnostics.items), imports=tuple(imports))
 
     def joins(self, declared: Container[str] = ()) -> bool:
         """Whether it needs `THREADS`. `declared` has the names that it gets from elsewhere."""

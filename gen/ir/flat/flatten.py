@@ -43,7 +43,7 @@ def _extents(project: Project) -> Extents:
     begun: dict[Project, list[int]] = {owner: [] for owner in project.closure}
     for function in project.functions.values():
         steps = (x for x in subcommands(function.body) if isinstance(x, c.BeginAtomic))
-        begun[project.owner(function)] += (sizes[step.atomic] for step in steps)
+        begun[project.owner(function)] += (sizes.get(step.atomic, 1) for step in steps)
     ended = {
         name: min(begun[project.owner(function)] or sizes.values(), default=1)
         for name, function in project.functions.items()

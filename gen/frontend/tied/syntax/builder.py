@@ -35,6 +35,7 @@ _PLAIN: dict[str, Callable[..., object]] = {
     "named": s.Named,
     "for_loop": s.For,
     "have": s.Have,
+    "inclusion": s.Import,
     "labelled": s.Labelled,
     "predicate": s.Predicate,
     "while_loop": s.While,

@@ -44,6 +44,10 @@ def explain(
         hint = "; a comment starts with `//`" if token == "#" else ""
         hint = "; names are in ASCII" if token.isalpha() else hint
         return Diagnostic(span, f"unexpected character {shown}{hint}")
+    if token.type == "PATH":
+        return Diagnostic(span, "unexpected text in quotes; only `import` takes one")
+    if tokens[0] == "import" and index == 1:
+        return Diagnostic(span, 'expected a path in quotes, as in `import "lock.tied"`')
     if index == 0:
         message = "expected a declaration: `fn`, `pred`, `protocol`, `struct` or `const`"
         return Diagnostic(span, message + suggestion(token, DECLARATIONS))

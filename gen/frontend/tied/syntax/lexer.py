@@ -22,7 +22,7 @@ _CONTROL = ("return", "break", "continue", "loop")
 
 SOFT_KEYWORDS: tuple[str, ...]
 SOFT_KEYWORDS = (*DECLARATIONS, *_CONTROL, "mut", "at", "of", "shares", "with", "given", "reads")
-SOFT_KEYWORDS += ("as", "ghost")
+SOFT_KEYWORDS += ("import", "as", "ghost")
 """Words that are ordinary names wherever the grammar has no use for them."""
 
 _STATEMENT_STARTS = {"let", "if", "while", "for", "fork", "assert", "have"}
@@ -106,9 +106,11 @@ def _starts_ghost(first: Token, after: list[Token]) -> bool:
 
 
 def _starts_declaration(tokens: list[Token], index: int) -> bool:
-    if tokens[index] not in DECLARATIONS or index + 1 == len(tokens):
+    if tokens[index] not in (*DECLARATIONS, "import") or index + 1 == len(tokens):
         return False
     after = tokens[index + 1]
+    if tokens[index] == "import":
+        return after.type == "PATH"
     return after.type == "NAME" or (after in SOFT_KEYWORDS and after != "of")
 
 

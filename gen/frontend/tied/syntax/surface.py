@@ -247,6 +247,11 @@ class Unreadable(Declaration):
 
 
 @dataclass(frozen=True)
+class Import(Declaration):
+    """Its name is a path, with the quotes."""
+
+
+@dataclass(frozen=True)
 class Constant(Declaration):
     value: Term
 
