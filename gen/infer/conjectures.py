@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, permutations
 
 from gen.infer import naming
 from gen.infer.conditions import Judge, atoms, size
@@ -23,7 +23,7 @@ from gen.ir.expr import (
     substitute,
     variables,
 )
-from gen.ir.program import Clause
+from gen.ir.program import Clause, Protocol
 from gen.ir.spec import RESULT, Atomic, Lemma, Operation, Row
 from gen.lemmas.abstraction.formulas import tidy
 from gen.prove.logic import ZERO, at_most, equals, plus
@@ -40,10 +40,12 @@ class Conjecture:
 
 
 def conjectures(
-    atomic: Atomic, samples: Samples, clauses: Sequence[Clause], judge: Judge
+    atomic: Atomic, samples: Samples, protocols: Sequence[Protocol], judge: Judge
 ) -> Iterator[Conjecture]:
     """The rows of `atomic` are the outcomes to speak of, and `samples` has the steps of each."""
     counts = [at_most(ZERO, Var(token)) for token in atomic.components]
+    clauses = [clause for protocol in protocols for clause in protocol.clauses]
+    counted = list(dict.fromkeys(token for protocol in protocols for token in protocol.counted))
     for (name, index), steps in samples.items():
         operation = atomic.operations[name]
         row, known = operation.rows[index], [*counts, operation.where]
@@ -51,10 +53,13 @@ def conjectures(
             mode.acquires and judge.possible((), operation.where, row.when, when)
             for when, mode, _ in operation.op.outcomes(Var(RESULT))
         )
-        for fact in _facts(atomic, operation, row, steps, clauses) if steps else ():
+        facts = (*_facts(atomic, operation, row, steps, clauses), *_values(operation, counted))
+        for fact in facts if steps else ():
             true = all(evaluate(fact, {**step.values, **step.frame}) for step in steps)
             if true and not judge.entails(known, fact):
-                known.append(fact := judge.simplified(fact, counts))
+                known.append(
+                    fact := fact if RESULT in variables(fact) else judge.simplified(fact, counts)
+                )
                 yield Conjecture(atomic.name, name, row.when, fact, acquires)
 
 
@@ -83,6 +88,15 @@ def _facts(
             yield from (tidy(total), tidy(negate(total)))
 
 
+def _values(operation: Operation, counted: Sequence[str]) -> Iterator[Expr]:
+    """How the result bears on the counts that a protocol's resources mention."""
+    if operation.op.code.kind.reads:
+        counts: list[Expr] = [*map(Var, counted)]
+        counts += (Binary("-", Var(x), Var(y)) for x, y in permutations(counted, 2))
+        for count in counts:
+            yield from (Binary(op, count, Var(RESULT)) for op in ("==", ">=", "<="))
+
+
 def lemma_groups(chosen: Iterable[Conjecture]) -> list[list[Conjecture]]:
     """Those about one outcome make one lemma."""
     return [list(group) for _, group in groupby(chosen, lambda x: (x.atomic, x.at, x.when))]
@@ -107,7 +121,9 @@ def with_lemmas(atomic: Atomic, chosen: Iterable[Conjecture], judge: Judge) -> A
 
 def _gist(atomic: Atomic, frame: Expr) -> str:
     tokens = [token for token in atomic.components if token in variables(frame)]
-    if not all(isinstance(x, Binary) and (x.op, x.right) == ("==", Num(0)) for x in atoms(frame)):
+    if RESULT in variables(frame) or not all(
+        isinstance(x, Binary) and (x.op, x.right) == ("==", Num(0)) for x in atoms(frame)
+    ):
         return "_and_".join(tokens)
     alone = len(tokens) > 1 and required_tokens(atomic) <= set(tokens)
     return "alone" if alone else f"no_other_{'_or_'.join(tokens)}"

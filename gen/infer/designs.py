@@ -2,30 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, islice, permutations, product
+from itertools import combinations, product
 
 from gen.base.diagnostics import Diagnostic, InputError
-from gen.infer import naming, runs
+from gen.infer import naming
 from gen.infer.balance import START, Balance
 from gen.infer.conditions import Judge
-from gen.infer.flow import Flow, Stage, flow
+from gen.infer.flow import Flow, flow
 from gen.infer.histories import History, distance
 from gen.infer.operations import Outcome, actions, overlap, traces
 from gen.infer.paths import Begin, Claim
+from gen.infer.placements import Placement, made, oddities, placements
 from gen.infer.variants import Design, variants
-from gen.ir.expr import TRUE, Num, evaluate, variables
+from gen.ir.expr import Num, conjoin, variables
 from gen.ir.operations import Kind
-from gen.ir.program import Clause
-from gen.ir.spec import NAT, Atomic, Cell, Component, Operation, Row
-from gen.prove.logic import ONE
-
-_MAX_PLACEMENTS = 400
-
-Placement = Mapping[str, Stage | tuple[Outcome, ...]]
-"""For each token that no contract moves: the stage that it stands for, or what makes it."""
+from gen.ir.program import Clause, Protocol
+from gen.ir.spec import NAT, RESULT, Atomic, Cell, Component, Operation, Row
+from gen.prove.logic import ONE, ZERO, at_most
 
 
 @dataclass(frozen=True)
@@ -33,9 +29,13 @@ class Designer:
     outline: Atomic
     declared: Collection[str]  # the tokens of the outline that YAML makes global or local
     histories: Sequence[History]
-    clauses: Sequence[Clause]
+    protocols: Sequence[Protocol]  # of this atomic
     taken: frozenset[str]  # the names that an invented token cannot have
     judge: Judge
+
+    @property
+    def clauses(self) -> list[Clause]:
+        return [clause for protocol in self.protocols for clause in protocol.clauses]
 
     def designs(self) -> Iterator[Design]:
         """If no sharing of operations among the sites balances, those with the fewest."""
@@ -113,45 +113,14 @@ class Designer:
             k for amounts in (each.start, *each.pre.values(), *each.post.values()) for k in amounts
         }
         loose = [token for token in self.outline.components if token not in moved]
-        outcomes = [x for action in each.actions for x in action.outcomes if x not in each.retries]
-        alike = {
-            x: tuple(y for y in outcomes if _effect(each, x) == _effect(each, y)) for x in outcomes
-        }
-        makers = dict.fromkeys([*alike.values(), *((x,) for x in outcomes)])
-        options: list[Stage | tuple[Outcome, ...]] = [*each.stages, *makers]
-        # Two tokens in one place say no more than one, and a token that nothing makes says nothing.
-        choices = permutations([*options, *[()] * (len(loose) - len(options))], len(loose))
-        placements = (dict(zip(loose, x, strict=True)) for x in islice(choices, _MAX_PLACEMENTS))
-        atomics = [self._atomic(each, placement, local) for placement in placements]
-        if len(atomics) == 1:
-            return atomics
-        ranked = sorted(((self._oddities(x, each), x) for x in atomics), key=lambda item: item[0])
-        return [atomic for oddities, atomic in ranked if oddities[0] == ranked[0][0][0]]
-
-    def _oddities(self, atomic: Atomic, each: Flow) -> tuple[int, int]:
-        """How often sequential runs move a clause's resource as no proof can, and as few do."""
-        samples, grave, slight = runs.run(atomic, brief=True), 0, 0
-        outcomes = [x for action in each.actions for x in action.outcomes]
-        for clause in (clause for clause in self.clauses if clause.condition != TRUE):
-            moves = 0
-            for outcome, steps in zip(outcomes, samples.values(), strict=True):
-                changes = {
-                    bool(evaluate(clause.condition, x.after))
-                    - bool(evaluate(clause.condition, x.before))
-                    for x in steps
-                }
-                moves += len(changes - {0})
-                grave += 1 in changes and not outcome.writes and not outcome.action.op.code.ghost
-                grave += bool(clause.token) and any(
-                    x.after[clause.token or ""] and not evaluate(clause.condition, x.after)
-                    for x in steps
-                )
-                slight += 1 in changes and not outcome.mode.releases
-                slight += -1 in changes and not outcome.mode.acquires
-                slight += 2 * (len(changes) > 1)
-            grave += not moves
-        made = {k for steps in samples.values() for x in steps for k, n in x.after.items() if n}
-        return grave + len(atomic.components.keys() - made), slight
+        counted = {token for protocol in self.protocols for token in protocol.counted}
+        mirrors = not counted.isdisjoint(loose) and any(x.params for x in each.actions)
+        found = [(self._atomic(each, x, local), x) for x in placements(each, loose, mirrors)]
+        if len(found) == 1:
+            return [found[0][0]]
+        ranks = ((oddities(atomic, each, x, self.clauses), atomic) for atomic, x in found)
+        ranked = sorted(ranks, key=lambda item: item[0])
+        return [atomic for rank, atomic in ranked if rank[0] == ranked[0][0][0]]
 
     def _atomic(self, each: Flow, placement: Placement, local: bool) -> Atomic:
         components, stages = dict(self.outline.components), {}
@@ -174,17 +143,20 @@ class Designer:
                 components[name] = replace(component, local=bound)
 
         def row(outcome: Outcome) -> Row:
-            made = [k for k, x in placement.items() if isinstance(x, tuple) and outcome in x]
+            more = made(placement, outcome)
             # The last operation keeps its token, so that its lemmas can count on there being one.
-            kept = (x for x in each.stages if x.final and outcome.action in x.actions and not made)
+            kept = (x for x in each.stages if x.final and outcome.action in x.actions and not more)
             entered = (stages[x] for x in (*kept, *(x for x in stages if outcome in x.entries)))
-            post = {**each.post[outcome], **dict.fromkeys([*entered, *made], ONE)}
+            post = {**each.post[outcome], **dict.fromkeys(entered, ONE), **more}
             return Row(outcome.when, post, outcome.action.span)
 
         operations = {}
         for action, name in naming.operation_names(each.actions).items():
             pre = {**each.pre[action], **{stages[x]: ONE for x in stages if action in x.actions}}
             rows = tuple(map(row, action.outcomes))
+            amounts = (e for x in (pre, *(r.post for r in rows)) for e in x.values())
+            natural = (at_most(ZERO, e) for e in amounts if RESULT not in variables(e))
+            where = self.judge.simplified(conjoin([action.where, *natural]))
             operations[name] = Operation(
                 name,
                 action.op,
@@ -192,7 +164,7 @@ class Designer:
                 rows,
                 action.span,
                 action.params,
-                action.where,
+                where,
                 cell=action.cell,
             )
         ordered = dict(sorted(components.items(), key=lambda item: item[1].local))
@@ -203,8 +175,3 @@ class Designer:
             start=each.start,
             operations=operations,
         )
-
-
-def _effect(each: Flow, outcome: Outcome) -> object:
-    stages = [stage for stage in each.stages if outcome in stage.entries]
-    return each.pre[outcome.action], each.post[outcome], stages, outcome.writes

@@ -170,7 +170,7 @@ class _Walker:
                 block = Var(self.fresh("block"))
                 for index, content in enumerate(command.values):
                     done = _stored(done, Binary("+", block, Num(index)), value(content))
-                return [replace(done, value=block)]
+                return self._assuming(replace(done, value=block), Binary(">", block, ZERO))
             case c.Load():
                 address = place(command.address)
                 content = path.cells.get(address) or Var(self.fresh("content"))

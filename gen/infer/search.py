@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from math import inf
+from time import monotonic
 
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.frontend.loading import Unbound
@@ -26,13 +27,16 @@ from gen.infer.variants import Design
 from gen.infer.vocabulary import stand_in
 from gen.ir import commands as c
 from gen.ir.checks.program import may_be
-from gen.ir.program import Clause
+from gen.ir.program import Protocol
 from gen.ir.project import Project
 from gen.ir.spec import Atomic, Spec
 from gen.ir.walk import subcommands
 
 MAX_DESIGNS = 12
 """For one atomic. A count, unlike a time limit, gives the same answer on every machine."""
+
+_PATIENCE = 4
+"""No further design is tried after so many times the limit of one search."""
 
 
 def search(
@@ -76,6 +80,7 @@ class _Search:
             written = with_ghosts(self.unbound, {}, self.judge).bind()
             if not self.trials.score(written).failures:
                 return written
+        deadline = monotonic() + _PATIENCE * self.timeout
         streams = {name: self._candidates(outline) for name, outline in self.outlines.items()}
         chosen = {name: next(stream) for name, stream in streams.items()}
         for name, atomic in self.spec.atomics.items():
@@ -84,7 +89,9 @@ class _Search:
         best = self._selector(chosen).select(_conjectures(chosen), inf)
         assert best is not None
         for name, stream in streams.items():
-            while best.score.failures and (candidate := next(stream, None)):
+            while (
+                best.score.failures and monotonic() < deadline and (candidate := next(stream, None))
+            ):
                 other = {**chosen, name: candidate}
                 with suppress(InputError):  # such as a local token that goes to another thread
                     found = self._selector(other).select(
@@ -167,8 +174,8 @@ class _Search:
             if not all(any(may_be(x.site.op, op) for op in others) for x in history.accesses)
         ]
 
-    def _clauses(self, name: str) -> list[Clause]:
-        return [c for p in self.sketch.protocols.values() if p.atomic == name for c in p.clauses]
+    def _protocols(self, name: str) -> list[Protocol]:
+        return [protocol for protocol in self.sketch.protocols.values() if protocol.atomic == name]
 
     def _candidates(self, outline: Atomic) -> Iterator[_Candidate]:
         name, sketch = outline.name, self.sketch
@@ -181,7 +188,7 @@ class _Search:
             (*RESERVED, *sketch.predicates, *sketch.protocols, *sketch.atomics, *tokens)
         )
         declared = self.spec.atomics[name].components if name in self.spec.atomics else ()
-        designer = Designer(outline, declared, found, self._clauses(name), taken, self.judge)
+        designer = Designer(outline, declared, found, self._protocols(name), taken, self.judge)
         designs = islice(designer.designs(), MAX_DESIGNS)
         # Written operations keep the meaning of their format.
         if self.spec.format == 1 and any(x.operations for x in self.spec.atomics.values()):
@@ -208,7 +215,7 @@ class _Search:
             (lemma,) = with_lemmas(atomic, [conjecture], self.judge).lemmas.values()
             return replace(conjecture, refuted=questions.refuted(atomic, lemma))
 
-        found = conjectures(outcomes, samples, self._clauses(atomic.name), self.judge)
+        found = conjectures(outcomes, samples, self._protocols(atomic.name), self.judge)
         return _Candidate(atomic, version, tuple(map(tried, found)))
 
     def _questions(self, version: int) -> Questions:

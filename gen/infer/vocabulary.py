@@ -107,7 +107,7 @@ def _tokens(
 ) -> list[tuple[str, str, Span]]:
     """Each with its atomic. The clauses of a protocol settle most; the others go by context."""
     written, bare = unbound.draft.declarations, unbound.bare
-    constants = {d.name.text for d in written if isinstance(d, s.Constant)}
+    constants = {d.name.text for d in written if isinstance(d, s.Constant | s.Structure)}
     others = {d.name.text for d in written if isinstance(d, s.Predicate | s.Protocol)}
     others |= {*bare.predicates, *bare.protocols, *bare.atomics, *atomics}
     protocols = [
@@ -124,6 +124,9 @@ def _tokens(
                 names = parts_of(tuple((c.token, c.condition) for c in node.clauses))
                 counted = (x for x in names if isinstance(x, s.Name) and x.text not in constants)
                 found += [(node.atomic.text, x.text, x.span) for x in counted]
+                found += [
+                    (node.atomic.text, x.text, x.span) for x in _free(node, others | constants)
+                ]
             elif isinstance(node, s.Application) and node.name.text in atomics:
                 labels = (x.label for x in node.arguments if isinstance(x, s.Labelled))
                 found += [(node.name.text, label.text, label.span) for label in labels]
@@ -141,6 +144,21 @@ def _tokens(
         if use.name.text in known or not suggestion(use.name.text, known) or _is_new(use, known)
     ]
     return _by_context(uses, protocols, found, diagnostics)
+
+
+def _free(protocol: s.Protocol, declared: Collection[str]) -> Iterator[s.Name]:
+    """The names in its resources that can only be counts of tokens."""
+    parts = list(parts_of(tuple(clause.resource for clause in protocol.clauses)))
+    bound = {x.name.text for x in (*protocol.params, *parts) if isinstance(x, s.Parameter | s.Each)}
+    labels = s.Application | s.Field | s.Labelled | s.Parameter
+    heads = {id(y) for x in parts if isinstance(x, labels) for y in _heads(x)}
+    for name in (x for x in parts if isinstance(x, s.Name) and id(x) not in heads):
+        if name.text not in {"_", *bound, *declared} and not suggestion(name.text, bound):
+            yield name
+
+
+def _heads(part: s.Application | s.Field | s.Labelled | s.Parameter) -> Iterator[object]:
+    return (getattr(part, key, None) for key in ("name", "label", "sort", "qualifier"))
 
 
 def _is_new(use: s.Application, known: set[str]) -> bool:
