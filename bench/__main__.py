@@ -20,6 +20,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "library": library.from_nothing,
     "loop": checking.edit_loop,
     "arc": checking.arc,
+    "infer": checking.inference,
     "lint": checking.lint,
     "scale": checking.scale,
     "explore": explore.measure,

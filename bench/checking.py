@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import statistics
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -51,6 +51,28 @@ def arc(bench: Bench) -> Iterator[Figure]:
     python, coqc = (int(peak) / 1024 for peak in pairs[-1][0].output.split()[-2:])
     yield Figure("memory of the Python process", python, "MB", 200)
     yield Figure("memory of the largest coqc", coqc, "MB", 1500)
+
+
+def inference(bench: Bench) -> Iterator[Figure]:
+    specs = ROOT / "specs"
+    for stem in ("arc", "spinlock", "rwlock", "message_passing"):
+        check = (partial(_first_check, bench, specs / f"{stem}.{x}") for x in ("tied", "yaml"))
+        yield _beside(bench, f"check {stem}.tied, to {stem}.yaml", *check, target=1.5)
+    strongest = workloads.strongest(bench.folder())
+    yield _beside(
+        bench,
+        "relax ARC from seq_cst, to checking arc.yaml",
+        lambda: bench.gen("relax", strongest, *_JOBS, cache=cache_with_library(bench)),
+        partial(_first_check, bench, workloads.ARC),
+        target=4,
+    )
+
+
+def _beside(bench: Bench, name: str, *sides: Callable[[], Run], target: float) -> Figure:
+    """The first's time to the second's. They alternate, as the machine's speed may change."""
+    pairs = [[side().seconds for side in sides] for _ in range(bench.options.repeat)]
+    first, second = map(statistics.median, zip(*pairs, strict=True))
+    return Figure(name, first / second, "x", target, detail=f"{first:.1f} s; {second:.1f} s")
 
 
 def lint(bench: Bench) -> Iterator[Figure]:

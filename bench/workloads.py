@@ -19,6 +19,13 @@ def arc(folder: Path) -> Path:
     return Path(shutil.copy(ARC, folder))
 
 
+def strongest(folder: Path) -> Path:
+    """Core ARC's program alone, with seq_cst throughout."""
+    text = ARC.with_suffix(".tied").read_text("utf-8")
+    (path := folder / "arc.tied").write_text(re.sub(r"\b(FAA|fence)_\w+", r"\1_sc", text))
+    return path
+
+
 def edit(spec: Path, function: str, number: int) -> None:
     """Puts a statement at the start of the function's body."""
     program = spec.with_suffix(".tied")

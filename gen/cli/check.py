@@ -12,7 +12,7 @@ from gen.report import terminal
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("specs", nargs="+", metavar="SPEC", help="an atomic specification (YAML)")
+    add("specs", nargs="+", metavar="SPEC", help="a YAML spec, or an annotated program")
     add("-o", "--output", metavar="DIR", help="also write the Coq project there, compiled")
     arguments.add_report_options(parser)
     add(

@@ -15,7 +15,9 @@ from gen.report import terminal
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("specs", nargs="*", metavar="SPEC", help="an atomic specification (YAML)")
+    parser.add_argument(
+        "specs", nargs="*", metavar="SPEC", help="a YAML spec, or an annotated program"
+    )
     parser.add_argument("-o", "--output", metavar="DIR", help="where to write the Coq project")
     parser.add_argument(
         "--timeout",

@@ -13,7 +13,9 @@ from gen.infer import load_projects
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("specs", nargs="+", metavar="SPEC", help="an atomic specification (YAML)")
+    parser.add_argument(
+        "specs", nargs="+", metavar="SPEC", help="a YAML spec, or an annotated program"
+    )
     arguments.add_report_options(parser)
     parser.add_argument(
         "--timeout",

@@ -19,7 +19,7 @@ from gen.pipeline.development import develop
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("spec", metavar="SPEC", help="an atomic specification (YAML)")
+    add("spec", metavar="SPEC", help="a YAML spec, or an annotated program")
     add("obligation", metavar="OBLIGATION", help="its name in `gen check`, such as fn.drop")
     add("-o", "--output", metavar="FILE", help="the new file (default: one beside the spec)")
 

@@ -9,7 +9,7 @@ from gen.driver.results import Diagnosis, Result, SpecReport
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var, show
 from gen.ir.program import MAIN
 from gen.ir.project import Project
-from gen.ir.spec import Atomic, Lemma
+from gen.ir.spec import RESULT, Atomic, Lemma
 from gen.solver.smtlib import operands
 
 
@@ -51,8 +51,8 @@ def _reworded(result: Result, atomic: Atomic, lemma: Lemma) -> Result:
         return result
     operation = atomic.operations[lemma.at]
     need = _in_words(lemma.frame)
-    when = f", when it reads a `v` with `{show(lemma.when)}`" * (lemma.when != TRUE)
-    claim = f"the proof needs that at this `{operation.op}` {need}{when}"
+    when = f", when it reads {_results(lemma.when)}," * (lemma.when != TRUE)
+    claim = f"the proof needs that at this `{operation.op}`{when} {need}"
     if result.counterexample is None:
         notes = (result.problem.message, *result.problem.notes, "`gen infer` prints this lemma")
         return replace(result, problem=Diagnostic(result.problem.span, claim, notes=notes))
@@ -64,6 +64,13 @@ def _reworded(result: Result, atomic: Atomic, lemma: Lemma) -> Result:
     message = f"{claim}, which the orderings do not ensure"
     notes = (*advice, result.problem.message)
     return replace(result, problem=Diagnostic(result.problem.span, message, notes=notes))
+
+
+def _results(when: Expr) -> str:
+    match when:
+        case Binary("==", Var(name), value) if name == RESULT:
+            return show(value)
+    return f"a `{RESULT}` with `{show(when)}`"
 
 
 def _in_words(frame: Expr) -> str:

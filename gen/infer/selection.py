@@ -48,7 +48,11 @@ class Selector:
         """As few as do as well. A fact is likeliest to hold, and to be needed, at an acquire."""
         goal = self.brief_score(found)
         order = sorted(found, key=lambda x: (x not in false, x.acquires))
-        blocks = [[x for x in order if not x.acquires and not false], *([x] for x in order)]
+        # Whole lemmas go first, so that the fewest operations are blamed.
+        blocks = lemma_groups(x for x in order if x in false) or [
+            [x for x in order if not x.acquires]
+        ]
+        blocks += ([conjecture] for conjecture in order)
         for block in blocks:
             fewer = [conjecture for conjecture in found if conjecture not in block]
             if fewer != found and (score := self.brief_score(fewer)) <= goal:

@@ -35,6 +35,8 @@ def test_the_tutorial_works_as_written(repository, run_gen, tmp_path):
     for kind, block in blocks:
         if kind == "console":
             run_session(block, tmp_path, run_gen)
+        elif kind == "tied":
+            (tmp_path / "rc.tied").write_text(block)
         elif kind == "diff":
             apply_edit(block, tmp_path)
         else:
