@@ -43,6 +43,9 @@ class ReportCache:
         return report if _unchanged(report.inputs) and output == self._output_state() else None
 
     def keep(self, report: Report) -> None:
+        """What a compiler reads is not all known, so such a report is not kept."""
+        if any(source.path.lower().endswith((".rs", ".c")) for source in report.inputs):
+            return
         with suppress(OSError):
             write_sealed(self.path, pickle.dumps((self._output_state(), report)))
 

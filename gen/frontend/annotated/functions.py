@@ -85,14 +85,21 @@ class Lowering:
             arguments = [[Undefined()] * len(values) for values in arguments]
         addresses = self._statics(path, self.context.statics.get(link, []), is_main)
         terms, header = self._contract(path, contract, signature, parameters)
+        own = signature.named(parameters)
         notes = Notes(
-            self.context, self.callee, self.notes, contract.clauses, self.structures, terms.bound
+            self.context,
+            self.callee,
+            self.notes,
+            contract.clauses,
+            self.structures,
+            terms.bound,
+            own,
         )
-        pairs = zip(signature.parameters, parameters, strict=True)
-        notes.entering(path, {x.name: (x.layout, values) for x, values in pairs})
+        notes.entering(path)
         may_panic = any(item.kind == "may_panic" for item in contract.clauses)
         for end, values in Runner(self.context, notes, may_panic).inline(path, link, arguments):
             try:
+                notes.calling(end, Name("return"), own)
                 signature.leave(end, values, arguments)
             except Ended:
                 pass

@@ -37,6 +37,7 @@ class Leaf:
     target: Layout | None = None  # of a pointer, unless it is a `void *`
     atomic: bool = False  # it is read as signed, so that `usize::MAX` is -1
     never_null: bool = False  # unlike a reference, it may be negative: `usize::MAX` is -1
+    mixed: bool = False  # it is a pointer in one variant, and an integer in another
     optional: bool = False  # some variant lacks it
 
     @staticmethod
@@ -246,13 +247,15 @@ class Layout:
 
     def _overlaid(self, members: list[Member]) -> tuple[Leaf, ...]:
         merged: dict[int, Leaf] = {}
-        for leaf in (leaf for member in members for leaf in _placed(member)):
+        for leaf, is_tag in ((x, m is self.discriminant) for m in members for x in _placed(m)):
             old = merged.setdefault(leaf.offset, leaf)
             if old.size != leaf.size or (
                 old.pointer and leaf.pointer and old.target != leaf.target
             ):
                 raise Refused(f"{self}, whose variants hold unlike scalars in one place")
-            kept = leaf if leaf.pointer else old
+            kept = leaf if leaf.pointer and not old.pointer else old
+            if old.pointer != leaf.pointer and not is_tag:
+                kept = replace(kept, mixed=True)
             merged[leaf.offset] = replace(kept.widened(kept.signed), optional=bool(self.variants))
         leaves = sorted(merged.values(), key=lambda leaf: leaf.offset)
         if any(a.offset + a.size > b.offset for a, b in zip(leaves, leaves[1:], strict=False)):

@@ -66,6 +66,14 @@ done:
     return 2;
 }
 
+// It is not the C library's.
+static void sleep(int *p) { *p = 1; } // fails: this write needs
+
+//@ reads p |-> _
+void naps(int *p) {
+    sleep(p);
+}
+
 static int total;
 
 //@ given n requires total |-> n * 0 <= n < 10

@@ -87,7 +87,17 @@ fn scoped() {
     assert_eq!(total, 2);
 }
 
+//@ requires 0 <= n <= u32::MAX
+//@ ensures if n < 5 then result is Ok * result.Ok == n else result is Err * result.Err == -1
+fn either(n: u32) -> Result<u32, i32> { if n < 5 { Ok(n) } else { Err(-1) } }
+
+//@ requires b |-> 1
+//@ ensures result is Ok * result.Ok == 1
+fn content(b: Box<i64>) -> Result<i64, Box<i64>> { if *b == 1 { Ok(*b) } else { Err(b) } }
+
 fn main() {
+    assert_eq!(either(3), Ok(3));
+    assert!(matches!(content(Box::new(1)), Ok(1)));
     let mut p = mirrored(Point { x: 1, y: 2 });
     advance(&mut p);
     assert!(p.x == 3 && p.y == 1);
@@ -100,4 +110,11 @@ fn main() {
     assert_eq!(unboxed(boxed(5u16)), 5);
     println!("{} and {}", wraps(255), indexed(&[1, 2, 3, 4], 2));
     scoped();
+    let mut threads = Vec::new();
+    for i in 0..2 {
+        threads.push(thread::spawn(move || println!("{:?}", &i)));
+    }
+    for thread in threads {
+        thread.join().unwrap();
+    }
 }

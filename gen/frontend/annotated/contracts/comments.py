@@ -18,7 +18,7 @@ STEPS = ("have", "ghost", "let", "begin_atomic", "end_atomic")
 """Statements of the proof. The code gets no other, so an annotation cannot change what it does."""
 _MODIFIERS = ("with", "as", "at")
 _IN_BODIES = (*STEPS, "invariant", *_MODIFIERS)
-_IN_CONTRACTS = (*CLAUSES, "invariant", "before", "ghost", "have")
+_IN_CONTRACTS = (*CLAUSES, "invariant", "before", "ghost", "have", "at")
 _KEYWORDS = (*DECLARATIONS, *_IN_CONTRACTS, *_IN_BODIES)
 _ON_CODE = ("ghost", "begin_atomic", "end_atomic", "at")  # their arguments are expressions of code
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}

@@ -32,6 +32,7 @@ class Notes:
     clauses: Sequence[Item]  # of the contract
     structures: Sequence[Layout]
     bound: dict[str, str]  # the contract's `given`
+    parameters: Arguments
     used: set[Note] = field(default_factory=set)
 
     def reach(self, path: Path, place: Place) -> None:
@@ -52,10 +53,10 @@ class Notes:
                     Line([keyword._replace(text=note.item.kind), *pieces], keyword.span)
                 )
 
-    def entering(self, path: Path, arguments: Arguments) -> None:
+    def entering(self, path: Path) -> None:
         for item in self.clauses:
             if item.kind in STEPS:
-                self._step(path, [item.keyword, *item.words], arguments)
+                self._step(path, [item.keyword, *item.words], self.parameters)
 
     def calling(self, path: Path, callee: Name, arguments: Arguments) -> None:
         for item in self.clauses:
@@ -63,10 +64,13 @@ class Notes:
                 self._step(path, item.words[1:], arguments)
 
     def _step(self, path: Path, words: Sequence[Quoted], arguments: Arguments) -> None:
-        spots = {x: Spot(kind, x, cell=cells.__getitem__) for x, (kind, cells) in arguments.items()}
-        terms = Terms(spots.get, partial(_read, path), self.structures, dict(self.bound))
+        terms = self._of_call(path, arguments)
         keyword = words[0]._replace(text=words[0].text.strip())
         path.out.append(Line([keyword, *terms.translate(words[1:])], keyword.span))
+
+    def _of_call(self, path: Path, arguments: Arguments) -> Terms:
+        spots = {x: Spot(kind, x, cell=cells.__getitem__) for x, (kind, cells) in arguments.items()}
+        return Terms(spots.get, partial(_read, path), self.structures, dict(self.bound))
 
     def clause(self, path: Path, keyword: str) -> Sequence[Piece]:
         for frame in reversed(path.frames):
@@ -74,7 +78,8 @@ class Notes:
                 if self._first_line(frame, note) <= frame.line <= note.last:
                     self.used.add(note)
                     return self._terms(path, frame).translate(note.item.words)
-        return ()
+        own = (item for item in self.clauses if item.kind == keyword == "at")
+        return next((self._of_call(path, self.parameters).translate(x.words) for x in own), ())
 
     def has_invariant(self, path: Path) -> bool:
         return bool(self._invariants(path))

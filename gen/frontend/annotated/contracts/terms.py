@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from gen.base.diagnostics import Diagnostic, InputError, suggestion
 from gen.frontend.annotated.layouts import Layout, Member, Refused
-from gen.frontend.annotated.lower.integers import both, plus, whole
+from gen.frontend.annotated.lower.integers import Facts, both, plus, whole
 from gen.frontend.annotated.text import Piece, Quoted
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var
 
@@ -199,6 +199,13 @@ class Terms:
     def _value(self, spot: Spot) -> Expr:
         if len(spot.layout.leaves) > 1:
             raise Misnamed(f"`{spot.label}` has {len(spot.layout.leaves)} scalars; name one field")
+        value, own = self._content(spot), spot.layout.leaves[0]
+        shared = spot.whole.leaves[spot.first]
+        if shared.optional and shared.signed != own.signed:  # another variant decides the reading
+            return Facts({value: (shared.low, shared.high)}).normal(value, 8 * own.size, own.signed)
+        return value
+
+    def _content(self, spot: Spot) -> Expr:
         if spot.cell:
             return spot.cell(spot.first)
         return self.read(self._address(spot), spot.label)
@@ -233,7 +240,7 @@ class Terms:
         if layout.discriminant is None:
             return TRUE
         tag = spot.inner(layout.discriminant._replace(name="tag"))
-        value, leaf = self._value(tag), spot.whole.leaves[tag.first]
+        value, leaf = self._content(tag), spot.whole.leaves[tag.first]
 
         def compared(op: str, tags: Iterable[int | None]) -> Iterable[Expr]:
             period = leaf.high - leaf.low + 1

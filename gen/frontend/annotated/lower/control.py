@@ -13,32 +13,21 @@ from dataclasses import dataclass
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.base.source import Span
 from gen.frontend.annotated.layouts import Refused
-from gen.frontend.annotated.lower import accesses, externals, memory, threads
-from gen.frontend.annotated.lower.context import Annotations, Context, definition, users
+from gen.frontend.annotated.lower import accesses, frames, memory
+from gen.frontend.annotated.lower.calls import Calls
+from gen.frontend.annotated.lower.context import Annotations, Context, users
 from gen.frontend.annotated.lower.graphs import EXIT, is_bookkeeping
 from gen.frontend.annotated.lower.joins import Carried, merged, site
-from gen.frontend.annotated.lower.operands import compute, evaluate, one, static
-from gen.frontend.annotated.lower.paths import RESULT, Ended, Frame, Path, listed
-from gen.frontend.annotated.lower.signatures import Signature
-from gen.frontend.annotated.lower.values import Block, Code, Forgotten, Reference, Value
+from gen.frontend.annotated.lower.operands import compute, evaluate, one
+from gen.frontend.annotated.lower.paths import RESULT, Ended, Path, Results
+from gen.frontend.annotated.lower.values import Forgotten, Value
 from gen.frontend.annotated.text import Branch, Goto, Name, Nest, Piece
 from gen.frontend.llvm.linking import Link
-from gen.frontend.llvm.syntax.model import Assembly, Instruction, Operation
+from gen.frontend.llvm.syntax.model import Instruction, Operation
 from gen.ir.expr import Expr, Num
 
 MAX_STEPS = 200_000  # instructions of LLVM, for one function
-MAX_DEPTH = 100  # of inlined calls
 _MAX_UNROLLED = 16
-_PANICS = {  # by a part of the name of the function that is called
-    "assert": "this assertion may fail",
-    "bounds_check": "this index may be out of bounds",
-    "by_zero": "the divisor may be 0",
-    "_overflow": "this may overflow",
-    "option::": "this may panic on `None`",
-    "": "this may panic",
-}
-
-Results = list[tuple[Path, list[Value]]]
 
 
 @dataclass
@@ -50,21 +39,7 @@ class Runner:
 
     def inline(self, path: Path, link: Link, arguments: Sequence[list[Value]]) -> Results:
         """The paths on which the function returns, each with its value."""
-        function, graph = definition(link), self.context.graph(link)
-        if len(path.frames) > MAX_DEPTH:
-            raise Refused("recursion without a contract")
-        if len(arguments) != len(function.parameters):
-            raise Refused("a call whose arguments are not those of its function")
-        caller = path.frame.place if path.frames else None
-        path.frames.append(frame := Frame(link, graph, graph.entry, caller=caller))
-        for parameter, values in zip(function.parameters, arguments, strict=True):
-            if parameter.copied:
-                size = parameter.copied.size
-                pieces = dict(memory.read(path, values[0], size))
-                frame.stack[parameter.name] = path.allocate(Block("stack", size, pieces))
-                values = [Reference(frame.stack[parameter.name])]
-            frame.registers[parameter.name] = values
-            self._describe(path, parameter.name)
+        frames.push(self.context, path, link, arguments)
         return [(end, end.frames.pop().registers[RESULT]) for end in self._until(path, EXIT)]
 
     def _until(self, start: Path, stop: str, entered: bool = False) -> list[Path]:
@@ -83,8 +58,9 @@ class Runner:
                     pending += self._loop(path)
                 else:
                     pending += self._advance(path)
-            except Ended:
-                pass
+            except Ended as ended:
+                if ended.path is not path:  # what was lowered beside it would be lost
+                    raise refused(ended.path, Refused("an address that dangles here")) from None
             except Refused as refusal:
                 raise refused(path, refusal) from None
         return arrived
@@ -100,7 +76,8 @@ class Runner:
             if operation.opcode in ("br", "switch", "ret", "unreachable"):
                 return self._leave(path, operation)
             if operation.opcode in ("call", "select"):
-                found = (self._call if operation.opcode == "call" else self._select)(
+                calls = Calls(self.context, self.notes, self.may_panic, self.inline)
+                found = (calls.call if operation.opcode == "call" else self._select)(
                     path, operation
                 )
                 for end, values in found:
@@ -115,17 +92,7 @@ class Runner:
             elif operation.opcode == "alloca" and result:
                 if operation.operands:
                     raise Refused("an array whose length is not a constant")
-                plumbing = self.context.is_plumbing(frame.function)
-                frame.stack[result] = path.allocate(
-                    Block(
-                        "stack",
-                        operation.element.size,
-                        site=(frame.function, result),
-                        plumbing=plumbing,
-                    )
-                )
-                frame.registers[result] = [Reference(frame.stack[result])]
-                self._describe(path, result)
+                frames.reserve(self.context, path, result, operation.element.size)
             elif operation.opcode != "phi":
                 frame.registers[result or ""] = compute(self.context, path, operation)
 
@@ -140,26 +107,6 @@ class Runner:
         if place and not place.library and not is_bookkeeping(instruction.operation):
             self.notes.reach(path, place)
 
-    def _describe(self, path: Path, register: str) -> None:
-        """Gives a block the type and the name of the variable that lies in it."""
-        frame = path.frame
-        for binding in frame.graph.variables_at.get(register, ()):
-            node, (value, *_) = (
-                frame.function.module.metadata[binding.variable],
-                frame.registers[register],
-            )
-            layout = self.context.layouts.of(node.child("type"))
-            if isinstance(value, Reference) and not value.offset and layout:
-                block, name = path.blocks[value.block], node.text("name")
-                if layout.size == block.size and not block.named:
-                    named = bool(name) and not self.context.places.is_library(node)
-                    path.change(
-                        value.block,
-                        layout=block.layout or layout,
-                        named=named,
-                        name=name if named else block.name or name,
-                    )
-
     def _jump(self, path: Path, label: str) -> Path:
         frame, updates = path.frame, {}
         for result, phi, _ in frame.graph.function.blocks[label]:
@@ -172,14 +119,11 @@ class Runner:
         return path
 
     def _leave(self, path: Path, end: Operation) -> list[Path]:
-        frame = path.frame
         if end.opcode == "unreachable":
             raise path.fail("this may reach code that is marked as unreachable")
         if end.opcode == "ret":
             values = [x for operand in end.operands for x in evaluate(self.context, path, operand)]
-            for number in frame.stack.values():
-                memory.release(path, number)
-            frame.registers, frame.label, frame.index, frame.loops = {RESULT: values}, EXIT, 0, ()
+            frames.finish(path, values)
             return [path]
         if not end.operands:
             return [self._jump(path, end.labels[0])]
@@ -228,6 +172,15 @@ class Runner:
         test = path.facts.settled(memory.number(condition))
         if isinstance(test, Num) or choices[0] == choices[1]:
             return [(path, choices[test == Num(0)])]
+        match choices:
+            case [a], [b] if (
+                isinstance(a, Expr) and isinstance(b, Expr) and operation.type.bits > 1
+            ):
+                if not (isinstance(a, Num) and isinstance(b, Num)):  # constants may be tags
+                    chosen = path.let("chosen", "if ", test, " then ", a, " else ", b)
+                    lows, highs = zip(*map(path.facts.bounds, (a, b)), strict=True)
+                    path.facts.known[chosen] = min(lows), max(highs)
+                    return [(path, [chosen])]
         return list(zip(_split(path, test), choices, strict=True))
 
     def _loop(self, path: Path) -> list[Path]:
@@ -293,59 +246,6 @@ class Runner:
             (turn,) = ends
             turn.frame.loops, turn.frame.noted = turn.frame.loops[:-1], noted
         return None
-
-    def _call(self, path: Path, call: Operation) -> Results:
-        context, (callee, *operands) = self.context, call.operands
-        if isinstance(callee, Assembly) and callee.text.strip() in ("", "pause", "yield"):
-            return [(path, [])]
-        code = one(context, path, callee)
-        memory.require(code)
-        if not isinstance(code, Code):
-            raise Refused("a call through a function pointer that is not known here")
-        link, arguments = code.function, [evaluate(context, path, x) for x in operands]
-        name = context.dialect.display(link.symbol).removeprefix("__rustc::")
-        scalars = [value for values in arguments for value in values]
-        if externals.is_built_in(name):
-            return [(path, externals.external(context, path, name, call, scalars))]
-        if self._panics(path, link, name):
-            context.trusted |= {"panics"} if self.may_panic else set()
-            raise path.stop() if self.may_panic else path.fail(_panic(name))
-        if name in threads.FUNCTIONS:
-            return [(path, threads.call(self.enter, self.notes, path, name, scalars))]
-        if link.external:
-            return [(path, externals.external(context, path, name, call, scalars))]
-        return self.enter(path, link, arguments)
-
-    def enter(self, path: Path, link: Link, arguments: Sequence[list[Value]]) -> Results:
-        if (lowered := self.notes.callee(link)) is None:
-            return self.inline(path, link, arguments)
-        given = self.notes.clause(path, "with")
-        statics = [
-            memory.escape(path, static(path, x)).base for x in self.context.statics.get(link, ())
-        ]
-        signature = Signature.of(self.context, link)
-        cells = signature.passed(path, arguments)
-        pairs = zip(signature.parameters, cells, strict=True)
-        self.notes.calling(path, lowered, {x.name: (x.layout, values) for x, values in pairs})
-        call: list[Piece] = [
-            lowered,
-            "(",
-            *listed([*(x for values in cells for x in values), *statics]),
-            ")",
-        ]
-        return [(path, signature.call(path, [*call, *[" with", *given] * bool(given)], arguments))]
-
-    def _panics(self, path: Path, link: Link, name: str) -> bool:
-        frame = path.frame
-        following = frame.graph.function.blocks[frame.label][frame.index :][:1]
-        place = None if link.external else self.context.place(link)
-        never_returns = any(i.operation.opcode == "unreachable" for i in following)
-        is_library = place is None or place.library
-        return never_returns and is_library and any(word in name for word in ("panic", "fail"))
-
-
-def _panic(callee: str) -> str:
-    return next(text for key, text in _PANICS.items() if key in callee)
 
 
 def _repeats(path: Path, head: str) -> bool:

@@ -6,20 +6,18 @@ import re
 from collections.abc import Sequence
 
 from gen.frontend.annotated.layouts import MAX_CELLS, WORD, Refused
-from gen.frontend.annotated.lower import memory
+from gen.frontend.annotated.lower import memory, printing
 from gen.frontend.annotated.lower.context import Context
 from gen.frontend.annotated.lower.integers import negation
 from gen.frontend.annotated.lower.paths import Path
 from gen.frontend.annotated.lower.values import (
     ZERO,
     Block,
-    Code,
     Piece,
     Pointer,
     Reference,
     Undefined,
     Value,
-    parts,
 )
 from gen.frontend.annotated.text import Branch, Line
 from gen.frontend.llvm.syntax.model import Operation
@@ -34,14 +32,12 @@ _WITHOUT_EFFECT = re.compile(
     r"|tiedgen_std::threads::(yield_now|sleep)|u?sleep"
 )
 _STOPS = re.compile(r"llvm\.trap|(std::process::)?(abort|exit)|_[Ee]xit|quick_exit")
-_PRINTS = re.compile(r"std::io::stdio::_e?print|f?printf|f?puts|putchar|fflush")
 _OVERFLOW = re.compile(r"llvm\.([su])(add|sub|mul)\.with\.overflow\..*")
-_PLAIN_FORMAT = re.compile(r"core::fmt::num::.*|.*\b(bool|char|str)\b.*::fmt")
 
 
 def is_built_in(name: str) -> bool:
     """Whether a call is lowered here even though the function has a body."""
-    return any(pattern.fullmatch(name) for pattern in (_WITHOUT_EFFECT, _STOPS, _PRINTS))
+    return any(pattern.fullmatch(name) for pattern in (_WITHOUT_EFFECT, _STOPS, printing.FUNCTIONS))
 
 
 def external(
@@ -49,8 +45,8 @@ def external(
 ) -> list[Value]:
     if _STOPS.fullmatch(name):
         raise path.stop()
-    if _PRINTS.fullmatch(name):
-        _print(context, path, arguments)
+    if printing.FUNCTIONS.fullmatch(name):
+        printing.print_all(context, path, arguments)
         return [Undefined()] * len(call.type.leaves)
     if found := _OVERFLOW.fullmatch(name):
         a, b = map(memory.number, arguments)
@@ -71,6 +67,8 @@ def external(
         case "llvm.memcpy" | "llvm.memmove", [target, source, size, _]:
             if count := _size(size):
                 memory.write(path, target, count, memory.read(path, source, count))
+        case "llvm.memset", [target, Undefined(), size, _]:
+            memory.write(path, target, _size(size), [])
         case "llvm.memset", [target, Num(byte), size, _]:
             memory.write(path, target, _size(size), _filled(byte, _size(size)))
         case "llvm.umax" | "llvm.umin" | "llvm.ctpop", [Num(), *rest] if all(
@@ -88,6 +86,14 @@ def external(
             return [_allocate(context, path, _size(size), zeroed=True)]
         case "calloc", [count_, size]:
             return [_allocate(context, path, _size(count_) * _size(size), zeroed=True)]
+        case "realloc" | "__rust_realloc", [Reference(block, 0) as old, *_, size]:
+            new, kept = (
+                _allocate(context, path, _size(size), False),
+                min(path.blocks[block].size, _size(size)),
+            )
+            memory.write(path, new, kept, memory.read(path, old, kept))
+            _free(context, path, old, None)
+            return [new]
         case "free", [pointer]:
             _free_unless_null(context, path, pointer)
         case "__rust_dealloc", [pointer, size, _]:
@@ -117,7 +123,7 @@ def _filled(byte: int, size: int) -> memory.Pieces:
 def _allocate(context: Context, path: Path, size: int, zeroed: bool) -> Value:
     plumbing = context.is_plumbing(path.frame.function)
     context.trusted |= set() if plumbing else {"allocation"}
-    block = Block("heap", size, dict(_filled(0, size * zeroed)), plumbing=plumbing)
+    block = Block("heap", size, dict(_filled(0, size * zeroed)), plumbing=plumbing, span=path.span)
     return Reference(path.allocate(block))
 
 
@@ -146,26 +152,3 @@ def _drop_payload(path: Path, pointer: Value) -> None:
         return
     for address, _ in memory.covered(path, pointer, WORD):
         path.out.append(Line(("have ", address, DROPS), path.span))
-
-
-def _print(context: Context, path: Path, arguments: Sequence[Value]) -> None:
-    """Printing reads the numbers that its arguments lead to, and orders nothing."""
-    pending, seen = [part for value in arguments for part in parts(value)], set[int]()
-    while pending:
-        memory.require(pending[-1])
-        match memory.resolved(path, pending.pop()):
-            case Reference(block) if block not in seen:
-                seen.add(block)
-                pending += (piece.value for piece in path.blocks[block].pieces.values())
-            case Pointer(base, layout, offset) if (
-                layout and offset in layout.cells and not context.dialect.strict
-            ):
-                leaf = layout.leaves[layout.cells[offset]]
-                pending += (
-                    piece.value
-                    for _, piece in memory.read(path, Pointer(base, layout, offset), leaf.size)
-                )
-            case Pointer():
-                raise Refused("printing what is not a number or a constant text")
-            case Code(link) if not _PLAIN_FORMAT.fullmatch(context.dialect.display(link.symbol)):
-                raise Refused("printing what is not a number or a constant text")

@@ -33,7 +33,7 @@ Pieces = list[tuple[int, Piece]]
 
 def moved(pointer: Value, distance: int) -> Value:
     match pointer:
-        case Pointer(base, layout, offset):
+        case Pointer(base, layout, offset) if distance:
             return Pointer(base, layout, offset + distance)
         case Reference(block, offset):
             return Reference(block, offset + distance)
@@ -55,6 +55,8 @@ def require(value: Value) -> None:
 def number(value: Value) -> Expr:
     if isinstance(value, Expr):
         return value
+    if isinstance(value, Pointer) and value.mixed:
+        return value.base
     require(value)
     if isinstance(value, Undefined):
         raise Refused("a use of a value that is not initialised")
@@ -149,7 +151,7 @@ def covered(path: Path, pointer: Pointer, size: int) -> Iterator[tuple[Expr, Lea
 
 
 def decode(content: Expr, leaf: Leaf) -> Value:
-    return Pointer(content, leaf.target) if leaf.pointer else content
+    return Pointer(content, leaf.target, mixed=leaf.mixed) if leaf.pointer else content
 
 
 def encode(path: Path, value: Value, leaf: Leaf) -> Expr:
@@ -159,8 +161,8 @@ def encode(path: Path, value: Value, leaf: Leaf) -> Expr:
             return ZERO
         case Undefined():
             return _arbitrary(path)
-        case Pointer(base, _, 0) if leaf.optional and not leaf.pointer:
-            return base
+        case Pointer(base, target, 0, True) if not leaf.pointer or target is leaf.target:
+            value = base
         case Pointer() | Reference() if leaf.pointer:
             return address(path, value, leaf.target)
         case Pointer() | Reference():
@@ -214,6 +216,7 @@ def escape(path: Path, pointer: Value, hint: Layout | None = None) -> Pointer:
         base = path.let(
             block.name or "block", "cons(", *listed(contents), ")", leaf=Leaf.address(None, True)
         )
+        path.out[-1].span = block.span or path.span
         if block.named:
             path.variables.call(base, block.name)
     path.change(pointer.block, escaping=False, pieces={}, real=Pointer(base, layout))

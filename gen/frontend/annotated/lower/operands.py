@@ -126,9 +126,17 @@ def compute(context: Context, path: Path, operation: m.Operation) -> list[Value]
             return [_compare(path, operation.words[0], first[0], values[1][0], given.bits)]
         case "trunc" | "zext" | "sext" | "inttoptr" | "ptrtoint":
             return [_cast(path, opcode, first[0], given.bits, operation.type.bits)]
+        case "sub" if (distance := _distance(first[0], values[1][0])) is not None:
+            return [Num(distance)]
     if opcode not in BINARY:
         raise Refused("floating-point arithmetic" if "f" in opcode[:5] else f"LLVM's `{opcode}`")
     return [_named(path, _arithmetic(path, operation, number(first[0]), number(values[1][0])))]
+
+
+def _distance(a: Value, b: Value) -> int | None:
+    if isinstance(a, Reference) and isinstance(b, Reference) and a.block == b.block:
+        return a.offset - b.offset
+    return None
 
 
 def _arithmetic(path: Path, operation: m.Operation, a: Expr, b: Expr) -> Expr:
@@ -226,10 +234,10 @@ def _indexed(path: Path, pointer: Pointer, index: Expr, stride: int, count: int 
 def _compare(path: Path, predicate: str, a: Value, b: Value, bits: int) -> Expr:
     memory.require(a)
     memory.require(b)
-    if isinstance(a, Expr) and isinstance(b, Expr):
-        return path.facts.compare(predicate, a, b, bits)
-    if isinstance(a, Reference) and isinstance(b, Reference) and a.block == b.block:
-        return path.facts.compare(predicate, Num(a.offset), Num(b.offset), bits)
+    if all(isinstance(x, Expr) or (isinstance(x, Pointer) and x.mixed) for x in (a, b)):
+        return path.facts.compare(predicate, number(a), number(b), bits)
+    if (distance := _distance(a, b)) is not None:
+        return path.facts.compare(predicate.replace("u", "s"), Num(distance), ZERO, bits)
     if predicate not in ("eq", "ne"):
         raise Refused("a comparison of the order of addresses")
     same = _same(path, a, b) if isinstance(b, Expr) else _same(path, b, a)

@@ -18,8 +18,11 @@ from gen.ir.expr import FALSE, Binary, Expr, Num, Var
 RESULT = "<result>"  # the register for what a frame returns
 
 
+@dataclass
 class Ended(Exception):
     """Nothing more runs on this path."""
+
+    path: Path
 
 
 @dataclass(frozen=True)
@@ -110,17 +113,21 @@ class Path:
     def fail(self, message: str) -> Ended:
         """The proof must show that this place is not reached."""
         self.out.append(Line((FAIL, Fault(message)), self.span, ends=True))
-        return Ended()
+        return Ended(self)
 
     def stop(self) -> Ended:
         self.out.append(Line(("abort()",), self.span, ends=True))
-        return Ended()
+        return Ended(self)
 
     def exclude(self, fault: Expr, message: str) -> None:
         """The proof must show that the condition is false."""
         if fault != FALSE:
             self.emit("assert ", negation(fault), Fault(message))
             self.facts.assume(fault, False)
+
+
+Results = list[tuple[Path, list[Value]]]
+"""The paths on which a call returns, each with its value."""
 
 
 def listed(values: list[Expr]) -> list[Piece]:

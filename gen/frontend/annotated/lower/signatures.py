@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from gen.frontend.annotated.layouts import Layout, Leaf, Refused
 from gen.frontend.annotated.lower import memory
-from gen.frontend.annotated.lower.context import Context, definition
+from gen.frontend.annotated.lower.context import Arguments, Context, definition
 from gen.frontend.annotated.lower.integers import plus
 from gen.frontend.annotated.lower.paths import Path, listed
 from gen.frontend.annotated.lower.values import Block, Piece, Reference, Value
@@ -99,6 +99,9 @@ class Signature:
                 _never_null(path, cell)
         given = listed(cells) if len(cells) == 1 else ["cons(", *listed(cells), ")"]
         path.out.append(Line(["return ", *given], path.span))
+
+    def named(self, cells: Sequence[Sequence[Expr]]) -> Arguments:
+        return {x.name: (x.layout, y) for x, y in zip(self.parameters, cells, strict=True)}
 
     def passed(self, path: Path, arguments: Sequence[list[Value]]) -> list[list[Expr]]:
         """The scalars of each parameter, at a call."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from gen.frontend.annotated.layouts import WORD, Leaf, Refused
 from gen.frontend.annotated.lower import memory
 from gen.frontend.annotated.lower.context import Annotations
-from gen.frontend.annotated.lower.paths import Path, Thread
+from gen.frontend.annotated.lower.paths import Path, Results, Thread
 from gen.frontend.annotated.lower.values import ZERO, Code, Reference, Undefined, Value, parts
 from gen.frontend.annotated.text import Goto, Name, Nest, Piece
 from gen.frontend.llvm.linking import Link
@@ -18,7 +18,7 @@ FUNCTIONS = (
     *("thrd_create", "thrd_join", "thrd_detach"),
 )
 
-Enter = Callable[[Path, Link, Sequence[list[Value]]], list[tuple[Path, list[Value]]]]
+Enter = Callable[[Path, Link, Sequence[list[Value]]], Results]
 
 
 def call(
@@ -45,7 +45,8 @@ def _spawn(enter: Enter, notes: Annotations, path: Path, function: Value, argume
         raise Refused("a thread whose function is not known here")
     takes, gives = (notes.clause(path, keyword) for keyword in ("requires", "ensures"))
     # Rust's stand-in moves a large closure to a block, which only the new thread uses.
-    moved = isinstance(argument, Reference) and path.blocks[argument.block].plumbing
+    packet = path.blocks[argument.block] if isinstance(argument, Reference) else None
+    moved = packet is not None and packet.plumbing and packet.kind == "heap"
     shared = [*parts(argument), *map(Reference, path.statics.values())]
     if isinstance(argument, Reference) and moved:
         shared[:1] = (piece.value for piece in path.blocks[argument.block].pieces.values())

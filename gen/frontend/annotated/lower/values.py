@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from gen.base.source import Span
 from gen.frontend.annotated.layouts import Layout
 from gen.frontend.llvm.linking import Link
 from gen.ir.expr import Expr, Num, variables
@@ -18,6 +19,7 @@ class Pointer:
     base: Expr
     layout: Layout | None
     offset: int = 0
+    mixed: bool = False  # it comes from a cell in which another variant has an integer
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,7 @@ class Block:
     size: int
     pieces: Mapping[int, Piece] = field(default_factory=dict)
     layout: Layout | None = None
+    span: Span | None = None  # of an allocation
     site: Hashable = None  # the `alloca` that made it
     name: str = ""
     named: bool = False  # it is a variable of the user's
