@@ -70,6 +70,8 @@ class Designer:
         version = 2 if clash or any(x.role for x in found) or self._needs_format_2 else 1
         for eager, absorbed, local in product((False, True), self._absorbed, (False, True)):
             each = flow(found, paths, balance, absorbed, eager)
+            # An atomic with no protocol gets one only if it has no tokens.
+            each = each if self.protocols else replace(each, stages=())
             if each.sound == sound:
                 yield from (Design(atomic, version) for atomic in self._placed(each, local))
 
@@ -127,7 +129,7 @@ class Designer:
         fenced = {
             k
             for x in each.actions
-            if x.kind is Kind.FENCE and not x.op.code.ghost
+            if x.kind is Kind.FENCE and x.op.code.mode.acquires
             for k in each.pre[x]
         }
         needed = {token for pre in each.pre.values() for token in pre}

@@ -160,8 +160,8 @@ def _pattern(history: History, access: Access, taken: frozenset[str]) -> tuple[O
             operands.append(simplified(substitute(operand, meaning)))
             continue
         name, form = next(names), linear(operand)
-        factors = list(form.coefficients.items()) if form else []
-        if form is None or len(factors) != 1 or factors[0][0] in meaning:
+        factors = [x for x in form.coefficients.items() if x[0] not in meaning] if form else []
+        if form is None or len(factors) != 1:
             values[name] = operand
             operands.append(Var(name))
             continue

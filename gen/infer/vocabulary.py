@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import count
 
 from gen.base.diagnostics import Diagnostics, suggestion
 from gen.base.source import Span
@@ -33,10 +34,17 @@ def outlines(unbound: Unbound) -> dict[str, Atomic]:
     parts = [list(parts_of(declaration)) for declaration in unbound.draft.declarations]
     names = list(_atomic_names(parts, known))
     idle = unbound.bare.spec.atomics.keys() - {name.text for name in names}
-    for name in names:
+    for new in names:
         # A name close to that of a written atomic that nothing uses is a slip.
-        if name.text not in {*known, *found} and not suggestion(name.text, idle):
-            found[name.text] = Atomic(name.text, (), {}, {}, {}, {}, name.span, missing=INFERABLE)
+        if new.text not in {*known, *found} and not suggestion(new.text, idle):
+            found[new.text] = Atomic(new.text, (), {}, {}, {}, {}, new.span, missing=INFERABLE)
+    if (
+        not found
+        and unbound.bare.spec.source == unbound.draft.source
+        and (span := _unexplained(parts, known))
+    ):
+        name = next(x for n in count(1) if (x := f"shared{n}".removesuffix("1")) not in known)
+        found[name] = Atomic(name, (), {}, {}, {}, {}, span, missing=INFERABLE)
     if not found:
         return {}
     diagnostics = Diagnostics()
@@ -81,6 +89,20 @@ def _role(call: s.Call, role: s.Role) -> Operation | None:
 def has_unplaced_fence(unbound: Unbound) -> bool:
     calls = (node for node in parts_of(unbound.draft.declarations) if isinstance(node, s.Call))
     return any(not x.arguments and x.name.text.startswith(Kind.FENCE.value) for x in calls)
+
+
+def _unexplained(
+    declarations: Sequence[Sequence[object]], known: Mapping[str, Atomic]
+) -> Span | None:
+    """An access that no atomic in sight can enable. It may be to one that needs no name."""
+    codes = {
+        operation.op.code for atomic in known.values() for operation in atomic.operations.values()
+    }
+    for call in (x for parts in declarations for x in parts if isinstance(x, s.Call)):
+        with suppress(OpcodeError):
+            if parse_opcode(call.name.text) not in {None, *codes}:
+                return call.span
+    return None
 
 
 def _atomic_names(
@@ -135,7 +157,7 @@ def _tokens(
     foreign = {t for x in bare.atomics.values() if x.name not in atomics for t in x.components}
     counts = Counter(use.name.text for use, _ in uses)
     known = others | foreign | {token for _, token, _ in found}
-    known |= {name for name, count in counts.items() if count > 1}
+    known |= {name for name, times in counts.items() if times > 1}
     uses = [
         (use, words)
         for use, words in uses
