@@ -53,7 +53,10 @@ def conjectures(
             mode.acquires and judge.possible((), operation.where, row.when, when)
             for when, mode, _ in operation.op.outcomes(Var(RESULT))
         )
-        facts = (*_facts(atomic, operation, row, steps, clauses), *_values(operation, counted))
+        facts = (
+            *_facts(atomic, operation, row, steps, clauses),
+            *_values(operation, steps, counted),
+        )
         for fact in facts if steps else ():
             true = all(evaluate(fact, {**step.values, **step.frame}) for step in steps)
             if true and not judge.entails(known, fact):
@@ -88,13 +91,18 @@ def _facts(
             yield from (tidy(total), tidy(negate(total)))
 
 
-def _values(operation: Operation, counted: Sequence[str]) -> Iterator[Expr]:
-    """How the result bears on the counts that a protocol's resources mention."""
+def _values(
+    operation: Operation, steps: Sequence[Sample], counted: Sequence[str]
+) -> Iterator[Expr]:
+    """Bounds on the counts that a protocol's resources mention, also by the result."""
     if operation.op.code.kind.reads:
         counts: list[Expr] = [*map(Var, counted)]
         counts += (Binary("-", Var(x), Var(y)) for x, y in permutations(counted, 2))
         for count in counts:
             yield from (Binary(op, count, Var(RESULT)) for op in ("==", ">=", "<="))
+    for token in counted:
+        if early := [step.frame[token] for step in steps if step.early]:
+            yield from (at_most(Num(min(early)), Var(token)), at_most(Var(token), Num(max(early))))
 
 
 def lemma_groups(chosen: Iterable[Conjecture]) -> list[list[Conjecture]]:
