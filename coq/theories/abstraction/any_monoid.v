@@ -21,7 +21,7 @@ Record cell_invariant (S : spec) (o : operation) (v : Z) (I : Z → bool → tot
 }.
 
 Section any_monoid.
-  Context {S T e X v o final} (Hcut : cut S T e X v o final).
+  Context {S T e X v o final} `{Hone : !OneCell S} (Hcut : cut S T e X v o final).
   Context {I} (Hinvariant : cell_invariant S o v I).
   Notation G := (tr_graph T).
   Local Set Default Proof Using "All".
@@ -65,7 +65,7 @@ Section any_monoid.
     intros HR [Ha Hfirst] Hl Hsees (ω & Hreached & HI). unfold holds.
     assert (a ∉ X → X ∖ (R ∖ {[a]}) = X ∖ R) as Hskip by (clear; set_solver).
     destruct (decide (a = e)) as [->|Hne].
-    { assert (l = Label (tr_loc T) o v) as -> by (destruct Hcut; congruence).
+    { assert (l = Label (op_loc (tr_loc T) o) o v) as -> by (destruct Hcut; congruence).
       exists ω. rewrite Hskip by apply Hcut. rewrite bool_decide_false by (clear; set_solver).
       rewrite bool_decide_true in HI by done. split; [done|]. by apply Hinvariant. }
     rewrite (bool_decide_ext _ (e ∈ R)) by (clear -Hne; set_solver).
@@ -96,7 +96,7 @@ Section any_monoid.
   Proof.
     destruct (run_pending (tr_events T) (tr_init T) (spec_initial S)) as (cell & ω & Hreached & HI).
     - apply (pending_start Htrace).
-    - eexists. split; [apply Htrace|done].
+    - eexists. split; [apply (trace_init _ _ Htrace)|done].
     - exists (total_start S). rewrite subseteq_empty_difference_L, bool_decide_true by apply Hcut.
       split; [apply (reached_start Hcut)|apply Hinvariant].
     - rewrite difference_empty_L in Hreached. apply (reached_end Hcut) in Hreached as <-.
@@ -104,10 +104,10 @@ Section any_monoid.
   Qed.
 End any_monoid.
 
-Theorem consistent_invariant S t v o ω I :
+Theorem consistent_invariant S `{!OneCell S} t v o ω I :
   tied_consistent S t v o ω → cell_invariant S o v I → ∃ cell, I cell true ω.
-Proof. intros (T & e & X & _ & [Hcut _ _]). exact (cut_invariant Hcut). Qed.
+Proof. intros (T & e & X & _ & [Hcut _ _]).  exact (cut_invariant Hcut). Qed.
 
-Theorem grounding_invariant S t v o ω I :
+Theorem grounding_invariant S `{!OneCell S} t v o ω I :
   grounding_consistent S t v o ω → cell_invariant S o v I → ∃ cell, I cell true ω.
-Proof. intros (T & e & X & _ & [Hcut _ _]). exact (cut_invariant Hcut). Qed.
+Proof. intros (T & e & X & _ & [Hcut _ _ _]). exact (cut_invariant Hcut). Qed.

@@ -4,10 +4,10 @@ From Tied.checker Require Import relations.
 From Tied.spec Require Export trace.
 
 Section coherence.
-  Context {S : spec} {T : trace} (Htrace : is_trace S T).
+  Context {S : spec} {T : trace} `{Hone : !OneCell S} (Htrace : is_trace S T).
   Notation G := (tr_graph T).
   Notation E := (tr_events T).
-  Local Set Default Proof Using "Htrace".
+  Local Set Default Proof Using "Hone Htrace".
 
   Let Hconsistent : consistent G := trace_consistent S T Htrace.
   Let Hwf : well_formed G := con_wf G Hconsistent.
@@ -32,10 +32,11 @@ Section coherence.
     a ∈ E ∨ a = tr_init T → b ∈ E → has G is_write a → has G is_write b →
     a = b ∨ mo G a b ∨ mo G b a.
   Proof.
-    intros Ha (lb & Hb & Hloc & _)%(trace_event S T Htrace) ??.
+    intros Ha (lb & Hb & Hloc & Hcell%(one_cell_first S))%(trace_event S T Htrace) ??.
+    unfold op_loc in Hloc. rewrite Hcell in Hloc. simpl in Hloc.
     apply (wf_mo_total G Hwf); [done..|].
-    destruct Ha as [(la & ? & ? & _)%(trace_event S T Htrace)| ->].
-    - exists la, lb. split_and!; congruence.
+    destruct Ha as [(la & ? & Hla & Hcell'%(one_cell_first S))%(trace_event S T Htrace)| ->].
+    - unfold op_loc in Hla. rewrite Hcell' in Hla. simpl in Hla. exists la, lb. split_and!; congruence.
     - eexists _, lb. by rewrite (trace_init S T Htrace).
   Qed.
 

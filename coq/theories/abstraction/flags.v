@@ -142,14 +142,14 @@ Section flags.
   Proof using Htrace Hnext Hexecuted.
     intros HP. unfold if_acquires, if_fence; simpl. destruct (mode_acq _) eqn:Hacq; [|done].
     destruct (is_fence l) eqn:Hfence.
-    2:{ unfold is_fence in Hfence. by destruct (lab_op l). }
+    2:{ unfold is_fence in Hfence. pose proof (op_fence_iff (lab_op l) (lab_result l)).
+        repeat case_match; intuition congruence. }
     repeat case_match; try done. apply HP. intros (r & Hr & Htainted & Hafter).
     apply (no_tainted_tail r); [|done]. split; [by apply next_has|].
     destruct (Hafter a) as [|?]; [apply Hnext|done|by left|right].
     split_and!; [by apply next_has|done|].
     destruct (trace_event _ T Htrace r Hr) as (lr & ? & _ & Hatomic%spec_valid).
-    exists lr. split; [done|]. unfold is_atomic, lab_mode.
-    destruct (lab_op lr) as [[]|[]|[]| |? []]; simpl in *; try case_match; done.
+    exists lr. split; [done|]. by eapply op_fits_mode.
   Qed.
 
   Lemma next_may_acquire :

@@ -3,17 +3,6 @@
 From Tied.checker Require Import trace_facts.
 From Tied.spec Require Export trace.
 
-Lemma tied_step_available {S} t o v (ω ω' : total S) : tied_step t o v ω ω' → available t o ω.
-Proof. intros (pre & _ & frame & ? & _ & ? & _). by exists pre, frame. Qed.
-
-Lemma tied_step_unique {S} t o v (ω ω1 ω2 : total S) :
-  tied_step t o v ω ω1 → tied_step t o v ω ω2 → ω1 = ω2.
-Proof.
-  intros (pre & post & frame & ? & ? & -> & ->) (pre' & post' & frame' & ? & ? & Heq & ->).
-  assert (pre' = pre ∧ post' = post) as [-> ->] by (split; congruence).
-  by apply mop_cancel in Heq as <-.
-Qed.
-
 Section resources.
   Context {S : spec} {T : trace} {e : event} {X : gset event} {v : Z} {o : operation}.
   Context {final : total S} (Hcut : cut S T e X v o final).

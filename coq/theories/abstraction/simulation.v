@@ -8,6 +8,7 @@ Definition result_fits (o : operation) (v : Z) : Prop := if op_reads o then True
 
 Record abstracts (TB : table) (names : list string) (M : machine) : Prop := {
   abstracts_form : mc_prefix M = bool_decide (tb_form TB = Prefix);
+  abstracts_more : OneCell (table_spec TB);
   abstracts_initial : mc_initial M = tb_initial TB;
   abstracts_local : mc_local M = tb_local TB <$> names;
   abstracts_start : mc_start M = global_amount TB (tb_start TB) <$> names;
@@ -81,7 +82,7 @@ Section simulation.
   Lemma simulated_start : I (start M) → simulated E (tr_init T).
   Proof using Habstracts Hcut.
     assert (∀ Y, mirrors T Y (tr_init T) (mc_initial M) 0).
-    { split; [|by left]. eexists. split; [apply Htrace|].
+    { split; [|by left]. eexists. split; [apply (trace_init _ _ Htrace)|].
       by rewrite (abstracts_initial _ _ _ Habstracts). }
     exists (total_start S), [], (start M). split; simpl; [done| |done|done|..].
     - rewrite (subseteq_empty_difference_L X E) by apply Hcut. apply (reached_start Hcut).

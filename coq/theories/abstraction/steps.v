@@ -46,7 +46,7 @@ Section steps.
       as (l' & ? & (? & Hpre) & Hpost). assert (l' = l) as -> by congruence.
     destruct (proj2 Hinductive s) as [Hmoves _]; [by eapply simulates_sane|apply Hsim|].
     apply (abstracts_moves _ _ _ Habstracts _ Hmoves).
-    - simpl in Hpre. destruct (op_atomic _), (tb_pre TB _); done.
+    - simpl in Hpre. destruct (op_fits _ _), (tb_pre TB _); done.
     - by eapply label_fits, Hl; apply Htrace.
     - by apply fmap_is_Some in Hpost.
     - eapply next_reads_cell; [done..|apply Hsim].
@@ -89,7 +89,7 @@ Section steps.
   Local Lemma step_subject : a = e → simulated R w → simulated R' w'.
   Proof.
     intros Heq (ω & stales & s & Hsim).
-    assert (l = Label (tr_loc T) o v) as Hl by (destruct Hnext, Hcut; congruence).
+    assert (l = Label (op_loc (tr_loc T) o) o v) as Hl by (destruct Hnext, Hcut; congruence).
     assert (move_at l = subject) as Hmove by by rewrite Hl.
     apply (simulates_unexecuted AsSubject ω stales s 1); [rewrite Heq; apply Hcut|by right|done|..].
     { by rewrite decide_False by (rewrite Heq; set_solver+). }

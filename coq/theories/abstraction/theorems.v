@@ -16,6 +16,9 @@ Section simulation.
   Let Htrace : is_trace S T := cut_trace _ _ _ _ _ _ _ Hcut.
   Let Hlocal : mc_local M = tb_local TB <$> names := abstracts_local _ _ _ Habstracts.
 
+  Let Hone := abstracts_more _ _ _ Habstracts.
+  Local Existing Instance Hone.
+
   Local Lemma simulated_end R w : pending T R w → simulated R w → ∃ w', simulated ∅ w'.
   Proof.
     revert w. induction (set_wf R) as [R _ IH]; intros w Hpending Hsim.
@@ -59,7 +62,7 @@ Section theorems.
 
   Local Lemma cut_fits T e X v o ω : cut S T e X v o ω → result_fits o v.
   Proof using.
-    intros Hcut. apply (label_fits (tr_graph T) e (Label (tr_loc T) o v)); apply Hcut.
+    intros Hcut. apply (label_fits (tr_graph T) e (Label (op_loc (tr_loc T) o) o v)); apply Hcut.
   Qed.
 
   Theorem frame_by_abstraction {o moves} (P : Z → total S → Prop) :
@@ -81,7 +84,7 @@ Section theorems.
     (∀ v frame, moves v (λ m, possible M Grounding m frame → False)) →
     sufficient_op S o.
   Proof.
-    intros Hlists Hmoves t v ω (pre & frame & Hpre & ->) (T & e & X & <- & Hwitness).
+    intros Hlists Hmoves t v ω (_ & pre & frame & Hpre & ->)%available_iff (T & e & X & <- & Hwitness).
     pose proof (grounding_cut _ _ _ _ _ _ _ Hwitness) as Hcut.
     apply fmap_is_Some. destruct (tb_post TB o v) eqn:Hpost; [done|exfalso].
     apply (Hlists _ v (Hmoves v (amount_at (tally frame <$> names)))); [by eapply cut_fits|done|].

@@ -104,13 +104,13 @@ Section ledger.
 
   Lemma spec_pre_table o pre :
     spec_pre S o = Some pre → pre = split_amounts T (default [] (tb_pre T o)).
-  Proof. simpl. destruct (op_atomic o), (tb_pre T o); simpl; congruence. Qed.
+  Proof. simpl. destruct (op_fits _ o), (tb_pre T o); simpl; congruence. Qed.
 
   Lemma records_trade stales t o v ω ω' l :
     tied_step t o v ω ω' → records stales ω l →
     records stales ω' (trade (owner_of stales t) (move_of T names o v) l).
   Proof.
-    intros (pre & post & frame & ->%spec_pre_table & Hpost & -> & ->) ?%records_take.
+    intros (_ & pre & post & frame & ->%spec_pre_table & Hpost & -> & ->)%tied_step_iff ?%records_take.
     apply fmap_Some in Hpost as (a & Ha & ->). unfold trade; simpl. rewrite Ha.
     by apply records_give.
   Qed.
@@ -129,7 +129,7 @@ Section ledger.
   Lemma records_pays stales t o v ω l :
     available t o ω → records stales ω l → pays M (owner_of stales t) (move_of T names o v) l.
   Proof using Hlocal.
-    intros (pre & frame & ->%spec_pre_table & ->) ?%records_take. by eapply records_solvent.
+    intros (_ & pre & frame & ->%spec_pre_table & ->)%available_iff ?%records_take. by eapply records_solvent.
   Qed.
 
   Lemma records_stale stales t ω l :

@@ -17,7 +17,7 @@ Section sealing.
     iApply (big_sepL_mono with "H"). intros i k' ?%elem_of_list_lookup_2. by case_decide; subst.
   Qed.
 
-  Lemma wp_begin_sole known T t e a Φ : eval e = Some a →
+  Lemma wp_begin_sole known T `{!OneCell (table_spec T)} t e a Φ : eval e = Some a →
     agrees known (global_amount T (tb_start T)) →
     a ↦ tb_initial T -∗ (sole T a [] known -∗ Φ 0) -∗
       WP BeginAtomic e (table_spec T) @ t; ⊤ {{ Φ }}.

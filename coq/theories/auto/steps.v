@@ -125,7 +125,7 @@ Section steps.
     a ↦{q} v -∗ Φ 0 -∗ exec t s (Free e) Φ.
   Proof. iIntros (? ->) "Ha H". by iApply (wp_free with "Ha"). Qed.
 
-  Lemma exec_begin_atomic `{!protocolG Σ} T known a q v e :
+  Lemma exec_begin_atomic `{!protocolG Σ} T known `{!OneCell (table_spec T)} a q v e :
     value_of s e = Some a → q = 1%Qp →
     v = tb_initial T ∧ agrees known (global_amount T (tb_start T)) →
     a ↦{q} v -∗ (sole T a [] known -∗ Φ 0) -∗ exec t s (BeginAtomic e (table_spec T)) Φ.

@@ -12,10 +12,11 @@ Section orders.
   Definition frame_of (t : tid) (o : operation) (ω : total S) : option (total S) :=
     pre ← spec_pre S o;
     let frame := minus ω (tie t pre) in
-    if decide (ω = tie t pre ⊕ frame) then Some frame else None.
+    if decide (ω = tie t pre ⊕ frame ∧ guard_holds o ω = true) then Some frame else None.
 
   Lemma frame_of_sound t o ω frame :
-    frame_of t o ω = Some frame → ∃ pre, spec_pre S o = Some pre ∧ ω = tie t pre ⊕ frame.
+    frame_of t o ω = Some frame →
+    ∃ pre, spec_pre S o = Some pre ∧ ω = tie t pre ⊕ frame ∧ guard_holds o ω = true.
   Proof.
     intros (pre & Hpre & Hframe)%bind_Some. cbv zeta in Hframe. case_decide; [|done].
     injection Hframe as <-. by exists pre.
@@ -31,8 +32,9 @@ Section orders.
     run_event e ω1 = Some ω2 → runs S T es ω2 ω3 → runs S T (e :: es) ω1 ω3.
   Proof.
     intros (l & Hl & (frame & Hframe & (post & ? & [= <-])%bind_Some)%bind_Some)%bind_Some.
-    apply frame_of_sound in Hframe as (pre & ? & ?).
-    apply (runs_cons S T e l); [done|]. by exists pre, post, frame.
+    apply frame_of_sound in Hframe as (pre & ? & ? & ?).
+    apply (runs_cons S T e l); [done|]. apply tied_step_iff.
+    split; [done|by exists pre, post, frame].
   Qed.
 
   (** The events that have yet to run, and the resource so far. *)

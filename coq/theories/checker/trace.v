@@ -31,19 +31,25 @@ Section checker.
   Local Instance event_enabled_dec a : Decision (event_enabled S T a).
   Proof. apply some_dec. unfold enabled. apply _. Defined.
   Definition belongs (a : event) : Prop :=
-    ∃ l, g_lab G !! a = Some l ∧ lab_loc l = tr_loc T ∧ is_Some (spec_pre S (lab_op l)).
+    ∃ l, g_lab G !! a = Some l ∧ lab_loc l = op_loc (tr_loc T) (lab_op l) ∧
+      is_Some (spec_pre S (lab_op l)).
   Local Instance belongs_dec a : Decision (belongs a) := some_dec _ _.
 
   Section with_table.
     Context (before : gmap event (gset event)).
     Notation reach := (reach S minus T before).
 
+    Definition initialisesb (i : nat) (k : Z) (w : event) : bool :=
+      bool_decide (g_lab G !! w = Some (Label (cell_loc (tr_loc T) i) (Write Na k) 0)) &&
+      bool_decide (set_Forall (linked before w) E) &&
+      all_pairs (λ s r, r ∈ E → op_cell ∘ lab_op <$> g_lab G !! r = Some i → s ∈ E ∨ s = w)
+        (rf_pairs G).
+
     Definition is_traceb : bool :=
-      consistentb G &&
-      bool_decide (g_lab G !! tr_init T = Some (Label (tr_loc T) (Write Na (spec_initial S)) 0)) &&
-      bool_decide (set_Forall belongs E) &&
-      bool_decide (set_Forall (linked before (tr_init T)) E) &&
-      all_pairs (λ w r, r ∈ E → w ∈ E ∨ w = tr_init T) (rf_pairs G).
+      consistentb G && initialisesb 0 (spec_initial S) (tr_init T) &&
+      forallb id (imap (λ i k, existsb (initialisesb (1 + i) k) (elements (dom (g_lab G) ∖ E)))
+        (spec_more S)) &&
+      bool_decide (set_Forall belongs E).
 
     Definition predecessors (b : event) : gset event := filter (λ a, linked before a b) E.
     Definition closedb (Y : gset event) : bool :=
@@ -54,7 +60,7 @@ Section checker.
     (** All of [cut] but the runs. *)
     Definition shapeb : bool :=
       is_traceb &&
-      bool_decide (e ∈ E ∧ g_lab G !! e = Some (Label (tr_loc T) o v)) &&
+      bool_decide (e ∈ E ∧ g_lab G !! e = Some (Label (op_loc (tr_loc T) o) o v)) &&
       bool_decide (X ⊆ E ∧ predecessors e ⊆ X ∧ e ∉ X) &&
       bool_decide (set_Forall (λ a, ¬ linked before e a) X) &&
       bool_decide (set_Forall (λ a, a ≠ e → event_enabled S T a) E) &&
@@ -70,6 +76,7 @@ Section checker.
 
     Definition groundingb : bool :=
       shapeb && bool_decide (set_Forall (λ a, a ≠ e → has G is_rel a → a ∈ X) E) &&
+      all_pairs (λ w r, spec_sourced S = true → r = e → w ∈ E → w ∈ X) (rf_pairs G) &&
       under_prefix (λ _,
         let P := predecessors e in
         forallb (λ Y, if closedb Y then bool_decide (is_Some (frame_after Y)) else true)
@@ -78,12 +85,20 @@ Section checker.
     Context (before_hb : ∀ a b, linked before a b ↔ hb G a b).
     Local Set Default Proof Using "before_hb".
 
+    Local Lemma initialisesb_sound i k w : initialisesb i k w = true → initialises T i k w.
+    Proof.
+      unfold initialisesb. rewrite !andb_true_iff, !bool_decide_eq_true.
+      rewrite (all_pairs_spec _ _ _ (elem_of_rf_pairs G)). intros [[? Hbefore] Hreads].
+      split; [done|intros a ?%Hbefore; by apply before_hb|].
+      intros s r l Hr Hl <- Hrf. apply (Hreads s r Hrf Hr). by rewrite Hl.
+    Qed.
+
     Local Lemma is_traceb_sound : is_traceb = true → is_trace S T.
     Proof.
       unfold is_traceb. rewrite !andb_true_iff, !bool_decide_eq_true, consistentb_spec.
-      rewrite (all_pairs_spec _ _ _ (elem_of_rf_pairs G)).
-      intros [[[[??] ?] Hinit] Hreads]. split; [done..| |by eauto].
-      intros a ?%Hinit. by apply before_hb.
+      rewrite forallb_forall. intros [[[? ?%initialisesb_sound] Hmore] ?]. split; [done..| |done].
+      intros i k Hk. eapply elem_of_lookup_imap_2, elem_of_list_In, Hmore in Hk.
+      apply existsb_exists in Hk as (w & _ & ?%initialisesb_sound). by exists w.
     Qed.
 
     Local Lemma predecessors_spec Y b : predecessors b ⊆ Y ↔ has_predecessors T Y b.
@@ -113,9 +128,11 @@ Section checker.
 
     Lemma frame_after_sound Y frame :
       frame_after Y = Some frame →
-      ∃ pre, spec_pre S o = Some pre ∧ all_orders_reach S T Y (tie e.1 pre ⊕ frame).
+      ∃ pre, spec_pre S o = Some pre ∧ all_orders_reach S T Y (tie e.1 pre ⊕ frame) ∧
+        available e.1 o (tie e.1 pre ⊕ frame).
     Proof.
-      intros (ω & ?%reach_sound & (pre & ? & ->)%frame_of_sound)%bind_Some; [|done]. by exists pre.
+      intros (ω & ?%reach_sound & (pre & ? & -> & ?)%frame_of_sound)%bind_Some; [|done].
+      exists pre. split_and!; [done..|by apply available_intro].
     Qed.
 
     Lemma witnessb_sound ω : witnessb = true → all_orders_reach S T X ω → witness S T e X v o ω.
@@ -130,12 +147,13 @@ Section checker.
       groundingb = true → all_orders_reach S T X ω → grounding_witness S T e X v o ω.
     Proof.
       unfold groundingb. rewrite !andb_true_iff, bool_decide_eq_true.
-      intros [[??] Hprefix] ?. split; [by apply shapeb_sound|done|].
+      rewrite (all_pairs_spec _ _ _ (elem_of_rf_pairs G)).
+      intros [[[??] Hsource] Hprefix] ?. split; [by apply shapeb_sound|done| |by eauto].
       intros Y Hall%(under_prefix_sound _ Hprefix) HYX Hclosed%closedb_spec HP%predecessors_spec.
       cbv zeta in Hall. apply forallb_forall with (x := Y) in Hall.
       - rewrite Hclosed in Hall.
-        apply bool_decide_eq_true in Hall as [frame (pre & ? & ?)%frame_after_sound].
-        exists (tie e.1 pre ⊕ frame). split; [done|]. by exists pre, frame.
+        apply bool_decide_eq_true in Hall as [frame (pre & _ & ?)%frame_after_sound].
+        by exists (tie e.1 pre ⊕ frame).
       - rewrite (union_difference_L _ _ HP). apply elem_of_list_In, elem_of_list_fmap_1.
         apply elem_of_subsets. intros a. rewrite elem_of_elements, !elem_of_difference.
         intros [?%HYX ?]. done.
@@ -150,19 +168,21 @@ Section checker.
 
   Theorem check_witness_sound frame :
     check_witness = Some frame →
-    ∃ pre, spec_pre S o = Some pre ∧ witness S T e X v o (tie e.1 pre ⊕ frame).
+    ∃ pre, spec_pre S o = Some pre ∧ witness S T e X v o (tie e.1 pre ⊕ frame) ∧
+      available e.1 o (tie e.1 pre ⊕ frame).
   Proof.
     unfold check_witness; cbv zeta. destruct (witnessb _) eqn:Hcheck; [|done].
-    intros (pre & ? & ?)%(frame_after_sound _ (linked_hb G)).
-    exists pre. split; [done|]. by apply (witnessb_sound _ (linked_hb G)).
+    intros (pre & ? & ? & ?)%(frame_after_sound _ (linked_hb G)).
+    exists pre. split_and!; [done| |done]. by apply (witnessb_sound _ (linked_hb G)).
   Qed.
 
   Theorem check_grounding_witness_sound frame :
     check_grounding_witness = Some frame →
-    ∃ pre, spec_pre S o = Some pre ∧ grounding_witness S T e X v o (tie e.1 pre ⊕ frame).
+    ∃ pre, spec_pre S o = Some pre ∧ grounding_witness S T e X v o (tie e.1 pre ⊕ frame) ∧
+      available e.1 o (tie e.1 pre ⊕ frame).
   Proof.
     unfold check_grounding_witness; cbv zeta. destruct (groundingb _) eqn:Hcheck; [|done].
-    intros (pre & ? & ?)%(frame_after_sound _ (linked_hb G)).
-    exists pre. split; [done|]. by apply (groundingb_sound _ (linked_hb G)).
+    intros (pre & ? & ? & ?)%(frame_after_sound _ (linked_hb G)).
+    exists pre. split_and!; [done| |done]. by apply (groundingb_sound _ (linked_hb G)).
   Qed.
 End checker.

@@ -44,12 +44,9 @@ Section orders.
 
   Lemma runs_deterministic es ω ω1 ω2 : runs S T es ω ω1 → runs S T es ω ω2 → ω1 = ω2.
   Proof.
-    induction 1 as [|e l es ω ω' ω1 Hl (pre & post & frame & Hpre & Hpost & -> & ->) _ IH].
-    { by inversion 1. }
-    inversion_clear 1 as [|? l' ? ? ? ? Hl' (pre' & post' & frame' & ? & ? & Heq & ->) Hrest].
-    assert (l' = l) as -> by congruence.
-    assert (pre' = pre ∧ post' = post) as [-> ->] by (split; congruence).
-    apply mop_cancel in Heq as <-. by apply IH.
+    induction 1 as [|e l es ω ω' ω1 Hl Hstep _ IH]; [by inversion 1|].
+    inversion_clear 1 as [|? l' ? ? ? ? Hl' Hstep' Hrest]. assert (l' = l) as -> by congruence.
+    apply IH. by rewrite (tied_step_unique _ _ _ _ _ _ Hstep Hstep').
   Qed.
 
   Theorem all_orders_reach_unique X ω1 ω2 :
@@ -58,8 +55,8 @@ Section orders.
 End orders.
 
 Definition with_form (f : form) (S : spec) : spec :=
-  Spec f (spec_initial S) (spec_global S) (spec_local S) (spec_start S) (spec_pre S) (spec_post S)
-    (spec_valid S).
+  Spec f (spec_initial S) (spec_more S) (spec_sourced S) (spec_global S) (spec_local S)
+    (spec_start S) (spec_guard S) (spec_pre S) (spec_post S) (spec_valid S).
 
 Section forms.
   Context (S : spec).
@@ -78,7 +75,7 @@ Section forms.
 
   Theorem grounding_witness_paper T e X v o ω :
     grounding_witness S T e X v o ω → grounding_witness paper T e X v o ω.
-  Proof. by intros [?%cut_paper ? _]. Qed.
+  Proof. by intros [?%cut_paper ? _ ?]. Qed.
 
   Theorem frame_lemma_from_paper o P : frame_lemma paper o P → frame_lemma S o P.
   Proof.

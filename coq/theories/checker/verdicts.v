@@ -12,8 +12,8 @@ Section verdicts.
 
   Theorem reached_by o : bool_decide (is_Some (check_witness S minus c o v)) = true → reached S o v.
   Proof.
-    intros [frame (pre & Hpre & Hwitness)%check_witness_sound]%bool_decide_eq_true.
-    exists (cand_event c).1, (tie (cand_event c).1 pre ⊕ frame). split; [by exists pre, frame|].
+    intros [frame (pre & Hpre & Hwitness & ?)%check_witness_sound]%bool_decide_eq_true.
+    exists (cand_event c).1, (tie (cand_event c).1 pre ⊕ frame). split; [done|].
     by exists (cand_trace c), (cand_event c), (cand_executed c).
   Qed.
 
@@ -22,7 +22,7 @@ Section verdicts.
     ¬ frame_lemma S o P.
   Proof.
     destruct (check_witness _ _ _ _ _) as [frame|] eqn:Hcheck; [|done].
-    apply check_witness_sound in Hcheck as (pre & Hpre & Hwitness).
+    apply check_witness_sound in Hcheck as (pre & Hpre & Hwitness & _).
     intros Hfalse%bool_decide_eq_true Hlemma. apply Hfalse, (Hlemma (cand_event c).1 v pre _ Hpre).
     by exists (cand_trace c), (cand_event c), (cand_executed c).
   Qed.
@@ -33,10 +33,9 @@ Section verdicts.
     ¬ sufficient_op S o.
   Proof.
     intros [[frame Hcheck] Hpost]%bool_decide_eq_true Hsufficient. apply Hpost.
-    apply check_grounding_witness_sound in Hcheck as (pre & Hpre & Hwitness).
-    apply (Hsufficient (cand_event c).1 v (tie (cand_event c).1 pre ⊕ frame)).
-    - by exists pre, frame.
-    - by exists (cand_trace c), (cand_event c), (cand_executed c).
+    apply check_grounding_witness_sound in Hcheck as (pre & Hpre & Hwitness & ?).
+    apply (Hsufficient (cand_event c).1 v (tie (cand_event c).1 pre ⊕ frame)); [done|].
+    by exists (cand_trace c), (cand_event c), (cand_executed c).
   Qed.
 End verdicts.
 

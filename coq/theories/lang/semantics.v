@@ -3,12 +3,16 @@ From Tied.spec Require Export trace.
 From Tied.lang Require Export thread.
 Local Open Scope Z_scope.
 
-(** The paper's two heaps as one. A freed cell stays mapped, so no address is used twice. *)
+(** The paper's two heaps as one. A freed cell stays mapped, so no address is used twice.
+    An atomic location's first cell holds its tied resource. The cells after it are [Lent] to that
+    one until its [end_atomic], and then [Returned] until an [end_atomic] of their own. *)
 Inductive cell :=
   | Plain (v : Z)
   | Writing
   | AtomicCell (S : spec) (ω : total S)
-  | Freed.
+  | Freed
+  | Lent (first : loc)
+  | Returned.
 Notation heap := (gmap loc cell).
 
 Fixpoint block (a : loc) (vs : list Z) : heap :=
@@ -16,6 +20,10 @@ Fixpoint block (a : loc) (vs : list Z) : heap :=
   | [] => ∅
   | v :: vs => <[a := Plain v]> (block (a + 1) vs)
   end.
+
+(** The cells after the first: with their initial values, and each as [x]. *)
+Definition further (a : loc) (S : spec) : heap := block (a + 1) (spec_more S).
+Definition all_further (a : loc) (S : spec) (x : cell) : heap := const x <$> further a S.
 
 Inductive heap_step (t : tid) (h : heap) : action → heap → Prop :=
   | SilentH : heap_step t h ASilent h
@@ -25,10 +33,12 @@ Inductive heap_step (t : tid) (h : heap) : action → heap → Prop :=
       heap_step t h (AStoreStart a v) (<[a := Writing]> h)
   | WriteEndH a v : h !! a = Some Writing → heap_step t h (AStoreEnd a v) (<[a := Plain v]> h)
   | FreeH a v : h !! a = Some (Plain v) → heap_step t h (AFree a) (<[a := Freed]> h)
-  | BeginAtomicH a S : h !! a = Some (Plain (spec_initial S)) →
-      heap_step t h (ABegin a S) (<[a := AtomicCell S (total_start S)]> h)
-  | EndAtomicH a S ω v : h !! a = Some (AtomicCell S ω) →
-      heap_step t h (AEnd a) (<[a := Plain v]> h)
+  | BeginAtomicH a S : h !! a = Some (Plain (spec_initial S)) → further a S ⊆ h →
+      heap_step t h (ABegin a S)
+        (<[a := AtomicCell S (total_start S)]> (all_further a S (Lent a) ∪ h))
+  | EndAtomicH a S ω v : h !! a = Some (AtomicCell S ω) → all_further a S (Lent a) ⊆ h →
+      heap_step t h (AEnd a) (<[a := Plain v]> (all_further a S Returned ∪ h))
+  | EndReturnedH a v : h !! a = Some Returned → heap_step t h (AEnd a) (<[a := Plain v]> h)
   | AtomicOpH a S ω ω' o v : h !! a = Some (AtomicCell S ω) →
       tied_step t o v ω ω' → tied_consistent S t v o ω →
       heap_step t h (AOp a o v) (<[a := AtomicCell S ω']> h).

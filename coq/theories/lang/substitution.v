@@ -23,11 +23,16 @@ Proof.
   by destruct (find_name x s1).
 Qed.
 
+Lemma subst_op_twice s1 s2 s o : composes s1 s2 s → subst_op s2 (subst_op s1 o) = subst_op s o.
+Proof.
+  intros Hs. induction o; simpl; rewrite ?map_map; f_equal; eauto using subst_expr_twice, map_ext.
+Qed.
+
 Lemma subst_twice s1 s2 s c : composes s1 s2 s → subst s2 (subst s1 c) = subst s c.
 Proof.
-  revert s1 s2 s. induction c as [| | | | | | | |[]| |[]| | | | |]; intros r1 r2 r Hr; simpl;
+  revert s1 s2 s. induction c as [| | | | | | | | | |[]| | | | |]; intros r1 r2 r Hr; simpl;
     rewrite ?map_map; repeat (progress f_equal;
-      eauto using subst_expr_twice, map_ext, composes_unbind).
+      eauto using subst_expr_twice, subst_op_twice, map_ext, composes_unbind).
 Qed.
 
 Lemma subst_bind x v s c : subst [(x, v)] (subst (unbind x s) c) = subst ((x, v) :: s) c.

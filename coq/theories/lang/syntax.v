@@ -21,10 +21,12 @@ Inductive op_expr :=
   | EWrite (m : mode) (e : expr)
   | EFence (m : mode)
   | ERmw (m : mode) (u : update) (e : expr)
-  | ECas (ms mf : mode) (old new : expr).
+  | ECas (ms mf : mode) (old new : expr)
+  | EAs (cell : nat) (role : string) (args : list expr) (o : op_expr).
 
 (** [Storing] is the paper's primed write, a non-atomic write in progress; no source program
-    contains it. [Let None] is sequencing. *)
+    contains it. [Let None] is sequencing. [BeginAtomic] and [AtomicOp] take the address of a
+    location's first cell. *)
 Inductive cmd :=
   | Ret (e : expr)
   | Cons (e : expr) (es : list expr)
@@ -75,13 +77,14 @@ Fixpoint eval (e : expr) : option Z :=
   | BinOp b e1 e2 => v ← eval e1; w ← eval e2; Some (bin_op_eval b v w)
   end.
 
-Definition eval_op (o : op_expr) : option operation :=
+Fixpoint eval_op (o : op_expr) : option operation :=
   match o with
   | ERead m => Some (Read m)
   | EWrite m e => k ← eval e; Some (Write m k)
   | EFence m => Some (Fence m)
   | ERmw m u e => k ← eval e; Some (Rmw m u k)
   | ECas ms mf e1 e2 => old ← eval e1; new ← eval e2; Some (Cas ms mf old new)
+  | EAs i role es o => args ← mapM eval es; o ← eval_op o; Some (As i role args o)
   end.
 
 (** Substitution of several values at once; the first binding of a name counts. *)
@@ -100,13 +103,14 @@ Fixpoint subst_expr (s : env) (e : expr) : expr :=
   | BinOp b e1 e2 => BinOp b (subst_expr s e1) (subst_expr s e2)
   end.
 
-Definition subst_op (s : env) (o : op_expr) : op_expr :=
+Fixpoint subst_op (s : env) (o : op_expr) : op_expr :=
   match o with
   | ERead m => ERead m
   | EWrite m e => EWrite m (subst_expr s e)
   | EFence m => EFence m
   | ERmw m u e => ERmw m u (subst_expr s e)
   | ECas ms mf e1 e2 => ECas ms mf (subst_expr s e1) (subst_expr s e2)
+  | EAs i role es o => EAs i role (map (subst_expr s) es) (subst_op s o)
   end.
 
 Fixpoint subst (s : env) (c : cmd) : cmd :=

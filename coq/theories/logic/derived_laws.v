@@ -33,7 +33,8 @@ Section derived_laws.
     rewrite (pointsto_fractional a v p q). iFrame.
   Qed.
 
-  Lemma wp_begin_atomic_at t E e a v S Φ : eval e = Some a → v = spec_initial S →
+  Lemma wp_begin_atomic_at t E e a v S `{!OneCell S} Φ :
+    eval e = Some a → v = spec_initial S →
     ▷ a ↦ v -∗ ▷ (a ↦at (S, total_start S) -∗ Φ 0) -∗ WP BeginAtomic e S @ t; E {{ Φ }}.
   Proof. intros ? ->. by apply wp_begin_atomic. Qed.
 

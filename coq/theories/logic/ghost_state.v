@@ -4,7 +4,7 @@ From iris.proofmode Require Export proofmode.
 From iris.base_logic.lib Require Export ghost_map.
 From iris.program_logic Require Export weakestpre.
 From Tied.compat Require Export iris.
-From Tied.lang Require Export semantics.
+From Tied.lang Require Export blocks.
 
 (** Steps depend on the thread, so Iris' expressions and values carry its id. *)
 Definition thread_to_val (e : tid * cmd) : option (tid * Z) := pair e.1 <$> to_value e.2.
@@ -48,10 +48,19 @@ Section definitions.
 
   Definition pointsto (a : loc) (q : Qp) (v : Z) : iProp Σ := own_cell a q (Plain v).
 
-  (** An atomic location is its cell and a mark: a ghost name, chosen at [begin_atomic], on which
+  (** So many cells from [a] on as [vs] is long, each of them [x]. *)
+  Fixpoint cells_as (x : cell) (a : loc) (vs : list Z) : iProp Σ :=
+    match vs with
+    | [] => emp
+    | _ :: vs => own_cell a 1 x ∗ cells_as x (a + 1) vs
+    end.
+  Definition returned (a : loc) : iProp Σ := own_cell a 1 Returned.
+  Definition returned_cells : loc → list Z → iProp Σ := cells_as Returned.
+
+  (** An atomic location is its cells and a mark: a ghost name, chosen at [begin_atomic], on which
       all who share the location agree. [end_atomic] takes both back. *)
   Definition atomic_cell (a : loc) (S : spec) (ω : total S) : iProp Σ :=
-    own_cell a 1 (AtomicCell S ω).
+    own_cell a 1 (AtomicCell S ω) ∗ cells_as (Lent a) (a + 1) (spec_more S).
   Definition mark (a : loc) (q : Qp) (γ : gname) : iProp Σ := a ↪[tied_marks]{#q} γ.
   Definition atomic_pointsto (a : loc) (S : spec) (ω : total S) : iProp Σ :=
     atomic_cell a S ω ∗ ∃ γ, mark a 1 γ.
@@ -88,6 +97,8 @@ Section pointsto.
   Proof. apply _. Qed.
   Global Instance pointsto_as_fractional a q v : AsFractional (a ↦{q} v) (λ q, a ↦{q} v)%I q.
   Proof. split; [done|apply _]. Qed.
+  Global Instance cells_as_timeless x a vs : Timeless (cells_as x a vs).
+  Proof. revert a. induction vs; apply _. Qed.
   Global Instance atomic_cell_timeless a S ω : Timeless (atomic_cell a S ω).
   Proof. apply _. Qed.
   Global Instance atomic_pointsto_timeless a S ω : Timeless (a ↦at (S, ω)).

@@ -15,7 +15,8 @@ Section manual.
   (** The invariant [I] holds the location, the authority on its tokens, and [J] about them.
       Once the operation has a result, its lemmas hold of the frame, and the thread either
       restores [J] or cancels [I] and keeps the location. A stutter leaves everything as it was. *)
-  Lemma wp_tied_op {T} {J : total (table_spec T) → iProp Σ} {I a γ o pre N τ q t E eo e Φ} :
+  Lemma wp_tied_op {T} {J : total (table_spec T) → iProp Σ} `{!Unguarded (table_spec T)}
+      {I a γ o pre N τ q t E eo e Φ} :
     (I ⊣⊢ ∃ ω, a ↦at (table_spec T, ω) ∗ tied_auth γ ω ∗ J ω) → tb_pre T o = Some pre →
     eval_op eo = Some o → eval e = Some a → op_atomic o = true → ↑N ⊆ E →
     cinv N τ I -∗ cinv_own τ q -∗ tied_frag γ (thread_tokens T t pre) -∗
@@ -30,7 +31,7 @@ Section manual.
   Proof.
     iIntros (HI Hpre ?? Hatomic HN) "#Hinv Hτ Hpre HΦ". iCombine "Hτ Hpre HΦ" as "H". iRevert "H".
     assert (spec_pre (table_spec T) o = Some (split_amounts T pre)) as Hspec.
-    { by rewrite /= Hatomic Hpre. }
+    { by rewrite /= op_atomic_fits // Hpre. }
     iApply (wp_atomic_op_retry _ _ _ _ _ _ _ (table_spec T)); [done..|].
     iIntros "!> (Hτ & Hpre & HΦ)".
     iMod (cinv_acc_strong with "Hinv Hτ") as "(HI & Hτ & Hrestore)"; [done|].
@@ -40,11 +41,12 @@ Section manual.
     iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hmask !>".
     iEval (rewrite HI /atomic_pointsto) in "HI". iDestruct "HI" as "(%ω & [Ha Hmark] & Hω & HJ)".
     iDestruct (tied_frame with "Hω Hpre") as %[frame ->].
-    iExists _. iFrame "Ha". iSplit; [by iExists _, frame|]. iSplit.
+    iExists _. iFrame "Ha".
+    iSplit; [iPureIntro; by apply available_intro, unguarded_holds|]. iSplit.
     - iIntros "Ha". iMod "Hmask". iFrame "Hτ Hpre HΦ". iApply "Hrestore".
       iLeft. iNext. rewrite HI /atomic_pointsto. iExists _. iFrame.
-    - iIntros (v ω' (pre' & post' & frame' & Hpre' & Hpost & Hframe & ->) Hconsistent) "Ha".
-      assert (pre' = split_amounts T pre) as -> by congruence. apply mop_cancel in Hframe as <-.
+    - iIntros (v ω' Hstep Hconsistent) "Ha".
+      destruct (tied_step_frame _ _ _ _ _ _ Hspec Hstep) as (post' & Hpost & ->).
       apply fmap_Some in Hpost as (post & Hpost & ->). iMod "Hmask".
       iMod (tied_update (thread_tokens T t post) with "Hω Hpre") as "[Hω Hpost]".
       iMod ("HΦ" with "[//] [%] HJ Hτ Hpost") as "[[HJ $]|[Hτ HΦ]]".

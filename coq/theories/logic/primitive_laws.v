@@ -1,232 +1,139 @@
-(** A weakest-precondition rule for each command. *)
+(** A weakest-precondition rule for each command: here those on atomic locations. *)
 From iris.bi.lib Require Export atomic.
-From Tied.logic Require Export structural.
+From Tied.logic Require Export plain_laws.
 Local Open Scope Z_scope.
-
-Local Ltac inv_thread_step :=
-  match goal with H : thread_step _ _ _ _ |- _ => inversion H; subst; clear H end;
-  try match goal with
-  | H : thread_step _ (Done _) _ _ |- _ => by apply thread_step_not_value in H
-  | H : head_step _ _ _ _ |- _ => inversion H; subst; clear H
-  end.
-Local Ltac inv_step Hstep :=
-  inversion Hstep; subst; clear Hstep; inv_thread_step;
-  try match goal with H : heap_step _ _ _ _ |- _ => inversion H; subst; clear H end;
-  simplify_eq.
-Local Ltac can_step := iPureIntro; do 3 eexists; eapply HeadStep; [eapply HeadS|]; by econstructor.
-
-Fixpoint cells `{!tiedGS Σ} (a : loc) (vs : list Z) : iProp Σ :=
-  match vs with
-  | [] => emp
-  | v :: vs => a ↦ v ∗ cells (a + 1) vs
-  end.
-
-Lemma block_lookup_ge a vs b : is_Some (block a vs !! b) → a ≤ b.
-Proof.
-  revert a. induction vs as [|v vs IH]; intros a; simpl; [by intros []|].
-  intros [->|[_ ?%IH]]%lookup_insert_is_Some; lia.
-Qed.
-
-Lemma block_fresh vs (h : heap) : ∃ a, 0 < a ∧ block a vs ##ₘ h.
-Proof.
-  assert (∃ a, 0 < a ∧ ∀ b, is_Some (h !! b) → b < a) as (a & Hpos & Hlt).
-  { induction h as [|b x h _ (a & ? & IH)] using map_ind; [exists 1; by split; [|intros ? []]|].
-    exists (Z.max a (b + 1)). split; [lia|]. intros c [->|[_ ?%IH]]%lookup_insert_is_Some; lia. }
-  exists a. split; [done|]. apply map_disjoint_spec.
-  intros b x y ?%mk_is_Some%block_lookup_ge ?%mk_is_Some%Hlt. lia.
-Qed.
 
 Section laws.
   Context `{!tiedGS Σ}.
   Implicit Types (t : tid) (c : cmd) (Φ : Z → iProp Σ) (a : loc) (v w : Z).
 
-  Local Lemma cell_lookup h a q x : heap_interp h -∗ own_cell a q x -∗ ⌜h !! a = Some x⌝.
-  Proof. iIntros "[Hh _] [_ Ha]". iApply (ghost_map_lookup with "Hh Ha"). Qed.
+  Local Definition own_cells (m : heap) : iProp Σ := [∗ map] a ↦ x ∈ m, own_cell a 1 x.
 
-  Local Lemma own_cell_update y h a x :
-    ghost_map_auth tied_cells 1 h -∗ own_cell a 1 x ==∗
-    ghost_map_auth tied_cells 1 (<[a := y]> h) ∗ own_cell a 1 y.
-  Proof. iIntros "Hh [$ Ha]". iApply (ghost_map_update with "Hh Ha"). Qed.
-
-  (** A cell may change freely, as long as an atomic one stays atomic. *)
-  Local Lemma cell_update h a x y :
-    (∀ S ω, x = AtomicCell S ω → ∃ ω', y = AtomicCell S ω') →
-    heap_interp h -∗ own_cell a 1 x ==∗ heap_interp (<[a := y]> h) ∗ own_cell a 1 y.
+  Local Lemma cells_own a vs : cells a vs ⊢ own_cells (block a vs).
   Proof.
-    iIntros (Hxy) "Hh Ha". iDestruct (cell_lookup with "Hh Ha") as %Ha.
-    iDestruct "Hh" as "(Hh & %marks & Hm & %Honly)".
-    iMod (own_cell_update with "Hh Ha") as "[$ $]".
-    iExists marks. iFrame. iPureIntro. intros b (S & ω & Hb)%Honly.
-    destruct (decide (a = b)); simplify_map_eq; naive_solver.
+    revert a. induction vs as [|v vs IH]; intros a; [by rewrite /own_cells big_sepM_empty|].
+    by rewrite /= IH /own_cells big_sepM_insert ?block_before.
   Qed.
 
-  Lemma wp_silent t E c c' Φ : head_step tied_program c ASilent c' →
-    ▷ WP c' @ t; E {{ Φ }} ⊢ WP c @ t; E {{ Φ }}.
+  Local Lemma cells_as_own x a vs : cells_as x a vs ⊣⊢ own_cells (const x <$> block a vs).
   Proof.
-    iIntros (Hhead) "H". iApply wp_lift; [by eapply thread_step_not_value, HeadS|].
-    iIntros (h ts) "/= Hh". iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose".
-    iSplit.
-    { iPureIntro. do 3 eexists. eapply HeadStep; [by eapply HeadS|constructor]. }
-    iIntros "!>" (d σ' new Hstep). iMod "Hclose".
-    assert (d = c' ∧ st_heap σ' = h ∧ new = []) as (-> & -> & ->); [|by iFrame].
-    inversion Hhead; subst; clear Hhead; by inv_step Hstep.
+    rewrite /own_cells big_sepM_fmap. revert a.
+    induction vs as [|v vs IH]; intros a; [by rewrite big_sepM_empty|].
+    by rewrite /= IH big_sepM_insert ?block_before.
   Qed.
 
-  Lemma wp_ret t E e v Φ : eval e = Some v → Φ v ⊢ WP Ret e @ t; E {{ Φ }}.
+  Local Lemma own_cells_lookup h m : heap_interp h -∗ own_cells m -∗ ⌜m ⊆ h⌝.
   Proof.
-    iIntros (He) "H". destruct (to_value (Ret e)) as [w|] eqn:Hw.
-    - apply to_value_Some in Hw. simplify_eq/=. by iApply wp_done.
-    - iApply wp_silent; [by constructor|]. by iApply wp_done.
+    iIntros "[Hh _] Hm". rewrite /own_cells big_sepM_sep. iDestruct "Hm" as "[_ Hm]".
+    iApply (ghost_map_lookup_big with "Hh Hm").
   Qed.
 
-  Lemma wp_assert t E e v Φ : eval e = Some v → v ≠ 0 → ▷ Φ 0 ⊢ WP Assert e @ t; E {{ Φ }}.
-  Proof. iIntros (??) "H". iApply wp_silent; [by econstructor|]. by iApply wp_done. Qed.
-
-  Lemma wp_let t E x c1 c2 Φ :
-    WP c1 @ t; E {{ v, ▷ WP bind_value x v c2 @ t; E {{ Φ }} }} ⊢ WP Let x c1 c2 @ t; E {{ Φ }}.
+  Local Lemma own_cells_update x h m :
+    (∀ a S ω, m !! a ≠ Some (AtomicCell S ω)) →
+    heap_interp h -∗ own_cells m ==∗
+    heap_interp ((const x <$> m) ∪ h) ∗ own_cells (const x <$> m).
   Proof.
-    iIntros "H". iApply wp_bind_let. iApply (wp_wand with "H"). iIntros (v) "H".
-    by iApply wp_silent; [constructor|].
+    induction m as [|a y m Ha IH] using map_ind; iIntros (Hplain) "Hh Hm".
+    { rewrite fmap_empty left_id_L. by iFrame. }
+    rewrite fmap_insert -insert_union_l /own_cells !big_sepM_insert ?lookup_fmap ?Ha //.
+    iDestruct "Hm" as "[Ha Hm]". iMod (IH with "Hh Hm") as "[Hh $]".
+    { intros b S ω Hb. apply (Hplain b S ω). rewrite lookup_insert_ne //. congruence. }
+    iApply (cell_update with "Hh Ha"). intros S ω ->. destruct (Hplain a S ω).
+    apply lookup_insert_eq.
   Qed.
 
-  Lemma wp_if t E c c1 c2 Φ :
-    WP c @ t; E {{ v, ▷ WP (if v =? 0 then c2 else c1) @ t; E {{ Φ }} }}
-    ⊢ WP If c c1 c2 @ t; E {{ Φ }}.
+  Local Lemma atomic_lookup h a S ω :
+    heap_interp h -∗ atomic_cell a S ω -∗
+    ⌜h !! a = Some (AtomicCell S ω) ∧ all_further a S (Lent a) ⊆ h⌝.
   Proof.
-    iIntros "H". iApply wp_bind_if. iApply (wp_wand with "H"). iIntros (v) "H".
-    by iApply wp_silent; [constructor|].
+    rewrite /atomic_cell cells_as_own. iIntros "Hh [Ha Hmore]".
+    iDestruct (cell_lookup with "Hh Ha") as %?. by iDestruct (own_cells_lookup with "Hh Hmore") as %?.
   Qed.
 
-  Lemma wp_while t E c body Φ :
-    ▷ WP If c (Let None body (While c body)) (Done 0) @ t; E {{ Φ }}
-    ⊢ WP While c body @ t; E {{ Φ }}.
-  Proof. apply wp_silent. constructor. Qed.
-
-  Lemma wp_for t E x e1 e2 i n body Φ : eval e1 = Some i → eval e2 = Some n →
-    ▷ WP (if i <? n then Let None (subst [(x, i)] body) (For x (Val (i + 1)) (Val n) body)
-          else Done 0) @ t; E {{ Φ }}
-    ⊢ WP For x e1 e2 body @ t; E {{ Φ }}.
-  Proof. intros ??. apply wp_silent. by constructor. Qed.
-
-  Lemma wp_call t E f es d vs Φ :
-    find_name f tied_program = Some d → mapM eval es = Some vs → length vs = length (fn_params d) →
-    ▷ WP subst (zip (fn_params d) vs) (fn_body d) @ t; E {{ Φ }} ⊢ WP Call f es @ t; E {{ Φ }}.
-  Proof. intros ???. apply wp_silent. by constructor. Qed.
-
-  Lemma wp_fork t E c Φ :
-    ▷ (∀ t', WP c @ t'; ⊤ {{ _, True }}) -∗ ▷ Φ 0 -∗ WP Fork c @ t; E {{ Φ }}.
-  Proof.
-    iIntros "Hc HΦ". iApply wp_lift; [done|]. iIntros (h ts) "/= Hh".
-    iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose". iSplit.
-    { iPureIntro. do 3 eexists. eapply ForkStep; [by repeat constructor|apply is_fresh]. }
-    iIntros "!>" (d σ' new Hstep). iMod "Hclose". inv_step Hstep. iFrame. simpl.
-    iSplitL "HΦ"; [by iApply wp_done|]. rewrite ?right_id. by iApply "Hc".
-  Qed.
-
-  Lemma wp_cons t E e es vs Φ : mapM eval (e :: es) = Some vs →
-    ▷ (∀ a, ⌜0 < a⌝ -∗ cells a vs -∗ Φ a) ⊢ WP Cons e es @ t; E {{ Φ }}.
-  Proof.
-    iIntros (He) "HΦ". iApply wp_lift; [done|]. iIntros (h ts) "Hh".
-    iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose". iSplit.
-    { destruct (block_fresh vs h) as (a & ? & ?). can_step. }
-    iIntros "!>" (d σ' new Hstep). iMod "Hclose" as "_".
-    assert (∃ a, d = Done a ∧ st_heap σ' = block a vs ∪ h ∧ new = [] ∧ 0 < a ∧ block a vs ##ₘ h)
-      as (a & -> & -> & -> & Hpos & Hdisj) by (inv_step Hstep; eauto 10).
-    iDestruct "Hh" as "(Hh & %marks & Hm & %Honly)".
-    iMod (ghost_map_insert_big with "Hh") as "[$ Hblock]"; [done|]. iModIntro. iSplitL "Hm".
-    { iExists marks. iFrame. iPureIntro. intros b (S & ω & ?)%Honly.
-      exists S, ω. by apply lookup_union_Some_r. }
-    iSplitL; [|done]. iApply wp_done. iApply ("HΦ" with "[//]"). clear -Hpos.
-    iInduction vs as [|v vs] "IH" forall (a Hpos); [done|]. simpl. rewrite big_sepM_insert.
-    - iDestruct "Hblock" as "[Ha Hblock]". iSplitL "Ha"; [rewrite /pointsto; by iSplit|].
-      iApply ("IH" with "[%] Hblock"). lia.
-    - apply eq_None_not_Some. intros ?%block_lookup_ge. lia.
-  Qed.
-
-  Lemma wp_load t E e a q v Φ : eval e = Some a →
-    ▷ a ↦{q} v -∗ ▷ (a ↦{q} v -∗ Φ v) -∗ WP Load e @ t; E {{ Φ }}.
-  Proof.
-    iIntros (He) ">Ha HΦ". iApply wp_lift; [done|]. iIntros (h ts) "/= Hh".
-    iDestruct (cell_lookup with "Hh Ha") as %Ha.
-    iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose". iSplit; [can_step|].
-    iIntros "!>" (d σ' new Hstep). iMod "Hclose". inv_step Hstep. iFrame.
-    iModIntro. rewrite /= ?right_id. iApply wp_done. by iApply "HΦ".
-  Qed.
-
-  (** A step that turns the non-atomic cell [x] into [y], whatever else the heap holds. *)
-  Local Lemma wp_change t E c α c' a x y Φ :
-    head_step tied_program c α c' → (∀ S ω, x ≠ AtomicCell S ω) →
-    (∀ h, h !! a = Some x → heap_step t h α (<[a := y]> h)) →
-    (∀ h ts d σ' new, machine_step t c (State tied_program h ts) d σ' new →
-      d = c' ∧ st_heap σ' = <[a := y]> h ∧ new = []) →
-    own_cell a 1 x -∗ ▷ (own_cell a 1 y -∗ WP c' @ t; E {{ Φ }}) -∗ WP c @ t; E {{ Φ }}.
-  Proof.
-    iIntros (Hhead Hx Hcan Hdet) "Ha HΦ". iApply wp_lift; [by eapply thread_step_not_value, HeadS|].
-    iIntros (h ts) "/= Hh". iDestruct (cell_lookup with "Hh Ha") as %Ha.
-    iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose". iSplit.
-    { iPureIntro. do 3 eexists. eapply HeadStep; eauto using HeadS. }
-    iIntros "!>" (d σ' new (-> & -> & ->)%Hdet). iMod "Hclose".
-    iMod (cell_update with "Hh Ha") as "[$ Ha]"; [naive_solver|].
-    iModIntro. iSplitL; [|done]. by iApply "HΦ".
-  Qed.
-  Local Ltac change_step :=
-    [> by constructor|done|intros; by econstructor|intros ????? Hstep; by inv_step Hstep|].
-
-  Lemma wp_store t E e1 e2 a v w Φ : eval e1 = Some a → eval e2 = Some v →
-    ▷ a ↦ w -∗ ▷ (a ↦ v -∗ Φ 0) -∗ WP Store e1 e2 @ t; E {{ Φ }}.
-  Proof.
-    iIntros (??) ">Ha HΦ".
-    iApply (wp_change _ _ _ (AStoreStart a v) (Storing a v) a _ Writing with "Ha"); change_step.
-    iIntros "!> Ha".
-    iApply (wp_change _ _ _ (AStoreEnd a v) (Done 0) a _ (Plain v) with "Ha"); change_step.
-    iIntros "!> Ha". iApply wp_done. by iApply "HΦ".
-  Qed.
-
-  Lemma wp_free t E e a v Φ : eval e = Some a → ▷ a ↦ v -∗ ▷ Φ 0 -∗ WP Free e @ t; E {{ Φ }}.
-  Proof.
-    iIntros (?) ">Ha HΦ".
-    iApply (wp_change _ _ _ (AFree a) (Done 0) a _ Freed with "Ha"); change_step.
-    iIntros "!> _". by iApply wp_done.
-  Qed.
-
-  Lemma wp_begin_atomic_marked γ t E e a S Φ : eval e = Some a →
-    ▷ a ↦ spec_initial S -∗ ▷ (atomic_cell a S (total_start S) -∗ mark a 1 γ -∗ Φ 0) -∗
+  Lemma wp_begin_cells_marked γ t E e a S Φ : eval e = Some a →
+    ▷ (a ↦ spec_initial S ∗ cells (a + 1) (spec_more S)) -∗
+    ▷ (atomic_cell a S (total_start S) -∗ mark a 1 γ -∗ Φ 0) -∗
     WP BeginAtomic e S @ t; E {{ Φ }}.
   Proof.
-    iIntros (He) ">Ha HΦ". iApply wp_lift; [done|]. iIntros (h ts) "/= Hh".
-    iDestruct (cell_lookup with "Hh Ha") as %Ha.
-    iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose". iSplit; [can_step|].
-    iIntros "!>" (d σ' new Hstep). iMod "Hclose". inv_step Hstep.
-    iDestruct "Hh" as "(Hh & %marks & Hm & %Honly)".
+    rewrite cells_own. iIntros (He) "[>Ha >Hmore] HΦ". iApply wp_lift; [done|].
+    iIntros (h ts) "/= Hh". iDestruct (cell_lookup with "Hh Ha") as %Ha.
+    iDestruct (own_cells_lookup with "Hh Hmore") as %Hmore.
+    iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose". iSplit; [show_head_step|].
+    iIntros "!>" (d σ' new Hstep). iMod "Hclose" as "_".
+    assert (d = Done 0 ∧ new = [] ∧
+      st_heap σ' = <[a := AtomicCell S (total_start S)]> (all_further a S (Lent a) ∪ h))
+      as (-> & -> & ->) by (by invert_machine_step Hstep).
+    iMod (own_cells_update (Lent a) with "Hh Hmore") as "[Hh Hmore]".
+    { by intros x S' ω [_ [v [=]]]%further_plain. }
+    iDestruct (cell_lookup with "Hh Ha") as %Ha'. iDestruct "Hh" as "(Hh & %marks & Hm & %Honly)".
     iMod (own_cell_update with "Hh Ha") as "[$ Ha]".
     iMod (ghost_map_insert a γ with "Hm") as "[Hm Hγ]".
     { apply eq_None_not_Some. intros (? & ? & ?)%Honly. congruence. }
     iModIntro. iSplitL "Hm".
-    { iExists _. iFrame. iPureIntro.
-      intros b [->|[? ?]]%lookup_insert_is_Some; simplify_map_eq; eauto. }
-    iSplitL; [|done]. iApply wp_done. iApply ("HΦ" with "Ha Hγ").
+    { iExists _. iFrame. iPureIntro. intros b [->|[? ?]]%lookup_insert_is_Some.
+      - rewrite lookup_insert_eq. eauto.
+      - rewrite lookup_insert_ne //. by apply Honly. }
+    iSplitL; [|done]. iApply wp_done. iApply ("HΦ" with "[Ha Hmore] Hγ").
+    rewrite /atomic_cell cells_as_own. iFrame.
   Qed.
 
+  Lemma wp_begin_atomic_marked γ t E e a S `{Hone : !OneCell S} Φ : eval e = Some a →
+    ▷ a ↦ spec_initial S -∗ ▷ (atomic_cell a S (total_start S) -∗ mark a 1 γ -∗ Φ 0) -∗
+    WP BeginAtomic e S @ t; E {{ Φ }}.
+  Proof. iIntros (?) "Ha". iApply wp_begin_cells_marked; [done|]. rewrite Hone. by iFrame. Qed.
+
   (** The location may come out of an invariant, during the step itself. *)
+  Lemma wp_end_cells_marked t E e a Φ : eval e = Some a →
+    (|={E,∅}=> ▷ ∃ S ω, atomic_cell a S ω ∗ |==> ∃ γ, mark a 1 γ ∗
+      ∀ v, a ↦ v -∗ returned_cells (a + 1) (spec_more S) ={∅,E}=∗ Φ 0)
+    ⊢ WP EndAtomic e @ t; E {{ Φ }}.
+  Proof.
+    iIntros (He) "H". iApply wp_lift; [done|]. iIntros (h ts) "/= Hh". iMod "H".
+    iAssert (▷ ⌜can_step t (EndAtomic e) (State tied_program h ts)⌝)%I as "#>$".
+    { iNext. iDestruct "H" as (S ω) "[Ha _]". iDestruct (atomic_lookup with "Hh Ha") as %[??].
+      iPureIntro. do 3 eexists.
+      eapply HeadStep; [by repeat constructor|by apply (EndAtomicH _ _ _ S ω 0)]. }
+    iIntros "!> !>" (d σ' new Hstep). iDestruct "H" as (S ω) "(Ha & > (%γ & Hγ & HΦ))".
+    iDestruct (atomic_lookup with "Hh Ha") as %[Ha _].
+    assert (∃ v, d = Done 0 ∧ new = [] ∧ st_heap σ' = <[a := Plain v]>
+      (match h !! a with Some (AtomicCell sp _) => all_further a sp Returned ∪ h | _ => h end))
+      as (v & -> & -> & ->).
+    { clear Ha. invert_machine_step Hstep; match goal with H : _ !! _ = _ |- _ => rewrite H end;
+        eauto. }
+    rewrite Ha /atomic_cell /returned_cells. iDestruct "Ha" as "[Ha Hmore]".
+    iEval (rewrite cells_as_own) in "Hmore".
+    iMod (own_cells_update Returned with "Hh Hmore") as "[Hh Hmore]".
+    { by intros x S' ω' [[=] _]%all_further_lookup. }
+    rewrite -map_fmap_compose. iDestruct "Hh" as "(Hh & %marks & Hm & %Honly)".
+    iMod (own_cell_update with "Hh Ha") as "[$ Ha]". iMod (ghost_map_delete with "Hm Hγ") as "Hm".
+    iMod ("HΦ" with "Ha [Hmore]") as "HΦ"; [by rewrite cells_as_own|]. iModIntro. iSplitL "Hm".
+    { iExists _. iFrame. iPureIntro. intros b [? ?]%lookup_delete_is_Some.
+      rewrite lookup_insert_ne //. by apply Honly. }
+    iSplitL; [|done]. by iApply wp_done.
+  Qed.
+
   Lemma wp_end_atomic_marked t E e a Φ : eval e = Some a →
     (|={E,∅}=> ▷ ∃ S ω, atomic_cell a S ω ∗ |==> ∃ γ, mark a 1 γ ∗ ∀ v, a ↦ v ={∅,E}=∗ Φ 0)
     ⊢ WP EndAtomic e @ t; E {{ Φ }}.
   Proof.
-    iIntros (He) "H". iApply wp_lift; [done|]. iIntros (h ts) "/= Hh". iMod "H".
-    iAssert (▷ ⌜∃ S ω, h !! a = Some (AtomicCell S ω)⌝)%I as "#>(%S0 & %ω0 & %Ha)".
-    { iNext. iDestruct "H" as (S ω) "[Ha _]". iDestruct (cell_lookup with "Hh Ha") as %?. eauto. }
-    iModIntro. iSplit.
+    iIntros (He) "H". iApply wp_end_cells_marked; [done|]. iMod "H". iIntros "!> !>".
+    iDestruct "H" as (S ω) "[Ha H]". iExists S, ω. iFrame "Ha". iMod "H" as (γ) "[Hγ HΦ]".
+    iExists γ. iIntros "{$Hγ} !> %v Ha _". by iApply "HΦ".
+  Qed.
+
+  Lemma wp_end_returned t E e a Φ : eval e = Some a →
+    ▷ returned a -∗ ▷ (∀ v, a ↦ v -∗ Φ 0) -∗ WP EndAtomic e @ t; E {{ Φ }}.
+  Proof.
+    iIntros (He) ">Ha HΦ". iApply wp_lift; [done|]. iIntros (h ts) "/= Hh".
+    iDestruct (cell_lookup with "Hh Ha") as %Ha.
+    iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose". iSplit.
     { iPureIntro. do 3 eexists.
-      eapply HeadStep; [by repeat constructor|by apply (EndAtomicH _ _ _ S0 ω0 0)]. }
-    iIntros "!>" (d σ' new Hstep).
-    assert (∃ v, d = Done 0 ∧ st_heap σ' = <[a := Plain v]> h ∧ new = []) as (v & -> & -> & ->).
-    { clear Ha. inv_step Hstep. eauto. }
-    iDestruct "H" as (S ω) "(Ha & > (%γ & Hγ & HΦ))".
-    iDestruct "Hh" as "(Hh & %marks & Hm & %Honly)".
-    iMod (own_cell_update with "Hh Ha") as "[$ Ha]". iMod (ghost_map_delete with "Hm Hγ") as "Hm".
-    iMod ("HΦ" with "Ha") as "HΦ". iModIntro. iSplitL "Hm".
-    { iExists _. iFrame. iPureIntro. intros b [? ?]%lookup_delete_is_Some. simplify_map_eq; eauto. }
-    iSplitL; [|done]. by iApply wp_done.
+      eapply HeadStep; [by repeat constructor|by apply (EndReturnedH _ _ _ 0)]. }
+    iIntros "!>" (d σ' new Hstep). iMod "Hclose" as "_".
+    assert (∃ v, d = Done 0 ∧ new = [] ∧ st_heap σ' = <[a := Plain v]> h) as (v & -> & -> & ->).
+    { invert_machine_step Hstep. eauto. }
+    iMod (cell_update with "Hh Ha") as "[$ Ha]"; [done|].
+    iModIntro. iSplitL; [|done]. iApply wp_done. by iApply "HΦ".
   Qed.
 
   (** A stutter leaves everything as it was, so [R] must be able to reach the location again
@@ -241,27 +148,30 @@ Section laws.
     iIntros (Ho He) "#Hopen HR". iLöb as "IH". iApply wp_lift; [done|]. iIntros (h ts) "/= Hh".
     iMod ("Hopen" with "HR") as "H".
     iAssert (▷ ⌜can_step t (AtomicOp eo e) (State tied_program h ts)⌝)%I as "#>$".
-    { iNext. iDestruct "H" as (ω) "(Ha & % & _)". iDestruct (cell_lookup with "Hh Ha") as %?.
+    { iNext. iDestruct "H" as (ω) "(Ha & % & _)".
+      iDestruct (atomic_lookup with "Hh Ha") as %[? _].
       iPureIntro. do 3 eexists.
       eapply (AtomicOpStutter _ _ _ _ _ a o 0); [by repeat constructor|done..]. }
     iIntros "!> !>" (d σ' new Hstep). iDestruct "H" as (ω) "(Ha & _ & H)".
-    iDestruct (cell_lookup with "Hh Ha") as %Ha.
+    iDestruct (atomic_lookup with "Hh Ha") as %[Ha _].
     assert (new = [] ∧ (d = AtomicOp eo e ∧ st_heap σ' = h ∨ ∃ v, d = Done v ∧
       match h !! a with
       | Some (AtomicCell sp ω) => ∃ ω', st_heap σ' = <[a := AtomicCell sp ω']> h ∧
           tied_step t o v ω ω' ∧ tied_consistent sp t v o ω
       | _ => False
       end)) as [-> [[-> ->]|(v & -> & Hv)]].
-    { clear Ha. inv_step Hstep; (split; [done|]); [right|by left].
+    { clear Ha. invert_machine_step Hstep; (split; [done|]); [right|by left].
       eexists. split; [done|]. match goal with H : _ !! _ = _ |- _ => rewrite H end. eauto. }
     - iDestruct "H" as "[H _]". iMod ("H" with "Ha") as "HR". iFrame "Hh".
       iModIntro. iSplitL; [|done]. by iApply "IH".
     - rewrite Ha in Hv. destruct Hv as (ω' & -> & ? & ?). iDestruct "H" as "[_ H]".
+      rewrite /atomic_cell. iDestruct "Ha" as "[Ha Hmore]".
       iMod (cell_update with "Hh Ha") as "[$ Ha]"; [intros S' ω'' [= -> _]; eauto|].
-      iMod ("H" with "[//] [//] Ha") as "HΦ". iModIntro. iSplitL; [|done]. by iApply wp_done.
+      iMod ("H" with "[//] [//] [$Ha $Hmore]") as "HΦ".
+      iModIntro. iSplitL; [|done]. by iApply wp_done.
   Qed.
 
-  Lemma wp_begin_atomic t E e a S Φ : eval e = Some a →
+  Lemma wp_begin_atomic t E e a S `{!OneCell S} Φ : eval e = Some a →
     ▷ a ↦ spec_initial S -∗ ▷ (a ↦at (S, total_start S) -∗ Φ 0) -∗
     WP BeginAtomic e S @ t; E {{ Φ }}.
   Proof.
@@ -295,21 +205,30 @@ Section laws.
   Qed.
 
   (** The same rule for a thread that owns the location: the paper's Hoare triple. *)
-  Lemma wp_atomic_op_owned t E eo e o a S pre frame Φ :
+  Lemma wp_guarded_op_owned t E eo e o a S pre frame Φ :
     eval_op eo = Some o → eval e = Some a → spec_pre S o = Some pre →
+    guard_holds o (tie t pre ⊕ frame) = true →
     ▷ a ↦at (S, tie t pre ⊕ frame) -∗
     ▷ (∀ v post, ⌜spec_post S o v = Some post⌝ -∗ ⌜tied_consistent S t v o (tie t pre ⊕ frame)⌝ -∗
         a ↦at (S, tie t post ⊕ frame) -∗ Φ v) -∗
     WP AtomicOp eo e @ t; E {{ Φ }}.
   Proof.
-    iIntros (?? Hpre) "Ha HΦ". iCombine "Ha HΦ" as "H". iRevert "H".
+    iIntros (?? Hpre Hguard) "Ha HΦ". iCombine "Ha HΦ" as "H". iRevert "H".
     iApply (wp_atomic_op_retry _ _ _ _ _ _ _ S); [done..|]. rewrite /atomic_pointsto.
     iIntros "!> H". iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hclose !>".
-    iDestruct "H" as "[[Ha Hγ] HΦ]". iExists _. iFrame "Ha". iSplit; [by iExists pre, frame|].
-    iSplit.
+    iDestruct "H" as "[[Ha Hγ] HΦ]". iExists _. iFrame "Ha".
+    iSplit; [iPureIntro; by apply available_intro|]. iSplit.
     - iIntros "Ha". iMod "Hclose". by iFrame.
-    - iIntros (v ω' (pre' & post & frame' & ? & ? & Heq & ->) ?) "Ha". iMod "Hclose".
-      assert (pre' = pre) as -> by congruence. apply mop_cancel in Heq as <-.
+    - iIntros (v ω' Hstep ?) "Ha". iMod "Hclose".
+      destruct (tied_step_frame _ _ _ _ _ _ Hpre Hstep) as (post & ? & ->).
       iApply ("HΦ" with "[//] [//]"). by iFrame.
   Qed.
+
+  Lemma wp_atomic_op_owned t E eo e o a S `{!Unguarded S} pre frame Φ :
+    eval_op eo = Some o → eval e = Some a → spec_pre S o = Some pre →
+    ▷ a ↦at (S, tie t pre ⊕ frame) -∗
+    ▷ (∀ v post, ⌜spec_post S o v = Some post⌝ -∗ ⌜tied_consistent S t v o (tie t pre ⊕ frame)⌝ -∗
+        a ↦at (S, tie t post ⊕ frame) -∗ Φ v) -∗
+    WP AtomicOp eo e @ t; E {{ Φ }}.
+  Proof. intros ???. by apply wp_guarded_op_owned, unguarded_holds. Qed.
 End laws.

@@ -5,13 +5,16 @@ Local Open Scope Z_scope.
 Inductive mode := Na | Rlx | Acq | Rel | AcqRel.
 Inductive update := Add | Xchg | Or | And | Xor.
 
-(** A CAS is an RMW with ordering [ms] when it reads [old], and otherwise a read with [mf]. *)
+(** A CAS is an RMW with ordering [ms] when it reads [old], and otherwise a read with [mf].
+    [As] is the operation [o] on a location's cell number [cell], in a role and with ghost
+    arguments, of which the memory sees neither. *)
 Inductive operation :=
   | Read (m : mode)
   | Write (m : mode) (k : Z)
   | Fence (m : mode)
   | Rmw (m : mode) (u : update) (k : Z)
-  | Cas (ms mf : mode) (old new : Z).
+  | Cas (ms mf : mode) (old new : Z)
+  | As (cell : nat) (role : string) (args : list Z) (o : operation).
 
 Global Instance mode_eq_dec : EqDecision mode.
 Proof. solve_decision. Defined.
@@ -29,22 +32,37 @@ Definition apply_update (u : update) (k v : Z) : Z :=
   | Add => v + k | Xchg => k | Or => Z.lor v k | And => Z.land v k | Xor => Z.lxor v k
   end.
 
-Definition op_reads (o : operation) : bool :=
-  match o with Write _ _ | Fence _ => false | _ => true end.
-Definition op_fence (o : operation) : bool := match o with Fence _ => true | _ => false end.
+Fixpoint bare (o : operation) : operation := match o with As _ _ _ o => bare o | _ => o end.
+Definition op_cell (o : operation) : nat := match o with As i _ _ _ => i | _ => 0%nat end.
+Definition op_role (o : operation) : string := match o with As _ r _ _ => r | _ => "" end.
+Definition op_args (o : operation) : list Z := match o with As _ _ args _ => args | _ => [] end.
+
+(** The cells of a location lie one after the other, and [a] is the address of the first. *)
+Definition cell_loc (a : loc) (i : nat) : loc := match i with O => a | _ => a + Z.of_nat i end.
+Definition op_loc (a : loc) (o : operation) : loc := cell_loc a (op_cell o).
+
+Lemma cell_loc_add a i : cell_loc a i = a + Z.of_nat i.
+Proof. destruct i; [symmetry; apply Z.add_0_r|done]. Qed.
+
+Fixpoint op_reads (o : operation) : bool :=
+  match o with Write _ _ | Fence _ => false | As _ _ _ o => op_reads o | _ => true end.
+Fixpoint op_fence (o : operation) : bool :=
+  match o with Fence _ => true | As _ _ _ o => op_fence o | _ => false end.
 
 (** The value that [o] writes, and its ordering, when its result is [v]. *)
-Definition op_written (o : operation) (v : Z) : option Z :=
+Fixpoint op_written (o : operation) (v : Z) : option Z :=
   match o with
   | Read _ | Fence _ => None
   | Write _ k => Some k
   | Rmw _ u k => Some (apply_update u k v)
   | Cas _ _ old new => if v =? old then Some new else None
+  | As _ _ _ o => op_written o v
   end.
-Definition op_mode (o : operation) (v : Z) : mode :=
+Fixpoint op_mode (o : operation) (v : Z) : mode :=
   match o with
   | Read m | Write m _ | Fence m | Rmw m _ _ => m
   | Cas ms mf old _ => if v =? old then ms else mf
+  | As _ _ _ o => op_mode o v
   end.
 
 (** The atomic operations that C allows. *)
@@ -54,6 +72,27 @@ Definition op_atomic (o : operation) : bool :=
   | Rmw m _ _ | Cas m (Rlx | Acq) _ _ => mode_atomic m
   | _ => false
   end.
+
+(** What a location with [more] cells after the first may enable. A ghost step is a relaxed fence. *)
+Definition op_fits (more : nat) (o : operation) : bool :=
+  match o with
+  | As i _ _ o => Nat.leb i more && match o with Fence Rlx => true | _ => op_atomic o end
+  | _ => op_atomic o
+  end.
+
+Lemma op_atomic_fits more o : op_atomic o = true → op_fits more o = true.
+Proof. by destruct o. Qed.
+Lemma op_fits_mode more o v : op_fits more o = true → mode_atomic (op_mode o v) = true.
+Proof.
+  assert (∀ p, op_atomic p = true → mode_atomic (op_mode p v) = true) as Hatomic.
+  { intros [[]|[]|[]|[]|[] []|]; try done; simpl; by case_match. }
+  destruct o as [| | | | |i r args o]; try apply Hatomic. intros [_ Ho]%andb_true_iff.
+  destruct o as [| |[]| | |]; try done; by apply (Hatomic _ Ho).
+Qed.
+Lemma op_fence_iff o v : op_fence o = true ↔ op_reads o = false ∧ op_written o v = None.
+Proof. induction o; simpl; intuition congruence. Qed.
+Lemma op_fits_cell more o : op_fits more o = true → (op_cell o ≤ more)%nat.
+Proof. destruct o; simpl; try lia. by intros [?%Nat.leb_le _]%andb_true_iff. Qed.
 
 (** The result is the value read; that of a write or a fence is 0. *)
 Record label := Label { lab_loc : loc; lab_op : operation; lab_result : Z }.
@@ -69,3 +108,37 @@ Definition is_fence (l : label) : bool := op_fence (lab_op l).
 Definition is_atomic (l : label) : bool := mode_atomic (lab_mode l).
 Definition is_acq (l : label) : bool := mode_acq (lab_mode l).
 Definition is_rel (l : label) : bool := mode_rel (lab_mode l).
+
+(** The memory cannot tell the two labels apart. *)
+Record alike (l l' : label) : Prop := {
+  alike_loc : lab_loc l' = lab_loc l;
+  alike_result : lab_result l' = lab_result l;
+  alike_written : lab_written l' = lab_written l;
+  alike_mode : lab_mode l' = lab_mode l;
+  alike_read : is_read l' = is_read l;
+  alike_fence : is_fence l' = is_fence l;
+}.
+
+Global Instance alike_equivalence : Equivalence alike.
+Proof. split; [done|by intros ?? []|intros ??? [] []; split; congruence]. Qed.
+
+Lemma alike_bare x o o' v : bare o = bare o' → alike (Label x o v) (Label x o' v).
+Proof.
+  assert (∀ p, alike (Label x p v) (Label x (bare p) v)) as Hbare.
+  { induction p as [| | | | |i r args p []]; done. }
+  intros Hsame. etrans; [apply Hbare|]. rewrite Hsame. symmetry. apply Hbare.
+Qed.
+
+(** A property of labels that the memory can see. *)
+Class Visible (P : label → bool) : Prop := visible l l' : alike l l' → P l' = P l.
+
+Global Instance is_read_visible : Visible is_read := alike_read.
+Global Instance is_fence_visible : Visible is_fence := alike_fence.
+Global Instance is_write_visible : Visible is_write.
+Proof. intros l l' Hl. unfold is_write. by rewrite (alike_written _ _ Hl). Qed.
+Global Instance is_atomic_visible : Visible is_atomic.
+Proof. intros l l' Hl. unfold is_atomic. by rewrite (alike_mode _ _ Hl). Qed.
+Global Instance is_acq_visible : Visible is_acq.
+Proof. intros l l' Hl. unfold is_acq. by rewrite (alike_mode _ _ Hl). Qed.
+Global Instance is_rel_visible : Visible is_rel.
+Proof. intros l l' Hl. unfold is_rel. by rewrite (alike_mode _ _ Hl). Qed.

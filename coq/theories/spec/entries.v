@@ -16,11 +16,14 @@ Global Arguments en_where {_}.
 Global Arguments en_pre {_}.
 Global Arguments en_post {_}.
 
-Definition operand1 (o : operation) : Z :=
-  match o with Write _ k | Rmw _ _ k | Cas _ _ k _ => k | _ => 0 end.
-Definition operand2 (o : operation) : Z := match o with Cas _ _ _ k => k | _ => 0 end.
+Fixpoint operand1 (o : operation) : Z :=
+  match o with Write _ k | Rmw _ _ k | Cas _ _ k _ => k | As _ _ _ o => operand1 o | _ => 0 end.
+Fixpoint operand2 (o : operation) : Z :=
+  match o with Cas _ _ _ k => k | As _ _ _ o => operand2 o | _ => 0 end.
+Definition ghost_arg (o : operation) (k : nat) : Z := nth k (op_args o) 0.
 
-(** The entries may depend on the memory operation: its operands give their parameters. *)
+(** The entries may depend on the memory operation: its operands and ghost arguments give
+    their parameters. *)
 Definition entries (R : Type) : Type := operation → list (entry R).
 
 Section entries.
@@ -67,41 +70,62 @@ Section entries.
   Qed.
 End entries.
 
-Definition entry_table (f : form) (initial : Z) (locals : list string) (start : amounts)
+Definition extended_table (f : form) (initial : Z) (more : list Z) (sourced : bool)
+    (guards : option (operation → (string → Z) → bool)) (locals : list string) (start : amounts)
     (es : entries amounts) : table := {|
   tb_form := f;
   tb_initial := initial;
+  tb_more := more;
+  tb_sourced := sourced;
   tb_local k := existsb (String.eqb k) locals;
   tb_start := start;
+  tb_guard := guards;
   tb_pre := entries_pre es;
   tb_post := entries_post es;
 |}.
 
-Program Definition entry_spec (f : form) (initial : Z) (G L : monoid) (start : G)
+Program Definition extended_spec (f : form) (initial : Z) (more : list Z) (sourced : bool)
+    (G L : monoid) (guards : option (operation → G * finsupp tid L → bool)) (start : G)
     (es : entries (G * L)) : spec := {|
   spec_form := f;
   spec_initial := initial;
+  spec_more := more;
+  spec_sourced := sourced;
+  spec_global := G;
+  spec_local := L;
   spec_start := start;
-  spec_pre o := if op_atomic o then entries_pre es o else None;
+  spec_guard := guards;
+  spec_pre o := if op_fits (length more) o then entries_pre es o else None;
   spec_post := entries_post es;
 |}.
-Next Obligation. intros ?????? o; simpl. destruct (op_atomic o); [done|by intros []]. Qed.
+Next Obligation. intros ????????? o; simpl. destruct (op_fits _ o); [done|by intros []]. Qed.
+
+(** The paper's specifications: one cell, and no guard. *)
+Definition entry_table (f : form) (initial : Z) := extended_table f initial [] false None.
+Definition entry_spec (f : form) (initial : Z) (G L : monoid) :=
+  extended_spec f initial [] false G L None.
+
+Lemma extended_spec_listed f initial more sourced G L guards start es o :
+  is_Some (spec_pre (extended_spec f initial more sourced G L guards start es) o) →
+  is_Some (entries_pre es o).
+Proof. simpl. destruct (op_fits _ o); [done|by intros []]. Qed.
 
 Lemma entry_spec_listed f initial G L start es o :
   is_Some (spec_pre (entry_spec f initial G L start es) o) → is_Some (entries_pre es o).
-Proof. simpl. destruct (op_atomic o); [done|by intros []]. Qed.
+Proof. apply extended_spec_listed. Qed.
 
 Lemma table_spec_pre T o l :
-  op_atomic o = true → tb_pre T o = Some l → spec_pre (table_spec T) o = Some (split_amounts T l).
+  op_fits (length (tb_more T)) o = true → tb_pre T o = Some l →
+  spec_pre (table_spec T) o = Some (split_amounts T l).
 Proof. simpl. by intros -> ->. Qed.
 
 Lemma table_spec_listed T o : is_Some (spec_pre (table_spec T) o) → is_Some (tb_pre T o).
-Proof. simpl. destruct (op_atomic o); [apply fmap_is_Some|by intros []]. Qed.
+Proof. simpl. destruct (op_fits _ o); [apply fmap_is_Some|by intros []]. Qed.
 
 (** Nothing is asked of an operation that is not enabled. *)
 Lemma sufficient_enabled S : (∀ o, is_Some (spec_pre S o) → sufficient_op S o) → sufficient S.
 Proof.
-  intros Henabled o t v ω Hpre. apply Henabled; [|done]. by destruct Hpre as (? & ? & -> & _).
+  intros Henabled o t v ω Hpre. apply Henabled; [|done]. by eapply available_pre.
 Qed.
 
 (** * Tactics for generated specifications *)
@@ -144,7 +168,7 @@ Local Ltac open_entries :=
   | |- context [@en_op ?R ?e] => open_entry R e
   | |- context [@en_where ?R ?e] => open_entry R e
   end;
-  cbn [en_op en_where operand1 operand2].
+  cbn [en_op en_where operand1 operand2 ghost_arg op_args nth].
 
 Local Lemma same_parameter {A} (f g : Z → A) x y : f = g → x = y → f x = g y.
 Proof. by intros -> ->. Qed.

@@ -10,14 +10,42 @@ Section trace.
   Context (S : spec) (T : trace).
   Notation G := (tr_graph T).
 
+  (** [w] gives cell number [i] its first value [v]. *)
+  Record initialises (i : nat) (v : Z) (w : event) : Prop := {
+    init_label : g_lab G !! w = Some (Label (cell_loc (tr_loc T) i) (Write Na v) 0);
+    init_before e : e ∈ tr_events T → hb G w e;
+    init_reads s r l : r ∈ tr_events T → g_lab G !! r = Some l → op_cell (lab_op l) = i →
+      rf G s r → s ∈ tr_events T ∨ s = w;
+  }.
+
+  (** [tr_loc] is the address of the first cell, and [tr_init] is that cell's first write. *)
   Record is_trace : Prop := {
     trace_consistent : consistent G;
-    trace_init : g_lab G !! tr_init T = Some (Label (tr_loc T) (Write Na (spec_initial S)) 0);
-    trace_event e : e ∈ tr_events T → ∃ l,
-      g_lab G !! e = Some l ∧ lab_loc l = tr_loc T ∧ is_Some (spec_pre S (lab_op l));
-    trace_after_init e : e ∈ tr_events T → hb G (tr_init T) e;
-    trace_reads w r : r ∈ tr_events T → rf G w r → w ∈ tr_events T ∨ w = tr_init T;
+    trace_first : initialises 0 (spec_initial S) (tr_init T);
+    trace_more i v : spec_more S !! i = Some v → ∃ w, initialises (1 + i) v w;
+    trace_event e : e ∈ tr_events T → ∃ l, g_lab G !! e = Some l ∧
+      lab_loc l = op_loc (tr_loc T) (lab_op l) ∧ is_Some (spec_pre S (lab_op l));
   }.
+
+  Lemma trace_cell i v : is_trace → spec_initials S !! i = Some v → ∃ w, initialises i v w.
+  Proof. intros [_ Hfirst Hmore _]. destruct i; [intros [= <-]; eauto|apply Hmore]. Qed.
+
+  Lemma trace_init :
+    is_trace → g_lab G !! tr_init T = Some (Label (tr_loc T) (Write Na (spec_initial S)) 0).
+  Proof. by intros [_ [] _ _]. Qed.
+
+  Lemma trace_after_init : is_trace → ∀ e, e ∈ tr_events T → hb G (tr_init T) e.
+  Proof. by intros [_ [] _ _]. Qed.
+
+  Lemma one_cell_first `{Hone : !OneCell S} o : is_Some (spec_pre S o) → op_cell o = 0.
+  Proof. intros Hfits%spec_valid%op_fits_cell. rewrite Hone in Hfits. by apply Nat.le_0_r. Qed.
+
+  Lemma trace_reads `{!OneCell S} :
+    is_trace → ∀ w r, r ∈ tr_events T → rf G w r → w ∈ tr_events T ∨ w = tr_init T.
+  Proof.
+    intros [_ [_ _ Hreads] _ Hevent] w r Hr.
+    destruct (Hevent r Hr) as (l & ? & _ & ?%one_cell_first). by eapply Hreads.
+  Qed.
 
   Definition event_enabled (e : event) : Prop :=
     ∃ l, g_lab G !! e = Some l ∧ enabled S (lab_op l) (lab_result l).
@@ -46,7 +74,7 @@ Section trace.
   Record cut (e : event) (X : gset event) (v : Z) (o : operation) (ω : total S) : Prop := {
     cut_trace : is_trace;
     cut_event : e ∈ tr_events T;
-    cut_label : g_lab G !! e = Some (Label (tr_loc T) o v);
+    cut_label : g_lab G !! e = Some (Label (op_loc (tr_loc T) o) o v);
     cut_subset : X ⊆ tr_events T;
     cut_before : has_predecessors X e;
     cut_not_self : e ∉ X;
@@ -68,6 +96,7 @@ Section trace.
     grounding_releases a : a ∈ tr_events T → a ≠ e → has G is_rel a → a ∈ X;
     grounding_prefix Y : spec_form S = Prefix → Y ⊆ X → hb_closed Y → has_predecessors Y e →
       ∃ ω', all_orders_reach Y ω' ∧ available e.1 o ω';
+    grounding_source w : spec_sourced S = true → rf G w e → w ∈ tr_events T → w ∈ X;
   }.
 End trace.
 

@@ -52,12 +52,12 @@ Global Arguments exec_cons {_ _ _ _ _ _}.
 Global Arguments exec_load {_ _ _ _ _ _}.
 Global Arguments exec_store {_ _ _ _ _ _}.
 Global Arguments exec_free {_ _ _ _ _ _}.
-Global Arguments exec_begin_atomic {_ _ _ _ _ _ _}.
+Global Arguments exec_begin_atomic {_ _ _ _ _ _ _} _ _ {_}.
 Global Arguments exec_call {_ _ _ _ _ _}.
 Global Arguments exec_atomic {_ _ _ _ _ _}.
 Global Arguments exec_end_atomic {_ _ _ _ _ _}.
 Global Arguments exec_function {_ _ _} _ _ {_ _ _ _ _ _}.
-Global Arguments protocol_operation {_ _ _ _}.
+Global Arguments protocol_operation {_ _ _ _} _ _ {_}.
 Global Arguments protocol_seal {_ _ _ _}.
 Global Arguments protocol_end {_ _ _ _}.
 Global Arguments owned_operation {_ _ _ _}.
