@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from gen.base.diagnostics import Diagnostic, InputError
 from gen.base.source import Span
 from gen.coq import atomic_terms, names, terms
 from gen.coq.atomic_terms import Printer
@@ -16,7 +15,7 @@ from gen.ir.expr import TRUE, Num
 from gen.ir.operations import OPERANDS
 from gen.ir.parameters import solve
 from gen.ir.project import Project
-from gen.ir.spec import Atomic, Lemma, Operation
+from gen.ir.spec import BAG, Atomic, Lemma, Operation
 from gen.ir.triples import triples
 
 _DECLARATION = re.compile(r"\s*(?:Definition|Lemma) (\S+)")
@@ -24,9 +23,6 @@ _OPERANDS = dict(zip(OPERANDS, ("(operand1 o)", "(operand2 o)"), strict=True))
 
 
 def spec_part(project: Project) -> Part:
-    for atomic in project.spec.atomics.values():
-        if project.spec.format > 1:
-            raise InputError(Diagnostic(atomic.span, "format 2 cannot be printed for Coq yet"))
     printers = [Printer(project, atomic) for atomic in project.spec.atomics.values()]
     return Part(files=tuple(make(p) for p in printers for make in (_spec_file, _rules_file)))
 
@@ -55,11 +51,15 @@ def statement(project: Project, atomic: Atomic, at: Operation, lemma: Lemma | No
 
 def _spec_file(printer: Printer) -> CoqFile:
     project, atomic = printer.project, printer.atomic
-    definitions = () if atomic.counted else project.spec.definitions
+    definitions = () if atomic.tabular else project.spec.definitions
+    more = (terms.integer(Num(cell.initial)) for cell in atomic.cells[1:])
+    sourced = "true" if project.spec.consistency == "grounded" else "false"
     text = render(
         "atomic_spec.v.j2",
         **_common(printer),
-        form=project.spec.consistency.capitalize(),
+        form="Paper" if project.spec.consistency == "paper" else "Prefix",
+        extended=f"{names.listed(more)} {sourced}" if project.spec.format > 1 else "",
+        families=any(component.monoid == BAG for component in printer.side(local=True)),
         initial=terms.integer(Num(atomic.initial), terms.ARGUMENT),
         definitions=[module_of(project, file) for file in definitions],
         locals=[names.string(component.name) for component in printer.side(local=True)],
@@ -79,15 +79,23 @@ def _rules_file(printer: Printer) -> CoqFile:
 
 
 def _common(printer: Printer) -> dict[str, object]:
-    return {"p": printer, "atomic": printer.atomic, "terms": terms, "text": atomic_terms}
+    atomic = printer.atomic
+    guarded = [operation for operation in atomic.operations.values() if operation.guard != TRUE]
+    return {
+        "p": printer,
+        "atomic": atomic,
+        "terms": terms,
+        "text": atomic_terms,
+        "guarded": guarded,
+    }
 
 
-def _parameters(operation: Operation) -> list[str]:
-    """The parameters as they follow from the operands of a memory operation `o`."""
-    solved = solve(operation.op)
-    return [
-        terms.integer(solved[x], terms.ARGUMENT, _OPERANDS.__getitem__) for x in operation.params
-    ]
+def _parameters(operation: Operation) -> dict[str, str]:
+    """The parameters as they follow from the operands and ghost arguments of an operation `o`."""
+    found = {x: f"(ghost_arg o {k})" for k, x in enumerate(operation.ghost_params)}
+    for x, e in solve(operation.op).items():
+        found[x] = terms.integer(e, terms.ARGUMENT, _OPERANDS.__getitem__)
+    return {x: found[x] for x in operation.params}
 
 
 def _origins(printer: Printer, text: str) -> Mapping[int, Span]:

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 from gen.coq import names, terms
 from gen.coq.names import module_of
-from gen.ir.expr import TRUE, Expr
+from gen.ir.expr import TRUE, Expr, Var, substitute
+from gen.ir.operations import OPERANDS
+from gen.ir.parameters import solve
 from gen.ir.project import Project
 from gen.ir.spec import (
     NAT,
@@ -56,9 +58,21 @@ def for_all(operation: Operation, body: str) -> str:
     return (f"∀{binders(operation)}, " if operation.params else "") + premise(operation) + body
 
 
-def indexed(bag: str, member: Expr) -> str:
+def recovered(operation: Operation) -> dict[str, str]:
+    """The parameters that a guard gets back from the operands only up to arithmetic."""
+    operands = dict(zip(OPERANDS, operation.op.operands, strict=False))
+    found = {x: substitute(e, operands) for x, e in solve(operation.op).items()}
+    inexact = {x: e for x, e in found.items() if e != Var(x) and operation.guard != TRUE}
+    return {x: terms.integer(e, terms.ARGUMENT) for x, e in inexact.items()}
+
+
+def primed(parameters: Iterable[str]) -> dict[str, str]:
+    return {x: f"{x}'0" for x in parameters}
+
+
+def indexed(bag: str, member: Expr, name: terms.Namer = names.variable) -> str:
     """The key of a bag's member in a table."""
-    return _apply(f"indexed {names.string(bag)}", [member])
+    return _apply(f"indexed {names.string(bag)}", [member], name)
 
 
 def listed_tokens(amounts: Amounts, elements: Elements) -> str:
@@ -91,6 +105,13 @@ class Printer:
         first, *rest = list(map(self.monoid, self.side(local))) or ["unit_monoid"]
         for index, monoid in enumerate(rest):
             first = f"prod_monoid {f'({first})' if index else first} {monoid}"
+        return first
+
+    def subtraction(self, local: bool) -> str:
+        """That of `product`, whose components must be `nat` and `bag`."""
+        first, *rest = [f"{c.monoid}_minus" for c in self.side(local)] or ["unit_minus"]
+        for minus in rest:
+            first = f"(prod_minus {first} {minus})"
         return first
 
     def projection(self, component: Component) -> str:
@@ -137,16 +158,27 @@ class Printer:
         body = f"frame_lemma {self.name('spec')} {op} (λ {RESULT} frame,\n  {fact})"
         return for_all(operation, body)
 
-    def guard(self, operation: Operation) -> str:
-        """A boolean about `tied`: for a table the amount of each token, or else the resource."""
+    def guard(self, operation: Operation, parameters: Mapping[str, str] | None = None) -> str:
+        """A boolean about `tied`: for a table the amount of each token, or else the resource.
+
+        `parameters` has the terms for those that do not stand for themselves.
+        """
+
+        def parameter(name: str) -> str:
+            return (parameters or {}).get(name) or names.variable(name)
 
         def observed(name: str) -> str:
-            return self.observed(name, operation.measures, "tied", reader="tied")
+            return self.observed(name, operation.measures, "tied", "tied", parameter)
 
         return terms.boolean(operation.guard, name=observed)
 
     def observed(
-        self, name: str, measures: Mapping[str, Measure], resource: str, reader: str = ""
+        self,
+        name: str,
+        measures: Mapping[str, Measure],
+        resource: str,
+        reader: str = "",
+        parameter: terms.Namer = names.variable,
     ) -> str:
         """A variable of a `frame` or a `guard`, as an argument. `resource` is a total one."""
         tabular, reader = self.atomic.tabular, reader or f"tally {resource}"
@@ -155,16 +187,16 @@ class Printer:
                 return f"({reader} {names.string(name)})"
             return f"(Z.of_nat ({self.name('component', name)} {resource}))"
         if name not in measures:
-            return names.variable(name)
+            return parameter(name)
         measure = measures[name]
         if tabular and measure.function == "size":
             return f"(tally_all {resource} {names.string(measure.component)})"
         if tabular:
-            return f"({reader} ({indexed(measure.component, *measure.arguments)}))"
+            return f"({reader} ({indexed(measure.component, measure.arguments[0], parameter)}))"
         function = measure.function
         head = self.defined(function) if isinstance(function, Defined) else f"bag_{function}"
         subject = f"({self.name('component', measure.component)} {resource})"
-        return f"({_apply(f'{head} {subject}', measure.arguments)})"
+        return f"({_apply(f'{head} {subject}', measure.arguments, parameter)})"
 
     def _resource(self, amounts: Amounts, elements: Elements) -> str:
         if self.atomic.tabular:
@@ -187,5 +219,5 @@ class Printer:
         return _apply(self.defined(element.function), element.arguments)
 
 
-def _apply(head: str, arguments: Iterable[Expr]) -> str:
-    return " ".join([head, *(terms.integer(e, terms.ARGUMENT) for e in arguments)])
+def _apply(head: str, arguments: Iterable[Expr], name: terms.Namer = names.variable) -> str:
+    return " ".join([head, *(terms.integer(e, terms.ARGUMENT, name) for e in arguments)])

@@ -12,19 +12,30 @@ Section orders.
   Definition frame_of (t : tid) (o : operation) (ω : total S) : option (total S) :=
     pre ← spec_pre S o;
     let frame := minus ω (tie t pre) in
-    if decide (ω = tie t pre ⊕ frame ∧ guard_holds o ω = true) then Some frame else None.
+    if decide (ω = tie t pre ⊕ frame) then Some frame else None.
 
   Lemma frame_of_sound t o ω frame :
-    frame_of t o ω = Some frame →
-    ∃ pre, spec_pre S o = Some pre ∧ ω = tie t pre ⊕ frame ∧ guard_holds o ω = true.
+    frame_of t o ω = Some frame → ∃ pre, spec_pre S o = Some pre ∧ ω = tie t pre ⊕ frame.
   Proof.
     intros (pre & Hpre & Hframe)%bind_Some. cbv zeta in Hframe. case_decide; [|done].
     injection Hframe as <-. by exists pre.
   Qed.
 
+  (** The frame, if the guard holds too. *)
+  Definition guarded_frame (t : tid) (o : operation) (ω : total S) : option (total S) :=
+    if guard_holds o ω then frame_of t o ω else None.
+
+  Lemma guarded_frame_sound t o ω frame :
+    guarded_frame t o ω = Some frame →
+    ∃ pre, spec_pre S o = Some pre ∧ ω = tie t pre ⊕ frame ∧ guard_holds o ω = true.
+  Proof.
+    unfold guarded_frame. destruct (guard_holds o ω); [|done].
+    intros (pre & ? & ?)%frame_of_sound. by exists pre.
+  Qed.
+
   Definition run_event (e : event) (ω : total S) : option (total S) :=
     l ← g_lab G !! e;
-    frame ← frame_of e.1 (lab_op l) ω;
+    frame ← guarded_frame e.1 (lab_op l) ω;
     post ← spec_post S (lab_op l) (lab_result l);
     Some (tie e.1 post ⊕ frame).
 
@@ -32,7 +43,7 @@ Section orders.
     run_event e ω1 = Some ω2 → runs S T es ω2 ω3 → runs S T (e :: es) ω1 ω3.
   Proof.
     intros (l & Hl & (frame & Hframe & (post & ? & [= <-])%bind_Some)%bind_Some)%bind_Some.
-    apply frame_of_sound in Hframe as (pre & ? & ? & ?).
+    apply guarded_frame_sound in Hframe as (pre & ? & ? & ?).
     apply (runs_cons S T e l); [done|]. apply tied_step_iff.
     split; [done|by exists pre, post, frame].
   Qed.

@@ -68,7 +68,7 @@ Section checker.
 
     (** What is left, beyond the precondition of [e], when [Y] has run. *)
     Definition frame_after (Y : gset event) : option (total S) :=
-      reach Y ≫= frame_of S minus e.1 o.
+      reach Y ≫= guarded_frame S minus e.1 o.
 
     Definition witnessb : bool :=
       shapeb && bool_decide (event_enabled S T e) &&
@@ -131,7 +131,7 @@ Section checker.
       ∃ pre, spec_pre S o = Some pre ∧ all_orders_reach S T Y (tie e.1 pre ⊕ frame) ∧
         available e.1 o (tie e.1 pre ⊕ frame).
     Proof.
-      intros (ω & ?%reach_sound & (pre & ? & -> & ?)%frame_of_sound)%bind_Some; [|done].
+      intros (ω & ?%reach_sound & (pre & ? & -> & ?)%guarded_frame_sound)%bind_Some; [|done].
       exists pre. split_and!; [done..|by apply available_intro].
     Qed.
 
@@ -162,18 +162,18 @@ Section checker.
 
   (** Each gives the frame: the resource after the executed events, less [e]'s precondition. *)
   Definition check_witness : option (total S) :=
-    let before := hb_table G in if witnessb before then frame_after before X else None.
+    let before := hb_table G in
+    if witnessb before then reach S minus T before X ≫= frame_of S minus e.1 o else None.
   Definition check_grounding_witness : option (total S) :=
     let before := hb_table G in if groundingb before then frame_after before X else None.
 
   Theorem check_witness_sound frame :
     check_witness = Some frame →
-    ∃ pre, spec_pre S o = Some pre ∧ witness S T e X v o (tie e.1 pre ⊕ frame) ∧
-      available e.1 o (tie e.1 pre ⊕ frame).
+    ∃ pre, spec_pre S o = Some pre ∧ witness S T e X v o (tie e.1 pre ⊕ frame).
   Proof.
     unfold check_witness; cbv zeta. destruct (witnessb _) eqn:Hcheck; [|done].
-    intros (pre & ? & ? & ?)%(frame_after_sound _ (linked_hb G)).
-    exists pre. split_and!; [done| |done]. by apply (witnessb_sound _ (linked_hb G)).
+    intros (ω & ?%(reach_sound _ _ _ _ (linked_hb G)) & (pre & ? & ->)%frame_of_sound)%bind_Some.
+    exists pre. split; [done|]. by apply (witnessb_sound _ (linked_hb G)).
   Qed.
 
   Theorem check_grounding_witness_sound frame :

@@ -155,3 +155,8 @@ Section tally_all.
     pose proof (tally_nonneg ω (indexed b (i + 1))). lia.
   Qed.
 End tally_all.
+
+(** The table in which a token is local if its family is. *)
+Definition with_families (T : table) : table :=
+  Table (tb_form T) (tb_initial T) (tb_more T) (tb_sourced T) (λ k, tb_local T (family k))
+    (tb_start T) (tb_guard T) (tb_pre T) (tb_post T).

@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from gen.base.diagnostics import Diagnostic
 from gen.coq import names, terms
+from gen.coq.atomic_terms import Printer
 from gen.coq.plan import CoqFile, Failure, Part, Ref, Refutation
 from gen.coq.render import render
 from gen.ir.expr import TRUE, Num
 from gen.ir.project import Project
 from gen.ir.spec import RESULT, Atomic
 from gen.lemmas.bounded.counterexample import Counterexample
+from gen.lemmas.bounded.steps import Step
 from gen.lemmas.bounded.tokens import at_start
 from gen.lemmas.bounded.trace import Trace
 from gen.lemmas.bounded.witnesses import Target, find_witnesses, warnings
 
 MAX_AMOUNT = 1 << 20
-"""Coq's checker counts tokens in unary, so a larger amount would fill the memory."""
+"""In a product of monoids Coq counts in unary, so a larger amount would fill the memory."""
 
 
 def is_checkable(atomic: Atomic, trace: Trace) -> bool:
     amounts = [at_start(atomic)]
     amounts += (x for event in trace.events for x in (event.step.pre, event.step.post) if x)
-    return all(n <= MAX_AMOUNT for each in amounts for n in each.counts)
+    return atomic.tabular or all(n <= MAX_AMOUNT for each in amounts for n in each.counts)
 
 
 def unchecked(found: Counterexample) -> Failure:
@@ -43,7 +46,7 @@ def counterexample_file(project: Project, found: Sequence[Counterexample]) -> Co
                 "name": refutation(project, x).term.name,
                 "statement": x.goal.statement(atomic),
                 "message": x.message,
-                "trace": _trace(f"trace'{x.goal.statement(atomic)}", x.trace),
+                "trace": _trace(atomic, f"trace'{x.goal.statement(atomic)}", x.trace),
             }
             for x in found
         ],
@@ -61,8 +64,6 @@ def witness_part(project: Project, timeout: float) -> Part:
     files: list[CoqFile] = []
     missing: list[Diagnostic] = []
     for atomic in project.spec.atomics.values():
-        if not atomic.counted:
-            continue
         findings = find_witnesses(atomic, project.spec.consistency, timeout)
         missing += warnings(findings)
         traces = {t: trace for t, trace in findings.items() if isinstance(trace, Trace)}
@@ -82,8 +83,8 @@ def witness_file(project: Project, atomic: Atomic, reached: Mapping[Target, Trac
                 "about": str(target),
                 "variables": [names.variable(x) for x in (*operation.params, RESULT)],
                 "conditions": [terms.proposition(c, terms.AND - 1) for c in conditions],
-                "op": terms.operation(operation.op, terms.ARGUMENT),
-                "trace": _trace(names.declared("trace", atomic.name, *target.path), trace),
+                "op": terms.role(operation, terms.ARGUMENT),
+                "trace": _trace(atomic, names.declared("trace", atomic.name, *target.path), trace),
             }
         )
     text = render("witness.v.j2", **_context(project, atomic), witnesses=witnesses)
@@ -95,23 +96,33 @@ def _refuted_module(project: Project, atomic: Atomic) -> str:
 
 
 def _context(project: Project, atomic: Atomic) -> dict[str, str]:
+    spec, printer = names.declared("spec", atomic.name), Printer(project, atomic)
+    minus = f"(total_minus {spec} {printer.subtraction(False)} {printer.subtraction(True)})"
     return {
         "atomic": atomic.name,
         "module": names.spec_module(project, atomic.name),
-        "spec": names.declared("spec", atomic.name),
-        "table": names.declared("table", atomic.name),
+        "spec": spec,
+        "variant": "" if atomic.tabular else "_with",
+        "table": names.declared("table", atomic.name) if atomic.tabular else minus,
     }
 
 
-def _trace(name: str, trace: Trace) -> dict[str, object]:
+def _performed(atomic: Atomic, step: Step) -> str:
+    operation = replace(atomic.operations[step.operation], op=step.op)
+    return terms.role(operation, terms.ARGUMENT, lambda x: terms.integer(Num(step.values[x])))
+
+
+def _trace(atomic: Atomic, name: str, trace: Trace) -> dict[str, object]:
     subject = trace.events[trace.subject].step
     return {
         "name": name,
+        "cells": [terms.integer(Num(cell.initial)) for cell in atomic.cells],
+        "coherence": [i + 1 for i in trace.coherence],
         "entries": [
             {
                 "role": event.role.value,
                 "thread": event.thread,
-                "op": terms.operation(event.step.op, terms.ARGUMENT),
+                "op": _performed(atomic, event.step),
                 "result": terms.integer(Num(event.step.result)),
                 "operation": event.step.operation,
             }
