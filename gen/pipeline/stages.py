@@ -10,6 +10,7 @@ from gen.ir.project import Project
 from gen.lemmas.emit.certificates import witness_part
 from gen.lemmas.part import lemmas_part
 from gen.lemmas.verdicts import collect, settling
+from gen.pipeline.roles import roles_part
 from gen.pipeline.soundness import soundness_part
 from gen.prove import program_part
 
@@ -19,5 +20,6 @@ def parts(project: Project, timeout: float, by_hand: Collection[str]) -> list[Pa
     with settling(project.spec, timeout, by_hand) as searches:
         before = [spec_part(project), witness_part(project, timeout)]
         after = [program_part(project, by_hand, timeout), soundness_part(project)]
+        after.append(roles_part(project, timeout))
         verdicts = collect(searches)
     return [*before, lemmas_part(project, verdicts), *after]
