@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from textwrap import indent
 from typing import assert_never
 
-from gen.coq import names
+from gen.coq import names, terms
 from gen.ir import commands as c
 from gen.ir import walk
 from gen.ir.arithmetic import offset
@@ -132,13 +132,10 @@ def _statement(step: c.Command) -> str:
 
 def _performing(address: Expr, op: Op, role: c.Role) -> str:
     """Coq has the address of the first cell. The ghost arguments are in the operation's order."""
-    first = offset(address, -role.cell)
-    access = _applied(str(op.code.without_seq_cst), first, *op.operands)
-    if op.code.ghost:
-        access = _applied("ghost_step", first)
-    arguments = names.listed(map(expression, role.arguments.values()))
-    arguments = f"[ {arguments[1:]}" if arguments.startswith("[#") else arguments
-    return f"in_role {role.cell} {names.string(role.operation)} {arguments} ({access})"
+    bare = _applied(f"E{terms.head(op.code)}", *op.operands)
+    ghosts = f"(ghosts:({_listed(role.arguments.values())}))" if role.arguments else "nil"
+    named = f"EAs {role.cell} {names.string(role.operation)} {ghosts} ({bare})"
+    return _applied(f"AtomicOp ({named})", offset(address, -role.cell))
 
 
 def _is_compound(step: c.Command) -> bool:

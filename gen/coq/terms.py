@@ -7,7 +7,7 @@ from typing import assert_never
 
 from gen.coq.names import listed, string, variable
 from gen.ir.expr import CONNECTIVES, Binary, Expr, Num, Unary, Var, is_condition
-from gen.ir.operations import Kind, Mode, Op
+from gen.ir.operations import Kind, Mode, Op, Opcode
 from gen.ir.spec import Operation
 
 Namer = Callable[[str], str]
@@ -99,12 +99,16 @@ def constructor(kind: Kind) -> tuple[str, str | None]:
     assert_never(kind)
 
 
+def head(code: Opcode) -> str:
+    """An operation without its operands: `Rmw Rel Add`."""
+    name, change = constructor(code.kind)
+    words = [name, mode(code.mode), code.failure and mode(code.failure), change]
+    return " ".join(filter(None, words))
+
+
 def operation(op: Op, level: int = TOP, name: Namer = variable) -> str:
     """A `Tied.model.operation.operation`."""
-    code = op.code
-    head, change = constructor(code.kind)
-    words = [head, mode(code.mode), code.failure and mode(code.failure), change]
-    text = " ".join([*filter(None, words), *(integer(x, ARGUMENT, name) for x in op.operands)])
+    text = " ".join([head(op.code), *(integer(x, ARGUMENT, name) for x in op.operands)])
     return _wrap(text, APPLICATION, level)
 
 

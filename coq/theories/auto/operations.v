@@ -131,11 +131,14 @@ Section operations.
     destruct (paid_frame _ _ _ _ _ _ _ _ Hok Hc Hneeds Hseen Hbound) as [frame ->].
     assert (∀ k, c k = amount pre k + tally frame k) as Hbefore.
     { intros k. by rewrite Hc tally_op tally_tie. }
-    iExists _. iFrame "Ha". iSplit; [iPureIntro; by eexists _, frame|]. iSplit.
+    iExists _. iFrame "Ha". iSplit.
+    { iPureIntro. apply available_intro, guard_allows_holds, (Hguard _ c); [done| |done..].
+      intros k. rewrite -Hc Hbefore. pose proof (tally_nonneg frame k). lia. }
+    iSplit.
     - iIntros "Ha {$Hown $Hshown $Hpaid $Hstep}". iDestruct "Hclose" as "[Hclose _]".
       iApply "Hclose". iExists _, c. by iFrame.
-    - iIntros (v ω' (pre' & post' & frame' & Hpre' & Hpost & Heq & ->) Hconsistent) "Ha".
-      rewrite Hpre in Hpre'. injection Hpre' as <-. apply mop_cancel in Heq as <-.
+    - iIntros (v ω' Hstep Hconsistent) "Ha".
+      destruct (tied_step_frame _ _ _ _ _ _ Hpre Hstep) as (post' & Hpost & ->).
       apply fmap_Some in Hpost as (post & Hpost & ->).
       destruct (Hcases t v post frame c)
         as [(x & Hx & Hwhen)%some_spec Hall]; auto using tally_nonneg.

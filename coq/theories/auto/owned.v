@@ -16,8 +16,8 @@ Definition owned_ok (T : table) (o : operation) (pre : amounts) (rows : Z → op
       when v ∧ agrees known' (λ k, c k - amount pre k + amount post k).
 
 Theorem owned_operation `{!tiedGS Σ, !protocolG Σ} T t a o mine mine' known known' when pre rows :
-  op_atomic o = true → tb_pre T o = Some pre → (∀ v, tb_post T o v = rows v) →
-  owned_ok T o pre rows mine mine' known known' when →
+  op_fits (length (tb_more T)) o = true → tb_pre T o = Some pre →
+  (∀ v, tb_post T o v = rows v) → owned_ok T o pre rows mine mine' known known' when →
   ⊢ {{ sole T a (map (pair t) mine) known }} perform o a @ t
     {{ v, ⌜when v⌝ ∗ sole T a (map (pair t) mine') known' }}.
 Proof.
@@ -36,10 +36,11 @@ Proof.
   iCombine "Ha Hslot" as "H".
   iApply (wp_atomic_op_retry _ _ _ _ _ _ _ (table_spec T) with "[] H"); [done..|].
   iIntros "!> [Ha Hslot]". iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hmask !>".
-  iExists _. iFrame "Ha". iSplit; [iPureIntro; by eexists _, frame|]. iSplit.
+  iExists _. iFrame "Ha". iSplit; [iPureIntro; by apply available_intro, guard_allows_holds|].
+  iSplit.
   { iIntros "$". by iMod "Hmask". }
-  iIntros (v ω' (pre' & post' & frame' & Hpre' & Hpost & Heq & ->) _) "Ha". iMod "Hmask" as "_".
-  rewrite Hpre in Hpre'. injection Hpre' as <-. apply mop_cancel in Heq as <-.
+  iIntros (v ω' Hstep _) "Ha". iMod "Hmask" as "_".
+  destruct (tied_step_frame _ _ _ _ _ _ Hpre Hstep) as (post' & Hpost & ->).
   apply fmap_Some in Hpost as (post & Hpost & ->). rewrite Hread in Hpost.
   apply Hrows in Hpost as [Hwhen Hknown'].
   iModIntro. iSplit; [done|]. iExists _, g. iFrame. iPureIntro.

@@ -1,6 +1,5 @@
 (** Putting a location under a protocol, and taking it back for [end_atomic]. *)
-From Tied.auto Require Export transfers.
-From Tied.logic Require Export triples.
+From Tied.auto Require Export transfers cells.
 Local Open Scope Z_scope.
 
 Section sealing.
@@ -17,26 +16,33 @@ Section sealing.
     iApply (big_sepL_mono with "H"). intros i k' ?%elem_of_list_lookup_2. by case_decide; subst.
   Qed.
 
-  Lemma wp_begin_sole known T `{!OneCell (table_spec T)} t e a Φ : eval e = Some a →
+  Lemma wp_begin_sole known T t e a Φ : eval e = Some a →
     agrees known (global_amount T (tb_start T)) →
-    a ↦ tb_initial T -∗ (sole T a [] known -∗ Φ 0) -∗
+    all_of (cells_holding a 0 (tb_initial T :: tb_more T)) -∗ (sole T a [] known -∗ Φ 0) -∗
       WP BeginAtomic e (table_spec T) @ t; ⊤ {{ Φ }}.
   Proof.
+    rewrite all_of_spec cells_holding_cells.
     iIntros (He Hknown) "Ha HΦ". set (g := (Ghosts 1 (λ _, 1) (λ _, 1))%positive).
     iMod (ghost_var_alloc g) as (γ) "Hγ".
-    iApply (wp_begin_atomic_marked γ _ _ _ _ (table_spec T) with "Ha"); [done|].
+    iApply (wp_begin_cells_marked γ _ _ _ _ (table_spec T) with "Ha"); [done|].
     iIntros "!> Ha Hmark".
     iApply "HΦ". iExists _, g. iFrame "Ha". iSplitL; [iExists γ; iFrame|]. iPureIntro.
     split; [|done]. revert Hknown. rewrite /agrees !every_spec. intros Hknown kn ?.
     rewrite tally_start; auto.
   Qed.
 
+  Definition ended (T : table) (a : loc) (r : Z) : list (iProp Σ) :=
+    ⌜r = 0⌝%I :: blank_cells a 0 (tb_initial T :: tb_more T).
+
   Lemma end_sole T t a mine known :
-    ⊢ {{ sole T a mine known }} end_atomic a @ t {{ r, ⌜r = 0⌝ ∗ ∃ v, a ↦ v }}.
+    ⊢ {{ sole T a mine known }} end_cells (length (tb_more T)) a @ t {{ r, all_of (ended T a r) }}.
   Proof.
-    iIntros "!>" (c (e & -> & He)) "(%ω & %g & Ha & (%γ & Hmark & _) & _)".
-    iApply (wp_end_atomic with "[Ha Hmark]"); [done| |by eauto].
-    rewrite /atomic_pointsto. eauto with iFrame.
+    iIntros "!> %c %Hends (%ω & %g & Ha & (%γ & Hmark & _) & _)".
+    iApply wp_end_cells; [done|]. iIntros (e He). iApply wp_end_cells_marked; [done|].
+    iApply fupd_mask_intro; [apply empty_subseteq|]. iIntros "Hmask !>".
+    iExists _, ω. iFrame "Ha". iExists γ. iIntros "{$Hmark} !> %v Ha $". iMod "Hmask" as "_".
+    iModIntro. iSplit; [done|]. iIntros "Hcells". rewrite all_of_spec.
+    iSplitR; [done|]. iSplitL "Ha"; eauto.
   Qed.
 
   Context (p : protocol Σ) (t : tid).
@@ -110,13 +116,15 @@ Section sealing.
   Qed.
 
   Theorem protocol_end_with names paid got : ending_ok sh names paid got →
-    ⊢ {{ all_of (access p 1 ++ contents p t paid) }} end_atomic (p_address p) @ t
-      {{ r, all_of (⌜r = 0⌝ :: (∃ v, p_address p ↦ v) :: contents p t got)%I ∗
+    ⊢ {{ all_of (access p 1 ++ contents p t paid) }}
+        end_cells (length (tb_more T)) (p_address p) @ t
+      {{ r, all_of (ended T (p_address p) r ++ contents p t got) ∗
             ∃ c, ⌜sh_invariant sh c ∧ holds_tokens sh paid c ∧ ∀ k, 0 ≤ c k⌝ ∗ p_state p c }}.
   Proof.
-    intros Hok. destruct (Hok (λ _, 0)) as [Haccess _]. iIntros "!>" (c (e & -> & He)) "H".
+    intros Hok. destruct (Hok (λ _, 0)) as [Haccess _]. iIntros "!> %c %Hends H".
+    iApply wp_end_cells; [done|]. iIntros (e He). clear c Hends.
     rewrite all_of_spec. iDestruct (gather _ _ _ None 1 with "H") as (g) "[#Hg H]"; [done|].
-    iPoseProof "Hg" as "[_ %Hfrac]". iApply wp_end_atomic_marked; [done|].
+    iPoseProof "Hg" as "[_ %Hfrac]". iApply wp_end_cells_marked; [done|].
     iMod (protocol_open with "Hg H") as "((Hown & _ & Hpaid) & Hbody & _ & Hclose)"; [done|].
     iIntros "!> !>". iDestruct "Hbody" as (ω c) "(Ha & %Hc & %Hinv & Hpools & Hspare & Hstate)".
     iDestruct (pools_bound with "Hpools Hpaid") as %Hbound; [done|].
@@ -136,14 +144,16 @@ Section sealing.
         try lia; intros o; case_decide; lia. }
     iDestruct (pools_closed with "Hpools [Hown Hspare]") as "[(%γ & Hmark & _) Hc]".
     { rewrite /own_key. by destruct (sh_guarded sh). }
-    iExists γ. iIntros "{$Hmark} !> %v Ha". iMod ("Hclose" with "Hc") as "_".
-    iModIntro. iSplitR "Hstate"; [|by eauto].
-    rewrite all_of_spec !big_sepL_cons. iDestruct (scatter_contents with "Hg Hgot") as "$"; eauto.
+    iExists γ. iIntros "{$Hmark} !> %v Ha $". iMod ("Hclose" with "Hc") as "_".
+    iModIntro. iSplit; [done|]. iIntros "Hcells". iSplitR "Hstate"; [|by eauto].
+    rewrite all_of_spec big_sepL_app. iDestruct (scatter_contents with "Hg Hgot") as "$"; [done|].
+    iSplitR; [done|]. iSplitL "Ha"; eauto.
   Qed.
 
   Theorem protocol_end names paid got : ending_ok sh names paid got →
-    ⊢ {{ all_of (access p 1 ++ contents p t paid) }} end_atomic (p_address p) @ t
-      {{ r, all_of (⌜r = 0⌝ :: (∃ v, p_address p ↦ v) :: contents p t got)%I }}.
+    ⊢ {{ all_of (access p 1 ++ contents p t paid) }}
+        end_cells (length (tb_more T)) (p_address p) @ t
+      {{ r, all_of (ended T (p_address p) r ++ contents p t got) }}.
   Proof.
     iIntros (Hok) "!> %c %Hc H". iPoseProof (protocol_end_with _ _ _ Hok) as "#Hrule".
     iApply (wp_wand with "(Hrule [//] H)"). by iIntros (r) "[$ _]".

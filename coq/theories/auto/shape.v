@@ -57,7 +57,11 @@ Record case := Case {
   case_sole : option (list string * amounts);
 }.
 
-Definition guard_allows (T : table) (o : operation) (c : counts) : Prop := True.
+Definition guard_allows (T : table) (o : operation) (c : counts) : Prop :=
+  match tb_guard T with Some holds => holds o c = true | None => True end.
+Lemma guard_allows_holds T o (ω : total (table_spec T)) :
+  guard_allows T o (tally ω) → guard_holds o ω = true.
+Proof. rewrite table_guard. unfold guard_allows. by destruct (tb_guard T). Qed.
 
 Section conditions.
   Context (sh : shape).

@@ -125,11 +125,19 @@ Section steps.
     a ↦{q} v -∗ Φ 0 -∗ exec t s (Free e) Φ.
   Proof. iIntros (? ->) "Ha H". by iApply (wp_free with "Ha"). Qed.
 
-  Lemma exec_begin_atomic `{!protocolG Σ} T known `{!OneCell (table_spec T)} a q v e :
+  Lemma exec_begin_cells `{!protocolG Σ} T known a e :
+    value_of s e = Some a → agrees known (global_amount T (tb_start T)) →
+    all_of (cells_holding a 0 (tb_initial T :: tb_more T)) -∗ (sole T a [] known -∗ Φ 0) -∗
+    exec t s (BeginAtomic e (table_spec T)) Φ.
+  Proof. apply wp_begin_sole. Qed.
+  Lemma exec_begin_atomic `{!protocolG Σ} T known `{Hone : !OneCell (table_spec T)} a q v e :
     value_of s e = Some a → q = 1%Qp →
     v = tb_initial T ∧ agrees known (global_amount T (tb_start T)) →
     a ↦{q} v -∗ (sole T a [] known -∗ Φ 0) -∗ exec t s (BeginAtomic e (table_spec T)) Φ.
-  Proof. intros ? -> [-> ?]. by apply wp_begin_sole. Qed.
+  Proof.
+    iIntros (? -> [-> ?]) "Ha". iApply exec_begin_cells; [done..|].
+    by rewrite (Hone : tb_more T = []).
+  Qed.
 
   Local Lemma exec_triple P (is_it : cmd → Prop) Q c : is_it (subst s c) →
     triple t P is_it Q -∗ P -∗ (∀ v, Q v -∗ Φ v) -∗ exec t s c Φ.
@@ -144,6 +152,12 @@ Section steps.
   Lemma exec_end_atomic P a Q e : value_of s e = Some a →
     triple t P (end_atomic a) Q -∗ P -∗ (∀ v, Q v -∗ Φ v) -∗ exec t s (EndAtomic e) Φ.
   Proof. intros. apply exec_triple. by eexists. Qed.
+  Lemma exec_end_cells P more n a Q e : value_of s e = Some a → n = 1 + Z.of_nat (S more) →
+    triple t P (end_cells (S more) a) Q -∗ P -∗ (∀ v, Q v -∗ Φ v) -∗ exec t s (EndCells e n) Φ.
+  Proof.
+    intros ? ->. apply exec_triple. exists (subst_expr s e). split; [|done].
+    by rewrite /= find_unbind.
+  Qed.
 End steps.
 
 (** From a function's body to its contract. The step of the call pays for recursion. *)

@@ -66,6 +66,13 @@ Notation "'for:' x 'from:' low 'below:' high 'do:' body" := (For x low%E high%E 
   (at level 99, x at level 1, low, high, body at level 99,
    format "'[hv' 'for:'  x  'from:'  low  'below:'  high  'do:'  '/  ' body ']'") : expr_scope.
 
+(** Ends the [n] cells of an atomic location. *)
+Notation EndCells a n := (For "cell" a (BinOp PlusOp a (Val n%Z)) (EndAtomic (Var "cell"))).
+
+(** The ghost arguments of a role. *)
+Notation "'ghosts:' ( x , .. , y )" := (@cons expr x%E .. (@cons expr y%E (@nil expr)) ..)
+  (at level 10, format "'ghosts:' ( x ,  .. ,  y )").
+
 Notation R_rlx a := (AtomicOp (ERead Rlx) a).
 Notation R_acq a := (AtomicOp (ERead Acq) a).
 Notation W_rlx a e := (AtomicOp (EWrite Rlx e) a).

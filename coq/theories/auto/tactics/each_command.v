@@ -93,12 +93,18 @@ Section uncurried.
   Lemma use_free a q v e :
     value_of s e = Some a → q = 1%Qp → a ↦{q} v ∗ Φ 0 ⊢ exec t s (Free e) Φ.
   Proof. iIntros (??) "[Ha H]". by iApply (exec_free with "Ha H"). Qed.
-  Lemma use_sole `{!protocolG Σ} T a mine known e : value_of s e = Some a →
+  Lemma use_sole `{!protocolG Σ} T a mine known e : value_of s e = Some a → tb_more T = [] →
     sole T a mine known ∗ ((∃ v, a ↦ v) -∗ Φ 0) ⊢ exec t s (EndAtomic e) Φ.
   Proof.
-    iIntros (?) "[Ha H]". iApply (exec_end_atomic with "[] Ha"); [done|iApply end_sole|].
+    iIntros (? Hone) "[Ha H]". iPoseProof (end_sole T t a mine known) as "Hrule".
+    rewrite /ended Hone. iApply (exec_end_atomic with "Hrule Ha"); [done|].
     iIntros (r) "[-> Ha]". by iApply "H".
   Qed.
+  Lemma use_begin `{!protocolG Σ} P T a known e : value_of s e = Some a →
+    P = all_of (cells_holding a 0 (tb_initial T :: tb_more T)) →
+    agrees known (global_amount T (tb_start T)) →
+    P ∗ (sole T a [] known -∗ Φ 0) ⊢ exec t s (BeginAtomic e (table_spec T)) Φ.
+  Proof. iIntros (? -> ?) "[Ha H]". by iApply (exec_begin_cells with "Ha H"). Qed.
 
   Lemma use_call P f vs Q es : values_of s es = Some vs →
     triple t P (call f vs) Q ∗ P ∗ (∀ v, Q v -∗ Φ v) ⊢ exec t s (Call f es) Φ.
@@ -109,6 +115,9 @@ Section uncurried.
   Lemma use_end P a Q e : value_of s e = Some a →
     triple t P (end_atomic a) Q ∗ P ∗ (∀ v, Q v -∗ Φ v) ⊢ exec t s (EndAtomic e) Φ.
   Proof. iIntros (?) "(HT & HP & H)". by iApply (exec_end_atomic with "HT HP H"). Qed.
+  Lemma use_end_cells P more n a Q e : value_of s e = Some a → n = 1 + Z.of_nat (S more) →
+    triple t P (end_cells (S more) a) Q ∗ P ∗ (∀ v, Q v -∗ Φ v) ⊢ exec t s (EndCells e n) Φ.
+  Proof. iIntros (??) "(HT & HP & H)". by iApply (exec_end_cells with "HT HP H"). Qed.
 End uncurried.
 
 Tactic Notation "step" uconstr(rule) :=
@@ -179,6 +188,11 @@ Ltac exec_end_atomic H := consume H ltac:(apply use_sole).
 Tactic Notation "exec_begin_atomic" constr(H) constr(T) uconstr(known) :=
   exec_focus; iApply (exec_begin_atomic T known with H); [evaluates|same|counting|].
 
+(** [P] is the cells from [a] on, with their initial values. *)
+Tactic Notation "exec_begin_cells" constr(P) constr(T) constr(a) uconstr(known)
+    "with" constr(given) :=
+  exec_focus; step (use_begin P T a known); [evaluates|reflexivity|counting|pay given].
+
 (** Runs a view shift, and leaves what it gives to be introduced. *)
 Tactic Notation "exec_update" constr(shift) "with" constr(given) :=
   eapply (tac_update _ _ _ _ shift); [apply _|pay given].
@@ -187,6 +201,7 @@ Local Ltac use_triple :=
   lazymatch goal with
   | |- _ ⊢ exec _ _ (Call _ _) _ => apply use_call
   | |- _ ⊢ exec _ _ (AtomicOp _ _) _ => apply use_operation
+  | |- _ ⊢ exec _ _ (For _ _ _ _) _ => apply use_end_cells
   | |- _ => apply use_end
   end.
 

@@ -23,6 +23,8 @@ Class rulebook : Prop := {
   exec_store : statement (@steps.exec_store);
   exec_free : statement (@steps.exec_free);
   exec_begin_atomic : statement (@steps.exec_begin_atomic);
+  exec_begin_cells : statement (@steps.exec_begin_cells);
+  exec_end_cells : statement (@steps.exec_end_cells);
   exec_call : statement (@steps.exec_call);
   exec_atomic : statement (@steps.exec_atomic);
   exec_end_atomic : statement (@steps.exec_end_atomic);
@@ -53,11 +55,13 @@ Global Arguments exec_load {_ _ _ _ _ _}.
 Global Arguments exec_store {_ _ _ _ _ _}.
 Global Arguments exec_free {_ _ _ _ _ _}.
 Global Arguments exec_begin_atomic {_ _ _ _ _ _ _} _ _ {_}.
+Global Arguments exec_begin_cells {_ _ _ _ _ _ _}.
+Global Arguments exec_end_cells {_ _ _ _ _ _}.
 Global Arguments exec_call {_ _ _ _ _ _}.
 Global Arguments exec_atomic {_ _ _ _ _ _}.
 Global Arguments exec_end_atomic {_ _ _ _ _ _}.
 Global Arguments exec_function {_ _ _} _ _ {_ _ _ _ _ _}.
-Global Arguments protocol_operation {_ _ _ _} _ _ {_}.
+Global Arguments protocol_operation {_ _ _ _}.
 Global Arguments protocol_seal {_ _ _ _}.
 Global Arguments protocol_end {_ _ _ _}.
 Global Arguments owned_operation {_ _ _ _}.
@@ -72,7 +76,8 @@ Proof.
     (@steps.exec_seq) (@steps.exec_if) (@steps.exec_while) (@steps.exec_for)
     (@steps.exec_for_turn) (@steps.exec_for_end) (@steps.exec_join) (@steps.exec_fork)
     (@steps.exec_cons) (@steps.exec_load) (@steps.exec_store) (@steps.exec_free)
-    (@steps.exec_begin_atomic) (@steps.exec_call) (@steps.exec_atomic) (@steps.exec_end_atomic)
+    (@steps.exec_begin_atomic) (@steps.exec_begin_cells) (@steps.exec_end_cells)
+    (@steps.exec_call) (@steps.exec_atomic) (@steps.exec_end_atomic)
     (@steps.exec_function) (@operations.protocol_operation) (@sealing.protocol_seal)
     (@sealing.protocol_end) (@owned.owned_operation) (@sealing.end_sole)
     (@token_laws.token_split) (@token_laws.token_join)).
