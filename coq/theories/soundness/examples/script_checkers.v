@@ -69,7 +69,7 @@ Local Lemma outline_same E E' d e :
 Proof.
   unfold outline, does. destruct (x_effects E !! d) as [f|], (x_effects E' !! e) as [f'|];
     intros [? [=]] [= Hkind Hlabel]. exists f, f'. split_and!; [done..|]. clear -Hkind Hlabel.
-  destruct f as [| |a []], f' as [| |a' []]; simplify_eq/=; eauto.
+  destruct f as [| |a []], f' as [| |a' []]; simplify_eq/=; eauto 6.
 Qed.
 
 Local Instance rpo_edge_dec G a b : Decision (rpo_edge G a b).
@@ -124,14 +124,20 @@ Section re_execution.
 
   Lemma check_anchored_sound P main X e :
     one_spec P main → c20_execution P main E → c20_execution P main E' →
+    check_commits = true → e ∈ C →
     check_anchored X e = true → anchored E E' old X e.
   Proof.
-    intros Hone [??] [??]. unfold check_anchored.
+    intros Hone [??] [??]. unfold check_commits. rewrite !andb_true_iff.
+    intros [[[[[Hagree%bool_decide_eq_true _] _] _] _] _] (_ & _ & Houtline & _)%Hagree.
+    unfold check_anchored.
     rewrite (all_linked_spec _ _ _ (λ a b, linked_closure _ _ a b (elem_of_rf_pairs E'))).
     intros Hall. split.
     - intros w a k Hchain ??. destruct (Hall w e) as [Hatomic|]; try done.
       by eapply overwrites_plain in Hatomic.
-    - intros a o v b S b' S' _ ([??] & _) ([??] & _). apply Hone; eauto using began_spec.
+    - intros a o a' o' v b S b' S' Hdid Hdoes ([??] & _) ([??] & _).
+      unfold outline in Houtline. rewrite Hdid, Hdoes in Houtline. injection Houtline as Hloc <-.
+      unfold op_loc in Hloc. rewrite !cell_loc_add in Hloc.
+      split_and!; [lia|apply Hone; eauto using began_spec|by right].
   Qed.
 End re_execution.
 
@@ -175,13 +181,14 @@ Section scripts.
     anchored_execution P main (run second).
   Proof.
     intros Hone. unfold check_redone; cbv zeta. rewrite !andb_true_iff, bool_decide_eq_true.
-    intros [[[[Hfirst ?%check_script_sound] ?%check_commits_sound] Hearly] Hgrowth].
+    intros [[[[Hfirst ?%check_script_sound] Hcommits] Hearly] Hgrowth].
+    pose proof (check_commits_sound _ _ _ _ _ Hcommits).
     eapply constructed_step; [apply check_executed_sound, Hfirst|done|]. right. exists old, C, D.
     apply andb_true_iff in Hfirst as [?%check_script_sound _]. split_and!; [done|..].
     - intros e ??. eapply check_anchored_sound; [done..|]. by apply Is_true_eq_true, Hearly.
     - eapply check_growth_sound, Hgrowth.
       intros X e [?%check_guided_sound [?%bool_decide_eq_true|?]%orb_true_iff]%andb_true_iff;
-        [done|eauto using check_anchored_sound].
+        [done|split; [done|]]. intros ?. by eapply check_anchored_sound.
   Qed.
 End scripts.
 

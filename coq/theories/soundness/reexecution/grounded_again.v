@@ -21,36 +21,42 @@ Section next.
     by rewrite (plain_source Hset X a b v e k w).
   Qed.
 
+  Lemma next_operates a o v b S :
+    does E e (At a (Operated o v)) → governs E b a S e → ∃ ω, operates P main E X e b a o v S ω.
+  Proof.
+    intros He Hgov. pose proof (grounded_valid_below Hset X HX). pose proof HX as [??].
+    destruct (next_operation Hset X e a o v) as (b' & S' & ω & ? & ? & ?); [done..|].
+    destruct (governs_unique E b b' a S S' e) as [<- <-]; [apply Hset|done..|]. by exists ω.
+  Qed.
+
   Lemma sufficient_grounds :
     Forall sufficient (program_specs P main) → weakly_grounded E X e → grounded E e.
   Proof.
-    intros Hsufficient [Hsource Hreleases]. split; [|by eauto using present_source_before].
-    intros a o v b S w He Hgov Hw. pose proof (grounded_valid_below Hset X HX).
-    pose proof HX as [??]. pose proof Hset as [_ Hgen Hcon].
-    destruct (next_operation Hset X e a o v) as (b' & S' & ω & ? & Havailable & ?); [done..|].
-    destruct (governs_unique E b b' a S S' e) as [<- <-]; [done..|].
-    assert (∀ w, feeds E w e → w = e ∨ w = b ∨ enabled_at E S w) as Hfed.
-    { intros w'. by eapply (fed_by_present Hset X e b). }
-    destruct (Hfed w Hw) as [->|]; [right|done].
-    eexists. split; [by apply does_label|]. split; [by destruct Havailable as (?&?&?&_)|].
-    assert (sufficient S) as HS.
-    { destruct Hgov as ([??] & _).
-      by eapply (proj1 (List.Forall_forall _ _) Hsufficient), began_spec. }
-    eapply HS; [done|]. by eapply (next_grounding_consistent Hset X e b).
+    intros Hsufficient [Hsource Hreleases]. pose proof Hset as [_ Hgen Hcon].
+    assert (∀ a o v b S, does E e (At a (Operated o v)) → governs E b a S e → enabled S o v)
+      as Henabled.
+    { intros a o v b S He Hgov. destruct (next_operates a o v b S He Hgov) as [ω Hop].
+      pose proof (operates_available _ _ _ _ _ _ _ _ _ _ _ Hop) as Havailable.
+      split; [by eapply available_pre|]. assert (sufficient S) as HS.
+      { destruct Hgov as ([??] & _).
+        by eapply (proj1 (List.Forall_forall _ _) Hsufficient), began_spec. }
+      eapply HS; [done|]. apply (next_grounding_consistent Hop); auto using (fed_by_present Hop). }
+    split; [done| |by eauto using present_source_before].
+    intros a o v b S w He Hgov Hw. destruct (next_operates a o v b S He Hgov) as [ω Hop].
+    destruct (fed_by_present Hop w) as [->|]; try done. right. eapply enabled_permitted; eauto.
   Qed.
 End next.
 
 (** The non-atomic write [w] is at the root of the value that [e] reads. *)
 Inductive root (E : execution) (w e : event) : Prop :=
   | PlainRoot a k : does E e (At a k) → inspects k → rf E w e → root E w e
-  | AtomicRoot a o v S v0 : does E e (At a (Operated o v)) → does E w (At a (Began S v0)) →
+  | AtomicRoot a o v x k : does E e (At a (Operated o v)) → does E w (At x k) → overwrites k →
       feeds E w e → root E w e.
 
 (** What the proof needs of a committed event that joins the events [X]. *)
 Record rooted (E E' : execution) (old : event → event) (X : gset event) (e : event) : Prop := {
   rooted_root w : root E' w e → w ∈ X;
-  rooted_spec a o v b S b' S' : does E' e (At a (Operated o v)) →
-    governs E b a S (old e) → governs E' b' a S' e → S = S';
+  rooted_spec : keeps_spec E E' (old e) e;
 }.
 
 Section re_execution.
@@ -65,54 +71,64 @@ Section re_execution.
   Let Hembeds := commits_embeds E E' old C D Hcon Hcon' Hcommits.
   Notation B := (early E' C D).
 
-  Local Lemma committed_feeds e a o v w :
-    e ∈ C → does E' e (At a (Operated o v)) → feeds E' w e →
-    ∃ b S, governs E b a S (old e) ∧ (w ∈ C ∧ old w = b ∨ enabled_at E' S w).
+  Lemma committed_operation e a o v :
+    e ∈ C → does E' e (At a (Operated o v)) → ∃ a0 o0 b S,
+      does E (old e) (At a0 (Operated o0 v)) ∧ op_loc a0 o0 = op_loc a o ∧ bare o0 = bare o ∧
+      governs E b a0 S (old e) ∧ enabled S o0 v ∧ ∀ w, feeds E' w e →
+        w ∈ C ∧ (overwritten_before E (old w) (old e) ∨ permitted E' S (op_cell o0) w).
   Proof.
-    intros He (? & Hdoes & ->)%(embeds_does Hembeds _ _ He) [Hw ?]%(embeds_feeds Hembeds); [|done].
-    destruct (embeds_events Hembeds e He) as [_ Hin].
-    destruct (operation_governed Hset _ Hold (old e) a o v) as (b & S & Hgov & _); [done..|].
-    exists b, S. split; [done|]. unfold enabled_at. rewrite <-(embeds_label Hembeds w Hw).
-    destruct (grounded_atomic E _ (proj2 Hold _ Hin) a o v b S (old w)); auto.
+    intros He (? & Hdoes & a0 & o0 & -> & ? & ?)%(embeds_does Hembeds _ _ He).
+    destruct (embeds_events Hembeds e He) as [_ Hin]. pose proof (proj2 Hold _ Hin) as Hgrounded.
+    destruct (operation_governed Hset _ Hold (old e) a0 o0 v) as (b & S & Hgov & _); [done..|].
+    exists a0, o0, b, S. split_and!; [done..|by eapply grounded_enabled|].
+    intros w [Hw ?]%(embeds_feeds Hembeds); [|done]. split; [done|].
+    destruct (grounded_atomic E _ Hgrounded a0 o0 v b S (old w)); auto.
+    right. by apply (embeds_permitted Hembeds).
+  Qed.
+
+  Local Lemma committed_overwrite w a k :
+    w ∈ C → does E (old w) (At a k) → overwrites k → ∃ k', does E' w (At a k') ∧ overwrites k'.
+  Proof.
+    intros Hw (f & ? & Hsame)%(embeds_did Hembeds _ _ Hw) ?.
+    apply same_effect_overwrites in Hsame as (k' & -> & ?); eauto.
   Qed.
 
   Lemma committed_root w e :
     e ∈ C → root E' w e →
     tc (rf E') w e ∧ hb E (old w) (old e) ∧ ∃ a k, does E' w (At a k) ∧ overwrites k.
   Proof.
-    intros He [a k Hdoes Hk Hrf|a o v S v0 Hdoes Hw Hfeeds].
+    intros He [a k Hdoes Hk Hrf|a o v x k Hdoes Hw Hk Hfeeds].
     - destruct (embeds_inspects Hembeds e a k) as (k' & ? & ?); [done..|].
       destruct (embeds_rf _ _ _ _ Hembeds w e) as [HwC ?]; [done..|].
       destruct (plain_origin Hset _ Hold (old e) a k' (old w))
-        as [v [?%elem_of_past (kw & Hw & Hleft) _ _ _]]; try done.
+        as [v [?%elem_of_past (kw & Hw & Hleft%leaves_overwrites) _ _ _ _]]; try done.
       { by apply (embeds_events Hembeds). }
-      split_and!; [by apply tc_once|done|].
-      apply (embeds_did Hembeds) in Hw as (f & ? & Hsame); [|done].
-      destruct kw; try done; simpl in Hsame; subst f; by eexists _, _.
-    - destruct (committed_feeds e a o v w)
-        as (b & S' & (_ & ? & _) & [[_ ->]|Hatomic%enabled_atomic]);
-        [done..| |by eapply overwrites_plain in Hatomic].
-      split_and!; [|done|by eexists _, _]. apply feeds_tc in Hfeeds as [->|]; [same_does|done].
+      split_and!; [by apply tc_once|done|]. exists a. by eapply committed_overwrite.
+    - destruct (committed_operation e a o v) as (? & ? & ? & ? & _ & _ & _ & _ & _ & Hfed); [done..|].
+      destruct (Hfed w Hfeeds) as [_ [[? _]|Hatomic%permitted_atomic]];
+        [|by eapply overwrites_plain in Hatomic].
+      split_and!; [|done|by eexists _, _]. apply feeds_tc in Hfeeds as [->|]; [by same_does|done].
   Qed.
 
   Local Lemma committed_grounded X e :
     grounded_prefix E' X → is_next E' X e → e ∈ C → rooted E E' old X e → grounded E' e.
   Proof.
     intros HX Hnext He [Hroot Hspec]. split.
-    2: { intros a k w ???. eapply (present_source_before Hset' X); eauto using PlainRoot. }
-    intros a o v b' S' w Hdoes Hgov' Hw.
-    destruct (committed_feeds e a o v w) as (b & S & Hgov & [[HwC <-]|]); [done..|left|right].
-    2: { by rewrite <-(Hspec a o v b S b' S'). }
-    destruct Hgov as ([v0 (? & Hb & ? & ->)%(embeds_did Hembeds _ _ HwC)] & _).
-    assert (hb E' w e) as Hwe.
-    { eapply (before_next Hset' X); eauto using grounded_valid_below, AtomicRoot;
-        [apply HX|by left]. }
-    destruct Hgov' as ([? Hb'] & ? & Hlast). destruct (Hlast w _ Hb I Hwe) as [|?]; [done|].
-    destruct (feeds_after E' Hcon' w e b' a) as [_ [->|[|?]]]; eauto using does_located.
-    - by eapply overwrites_write.
-    - by eapply overwrites_plain.
-    - exfalso. by eapply hb_irrefl.
-    - exfalso. by eapply (mo_not_hb E').
+    3: { intros a k w ???. eapply (present_source_before Hset' X); eauto using PlainRoot. }
+    1: intros a o v b' S' Hdoes Hgov'. 2: intros a o v b' S' w Hdoes Hgov' Hw.
+    all: destruct (committed_operation e a o v He Hdoes)
+      as (a0 & o0 & b & S & Hdid & Hloc & Hbare & Hgov & Henabled & Hfed).
+    all: destruct (Hspec _ _ _ _ _ _ _ _ _ Hdid Hdoes Hgov Hgov') as (-> & -> & Hrole).
+    all: apply cell_loc_inj in Hloc.
+    { destruct Hrole as [Hagree| <-]; [|done]. apply (Hagree o0); try done.
+      destruct (next_operates Hset' X e HX Hnext a o v b' S') as [ω Hop]; [done..|].
+      eapply available_pre, Hop. }
+    destruct (Hfed w Hw) as [HwC [(_ & x & k & Hold_w & Hk)|]]; [left|right; by rewrite <-Hloc].
+    destruct (committed_overwrite w x k) as (k' & Hk' & ?); [done..|]. split; [|by eauto].
+    eapply (overwrite_before Hset' X w k' e a (Operated o v));
+      eauto using grounded_valid_below, AtomicRoot; [apply HX|].
+    erewrite (located_unique E' w (access_loc _ _) x); [done| |by eapply overwrites_located].
+    by eapply feeds_located, does_located.
   Qed.
 
   (** The early events are grounded in the order of the old happens-before. *)

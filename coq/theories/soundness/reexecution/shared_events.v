@@ -5,10 +5,20 @@ Lemma same_effect_refl f : same_effect f f.
 Proof. destruct f as [| |a []]; simpl; eauto. Qed.
 
 Lemma same_effect_sym f f' : same_effect f f' → same_effect f' f.
-Proof. destruct f as [| |a []]; simpl; first [intros ->|intros [? ->]]; simpl; eauto. Qed.
+Proof.
+  destruct f as [| |a []]; simpl; first [intros ->|intros [? ->]|intros (? & ? & -> & ? & ?)];
+    simpl; eauto.
+Qed.
 
-Lemma same_effect_label f f' : same_effect f f' → label_of f' = label_of f.
-Proof. destruct f as [| |a []]; simpl; first [intros ->|intros [? ->]]; done. Qed.
+Lemma same_effect_label f f' : same_effect f f' → alike (label_of f) (label_of f').
+Proof.
+  destruct f as [| |a []]; simpl; first [intros ->|intros [? ->]|intros (? & ? & -> & Hloc & ?)];
+    try done. simpl. rewrite Hloc. by apply alike_bare.
+Qed.
+
+Lemma same_effect_overwrites a k f :
+  same_effect (At a k) f → overwrites k → ∃ k', f = At a k' ∧ overwrites k'.
+Proof. destruct k; try done; simpl; first [intros ->|intros [? ->]]; by eexists. Qed.
 
 (** [g] takes the events [C] of [E] to events of [E'] that do the same and read the same. *)
 Record embeds (C : gset event) (g : event → event) (E E' : execution) : Prop := {
@@ -24,7 +34,8 @@ Proof.
   - intros e (f & f' & ? & ? & ?%same_effect_sym)%Heffect. eauto.
   - intros w r Hr Hwr. destruct (Heffect r Hr) as (f & f' & Hf & Hf' & Hsame%same_effect_label).
     destruct (con_rf_complete E Hcon (old r)) as [w0 Hw0].
-    { rewrite (does_has _ _ _ _ Hf), <-Hsame, <-(does_has _ _ _ _ Hf'). by eapply rf_read. }
+    { rewrite (does_has _ _ _ _ Hf), <-(visible _ _ Hsame), <-(does_has _ _ _ _ Hf').
+      by eapply rf_read. }
     destruct (Hsource w0 r) as (w' & ? & <-); [done..|].
     rewrite (rf_unique E' Hcon' w w' r); [done..|]. by apply Hrf.
   - intros a b ??. by apply Hpo.
@@ -49,14 +60,25 @@ Section embeds.
     destruct k; try done; [|destruct Hsame as [? Hsame]]; simpl in Hsame; subst f; by eexists.
   Qed.
 
-  Lemma embeds_label e : e ∈ C → g_lab E' !! g e = g_lab E !! e.
+  Lemma embeds_label e :
+    e ∈ C → ∃ l l', g_lab E !! e = Some l ∧ g_lab E' !! g e = Some l' ∧ alike l l'.
   Proof.
-    intros (f & f' & ->%does_label & ->%does_label & Hsame)%(embeds_effect _ _ _ _ Hembeds).
-    by rewrite (same_effect_label _ _ Hsame).
+    intros (f & f' & ?%does_label & ?%does_label & ?%same_effect_label)%(embeds_effect _ _ _ _ Hembeds).
+    eauto.
   Qed.
 
-  Lemma embeds_has P e : e ∈ C → has E P e → has E' P (g e).
-  Proof. intros. unfold has. by rewrite embeds_label. Qed.
+  Lemma embeds_has P `{HP : !Visible P} e : e ∈ C → has E P e → has E' P (g e).
+  Proof.
+    intros (l & l' & Hl & Hl' & Halike%HP)%embeds_label.
+    by rewrite (has_label _ _ _ _ Hl), (has_label _ _ _ _ Hl'), Halike.
+  Qed.
+
+  Lemma embeds_permitted S i e : e ∈ C → permitted E' S i (g e) → permitted E S i e.
+  Proof.
+    intros (l & l' & Hl & Hl' & Halike)%embeds_label (l1 & o & ? & ? & Hrole & ?).
+    assert (l1 = l') as -> by congruence. exists l, o.
+    rewrite <-(alike_loc _ _ Halike), <-(alike_result _ _ Halike). split_and!; try done. by etrans.
+  Qed.
 
   Lemma embeds_events e : e ∈ C → e ∈ x_events E ∧ g e ∈ x_events E'.
   Proof.
@@ -73,7 +95,7 @@ Section embeds.
   Proof.
     induction 1 as [|w u r [Hrf ?] _ IH]; intros Hr; [split; [done|apply rtc_refl]|].
     destruct (IH Hr). apply (embeds_rf _ _ _ _ Hembeds) in Hrf as [??]; [|done].
-    split; [done|]. eapply rtc_l; [|done]. split; [done|by apply embeds_has].
+    split; [done|]. eapply rtc_l; [|done]. split; [done|by apply (embeds_has is_atomic)].
   Qed.
 
   (** Happens-before carries over within a prefix [B] whose forks stay where they are. *)
@@ -82,15 +104,17 @@ Section embeds.
     (∀ x y, asw E x y → y ∈ B → g x = x ∧ g y = y) → hb E d e → e ∈ B → hb E' (g d) (g e).
   Proof.
     intros Hgen Hgen' HB Hprefix Hforks. pose proof (embeds_po _ _ _ _ Hembeds) as Hpo.
+    pose proof (embeds_has is_rel). pose proof (embeds_has is_acq).
+    pose proof (embeds_has is_fence). pose proof (embeds_has is_atomic).
     assert (∀ x y, po E x y ∨ sw E x y ∨ asw E x y → y ∈ B → hb E' (g x) (g y)) as Hedge.
     { intros x y Hxy Hy. assert (x ∈ C) by (eapply HB, prefix_down; [done..|by apply tc_once]).
       destruct Hxy as [?|[(w & r & [? Hhead] & Hchain & [? Htail])|Hasw]].
       - apply po_hb; auto.
       - assert (r ∈ C) by (destruct Htail as [->|(_ & ?%po_hb & _)]; eauto using prefix_down).
         apply embeds_chain in Hchain as [??]; [|done]. apply sw_hb. exists (g w), (g r).
-        split_and!; [split|done|split]; auto using embeds_has.
-        + destruct Hhead as [->|(?&?&?)]; auto 8 using embeds_has.
-        + destruct Htail as [->|(?&?&?)]; auto 8 using embeds_has.
+        split_and!; [split|done|split]; auto.
+        + destruct Hhead as [->|(?&?&?)]; auto 8.
+        + destruct Htail as [->|(?&?&?)]; auto 8.
       - destruct (Hforks x y Hasw Hy) as [Hgx Hgy]. apply asw_hb, Hgen'.
         apply Hgen in Hasw as (_ & ? & c & (? & ? & ? & ->)%embeds_does); [|done].
         split; [by apply embeds_events, HB|]. rewrite Hgy. eauto. }

@@ -1,5 +1,6 @@
 (** A check on the text of a program that makes the side condition of Theorem 2 needless: the
-    program has no non-atomic store, and frees each cell as soon as its atomic phase ends. *)
+    program has no non-atomic store and no role, and frees each cell as soon as its atomic phase
+    ends. *)
 From Tied.soundness.reexecution Require Export command_invariants.
 
 Local Instance un_op_eq_dec : EqDecision un_op.
@@ -22,7 +23,7 @@ Definition ends_and_frees (x : option string) (c1 c2 : cmd) : bool :=
 
 Fixpoint cmd_write_once (c : cmd) : bool :=
   match c with
-  | Store _ _ | Storing _ _ | EndAtomic _ => false
+  | Store _ _ | Storing _ _ | EndAtomic _ | AtomicOp (EAs _ _ _ _) _ => false
   | Let x c1 c2 => (cmd_write_once c1 || ends_and_frees x c1 c2) && cmd_write_once c2
   | While c1 c2 => cmd_write_once c1 && cmd_write_once c2
   | If c c1 c2 => cmd_write_once c && cmd_write_once c1 && cmd_write_once c2
@@ -43,7 +44,7 @@ Qed.
 
 Local Lemma write_once_subst s c : cmd_write_once c → cmd_write_once (subst s c).
 Proof.
-  revert s. induction c as [| | | | | | | | | |[x|] c1 IH1 c2 IH2| | | | |]; intros s'; simpl;
+  revert s. induction c as [| | | | | | | |[]| |[x|] c1 IH1 c2 IH2| | | | |]; intros s'; simpl;
     rewrite ?andb_True, ?orb_True; try naive_solver.
   intros [[?|?] ?]; (split; [|by auto]); [by auto|right]. destruct c1; try done.
   by apply frees_subst.
@@ -80,11 +81,17 @@ Proof.
     by apply doomed_later, IH2.
 Qed.
 
+Definition roleless (o : operation) : Prop := op_cell o = 0 ∧ bare o = o.
+
 Lemma write_once_step P c α c' :
   thread_step P c α c' → cmd_write_once c →
-  match α with AStoreStart _ _ => False | AEnd a => doomed a c' | _ => True end.
+  match α with
+  | AStoreStart _ _ => False | AEnd a => doomed a c' | AOp _ o _ => roleless o | _ => True
+  end.
 Proof.
-  induction 1 as [c α c' []|x c α c' c2 Hstep IH|c α c' c1 c2 _ IH]; simpl; try done.
+  induction 1 as [c α c' [| | | | | | | |eo| | | | | | |]|x c α c' c2 Hstep IH|c α c' c1 c2 _ IH];
+    simpl; try done.
+  - destruct eo; try done; by simplify_option_eq.
   - intros [[?%IH|Hend]%orb_True _]%andb_True; [destruct α; auto using doomed_let|].
     destruct x, c; try done. inversion Hstep as [??? Hhead| |]; inversion Hhead; subst.
     by eapply doomed_done, frees_doomed.

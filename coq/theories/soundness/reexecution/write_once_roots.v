@@ -14,12 +14,14 @@ Section sealed.
     ∃ a' k c, does E x (At a' k) ∧ overwrites k ∧ x_state E (next x) = Running c ∧ doomed a c.
 
   Local Lemma write_once_access e a k :
-    does E e (At a k) → match k with Stored _ => False | Ended _ => closing a e | _ => True end.
+    does E e (At a k) →
+    match k with Stored _ => False | Ended _ => closing a e | Operated o _ => roleless o | _ => True end.
   Proof.
     intros He. destruct (write_once_invariant P main Honce) as [Hinvariant Hmain].
     destruct (access_invariant _ Hgen Hcon Hinvariant Hmain _ _ _ He)
       as [[v ->]|(c & c' & Hc & Hk & ?)]; [done|].
-    destruct Hk as [|??? Hstep| | |?? Hstep|]; try done; apply write_once_step in Hstep; try done.
+    destruct Hk as [|??? Hstep| | |?? Hstep|??? Hstep]; try done;
+      apply write_once_step in Hstep; try done.
     by eexists _, _, _.
   Qed.
 
@@ -63,7 +65,7 @@ Section sealed.
     ∃ v, does E w (At a (Allocated v)).
   Proof.
     intros HX Hin He Hk Hrf.
-    destruct (plain_origin Hset X HX e a k w) as [v [Hwe (kw & Hw & Hleft) _ _ _]]; [done..|].
+    destruct (plain_origin Hset X HX e a k w) as [v [Hwe (kw & Hw & Hleft) _ _ _ _]]; [done..|].
     pose proof (write_once_access _ _ _ Hw) as Hclosing. destruct kw; try done; [by eauto|].
     apply elem_of_past in Hwe; [|done].
     destruct (after_closing a w e) as [(d & Hd & [->|Hde])|[_ [??]]]; [done..| | |];
@@ -81,19 +83,36 @@ Proof.
   pose proof Hset as [_ Hgen Hcon]. pose proof Hset' as [_ Hgen' Hcon'].
   pose proof (commits_embeds E E' old C D Hcon Hcon' Hcommits) as Hembeds.
   pose proof (grounded_valid_below Hset' X HX). pose proof (proj1 HX). split.
-  2: { intros a o v b S b' S' _ ([? Hb] & _) ([? Hb'] & _). apply Hspecs; eauto using began_spec. }
+  2: { intros a o a' o' v b S b' S' Hdid Hdoes ([? Hb] & _) ([? Hb'] & _).
+       destruct (embeds_does Hembeds _ _ He Hdoes) as (? & ? & ? & ? & -> & Hloc & ?). same_does.
+       destruct (write_once_access Hset Honce _ _ (Operated _ _) ltac:(eassumption)) as [Hcell ?].
+       destruct (write_once_access Hset' Honce _ _ _ Hdoes) as [Hcell' ?].
+       unfold op_loc in Hloc. rewrite Hcell, Hcell' in Hloc.
+       split_and!; [done|apply Hspecs; eauto using began_spec|right; congruence]. }
   assert (∀ r a k w, r ∈ C → does E' r (At a k) → inspects k → rf E' w r →
     ∃ v, does E' w (At a (Allocated v))) as Hsource.
   { intros r a k w Hr Hdoes Hk [Hw ?]%(embeds_rf _ _ _ _ Hembeds); [|done].
     destruct (embeds_inspects Hembeds r a k) as (k' & ? & ?); [done..|].
     destruct (source_allocated Hset Honce _ (old r) a k' (old w) Hold)
       as [v (? & ? & ->)%(embeds_did Hembeds _ _ Hw)]; eauto. by apply (embeds_events Hembeds). }
-  intros w [a k Hdoes Hk Hrf|a o v S v0 Hdoes Hw [HwC _]%(embeds_feeds Hembeds)]; [..|done].
+  intros w [a k Hdoes Hk Hrf|a o v x k Hdoes Hw Hk Hfeeds].
   - destruct (Hsource e a k w) as [v Hw]; [done..|].
     destruct (next_holds Hset' X e a k) as [(? & -> & _)|(b & x & Hholds & _)]; try done.
     destruct (holds_allocated _ _ _ _ _ Hholds) as (d & ? & ? & Hd).
     by rewrite (gen_fresh_cell _ _ _ Hgen' _ _ _ _ _ Hw Hd).
-  - (* The [begin_atomic] that governs [e] reads from the same allocation as [w]. *)
+  - assert (w ∈ C ∧ ∃ S v0, does E' w (At a (Began S v0))) as (HwC & S & v0 & Hbegan).
+    { destruct (committed_operation Hset Hset' Hold Hcommits e a o v He Hdoes)
+        as (a0 & o0 & b & S & Hdid & Hloc & _ & Hgov & _ & Hfed).
+      destruct (Hfed w Hfeeds) as [HwC [Hbefore|Hatomic%permitted_atomic]];
+        [|by eapply overwrites_plain in Hatomic].
+      destruct (write_once_access Hset Honce _ _ _ Hdid) as [Hcell _].
+      destruct (write_once_access Hset' Honce _ _ _ Hdoes) as [Hcell' _].
+      unfold op_loc in Hloc. rewrite Hcell, Hcell' in Hloc. simpl in Hloc. subst a0.
+      destruct (embeds_feeds Hembeds w e Hfeeds He) as [_ Hold_feeds].
+      destruct (first_cell_root E _ _ _ _ _ _ _ Hcon Hdid Hcell Hgov Hold_feeds Hbefore).
+      destruct Hgov as ([v0 (? & ? & ? & ->)%(embeds_did Hembeds _ _ HwC)] & _). eauto. }
+    clear x k Hw Hk. rename Hbegan into Hw.
+    (* The [begin_atomic] that governs [e] reads from the same allocation as [w]. *)
     destruct (next_operation Hset' X e a o v) as (b & S' & ω & Hin%holds_in & _ & [v' Hb] & _);
       [done..|].
     destruct (con_rf_complete E' Hcon' w) as [d Hdw]; [by apply (does_has _ _ _ _ Hw)|].
@@ -101,5 +120,6 @@ Proof.
     destruct (Hsource w a (Began S v0) d) as [? Hd]; [done..|].
     destruct (source_allocated Hset' Honce X b a (Began S' v') d') as [? Hd']; [done..|].
     rewrite (gen_fresh_cell _ _ _ Hgen' _ _ _ _ _ Hd Hd') in Hdw.
-    rewrite (rmw_unique E' Hcon' d' w b a); eauto using does_located; by eapply overwrites_write.
+    rewrite (rmw_unique E' Hcon' d' w b a); try done;
+      by (eapply overwrites_write + eapply overwrites_located).
 Qed.

@@ -90,11 +90,12 @@ Section machine.
 
   Local Lemma simulated_at T h t s a k s' y :
     simulated T h → T !! t = Some s → emits P s (At a k) s' → cell_step t k (h !! a) y →
-    safe P main → simulated (<[t := s']> T) (<[a := y]> h).
+    safe P main → simulated (<[t := s']> T) (accessed h a k y).
   Proof.
     intros (pool & H & ts & owner & Hreach & Hsub & Hts & Htracks) Ht%Htracks Hemits Hcell Hsafe.
     inversion Hemits as [| |? v vs c'|c ?? c' Hk]; subst; simpl in Ht.
     - assert (h !! a = None ∧ y = Plain v) as [Hnone ->] by (by inversion Hcell).
+      unfold accessed; simpl. rewrite (left_id_L ∅ (∪)).
       assert (H !! a = None) by (by eapply lookup_weaken_None).
       eapply (simulated_update T pool H h owner ts pool H _
         (λ x, if decide (x = a) then t else owner x)); try done.
@@ -105,12 +106,17 @@ Section machine.
         * rewrite lookup_insert_ne, decide_False by congruence. done.
         * rewrite Hx, <-Ha, lookup_insert_eq, decide_True; done.
       + intros x y ???. rewrite lookup_insert_ne, decide_False by congruence. done.
-    - destruct (reachable_ready P main Hsafe _ _ _ _ _ _ _ _ Hreach Ht Hk) as (z & Hz & _).
-      rewrite (lookup_weaken _ _ _ _ Hz Hsub), <-Hz in Hcell.
+    - destruct (reachable_ready P main Hsafe _ _ _ _ _ _ _ _ Hreach Ht Hk) as (z & Hz & _ & Hclaims).
+      assert (h !! a = H !! a) as Hsame by (by rewrite (lookup_weaken _ _ _ _ Hz Hsub)).
+      rewrite Hsame in Hcell. rewrite <-Hz in Hclaims.
       edestruct reachable_access as (pool' & ? & ? & ?); [done..|].
-      eapply (simulated_update T pool H h owner ts pool' _ _ owner); try done.
-      + by apply insert_mono.
-      + intros x y' ???. rewrite !lookup_insert_ne by congruence. done.
+      eapply (simulated_update T pool H h owner ts pool' _ _ owner); try done;
+        unfold accessed; rewrite Hsame.
+      + by apply insert_mono, map_union_mono_l.
+      + intros x y' ? Hx ?. assert (grants a k (H !! a) !! x = None).
+        { apply eq_None_not_Some. intros [g (_ & y1 & Hy1 & _)%grants_claims].
+          by rewrite (lookup_weaken _ _ _ _ Hy1 Hclaims) in Hx. }
+        by rewrite !lookup_insert_ne, !lookup_union_r by congruence.
   Qed.
 
   Lemma simulated_started T h t s s' :
@@ -145,7 +151,7 @@ Section machine.
 
   Lemma simulated_access T h t s a k s' y :
     simulated T h → T !! t = Some s → local_step P s (At a k) s' → cell_step t k (h !! a) y →
-    simulated (<[t := s']> T) (<[a := y]> h).
+    simulated (<[t := s']> T) (accessed h a k y).
   Proof using Hsafe.
     intros Hsim Ht (s1 & Hidles & Hemits) Hcell. rewrite <-(insert_insert_eq T t s' s1).
     eapply simulated_at; [by eapply simulated_idles|apply lookup_insert_eq|done..].
@@ -162,14 +168,14 @@ Section machine.
 
   Lemma simulated_ready T h t s a k s' :
     simulated T h → T !! t = Some s → local_step P s (At a k) s' →
-    (∃ v, k = Allocated v) ∨ ∃ x, h !! a = Some x ∧ ready t k x.
+    (∃ v, k = Allocated v) ∨ ∃ x, h !! a = Some x ∧ ready t k x ∧ claims a k (Some x) ⊆ h.
   Proof using Hsafe.
     intros Hsim Ht (s1 & Hidles & Hemits).
     inversion Hemits as [| | |c ?? c' Hk]; subst; [by eauto|].
     destruct (simulated_idles _ _ _ _ _ Hsim Ht Hidles) as (pool & H & ts & owner & ?&?&_& Htracks).
-    edestruct reachable_ready as (x & ? & ?);
+    edestruct reachable_ready as (x & ? & ? & ?);
       [done..|apply (Htracks t (Running c)), lookup_insert_eq|done|].
-    right. eauto using lookup_weaken.
+    right. exists x. split_and!; [by eapply lookup_weaken|done|by etrans].
   Qed.
 
   Lemma simulated_compatible T h a t1 s1 k1 s1' t2 s2 k2 s2' :

@@ -5,10 +5,16 @@ Lemma elem_of_add (x e : event) (X : gset event) : x ∈ {[e]} ∪ X ↔ x = e �
 Proof. by rewrite elem_of_union, elem_of_singleton. Qed.
 
 Lemma specified_atomic S l : is_Some (spec_pre S (lab_op l)) → is_atomic l = true.
-Proof.
-  intros ?%spec_valid. unfold is_atomic, lab_mode.
-  destruct (lab_op l) as [[]|[]|[]|[]|[] []]; try done; simpl; by case_match.
-Qed.
+Proof. intros ?%spec_valid. by eapply op_fits_mode. Qed.
+
+Lemma cell_loc_inj a i j : cell_loc a i = cell_loc a j → i = j.
+Proof. rewrite !cell_loc_add. lia. Qed.
+
+Lemma access_label_loc a k : lab_loc (access_label a k) = access_loc a k.
+Proof. by destruct k. Qed.
+
+Lemma overwrites_loc a k : overwrites k → access_loc a k = a.
+Proof. by destruct k. Qed.
 
 Section effects.
   Context (E : execution).
@@ -45,13 +51,43 @@ Section effects.
   Lemma does_in_graph e f : does E e f → in_graph E e.
   Proof. rewrite in_graph_does. eauto. Qed.
 
-  Lemma does_located e a k : does E e (At a k) → located E e a.
-  Proof. intros ?%does_label. eexists. split; [done|]. by destruct k. Qed.
+  Lemma does_located e a k : does E e (At a k) → located E e (access_loc a k).
+  Proof. intros ?%does_label. eexists. split; [done|apply access_label_loc]. Qed.
 
-  Lemma write_touches e a : has E is_write e → located E e a → touches e a.
+  Lemma overwrites_located e a k : does E e (At a k) → overwrites k → located E e a.
+  Proof. intros ?%does_located ?. by destruct k. Qed.
+
+  Lemma inspects_located e a k : does E e (At a k) → inspects k → located E e a.
+  Proof. intros ?%does_located ?. by destruct k. Qed.
+
+  (** [e] is an operation on [x], which is not the first cell of its location. *)
+  Definition visits (e : event) (x : loc) : Prop :=
+    ∃ a o v, does E e (At a (Operated o v)) ∧ op_cell o ≠ 0 ∧ op_loc a o = x.
+
+  Lemma visits_not_touches e x : visits e x → ¬ touches e x.
+  Proof.
+    intros (a & o & v & He & Hcell & <-) [k He']. injection (does_unique _ _ _ He He') as Ha _.
+    unfold op_loc in Ha. rewrite cell_loc_add in Ha. lia.
+  Qed.
+
+  Lemma access_cases e a k : does E e (At a k) → access_loc a k = a ∨ visits e (access_loc a k).
+  Proof.
+    intros He. destruct k as [| | | | | |o v]; try (by left). simpl.
+    destruct (op_cell o) eqn:Hcell; [left; unfold op_loc; by rewrite Hcell|right].
+    exists a, o, v. by rewrite Hcell.
+  Qed.
+
+  Lemma write_accesses e x :
+    has E is_write e → located E e x → ∃ a k, does E e (At a k) ∧ access_loc a k = x.
   Proof.
     intros Hwrite (l & (f & Hf & ->)%label_does & <-). apply (does_has _ _ _ Hf) in Hwrite.
-    destruct f as [| |a k]; [done..|]. exists k. by destruct k.
+    destruct f as [| |a k]; [done..|]. exists a, k. by rewrite <-access_label_loc.
+  Qed.
+
+  Lemma write_touches e x : has E is_write e → located E e x → touches e x ∨ visits e x.
+  Proof.
+    intros Hwrite (a & k & He & <-)%write_accesses; [|done].
+    destruct (access_cases e a k He) as [->|]; [left; by exists k|by right].
   Qed.
 
   Lemma overwrites_write e a k : does E e (At a k) → overwrites k → has E is_write e.
@@ -65,6 +101,32 @@ Section effects.
 
   Lemma enabled_atomic S e : enabled_at E S e → has E is_atomic e.
   Proof. intros (l & ? & ?%specified_atomic & _). by exists l. Qed.
+
+  Lemma enabled_permitted e a o v S :
+    does E e (At a (Operated o v)) → enabled S o v → permitted E S (op_cell o) e.
+  Proof. intros ?%does_label ?. by eexists _, o. Qed.
+
+  Lemma permitted_atomic S i e : permitted E S i e → has E is_atomic e.
+  Proof.
+    intros (l & o & ? & _ & Halike & ? & _). exists l. split; [done|].
+    rewrite <-(visible _ _ Halike). by eapply specified_atomic.
+  Qed.
+
+  (** The value of a first cell stems from the [begin_atomic]. *)
+  Lemma first_cell_root e a o v b S w :
+    consistent E → does E e (At a (Operated o v)) → op_cell o = 0 → governs E b a S e →
+    feeds E w e → overwritten_before E w e → w = b.
+  Proof.
+    intros Hcon He Hcell ([v0 Hb] & Hbe & Hlast) Hfeeds (Hwe & x & k & Hw & Hk).
+    pose proof (does_located _ _ _ He) as Hloc. simpl in Hloc. unfold op_loc in Hloc.
+    rewrite Hcell in Hloc. destruct (feeds_after E Hcon w e b a) as [Hwa [->|[|Hmo]]]; try done.
+    - by eapply overwrites_write.
+    - by eapply overwrites_plain.
+    - by eapply overwrites_located.
+    - by apply hb_irrefl in Hwe.
+    - rewrite <-(located_unique E w a x Hwa (overwrites_located _ _ _ Hw Hk)) in Hw.
+      destruct (Hlast w k) as [|Hwb]; [done..|]. by destruct (mo_not_hb E Hcon _ _ Hmo).
+  Qed.
 
   Lemma governs_unique b b' a S S' e :
     consistent E → governs E b a S e → governs E b' a S' e → b = b' ∧ S = S'.

@@ -28,11 +28,9 @@ Section replay.
     Proof.
       intros Hdoes Hholds Hbe Havailable. destruct HX.
       assert (governs E b a S e) by (eapply holds_governs; [done..|apply Hnext]).
-      assert (∀ w, feeds E w e → w = b ∨ enabled_at E S w) as Hfed by eauto using grounded_atomic.
-      destruct (Hfed e) as [->|(l & Hl & ?)]; [apply rtc_refl|exfalso; by eapply hb_irrefl|].
-      rewrite (does_label _ _ _ Hdoes) in Hl. simplify_eq.
-      destruct (available_step S e.1 o v ω) as [ω' ?]; [done..|].
-      exists ω'. split; [done|]. eapply (next_consistent Hset X e b); eauto using below_valid.
+      destruct (available_step S e.1 o v ω) as [ω' ?]; [eauto using grounded_enabled..|].
+      exists ω'. split; [done|]. eapply (next_consistent (X:=X) (b:=b)); [split|..];
+        eauto using below_valid, grounded_atomic.
     Qed.
 
     Local Lemma access_steps a b x k :
@@ -41,13 +39,14 @@ Section replay.
     Proof.
       intros Hdoes Hholds Hready.
       assert (hb E b e) by (eapply holds_before; eauto using below_valid; apply HX).
-      destruct k as [|v|v| |S v|v|o v], x as [w| |S' ω|]; try done.
+      destruct k as [|v|v| |S v|v|o v], x as [w| |S' ω| | |]; try done.
       - assert (v = w) as -> by (by eapply (plain_value Hset X a b w e (Loaded v))).
         eexists. by split; [constructor|].
       - eexists. by split; [constructor|].
       - eexists. by split; [constructor|].
       - assert (v = w) as -> by (by eapply (plain_value Hset X a b w e (Began S v))).
         simpl in Hready. subst w. eexists. by split; [constructor|].
+      - eexists. by split; [constructor|].
       - eexists. by split; [constructor|].
       - destruct (operation_steps a b o v S' ω) as (ω' & ? & ?); [done..|].
         eexists. split; [by constructor|done].
@@ -58,15 +57,16 @@ Section replay.
       ∃ b y, cell_step e.1 k (h !! a) y ∧ holds E ({[e]} ∪ X) a b y.
     Proof.
       intros Hrun Hh Hdoes. pose proof below_valid. destruct HX.
+      pose proof (λ u, visitor_before Hset X u e a k) as Hvisitors.
       destruct (next_cell Hset X h e a k) as [(v & -> & -> & Hfresh)|(b & x & -> & Hholds & ?)];
         [done..| |].
       { exists e, (Plain v). split; [constructor|]. eapply holds_overwrite; try done.
-        - by intros u ?%Hfresh.
+        - intros u Hu [?|?]; [by destruct (Hfresh u)|by auto].
         - exists e, v. rewrite elem_of_add. auto. }
       destruct (access_steps a b x k) as (y & Hstep & Hleaves); [done..|].
       assert (overwrites k ∨ ¬ overwrites k) as [?|?] by (destruct k; simpl; tauto).
       - exists e, y. split; [done|]. apply (holds_overwrite E X a e k y Hcon Hdoes); [by auto|..].
-        + intros u ? [ku ?]. eapply before_next; eauto.
+        + intros u ? [[ku ?]|?]; [eapply before_next; eauto|by auto].
         + destruct (holds_allocated _ _ _ _ _ Hholds) as (d & v & ? & ?).
           exists d, v. rewrite elem_of_add. auto.
         + by destruct Hstep.
@@ -79,12 +79,21 @@ Section replay.
       intros Hdoes. destruct HX. destruct (below_valid X) as (h & Hrun & Hh); [done..|].
       destruct f as [|t c|a k].
       1, 2: exists h; split; [by eauto using executed_started, executed_forked|].
-      1, 2: apply (describes_add E X h h e Hh); left; split; [done|]; intros [k ?]; same_does.
+      1, 2: apply (describes_add E X h h e Hh (proj1 Hh)); left; split_and!;
+        [done|intros [k ?]|intros (? & ? & ? & ? & _)]; same_does.
       destruct (access_holds h a k) as (b & y & ? & ?); [done..|].
-      exists (<[a := y]> h). split; [by eapply executed_access|].
-      apply (describes_add E X h _ e Hh). intros a'. destruct (decide (a = a')) as [<-|].
-      - right. rewrite lookup_insert_eq. eauto.
-      - left. rewrite lookup_insert_ne by done. split; [done|]. intros [k' ?]. same_does.
+      pose proof (next_claims Hset X h e a k Hrun Hdoes Hnext) as Hclaims.
+      exists (accessed h a k y). split; [by eapply executed_access|].
+      apply (describes_add E X h _ e Hh); [eapply lends_accessed; [apply Hh|done..]|].
+      intros a'. destruct (decide (a = a')) as [<-|Hne].
+      { right. unfold accessed. rewrite lookup_insert_eq. eauto. }
+      assert (¬ touches E e a') by (intros [k' ?]; same_does).
+      destruct (accessed_elsewhere h a k y a') as [?|(c & g & Hc & -> & ? & Hkind)]; [done..| |].
+      - left. split_and!; [done..|]. intros (a0 & o & v & ? & ? & <-). exists a0.
+        by eapply (next_lent Hset X h e).
+      - right. destruct (describes_cell E X h a' c Hh Hc) as [m ?]. exists m, g. split; [done|].
+        apply holds_elsewhere; [|done..]. eapply holds_borrow; [done| |done].
+        destruct Hkind as [->|]; [by left|by right].
     Qed.
   End step.
 
@@ -92,8 +101,8 @@ Section replay.
   Proof using Hset.
     induction U as [U IH] using (well_founded_induction set_wf). intros [HU Hgrounded].
     destruct (prefix_last E Hcon U HU) as [->|(X & e & -> & ? & ? & [f ?]%in_graph_does)].
-    - exists ∅. split; [by apply executed_empty|]. intros a. rewrite lookup_empty.
-      by intros u []%not_elem_of_empty.
+    - exists ∅. split; [by apply executed_empty|]. split; [intros ????; by rewrite lookup_empty|].
+      intros a. rewrite lookup_empty. by intros u []%not_elem_of_empty.
     - eapply valid_add; try done.
       + split; [done|]. intros x ?. apply Hgrounded, elem_of_add. by right.
       + apply Hgrounded, elem_of_add. by left.

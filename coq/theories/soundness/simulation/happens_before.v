@@ -28,6 +28,9 @@ Section order.
   Lemma located_same_loc a b x : located a x → located b x → same_loc G a b.
   Proof. intros (la &?&?) (lb &?&?). exists la, lb. by subst. Qed.
 
+  Lemma located_unique e x y : located e x → located e y → x = y.
+  Proof. intros (l & ? & <-) (l' & ? & <-). congruence. Qed.
+
   (** The paper's execution prefixes. *)
   Definition is_prefix X : Prop := ∀ e, e ∈ X → in_graph G e ∧ ∀ d, hb G d e → d ∈ X.
   Definition past (e : event) : gset event := filter (λ d, hb G d e) (dom (g_lab G)).
@@ -124,6 +127,11 @@ Section order.
   Proof using Hcon.
     intros (lw & lr & ? & ? & _ & ? & Hw)%wf_rf (l & ? & ?); [|apply Hcon].
     split; exists lw; (split; [done|]); [unfold is_write; by rewrite Hw|congruence].
+  Qed.
+
+  Lemma feeds_located w r x : feeds G w r → located r x → located w x.
+  Proof using Hcon.
+    induction 1 as [|w u r [Hrf _] _ IH]; [done|]. intros Hu%IH. by eapply rf_source.
   Qed.
 
   Lemma rf_write w r : rf G w r → has G is_write w.

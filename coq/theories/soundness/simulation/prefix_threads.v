@@ -102,14 +102,14 @@ Section frontier.
 
   Lemma executed_access X h e a k y :
     is_prefix E X → executed X h → does E e (At a k) → is_next E X e →
-    cell_step e.1 k (h !! a) y → executed ({[e]} ∪ X) (<[a := y]> h).
+    cell_step e.1 k (h !! a) y → executed ({[e]} ∪ X) (accessed h a k y).
   Proof using Hgen Hsafe.
     intros. eapply executed_add; [done..|]. intros. eapply simulated_access; eauto using gen_step.
   Qed.
 
   Lemma executed_ready X h e a k :
     executed X h → does E e (At a k) → is_next E X e →
-    (∃ v, k = Allocated v) ∨ ∃ x, h !! a = Some x ∧ ready e.1 k x.
+    (∃ v, k = Allocated v) ∨ ∃ x, h !! a = Some x ∧ ready e.1 k x ∧ claims a k (Some x) ⊆ h.
   Proof using Hgen Hsafe.
     intros (T & ? & ? & _) ??. eapply simulated_ready; eauto using gen_step, next_frontier.
   Qed.

@@ -37,7 +37,8 @@ Section balance.
     balanced X ω → e ∉ X → g_lab G !! e = Some l → tied_step e.1 (lab_op l) (lab_result l) ω ω' →
     balanced ({[e]} ∪ X) ω'.
   Proof.
-    unfold balanced. intros Hω He Hl (pre & post & frame & Hpre & Hpost & -> & ->).
+    unfold balanced. intros Hω He Hl Hstep.
+    apply tied_step_iff in Hstep as (_ & pre & post & frame & Hpre & Hpost & -> & ->).
     rewrite !sum_over_add, <-(mop_assoc (produced e)), <-Hω by done.
     assert (consumed e = tie e.1 pre) as ->
       by (unfold consumed; rewrite Hl; simpl; by rewrite Hpre).
@@ -50,5 +51,8 @@ Section balance.
 
   Lemma available_step t o v (ω : total S) :
     available t o ω → enabled S o v → ∃ ω', tied_step t o v ω ω'.
-  Proof. intros (pre & frame & ? & ?) [_ [post ?]]. by eexists _, pre, post, frame. Qed.
+  Proof.
+    intros (? & pre & frame & ? & ?)%available_iff [_ [post ?]]. eexists. apply tied_step_iff.
+    split; [done|by exists pre, post, frame].
+  Qed.
 End balance.

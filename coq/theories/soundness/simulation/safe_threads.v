@@ -1,34 +1,5 @@
 (** What safety says about the accesses of a thread in a reachable configuration. *)
-From Tied.soundness.statement Require Export executions.
-From Tied.lang Require Export semantics.
-
-(** The cell lets thread [t] go on with [k]. *)
-Definition ready (t : tid) (k : access) (x : cell) : Prop :=
-  match k, x with
-  | (Loaded _ | Stored _ | Deallocated), Plain _ => True
-  | Began sp _, Plain v => v = spec_initial sp
-  | Ended _, AtomicCell _ _ => True
-  | Operated o _, AtomicCell _ ω => available t o ω
-  | _, _ => False
-  end.
-
-Inductive cell_step (t : tid) : access → option cell → cell → Prop :=
-  | AllocatedC v : cell_step t (Allocated v) None (Plain v)
-  | LoadedC v : cell_step t (Loaded v) (Some (Plain v)) (Plain v)
-  | StoredC v w : cell_step t (Stored v) (Some (Plain w)) (Plain v)
-  | DeallocatedC w : cell_step t Deallocated (Some (Plain w)) Freed
-  | BeganC S v :
-      cell_step t (Began S v) (Some (Plain (spec_initial S))) (AtomicCell S (total_start S))
-  | EndedC v S ω : cell_step t (Ended v) (Some (AtomicCell S ω)) (Plain v)
-  | OperatedC o v S ω ω' : tied_step t o v ω ω' → tied_consistent S t v o ω →
-      cell_step t (Operated o v) (Some (AtomicCell S ω)) (AtomicCell S ω').
-
-(** Two such accesses of one cell need not be ordered. *)
-Definition compatible (k k' : access) : Prop :=
-  match k, k' with
-  | Loaded _, Loaded _ | Operated _ _, Operated _ _ => True
-  | _, _ => False
-  end.
+From Tied.soundness.simulation Require Export cell_steps.
 
 (** Two steps of one command differ at most in what the memory answers. *)
 Definition same_request (α β : action) : Prop :=
@@ -38,9 +9,6 @@ Definition same_request (α β : action) : Prop :=
   | AOp a o _ => ∃ v, β = AOp a o v
   | _ => β = α
   end.
-
-Lemma tied_step_available S t o v (ω ω' : total S) : tied_step t o v ω ω' → available t o ω.
-Proof. intros (pre & ? & frame & ? & _ & ? & _). by exists pre, frame. Qed.
 
 Lemma value_no_step P v α c : ¬ thread_step P (Done v) α c.
 Proof. inversion 1 as [??? Hhead| |]. by inversion Hhead. Qed.
@@ -99,11 +67,12 @@ Section pool.
 
   Lemma reachable_access pool h ts t c a k c' x :
     reachable pool h ts → (t, c) ∈ pool → accesses P c a k c' → cell_step t k (h !! a) x →
-    ∃ pool', reachable pool' (<[a := x]> h) ts ∧ moved pool t c' pool'.
+    claims a k (h !! a) ⊆ h → ∃ pool', reachable pool' (accessed h a k x) ts ∧ moved pool t c' pool'.
   Proof.
+    unfold accessed. remember (h !! a) as old eqn:Hold. symmetry in Hold.
     intros Hreach Hin [v c1 Hc|v c1 c2 Hc Hc1|c1 Hc|S v c1 Hc|v c1 Hc|o v c1 Hc] Hcell;
-      inversion Hcell; subst.
-    3-6: eapply reachable_head; [done..|by econstructor].
+      revert Hold; inversion_clear Hcell; simpl; intros Hold Hclaims; rewrite ?(left_id_L ∅ (∪)).
+    3-7: eapply reachable_head; [done..|by econstructor].
     - rewrite insert_id by done. eapply reachable_head; [done..|by constructor].
     - edestruct reachable_head as (pool1 & Hreach1 & Hin1 & Hothers1);
         [done..|by econstructor|].
@@ -134,13 +103,15 @@ Section pool.
   Qed.
 
   Lemma reachable_ready pool h ts t c a k c' :
-    reachable pool h ts → (t, c) ∈ pool → accesses P c a k c' → ∃ x, h !! a = Some x ∧ ready t k x.
+    reachable pool h ts → (t, c) ∈ pool → accesses P c a k c' →
+    ∃ x, h !! a = Some x ∧ ready t k x ∧ claims a k (Some x) ⊆ h.
   Proof using Hsafe.
     intros Hreach Hin [v c1 Hc|v c1 c2 Hc _|c1 Hc|S v c1 Hc|v c1 Hc|o v c1 Hc];
       destruct (request_served _ _ _ _ _ _ _ Hreach Hin Hc) as (β & Hβ & Hserved); simpl in Hβ.
     1, 6: destruct Hβ as [w Hβ].
     all: subst β; destruct Hserved as [[h' Hh]|[[? [=]]|(?&?&?&?&?& Heq &?&?)]]; simplify_eq.
-    all: try (inversion Hh; subst); (eexists; split; [done|]); try done.
+    all: try (inversion Hh; subst); (eexists; split_and!; [done|..]);
+      try done; try apply map_empty_subseteq.
     by eapply tied_step_available.
   Qed.
 
@@ -148,14 +119,16 @@ Section pool.
       who were ready for it. *)
   Local Lemma reachable_disturb pool h ts t c a k c' x :
     reachable pool h ts → (t, c) ∈ pool → accesses P c a k c' → h !! a = Some x → ready t k x →
-    compatible k k ∨ ∃ pool' c1 y, reachable pool' (<[a := y]> h) ts ∧ moved pool t c1 pool' ∧
+    claims a k (Some x) ⊆ h →
+    compatible k k ∨ ∃ pool' c1 y h', reachable pool' (<[a := y]> h') ts ∧ moved pool t c1 pool' ∧
       ∀ t' k', ready t' k' x → ¬ ready t' k' y.
   Proof.
-    intros Hreach Hin [v c1 Hc|v c1 c2 Hc _|c1 Hc|S v c1 Hc|v c1 Hc|o v c1 Hc] Hx Hready;
+    intros Hreach Hin [v c1 Hc|v c1 c2 Hc _|c1 Hc|S v c1 Hc|v c1 Hc|o v c1 Hc] Hx Hready Hclaims;
       try (by left); right; destruct x; try done; simpl in Hready; subst.
     all: edestruct reachable_head as (pool' & ? & ?);
-      [done..|by (eapply (EndAtomicH _ _ _ _ _ 0) || econstructor)|].
-    all: eexists _, _, _; split_and!; [done..|]; intros t' []; simpl; tauto.
+      [done..|first [by eapply (EndAtomicH _ _ _ _ _ 0)|by eapply (EndReturnedH _ _ _ 0)
+                    |by econstructor]|].
+    all: eexists _, _, _, _; split_and!; [done..|]; intros t' []; simpl; tauto.
   Qed.
 
   Lemma reachable_compatible pool h ts a t1 c1 k1 c1' t2 c2 k2 c2' :
@@ -163,15 +136,16 @@ Section pool.
     accesses P c1 a k1 c1' → accesses P c2 a k2 c2' → compatible k1 k2.
   Proof using Hsafe.
     intros Hreach Hne Hin1 Hin2 Hk1 Hk2.
-    destruct (reachable_ready _ _ _ _ _ _ _ _ Hreach Hin1 Hk1) as (x & Hx & Hready1).
-    destruct (reachable_ready _ _ _ _ _ _ _ _ Hreach Hin2 Hk2) as (x' & ? & Hready2). simplify_eq.
-    destruct (reachable_disturb _ _ _ _ _ _ _ _ _ Hreach Hin1 Hk1 Hx Hready1)
-      as [Hself1|(pool' & c & y & Hreach' & [_ Hothers] & Hstuck)].
-    2: { destruct (reachable_ready pool' _ _ t2 c2 a k2 c2' Hreach') as (z & Hz & ?); auto.
+    destruct (reachable_ready _ _ _ _ _ _ _ _ Hreach Hin1 Hk1) as (x & Hx & Hready1 & Hclaims1).
+    destruct (reachable_ready _ _ _ _ _ _ _ _ Hreach Hin2 Hk2) as (x' & ? & Hready2 & Hclaims2).
+    simplify_eq.
+    destruct (reachable_disturb _ _ _ _ _ _ _ _ _ Hreach Hin1 Hk1 Hx Hready1 Hclaims1)
+      as [Hself1|(pool' & c & y & h' & Hreach' & [_ Hothers] & Hstuck)].
+    2: { destruct (reachable_ready pool' _ _ t2 c2 a k2 c2' Hreach') as (z & Hz & ? & _); auto.
          rewrite lookup_insert_eq in Hz. simplify_eq. by destruct (Hstuck t2 k2). }
-    destruct (reachable_disturb _ _ _ _ _ _ _ _ _ Hreach Hin2 Hk2 Hx Hready2)
-      as [Hself2|(pool' & c & y & Hreach' & [_ Hothers] & Hstuck)].
-    2: { destruct (reachable_ready pool' _ _ t1 c1 a k1 c1' Hreach') as (z & Hz & ?); auto.
+    destruct (reachable_disturb _ _ _ _ _ _ _ _ _ Hreach Hin2 Hk2 Hx Hready2 Hclaims2)
+      as [Hself2|(pool' & c & y & h' & Hreach' & [_ Hothers] & Hstuck)].
+    2: { destruct (reachable_ready pool' _ _ t1 c1 a k1 c1' Hreach') as (z & Hz & ? & _); auto.
          rewrite lookup_insert_eq in Hz. simplify_eq. by destruct (Hstuck t1 k1). }
     destruct k1; try done; destruct k2; try done; by destruct x.
   Qed.

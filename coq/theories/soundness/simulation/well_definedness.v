@@ -28,10 +28,8 @@ Section prefix.
     intros He Hdoes. destruct (next_operation Hset (past E e) e a o v)
       as (b & S & _ & _ & _ & Hgov);
       auto using prefix_past, next_past, grounded_valid_below, grounded_past.
-    exists b, S. split; [done|].
-    destruct (grounded_atomic E e (proj2 HX e He) a o v b S e) as [->|];
-      [done..|apply rtc_refl| |done].
-    destruct Hgov as (_ & []%hb_irrefl & _). done.
+    exists b, S. split; [done|]. eexists. split; [by apply does_label|].
+    by eapply (grounded_enabled E e (proj2 HX e He)).
   Qed.
 
   Lemma plain_origin e a k w :
@@ -55,6 +53,14 @@ Section prefix.
     - same_does. by destruct x, k.
     - apply (IH b); try done; [eapply prefix_down; [apply HX|done..]|by eexists].
   Qed.
+
+  Lemma visited_cell e x : e ∈ X → visits E e x → ∃ m a, holds E (past E e) x m (Lent a).
+  Proof.
+    intros He%grounded_past (a & o & v & ? & ? & <-).
+    destruct (grounded_valid Hset _ He) as (h & Hrun & Hh).
+    destruct (describes_cell E _ h (op_loc a o) (Lent a) Hh); [|by eauto].
+    eapply (next_lent Hset _ h e); eauto using next_past.
+  Qed.
 End prefix.
 
 Section defined.
@@ -66,11 +72,18 @@ Section defined.
   Local Lemma does_event e f : does E e f → e ∈ x_events E.
   Proof. rewrite elem_of_x_events. eauto. Qed.
 
-  Local Lemma all_ordered a e k e' k' :
-    does E e (At a k) → does E e' (At a k') → e = e' ∨ hb E e e' ∨ hb E e' e ∨ compatible k k'.
+  Local Lemma all_ordered e a k e' a' k' :
+    does E e (At a k) → does E e' (At a' k') → access_loc a k = access_loc a' k' →
+    e = e' ∨ hb E e e' ∨ hb E e' e ∨ compatible k k'.
   Proof.
-    intros He He'. apply (ordered Hset (x_events E) a); auto using grounded_valid_below;
-      apply Hall; by eapply does_event.
+    intros He He' Hloc. pose proof (grounded_valid_below Hset _ Hall) as Hvalid.
+    pose proof (proj2 (proj1 Hall _ (does_event _ _ He))) as Hpast.
+    pose proof (proj2 (proj1 Hall _ (does_event _ _ He'))) as Hpast'.
+    destruct (access_cases E e a k He) as [Ha|Hvisit], (access_cases E e' a' k' He') as [Ha'|Hvisit'].
+    - apply (ordered Hset (x_events E) a); try done. congruence.
+    - destruct (visitor_ordered Hset (x_events E) e' e a k); auto. congruence.
+    - destruct (visitor_ordered Hset (x_events E) e e' a' k'); auto. congruence.
+    - destruct Hvisit as (? & ? & ? & ? & _), Hvisit' as (? & ? & ? & ? & _). same_does. simpl. auto.
   Qed.
 
   Lemma grounded_race_free : race_free E.
@@ -81,8 +94,8 @@ Section defined.
     rewrite (does_has E is_fence _ _ He') in Hfence'.
     rewrite (does_has E is_write _ _ He), (does_has E is_write _ _ He') in Hwrite.
     destruct f as [| |a k]; [done..|]. destruct f' as [| |a' k']; [done..|].
-    assert (a' = a) as -> by (by destruct k, k').
-    destruct (all_ordered a e k e' k') as [|[|[|]]]; try done.
+    cbn [label_of] in Hloc. rewrite !access_label_loc in Hloc.
+    destruct (all_ordered e a k e' a' k') as [|[|[|]]]; try done.
     destruct k; try done; destruct k'; try done; [by destruct Hwrite|].
     edestruct (operation_governed Hset _ Hall e) as (_ & ? & _ & ?%enabled_atomic);
       eauto using does_event.
@@ -92,11 +105,19 @@ Section defined.
 
   Lemma grounded_memory_safe : memory_safe E.
   Proof.
-    intros e a k He. pose proof (does_event _ _ He). split.
-    - destruct (cell_before Hset _ Hall e a k) as [(v & -> & _)|(b & x & Hholds & _)]; eauto.
+    intros e a k He. pose proof (does_event _ _ He) as Hin.
+    enough ((∃ d v, does E d (At (access_loc a k) (Allocated v)) ∧ (d = e ∨ hb E d e)) ∧
+      ∀ d, does E d (At (access_loc a k) Deallocated) → ¬ hb E d e) as [? Hlive].
+    { split; [done|]. intros d Hd.
+      destruct (all_ordered d _ _ e a k Hd He) as [|[[]%Hlive|[|[]]]]; auto. }
+    destruct (access_cases E e a k He) as [->|(m & a' & Hholds)%(visited_cell Hset _ Hall e _ Hin)].
+    - split; [|intros d Hd; eapply (nothing_after_free Hset); try done; by eexists].
+      destruct (cell_before Hset _ Hall e a k) as [(v & -> & _)|(b & x & Hholds & _)]; eauto.
       destruct (holds_allocated _ _ _ _ _ Hholds) as (d & v & ?%elem_of_past & ?); eauto.
-    - intros d Hd. destruct (all_ordered a d _ e k Hd He) as [|[Hhb|[|[]]]]; auto.
-      eapply nothing_after_free in Hhb; try done. by eexists.
+    - destruct Hholds as [_ (km & Hm & Hleft) (d & v & ?%elem_of_past & ?) Hothers _ _]; [|done].
+      split; [by eauto|]. intros d' Hd Hde%(elem_of_past E Hcon).
+      destruct (Hothers d' _ Hde Hd) as [->|[Hhb|[_ []]]]; [by same_does|].
+      eapply (nothing_after_free Hset) in Hhb; [done..|by eapply does_event|by eexists].
   Qed.
 
   Lemma grounded_never_fails : never_fails P E.

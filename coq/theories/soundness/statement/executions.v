@@ -15,6 +15,10 @@ Inductive access :=
 
 Inductive effect := Started | Forked (t : tid) (child : cmd) | At (a : loc) (k : access).
 
+(** An atomic operation names the first cell of its location, and may access a later one. *)
+Definition access_loc (a : loc) (k : access) : loc :=
+  match k with Operated o _ => op_loc a o | _ => a end.
+
 (** [begin_atomic] and [end_atomic] write back, non-atomically, the value that they read. *)
 Definition access_label (a : loc) (k : access) : label :=
   match k with
@@ -22,7 +26,7 @@ Definition access_label (a : loc) (k : access) : label :=
   | Deallocated => Label a (Write Na 0) 0
   | Loaded v => Label a (Read Na) v
   | Began _ v | Ended v => Label a (Rmw Na Add 0) v
-  | Operated o v => Label a o v
+  | Operated o v => Label (op_loc a o) o v
   end.
 
 (** A fork and the start of a thread are relaxed fences, which order nothing. *)
@@ -105,8 +109,8 @@ Definition c20_execution (P : program) (main : cmd) (E : execution) : Prop :=
 (** Each access happens after the allocation of its cell, and before the cell is freed. *)
 Definition memory_safe (E : execution) : Prop :=
   ∀ e a k, does E e (At a k) →
-    (∃ d v, does E d (At a (Allocated v)) ∧ (d = e ∨ hb E d e)) ∧
-    (∀ d, does E d (At a Deallocated) → d = e ∨ hb E e d).
+    (∃ d v, does E d (At (access_loc a k) (Allocated v)) ∧ (d = e ∨ hb E d e)) ∧
+    (∀ d, does E d (At (access_loc a k) Deallocated) → d = e ∨ hb E e d).
 
 (** No thread comes to a command that cannot run: a failed assertion, or a call of a function
     that does not exist. *)

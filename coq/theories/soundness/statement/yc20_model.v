@@ -9,10 +9,12 @@ Definition rpo_edge (G : graph) (a b : event) : Prop :=
    has G is_fence a ∧ has G is_rel a ∧ has G is_write b ∧ has G is_atomic b).
 Definition rpo (G : graph) : relation event := tc (rpo_edge G).
 
-(** The memory sees neither an atomic specification nor the code of a new thread. *)
+(** The memory sees no atomic specification, role or ghost argument, nor the code of a new thread. *)
 Definition same_effect (f f' : effect) : Prop :=
   match f with
   | At a (Began _ v) => ∃ S, f' = At a (Began S v)
+  | At a (Operated o v) =>
+      ∃ a' o', f' = At a' (Operated o' v) ∧ op_loc a' o' = op_loc a o ∧ bare o' = bare o
   | Forked t _ => ∃ c, f' = Forked t c
   | _ => f' = f
   end.
