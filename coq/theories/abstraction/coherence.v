@@ -36,7 +36,8 @@ Section coherence.
     unfold op_loc in Hloc. rewrite Hcell in Hloc. simpl in Hloc.
     apply (wf_mo_total G Hwf); [done..|].
     destruct Ha as [(la & ? & Hla & Hcell'%(one_cell_first S))%(trace_event S T Htrace)| ->].
-    - unfold op_loc in Hla. rewrite Hcell' in Hla. simpl in Hla. exists la, lb. split_and!; congruence.
+    - unfold op_loc in Hla. rewrite Hcell' in Hla. simpl in Hla. exists la, lb.
+      split_and!; congruence.
     - eexists _, lb. by rewrite (trace_init S T Htrace).
   Qed.
 

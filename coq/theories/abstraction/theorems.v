@@ -84,7 +84,8 @@ Section theorems.
     (∀ v frame, moves v (λ m, possible M Grounding m frame → False)) →
     sufficient_op S o.
   Proof.
-    intros Hlists Hmoves t v ω (_ & pre & frame & Hpre & ->)%available_iff (T & e & X & <- & Hwitness).
+    intros Hlists Hmoves t v ω (_ & pre & frame & Hpre & ->)%available_iff
+      (T & e & X & <- & Hwitness).
     pose proof (grounding_cut _ _ _ _ _ _ _ Hwitness) as Hcut.
     apply fmap_is_Some. destruct (tb_post TB o v) eqn:Hpost; [done|exfalso].
     apply (Hlists _ v (Hmoves v (amount_at (tally frame <$> names)))); [by eapply cut_fits|done|].

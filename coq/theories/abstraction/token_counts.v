@@ -110,7 +110,8 @@ Section ledger.
     tied_step t o v ω ω' → records stales ω l →
     records stales ω' (trade (owner_of stales t) (move_of T names o v) l).
   Proof.
-    intros (_ & pre & post & frame & ->%spec_pre_table & Hpost & -> & ->)%tied_step_iff ?%records_take.
+    intros (_ & pre & post & frame & ->%spec_pre_table & Hpost & -> & ->)%tied_step_iff
+      ?%records_take.
     apply fmap_Some in Hpost as (a & Ha & ->). unfold trade; simpl. rewrite Ha.
     by apply records_give.
   Qed.
@@ -129,7 +130,8 @@ Section ledger.
   Lemma records_pays stales t o v ω l :
     available t o ω → records stales ω l → pays M (owner_of stales t) (move_of T names o v) l.
   Proof using Hlocal.
-    intros (_ & pre & frame & ->%spec_pre_table & ->)%available_iff ?%records_take. by eapply records_solvent.
+    intros (_ & pre & frame & ->%spec_pre_table & ->)%available_iff ?%records_take.
+    by eapply records_solvent.
   Qed.
 
   Lemma records_stale stales t ω l :

@@ -22,7 +22,9 @@ Proof. apply eq_None_not_Some. intros ?%block_lookup_ge. lia. Qed.
 
 Lemma further_lookup a S i v :
   spec_more S !! i = Some v → further a S !! cell_loc a (1 + i) = Some (Plain v).
-Proof. intros ?. apply block_lookup. exists i, v. rewrite cell_loc_add. split_and!; done || lia. Qed.
+Proof.
+  intros ?. apply block_lookup. exists i, v. rewrite cell_loc_add. split_and!; done || lia.
+Qed.
 
 Lemma further_plain a S x y : further a S !! x = Some y → x ≠ a ∧ ∃ v, y = Plain v.
 Proof. intros (i & v & _ & -> & ->)%block_lookup. split; [lia|by exists v]. Qed.

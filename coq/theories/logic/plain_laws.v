@@ -164,7 +164,8 @@ Section laws.
     iModIntro. iSplitL; [|done]. by iApply "HΦ".
   Qed.
   Local Ltac change_step :=
-    [> by constructor|done|intros; by econstructor|intros ????? Hstep; by invert_machine_step Hstep|].
+    [> by constructor|done|intros; by econstructor|intros ????? Hstep;
+      by invert_machine_step Hstep|].
 
   Lemma wp_store t E e1 e2 a v w Φ : eval e1 = Some a → eval e2 = Some v →
     ▷ a ↦ w -∗ ▷ (a ↦ v -∗ Φ 0) -∗ WP Store e1 e2 @ t; E {{ Φ }}.

@@ -47,7 +47,8 @@ Section laws.
     ⌜h !! a = Some (AtomicCell S ω) ∧ all_further a S (Lent a) ⊆ h⌝.
   Proof.
     rewrite /atomic_cell cells_as_own. iIntros "Hh [Ha Hmore]".
-    iDestruct (cell_lookup with "Hh Ha") as %?. by iDestruct (own_cells_lookup with "Hh Hmore") as %?.
+    iDestruct (cell_lookup with "Hh Ha") as %?.
+    by iDestruct (own_cells_lookup with "Hh Hmore") as %?.
   Qed.
 
   Lemma wp_begin_cells_marked γ t E e a S Φ : eval e = Some a →

@@ -73,7 +73,7 @@ Definition op_atomic (o : operation) : bool :=
   | _ => false
   end.
 
-(** What a location with [more] cells after the first may enable. A ghost step is a relaxed fence. *)
+(** What a location with [more] further cells may enable. A ghost step is a relaxed fence. *)
 Definition op_fits (more : nat) (o : operation) : bool :=
   match o with
   | As i _ _ o => Nat.leb i more && match o with Fence Rlx => true | _ => op_atomic o end

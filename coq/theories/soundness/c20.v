@@ -10,7 +10,8 @@ Proof.
     destruct (Henabled _ _ _ _ _ _ Hb Hw) as [->|[?|(_ & l & Hl & ?)]];
       [exfalso; by eapply hb_asym..|]. rewrite (does_label _ _ _ Hw) in Hl. by injection Hl as <-. }
   split; [intros a o v b S He ([v0 Hb] & Hbe & _); by eauto| |by eauto].
-  intros a o v b S w He ([v0 Hb] & Hbe & _) Hfeeds. pose proof (Hafter _ _ _ _ _ _ _ He Hb Hbe) as Ho.
+  intros a o v b S w He ([v0 Hb] & Hbe & _) Hfeeds.
+  pose proof (Hafter _ _ _ _ _ _ _ He Hb Hbe) as Ho.
   pose proof (does_located _ _ _ _ He) as Hloc.
   pose proof Hfeeds as [->|(u & [Hwrite%(rf_write E Hcon) _] & _)]%rtc_inv;
     [right; by eapply enabled_permitted|].

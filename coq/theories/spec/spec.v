@@ -28,8 +28,10 @@ Definition spec_initials (S : spec) : list Z := spec_initial S :: spec_more S.
 (** What the paper's rules ask of a specification. For a given one they hold by computation. *)
 Class OneCell (S : spec) : Prop := one_cell : spec_more S = [].
 Class Unguarded (S : spec) : Prop := unguarded : spec_guard S = None.
-Global Hint Extern 1 (OneCell ?S) => (assert_fails (is_evar S); exact eq_refl) : typeclass_instances.
-Global Hint Extern 1 (Unguarded ?S) => (assert_fails (is_evar S); exact eq_refl) : typeclass_instances.
+Global Hint Extern 1 (OneCell ?S) =>
+  (assert_fails (is_evar S); exact eq_refl) : typeclass_instances.
+Global Hint Extern 1 (Unguarded ?S) =>
+  (assert_fails (is_evar S); exact eq_refl) : typeclass_instances.
 
 (** Thread-bound and total tied resources. *)
 Definition bound (S : spec) : monoid := finsupp_monoid tid (spec_local S).

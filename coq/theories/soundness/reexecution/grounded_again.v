@@ -104,7 +104,8 @@ Section re_execution.
         as [v [?%elem_of_past (kw & Hw & Hleft%leaves_overwrites) _ _ _ _]]; try done.
       { by apply (embeds_events Hembeds). }
       split_and!; [by apply tc_once|done|]. exists a. by eapply committed_overwrite.
-    - destruct (committed_operation e a o v) as (? & ? & ? & ? & _ & _ & _ & _ & _ & Hfed); [done..|].
+    - destruct (committed_operation e a o v) as (? & ? & ? & ? & _ & _ & _ & _ & _ & Hfed);
+        [done..|].
       destruct (Hfed w Hfeeds) as [_ [[? _]|Hatomic%permitted_atomic]];
         [|by eapply overwrites_plain in Hatomic].
       split_and!; [|done|by eexists _, _]. apply feeds_tc in Hfeeds as [->|]; [by same_does|done].

@@ -63,8 +63,8 @@ Section embeds.
   Lemma embeds_label e :
     e ∈ C → ∃ l l', g_lab E !! e = Some l ∧ g_lab E' !! g e = Some l' ∧ alike l l'.
   Proof.
-    intros (f & f' & ?%does_label & ?%does_label & ?%same_effect_label)%(embeds_effect _ _ _ _ Hembeds).
-    eauto.
+    intros (f & f' & ? & ? & ?)%(embeds_effect _ _ _ _ Hembeds).
+    eauto 6 using does_label, same_effect_label.
   Qed.
 
   Lemma embeds_has P `{HP : !Visible P} e : e ∈ C → has E P e → has E' P (g e).

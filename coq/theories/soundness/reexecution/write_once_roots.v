@@ -15,7 +15,9 @@ Section sealed.
 
   Local Lemma write_once_access e a k :
     does E e (At a k) →
-    match k with Stored _ => False | Ended _ => closing a e | Operated o _ => roleless o | _ => True end.
+    match k with
+    | Stored _ => False | Ended _ => closing a e | Operated o _ => roleless o | _ => True
+    end.
   Proof.
     intros He. destruct (write_once_invariant P main Honce) as [Hinvariant Hmain].
     destruct (access_invariant _ Hgen Hcon Hinvariant Hmain _ _ _ He)

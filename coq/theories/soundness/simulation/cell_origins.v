@@ -22,7 +22,9 @@ Section origins.
   Let Hcon := setting_consistent _ _ _ Hset.
 
   Local Lemma began : does E b (At a (Began S (spec_initial S))).
-  Proof. destruct (holds_left _ _ _ _ _ Hholds) as ([] & ? & Hleft); try done. by destruct Hleft; subst. Qed.
+  Proof.
+    destruct (holds_left _ _ _ _ _ Hholds) as ([] & ? & Hleft); try done. by destruct Hleft; subst.
+  Qed.
 
   Local Lemma first_origin : origin E X a b 0 (spec_initial S) b.
   Proof.
@@ -89,7 +91,8 @@ Section origins.
       destruct (Hothers w kw) as [|[|[_ ?]]]; auto.
       apply (does_has _ _ _ _ Hkw) in Hwrite. by destruct kw.
     - right; right. apply lookup_lt_Some in Hv. apply (later_access (1 + i)); try done; [lia|].
-      intros ->. by apply (located_unique E b _ _ (does_located _ _ _ _ Hbegan)), (cell_loc_inj a 0) in Hloc.
+      intros ->. by apply (located_unique E b _ _ (does_located _ _ _ _ Hbegan)),
+        (cell_loc_inj a 0) in Hloc.
   Qed.
 
   Lemma holds_origin i v : spec_initials S !! i = Some v → ∃ m, origin E X a b i v m.

@@ -85,7 +85,8 @@ Section machine.
     simulated T h → T !! t = Some s → rtc (idles P) s s' → simulated (<[t := s']> T) h.
   Proof.
     intros Hsim Ht. revert s'. apply rtc_ind_r; [by rewrite insert_id|]. intros s1 s2 _ Hidle IH.
-    rewrite <-(insert_insert_eq T t s2 s1). eapply simulated_idle; [done|apply lookup_insert_eq|done].
+    rewrite <-(insert_insert_eq T t s2 s1).
+    eapply simulated_idle; [done|apply lookup_insert_eq|done].
   Qed.
 
   Local Lemma simulated_at T h t s a k s' y :
@@ -106,7 +107,8 @@ Section machine.
         * rewrite lookup_insert_ne, decide_False by congruence. done.
         * rewrite Hx, <-Ha, lookup_insert_eq, decide_True; done.
       + intros x y ???. rewrite lookup_insert_ne, decide_False by congruence. done.
-    - destruct (reachable_ready P main Hsafe _ _ _ _ _ _ _ _ Hreach Ht Hk) as (z & Hz & _ & Hclaims).
+    - destruct (reachable_ready P main Hsafe _ _ _ _ _ _ _ _ Hreach Ht Hk)
+        as (z & Hz & _ & Hclaims).
       assert (h !! a = H !! a) as Hsame by (by rewrite (lookup_weaken _ _ _ _ Hz Hsub)).
       rewrite Hsame in Hcell. rewrite <-Hz in Hclaims.
       edestruct reachable_access as (pool' & ? & ? & ?); [done..|].

@@ -1,4 +1,5 @@
-(** The operations of an atomic phase so far, with the next one [e], and the writes that feed them. *)
+(** The operations of an atomic phase so far, with the next one [e], and the writes that
+    feed them. *)
 From Tied.soundness.simulation Require Export cell_origins.
 
 (** [e] is the next operation after [X], in the phase of [a] that [b] begins. *)

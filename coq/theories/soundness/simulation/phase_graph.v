@@ -58,7 +58,9 @@ Section isolate.
   Qed.
 
   Local Lemma isolated_lookup e l : g_lab isolated !! e = Some l → inside e ∧ l = lab e.
-  Proof. simpl. rewrite map_lookup_imap. intros (_ & _ & Hl)%bind_Some. case_decide; naive_solver. Qed.
+  Proof.
+    simpl. rewrite map_lookup_imap. intros (_ & _ & Hl)%bind_Some. case_decide; naive_solver.
+  Qed.
 
   Local Lemma isolated_in_graph e : in_graph isolated e → inside e ∧ in_graph G e.
   Proof.

@@ -26,7 +26,8 @@ Qed.
 
 Section trace.
   Context {P main E X e b a o v S ω} (Hop : operates P main E X e b a o v S ω).
-  Context (Hfed : ∀ w, feeds E w e → w = e ∨ overwritten_before E w e ∨ permitted E S (op_cell o) w).
+  Context (Hfed : ∀ w, feeds E w e →
+    w = e ∨ overwritten_before E w e ∨ permitted E S (op_cell o) w).
   Local Set Default Proof Using "All".
   Let Hcon := setting_consistent _ _ _ (operates_setting _ _ _ _ _ _ _ _ _ _ _ Hop).
 
@@ -42,7 +43,8 @@ Section trace.
 
     Local Lemma elem_of_firsts w : w ∈ firsts ↔ ∃ i k, w = first i ∧ spec_initials S !! i = Some k.
     Proof.
-      unfold firsts. rewrite elem_of_list_to_set, elem_of_list_fmap. setoid_rewrite elem_of_seq. split.
+      unfold firsts. rewrite elem_of_list_to_set, elem_of_list_fmap. setoid_rewrite elem_of_seq.
+      split.
       - intros (i & -> & _ & [k ?]%lookup_lt_is_Some_2). eauto.
       - intros (i & k & -> & ?%lookup_lt_Some). exists i. auto with lia.
     Qed.
@@ -98,11 +100,13 @@ Section trace.
       { pose proof Hw as (i & k & -> & [_ (kw & Hl%does_label & _ & ?) _ _]%Hfirst)%elem_of_firsts.
         eexists _, _. split_and!; [done|by eauto|]. by intros [? _]%elem_of_fed. }
       pose proof Hw as [Hout _]%elem_of_fed. destruct (decide (w ∈ W)) as [HW|HW].
-      - apply elem_of_add in HW as [->|(o' & v' & Hl%does_label & _ & Henabled)%(since_operation Hop)].
+      - apply elem_of_add in HW
+          as [->|(o' & v' & Hl%does_label & _ & Henabled)%(since_operation Hop)].
         + pose proof Hop as [_ _ _ _ _ Hl%does_label _ _ ?%available_pre].
           exists (Label (op_loc a o) o v). eexists. by split_and!.
         + exists (Label (op_loc a o') o' v'). eexists. pose proof Henabled as [? _]. by split_and!.
-      - destruct (fed_cell w Hw) as [|(i & k & _ & (l' & ? & ?) & _ & l & o' & ? & <- & ? & Henabled)];
+      - destruct (fed_cell w Hw)
+          as [|(i & k & _ & (l' & ? & ?) & _ & l & o' & ? & <- & ? & Henabled)];
           [done|].
         assert (l' = l) as -> by congruence. pose proof Henabled as [? _].
         exists (Label (lab_loc l) o' (lab_result l)), l. by split_and!.
@@ -110,7 +114,8 @@ Section trace.
 
     Local Lemma relabelling : ∃ lab, ∀ w, w ∈ firsts ∨ w ∈ fed → relabels w (lab w).
     Proof.
-      destruct (finite_choice (Label 0 (Fence Rlx) 0) relabels (elements (firsts ∪ fed))) as [lab Hlab].
+      destruct (finite_choice (Label 0 (Fence Rlx) 0) relabels (elements (firsts ∪ fed)))
+        as [lab Hlab].
       { by intros w ?%elem_of_elements%elem_of_union%relabels_exists. }
       exists lab. intros w ?. by apply Hlab, elem_of_elements, elem_of_union.
     Qed.
@@ -136,7 +141,8 @@ Section trace.
     Local Lemma mo_cell w i k : spec_initials S !! i = Some k → mo E w (first i) →
       ∀ j, located E w (cell_loc a j) → j = i.
     Proof.
-      intros (l & ? & ?)%Hfirst%(origin_located Hop) (_ & _ & ? & ? & ? & ? & ?)%(wf_mo E (con_wf E Hcon)).
+      intros (l & ? & ?)%Hfirst%(origin_located Hop).
+      intros (_ & _ & ? & ? & ? & ? & ?)%(wf_mo E (con_wf E Hcon)).
       intros j (l' & ? & ?). apply (cell_loc_inj a). congruence.
     Qed.
 
@@ -146,7 +152,8 @@ Section trace.
       - intros m Hm. destruct (Hlab m) as (l & ? & (k & ? & ?) & _); eauto.
       - intros w (l & ? & ? & _)%fed_label. eauto.
       - intros m w Hm Hw. split; [intros ->; by apply elem_of_fed in Hw as [? _]|].
-        apply elem_of_firsts in Hm as (i & k & -> & Hk). pose proof (Hfirst i k Hk) as Horigin. split.
+        apply elem_of_firsts in Hm as (i & k & -> & Hk). pose proof (Hfirst i k Hk) as Horigin.
+        split.
         + intros Hhb. apply (hb_asym E Hcon _ _ Hhb), (origin_hb Hop Horigin), elem_of_add. right.
           apply fed_present; [done|]. eapply prefix_down; [apply Hop|apply Horigin|done].
         + intros Hmo. destruct (fed_cell w Hw) as [?|(j & _ & _ & Hloc & ? & _)].
@@ -194,7 +201,8 @@ Section trace.
           auto using phase_fed.
       - apply fed_present.
       - by intros w [_ ?]%elem_of_fed.
-      - intros w Hw ?. exists (lab w). destruct (fed_label w Hw) as (_ & _ & _ & _ & _ & _ & ?). auto.
+      - intros w Hw ?. exists (lab w). destruct (fed_label w Hw) as (_ & _ & _ & _ & _ & _ & ?).
+        auto.
       - apply isolated_hb, fed_phase.
       - by intros w r [_ ?]%isolated_rf.
       - intros w ?. by apply (isolated_has _ _ _ _ fed_phase is_rel).
@@ -205,8 +213,10 @@ Section trace.
   Proof.
     destruct (finite_choice b (λ i m, ∀ k, spec_initials S !! i = Some k → origin E X a b i k m)
       (seq 0 (length (spec_initials S)))) as [first Hchosen].
-    { intros i [_ [k Hk]%lookup_lt_is_Some_2]%elem_of_seq. pose proof Hop as [Hset HX Hvalid _ _ _ Hholds].
-      destruct (holds_origin Hset X a b S ω HX Hvalid Hholds i k Hk) as [m ?]. exists m. congruence. }
+    { intros i [_ [k Hk]%lookup_lt_is_Some_2]%elem_of_seq.
+      pose proof Hop as [Hset HX Hvalid _ _ _ Hholds].
+      destruct (holds_origin Hset X a b S ω HX Hvalid Hholds i k Hk) as [m ?]. exists m.
+      congruence. }
     assert (∀ i k, spec_initials S !! i = Some k → origin E X a b i k (first i)) as Hfirst.
     { intros i k Hk. apply Hchosen, Hk. apply lookup_lt_Some in Hk. apply elem_of_seq. lia. }
     destruct (relabelling first Hfirst) as [lab Hlab]. by apply (the_trace first Hfirst lab).

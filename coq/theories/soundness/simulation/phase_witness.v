@@ -106,7 +106,8 @@ End witness.
 
 Section next.
   Context {P main E X e b a o v S ω} (Hop : operates P main E X e b a o v S ω).
-  Context (Hfed : ∀ w, feeds E w e → w = e ∨ overwritten_before E w e ∨ permitted E S (op_cell o) w).
+  Context (Hfed : ∀ w, feeds E w e →
+    w = e ∨ overwritten_before E w e ∨ permitted E S (op_cell o) w).
   Local Set Default Proof Using "All".
 
   Lemma next_consistent ω' :

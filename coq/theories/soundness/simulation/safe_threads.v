@@ -67,7 +67,8 @@ Section pool.
 
   Lemma reachable_access pool h ts t c a k c' x :
     reachable pool h ts → (t, c) ∈ pool → accesses P c a k c' → cell_step t k (h !! a) x →
-    claims a k (h !! a) ⊆ h → ∃ pool', reachable pool' (accessed h a k x) ts ∧ moved pool t c' pool'.
+    claims a k (h !! a) ⊆ h →
+    ∃ pool', reachable pool' (accessed h a k x) ts ∧ moved pool t c' pool'.
   Proof.
     unfold accessed. remember (h !! a) as old eqn:Hold. symmetry in Hold.
     intros Hreach Hin [v c1 Hc|v c1 c2 Hc Hc1|c1 Hc|S v c1 Hc|v c1 Hc|o v c1 Hc] Hcell;

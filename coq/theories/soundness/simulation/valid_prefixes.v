@@ -39,7 +39,8 @@ Section valid.
   Lemma next_claims X h e a k :
     executed P main E X h → does E e (At a k) → is_next E X e → claims a k (h !! a) ⊆ h.
   Proof using Hset.
-    intros ???. destruct (executed_ready P main E Hgen Hsafe X h e a k) as [[v ->]|(x & -> & _ & ?)];
+    intros ???. destruct (executed_ready P main E Hgen Hsafe X h e a k)
+      as [[v ->]|(x & -> & _ & ?)];
       try done. apply map_empty_subseteq.
   Qed.
 
@@ -49,7 +50,8 @@ Section valid.
     op_cell o ≠ 0 → h !! op_loc a o = Some (Lent a).
   Proof using Hset.
     intros ? Hh ???.
-    destruct (next_cell X h e a (Operated o v)) as [(? & [=] & _)|(_ & [| |S ω| | |] & ? & _ & Hready)];
+    destruct (next_cell X h e a (Operated o v))
+      as [(? & [=] & _)|(_ & [| |S ω| | |] & ? & _ & Hready)];
       try done.
     apply available_pre, spec_valid, op_fits_cell in Hready.
     eapply lends_cell; [apply Hh|done|lia].

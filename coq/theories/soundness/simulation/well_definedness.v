@@ -79,11 +79,13 @@ Section defined.
     intros He He' Hloc. pose proof (grounded_valid_below Hset _ Hall) as Hvalid.
     pose proof (proj2 (proj1 Hall _ (does_event _ _ He))) as Hpast.
     pose proof (proj2 (proj1 Hall _ (does_event _ _ He'))) as Hpast'.
-    destruct (access_cases E e a k He) as [Ha|Hvisit], (access_cases E e' a' k' He') as [Ha'|Hvisit'].
+    destruct (access_cases E e a k He) as [Ha|Hvisit], (access_cases E e' a' k' He')
+      as [Ha'|Hvisit'].
     - apply (ordered Hset (x_events E) a); try done. congruence.
     - destruct (visitor_ordered Hset (x_events E) e' e a k); auto. congruence.
     - destruct (visitor_ordered Hset (x_events E) e e' a' k'); auto. congruence.
-    - destruct Hvisit as (? & ? & ? & ? & _), Hvisit' as (? & ? & ? & ? & _). same_does. simpl. auto.
+    - destruct Hvisit as (? & ? & ? & ? & _), Hvisit' as (? & ? & ? & ? & _). same_does. simpl.
+      auto.
   Qed.
 
   Lemma grounded_race_free : race_free E.

@@ -9,7 +9,8 @@ Definition rpo_edge (G : graph) (a b : event) : Prop :=
    has G is_fence a ∧ has G is_rel a ∧ has G is_write b ∧ has G is_atomic b).
 Definition rpo (G : graph) : relation event := tc (rpo_edge G).
 
-(** The memory sees no atomic specification, role or ghost argument, nor the code of a new thread. *)
+(** The memory sees no atomic specification, role or ghost argument, nor the code of a new
+    thread. *)
 Definition same_effect (f f' : effect) : Prop :=
   match f with
   | At a (Began _ v) => ∃ S, f' = At a (Began S v)
