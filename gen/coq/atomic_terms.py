@@ -116,10 +116,13 @@ class Printer:
 
     def projection(self, component: Component) -> str:
         """The component of a total tied resource `ω`; a local one is summed over all threads."""
+        return ("(fs_sum ω.2)" if component.local else "ω.1") + self.path(component)
+
+    def path(self, component: Component) -> str:
+        """The projections that lead to the component from the product of its side."""
         side = self.side(component.local)
         index = side.index(component)
-        whole = "(fs_sum ω.2)" if component.local else "ω.1"
-        return whole + ".1" * (len(side) - 1 - index) + ".2" * (index > 0)
+        return ".1" * (len(side) - 1 - index) + ".2" * (index > 0)
 
     def start(self) -> str:
         atomic = self.atomic

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 import time
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -15,7 +14,9 @@ from gen.base.source import Span
 from gen.coq.plan import Failure, Unattempted
 from gen.ir.spec import Atomic, Spec
 from gen.lemmas.abstraction.horn import Reachable
+from gen.lemmas.abstraction.moves import is_automatic
 from gen.lemmas.abstraction.prover import Proved, Prover
+from gen.lemmas.abstraction.views import may_assume
 from gen.lemmas.bounded.counterexample import Counterexample, refute, with_hints
 from gen.lemmas.bounded.query import Goal, NotFound, against
 from gen.lemmas.bounded.search import quickly_found
@@ -47,7 +48,7 @@ def tasks(spec: Spec) -> list[Task]:
     found = []
     for atomic in spec.atomics.values():
         goals = [Goal(lemma.at, lemma) for lemma in atomic.lemmas.values()]
-        goals += map(Goal, atomic.operations if spec.model == "yc20" else ())
+        goals += map(Goal, atomic.operations if spec.model != "c20" else ())
         found += [Task(atomic, goal) for goal in goals]
     return found
 
@@ -60,23 +61,30 @@ def settling(
 
     `timeout` is for each obligation. For those in `by_hand` no proof is sought.
     """
-    provers: list[Prover] = []
-    stopped = threading.Event()
-
-    def run(task: Task) -> Verdict:
-        with Prover(spec.consistency == "prefix", timeout) as prover:
-            provers.append(prover)
-            if stopped.is_set():
-                prover.cancel()
-            return _settle(spec, task, prover, task.name in by_hand)
-
+    searches = [
+        _Search(task, Prover(spec.consistency, timeout), task.name in by_hand)
+        for task in tasks(spec)
+    ]
+    # A job waits only for jobs that were submitted before it, so none waits for ever.
     pool = ThreadPoolExecutor(cores())
     try:
-        yield {task.name: pool.submit(run, task) for task in tasks(spec)}
+        begun = {search: pool.submit(search.begin) for search in searches}
+        verdicts: dict[str, Future[Verdict]] = {}
+        for atomic in spec.atomics.values():
+            own = {search: job for search, job in begun.items() if search.task.atomic is atomic}
+            rounds = pool.submit(
+                _in_rounds, {x: job for x, job in own.items() if x.task.goal.lemma}
+            )
+            earlier: dict[str, Future[Verdict]] = {}
+            for search, job in own.items():
+                verdict = pool.submit(search.finish, job, rounds, dict(earlier))
+                verdicts[search.task.name] = verdict
+                if search.task.goal.lemma:
+                    earlier[search.task.goal.name] = verdict
+        yield verdicts
     finally:
-        stopped.set()
-        for prover in provers:
-            prover.cancel()
+        for search in searches:
+            search.prover.cancel()
         pool.shutdown(cancel_futures=True)
 
 
@@ -87,28 +95,87 @@ def collect(futures: Mapping[str, Future[Verdict]]) -> dict[str, Verdict]:
     return {name: future.result() for name, future in futures.items()}
 
 
-def _settle(spec: Spec, task: Task, prover: Prover, by_hand: bool) -> Verdict:
+@dataclass(eq=False)
+class _Search:
     """The cheap half of each search goes before the dear half of the other."""
-    atomic, goal, form = task.atomic, task.goal, spec.consistency
-    if not atomic.counted:
-        return Unattempted("proofs are automatic only where every component is `nat`")
 
-    def holds(stronger: Atomic) -> bool:
-        return isinstance(prover.try_briefly(stronger, goal), Proved)
+    task: Task
+    prover: Prover
+    by_hand: bool
+    refutable: bool = False
+    verdict: Verdict | None = None
+    tried: frozenset[str] | None = None  # the lemmas that the last attempt could assume
 
-    deadline = time.monotonic() + prover.timeout
-    if not quickly_found(against(atomic, form, goal), _SHORT_TRACE, deadline):
-        if by_hand:
-            return Unattempted("it has a hand-written proof")
-        if isinstance(first := prover.try_briefly(atomic, goal), Proved):
-            return first
-    found = refute(atomic, form, goal, timeout=prover.timeout)
-    if isinstance(found, Counterexample):
-        return with_hints(found, holds, prover.timeout)
-    answer = prover.try_hard(atomic, goal)
-    if isinstance(answer, Proved):
-        return answer
-    return Failure(_why_not(task, answer, found, prover.timeout))
+    @property
+    def established(self) -> bool:
+        """Whether other proofs may rest on it."""
+        return isinstance(self.verdict, Proved) or (self.by_hand and self.verdict is not None)
+
+    def begin(self) -> None:
+        """What needs no other lemma. Several cells usually need them, so those wait."""
+        atomic, prover = self.task.atomic, self.prover
+        if not is_automatic(atomic):
+            self.verdict = Unattempted("proofs are automatic only for `nat` and `bag` components")
+            return
+        query = against(atomic, prover.form, self.task.goal)
+        deadline = time.monotonic() + prover.timeout
+        self.refutable = bool(quickly_found(query, _SHORT_TRACE, deadline))
+        if self.by_hand and not self.refutable:
+            self.verdict = Unattempted("it has a hand-written proof")
+        elif len(atomic.cells) == 1:
+            self.attempt(frozenset())
+
+    def attempt(self, given: frozenset[str]) -> None:
+        if not may_assume(self.prover.form):
+            given = frozenset()
+        if self.verdict is None and not self.refutable and given != self.tried:
+            self.tried = given
+            with self.prover as prover:
+                answer = prover.try_briefly(self.task.atomic, self.task.goal, given)
+            self.verdict = answer if isinstance(answer, Proved) else None
+
+    def finish(
+        self,
+        begun: Future[None],
+        rounds: Future[frozenset[str]],
+        earlier: Mapping[str, Future[Verdict]],
+    ) -> Verdict:
+        begun.result()
+        given = rounds.result()
+        if self.verdict is None and not self.refutable:
+            given |= {name for name, job in earlier.items() if isinstance(job.result(), Proved)}
+            self.attempt(given)
+        with self.prover:
+            return self.verdict or self._thoroughly(given)
+
+    def _thoroughly(self, given: frozenset[str]) -> Verdict:
+        atomic, goal, prover = self.task.atomic, self.task.goal, self.prover
+
+        def holds(stronger: Atomic) -> bool:
+            return isinstance(prover.try_briefly(stronger, goal, given), Proved)
+
+        found = refute(atomic, prover.form, goal, timeout=prover.timeout)
+        if isinstance(found, Counterexample):
+            return with_hints(found, holds, prover.timeout)
+        answer = prover.try_hard(atomic, goal, given)
+        if isinstance(answer, Proved):
+            return answer
+        return Failure(_why_not(self.task, answer, found, prover.timeout))
+
+
+def _in_rounds(lemmas: Mapping[_Search, Future[None]]) -> frozenset[str]:
+    """Tries each lemma on top of those proved so far, while that proves more. Gives those."""
+
+    def established() -> frozenset[str]:
+        return frozenset(search.task.goal.name for search in lemmas if search.established)
+
+    for job in lemmas.values():
+        job.result()
+    before = None
+    while before != (before := established()):
+        for search in lemmas:
+            search.attempt(established())
+    return established()
 
 
 def _why_not(

@@ -13,12 +13,45 @@ Proof. unfold flag. lia. Qed.
 Lemma flag_clear b P : flag b P → ¬ P → b ≤ 0.
 Proof. intros [?|[_ ?]] ?; [lia|done]. Qed.
 
+(** What an event does, to one who follows the cell [c]. *)
+Definition access_at (c : nat) (l : label) : access :=
+  seen_from (on_cell c l) (access_of (lab_op l) (lab_result l)).
+
+Lemma access_at_read c l :
+  a_read (access_at c l) = if on_cell c l && is_read l then Some (lab_result l) else None.
+Proof.
+  unfold access_at, seen_from, access_of, is_read; simpl.
+  by destruct (on_cell c l), (op_reads (lab_op l)), (op_written (lab_op l) (lab_result l)).
+Qed.
+
+Lemma access_at_written c l : a_written (access_at c l) = if on_cell c l then lab_written l else None.
+Proof.
+  unfold access_at, seen_from, access_of, lab_written; simpl.
+  by destruct (on_cell c l), (op_reads (lab_op l)), (op_written (lab_op l) (lab_result l)).
+Qed.
+
+Lemma access_at_mode c l :
+  a_mode (access_at c l) = Rlx ∨ a_mode (access_at c l) = lab_mode l ∧
+    if_fence (access_at c l) (is_fence l = true).
+Proof.
+  assert (op_reads (lab_op l) = false → op_written (lab_op l) (lab_result l) = None →
+    is_fence l = true) by (unfold is_fence; by induction (lab_op l)).
+  unfold access_at, seen_from, access_of, if_fence; simpl.
+  destruct (on_cell c l), (op_reads (lab_op l)), (op_written (lab_op l) (lab_result l)); simpl; auto.
+Qed.
+
+Local Lemma fits_atomic more o v : op_fits more o = true → op_reads o = true → mode_atomic (op_mode o v) = true.
+Proof.
+  assert (∀ p, op_atomic p = true → mode_atomic (op_mode p v) = true) as Hatomic.
+  { intros [[]|[]|[]| |? []|]; simpl; try case_match; done. }
+  destruct o as [| | | | |? ? ? p]; [by intros Hfits _; apply Hatomic, Hfits..|].
+  intros [_ Hfits]%andb_true_iff. simpl. destruct p; done || by intros _; apply Hatomic.
+Qed.
+
 Section flags.
-  Context {TB : table} (names : list string) {T : trace} (Htrace : is_trace (table_spec TB) T).
-  Context (X : gset event).
+  Context {S : spec} {T : trace} (Htrace : is_trace S T) {c : nat} (X : gset event).
   Notation G := (tr_graph T).
   Notation E := (tr_events T).
-  Notation move_at l := (move_of TB names (lab_op l) (lab_result l)).
 
   Let Hconsistent : consistent G := trace_consistent _ T Htrace.
 
@@ -51,25 +84,33 @@ Section flags.
 
   (** The event [a], with label [l], runs next and can only read from [w]. *)
   Record next_event (R : gset event) (w a : event) (l : label) : Prop := {
-    next_pending : pending T R w;
+    next_pending : pending T c R w;
     next_earliest : earliest T R a;
     next_label : g_lab G !! a = Some l;
-    next_source s : rf G s a → s = w;
+    next_source s : reads T c s a → s = w;
   }.
 
   Context {R w a l} (Hnext : next_event R w a l).
   Local Set Default Proof Using "Htrace Hnext".
 
   Lemma next_in_trace : a ∈ E.
-  Proof using Hnext. apply (pending_subset R w), Hnext. apply Hnext. Qed.
+  Proof using Hnext. apply (pending_subset R w (next_pending _ _ _ _ Hnext)), Hnext. Qed.
 
   Lemma next_has P : has G P a ↔ P l = true.
   Proof using Hnext. unfold has. rewrite (next_label _ _ _ _ Hnext). naive_solver. Qed.
 
-  Local Lemma next_reads : is_read l = true → rf G w a.
+  Lemma next_reads x : a_read (access_at c l) = Some x → rf G w a ∧ x = lab_result l.
   Proof.
-    intros [s Hs]%next_has%(con_rf_complete G Hconsistent).
-    by rewrite <-(next_source _ _ _ _ Hnext s).
+    rewrite access_at_read. destruct (_ && _) eqn:Hreads; [intros [= <-]|done].
+    apply andb_true_iff in Hreads as [?%next_has [s Hs]%next_has%(con_rf_complete G Hconsistent)].
+    by rewrite <-(next_source _ _ _ _ Hnext s) by (split; [apply next_in_trace|done]).
+  Qed.
+
+  Lemma next_latest :
+    (if decide (has G (writes_cell c) a) then a else w) = if a_written (access_at c l) then a else w.
+  Proof using Hnext.
+    rewrite access_at_written. case_decide as Hwrite; rewrite next_has in Hwrite;
+      unfold writes_cell, is_write in Hwrite; by destruct (on_cell c l), (lab_written l).
   Qed.
 
   Lemma has_seen_now : reads_tainted a → has_seen R a.1.
@@ -82,39 +123,39 @@ Section flags.
   Context {s : state} {dirt : Z} (Hmirrors : mirrors w (cell s) dirt).
   Local Set Default Proof Using "Htrace Hnext Hmirrors".
 
-  Lemma next_reads_cell : reads_cell (move_at l) s.
+  Lemma next_reads_cell : reads_cell (access_at c l) s.
   Proof.
-    unfold reads_cell; simpl. destruct (op_reads (lab_op l)) eqn:Hreads; [|done].
-    apply next_reads, (wf_rf G (con_wf G Hconsistent)) in Hreads as (lw & lr & ? & ? & _ & _ & ?).
+    unfold reads_cell. destruct (a_read _) eqn:Hreads; [|done]. apply next_reads in Hreads as [Hrf ->].
+    apply (wf_rf G (con_wf G Hconsistent)) in Hrf as (lw & lr & ? & ? & _ & _ & ?).
     destruct Hmirrors as [(? & ? & ?) _], Hnext. congruence.
   Qed.
 
-  Lemma next_reads_tainted : is_read l = true → flag dirt (reads_tainted a).
-  Proof. intros ?%next_reads. apply (flag_mono _ _ _ (proj2 Hmirrors)). by exists w. Qed.
+  Lemma next_reads_tainted x : a_read (access_at c l) = Some x → flag dirt (reads_tainted a).
+  Proof. intros [? _]%next_reads. apply (flag_mono _ _ _ (proj2 Hmirrors)). by exists w. Qed.
 
   Lemma next_mirrors (exempt : bool) :
     (exempt = false → a ∉ X) →
-    mirrors (if decide (has G is_write a) then a else w)
-      (next_cell (move_at l) s) (next_flag exempt (move_at l) dirt).
+    mirrors (if decide (has G (writes_cell c) a) then a else w)
+      (next_cell (access_at c l) s) (next_flag exempt (access_at c l) dirt).
   Proof.
-    intros Hleft_out. pose proof (next_has is_write) as Hwrite.
-    unfold next_cell, next_flag, is_write, lab_written in *; simpl.
-    destruct (op_written _ _) as [k|] eqn:Hk; [|by rewrite decide_False by by rewrite Hwrite].
-    rewrite decide_True by by apply Hwrite. split; [exists l; split; [apply Hnext|done]|].
+    intros Hleft_out. rewrite next_latest. unfold next_cell, next_flag.
+    destruct (a_written _) as [k|] eqn:Hk; [|done]. split.
+    { exists l. split; [apply Hnext|]. rewrite access_at_written in Hk. by destruct (on_cell c l). }
     destruct (if exempt then false else _) eqn:Hrelease.
     - destruct exempt; [done|]. right. split; [done|]. exists a.
-      split_and!; [apply next_in_trace|by auto|by apply next_has|done].
-    - destruct (op_reads (lab_op l)) eqn:Hreads; [|by left].
-      apply (flag_mono _ _ _ (next_reads_tainted Hreads)).
+      split_and!; [apply next_in_trace|by auto| |done]. apply next_has.
+      by destruct (access_at_mode c l) as [Hmode|[Hmode _]]; rewrite Hmode in Hrelease.
+    - destruct (a_read _) eqn:Hreads; [|by left].
+      apply (flag_mono _ _ _ (next_reads_tainted _ Hreads)).
       intros (x & (r & ? & ? & ? & ?) & ?). exists r. eauto using rtc_r.
   Qed.
 
   Lemma next_seen_exists :
     dirty s = dirt → flag (seen s) (has_seen R a.1) →
-    ∃ b, next_seen (move_at l) s b ∧ flag b (has_seen R a.1).
+    ∃ b, next_seen (access_at c l) s b ∧ flag b (has_seen R a.1).
   Proof.
-    intros ? Hseen. unfold next_seen; simpl. destruct (op_reads (lab_op l)) eqn:Hreads; [|by eauto].
-    pose proof (flag_range _ _ Hseen). destruct (next_reads_tainted Hreads) as [?|[? Htainted]].
+    intros ? Hseen. unfold next_seen. destruct (a_read _) eqn:Hreads; [|by eauto].
+    pose proof (flag_range _ _ Hseen). destruct (next_reads_tainted _ Hreads) as [?|[? Htainted]].
     - exists (seen s). split; [lia|done].
     - exists 1. split; [lia|]. right. auto using has_seen_now.
   Qed.
@@ -129,31 +170,30 @@ Section flags.
     split_and!; [by split; auto|by eapply tc_rtc_l, tc_once|done].
   Qed.
 
-  Lemma acquire_read_clean : if_acquires (move_at l) (if_reads (move_at l) (dirt ≤ 0)).
+  Lemma acquire_read_clean : if_acquires (access_at c l) (if_reads (access_at c l) (dirt ≤ 0)).
   Proof.
-    unfold if_acquires, if_reads; simpl. destruct (mode_acq _) eqn:Hacq; [|done].
-    destruct (op_reads _) eqn:Hreads; [|done].
-    apply (flag_clear _ _ (next_reads_tainted Hreads)), no_tainted_tail.
+    unfold if_acquires, if_reads. destruct (access_at_mode c l) as [->|[-> _]]; [done|].
+    destruct (mode_acq _) eqn:Hacq; [|done]. destruct (a_read _) eqn:Hreads; [|done].
+    apply (flag_clear _ _ (next_reads_tainted _ Hreads)), no_tainted_tail.
     split; [by apply next_has|by left].
   Qed.
 
   Lemma acquire_fence_clean (P : Prop) :
-    (¬ has_seen R a.1 → P) → if_acquires (move_at l) (if_fence (move_at l) P).
+    (¬ has_seen R a.1 → P) → if_acquires (access_at c l) (if_fence (access_at c l) P).
   Proof using Htrace Hnext Hexecuted.
-    intros HP. unfold if_acquires, if_fence; simpl. destruct (mode_acq _) eqn:Hacq; [|done].
-    destruct (is_fence l) eqn:Hfence.
-    2:{ unfold is_fence in Hfence. pose proof (op_fence_iff (lab_op l) (lab_result l)).
-        repeat case_match; intuition congruence. }
-    repeat case_match; try done. apply HP. intros (r & Hr & Htainted & Hafter).
+    intros HP. unfold if_acquires. destruct (access_at_mode c l) as [->|[-> Hfence]]; [done|].
+    destruct (mode_acq _) eqn:Hacq; [|done]. unfold if_fence in *.
+    destruct (a_read _); [done|]. destruct (a_written _); [done|]. apply HP. intros (r & Hr & Htainted & Hafter).
     apply (no_tainted_tail r); [|done]. split; [by apply next_has|].
     destruct (Hafter a) as [|?]; [apply Hnext|done|by left|right].
     split_and!; [by apply next_has|done|].
-    destruct (trace_event _ T Htrace r Hr) as (lr & ? & _ & Hatomic%spec_valid).
-    exists lr. split; [done|]. by eapply op_fits_mode.
+    destruct (trace_event _ T Htrace r Hr) as (lr & ? & _ & Hfits%spec_valid).
+    destruct Htainted as (? & _ & (_ & lr' & _ & ? & ? & _)%(wf_rf G (con_wf G Hconsistent))).
+    assert (lr' = lr) as -> by congruence. exists lr. split; [done|by eapply fits_atomic].
   Qed.
 
   Lemma next_may_acquire :
-    dirty s = dirt → flag (seen s) (has_seen R a.1) → may_acquire (move_at l) s.
+    dirty s = dirt → flag (seen s) (has_seen R a.1) → may_acquire (access_at c l) s.
   Proof.
     intros Hdirty Hseen.
     generalize acquire_read_clean (acquire_fence_clean _ (flag_clear _ _ Hseen)).

@@ -104,7 +104,7 @@ Proof.
     destruct (String.eqb _ _), (tb_local T k); cbn [negb]; lia.
 Qed.
 
-Local Lemma two_le_count_all x k k' b :
+Lemma two_le_count_all x k k' b :
   k ≠ k' → family k = b → family k' = b → count x k + count x k' ≤ count_all x b.
 Proof.
   intros Hne Hk Hk'. unfold count_all, count.

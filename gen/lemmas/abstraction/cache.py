@@ -9,11 +9,11 @@ from gen.base.resources import cache_dir
 from gen.base.storage import digest, offer_sealed, read_sealed
 from gen.ir.expr import Binary
 from gen.lemmas.abstraction.horn import Reachable
-from gen.lemmas.abstraction.induction import Support
-from gen.lemmas.abstraction.search import Invariant
-from gen.lemmas.abstraction.system import System
+from gen.lemmas.abstraction.induction import Instance, Invariant
+from gen.lemmas.abstraction.system import Pair, System
 
-_FORMAT = repr([(c, list(c.__annotations__)) for c in (Invariant, Support, Reachable, Binary)])
+_CLASSES = (Invariant, Instance, Pair, Reachable, Binary)
+_FORMAT = repr([(c, list(c.__annotations__)) for c in _CLASSES])
 """An entry is a pickle, so it is of use only while these keep their modules and fields."""
 
 

@@ -70,11 +70,12 @@ def split(system: System) -> tuple[System, Values]:
         if CELL in updates:
             updates |= zip(names, digits(updates.pop(CELL)), strict=True)
         updates = {x: rewriter.rewrite(e) for x, e in updates.items()}
-        guard = conjuncts([*map(rewriter.rewrite, old.guard), *rewriter.definitions])
-        return replace(old, guard=guard, updates={x: e for x, e in updates.items() if e != Var(x)})
+        guard = conjuncts([*map(rewriter.rewrite, old.conditions), *rewriter.definitions])
+        updates = {x: e for x, e in updates.items() if e != Var(x)}
+        return replace(old, guard=guard, updates=updates, spare={})
 
     start = dict(system.start)
-    first = (constant_value(digit) or 0 for digit in digits(Num(start.pop(CELL))))
+    first = (Num(constant_value(digit) or 0) for digit in digits(start.pop(CELL)))
     bounds = [at_most(ZERO, Var(x)) for x in radices]
     bounds += [at_most(Var(x), Num(radix - 1)) for x, radix in radices.items()]
     result = System(
@@ -82,7 +83,8 @@ def split(system: System) -> tuple[System, Values]:
         system.constants,
         (*bounds, *conditions(system.known, "known carry")),
         tuple(map(rule, system.rules)),
-        conditions(system.bad, "carry"),
+        rule(system.bad),
+        indexed=system.indexed,
     )
     return result, dict(zip(names, digits(Var(CELL)), strict=True))
 

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
+from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Binary, Expr, Num, Var, conjoin, disjoin, negate, substitute
 from gen.ir.linear import Linear, Vector, combine, dot, linear, null_space
 from gen.lemmas.abstraction.formulas import at_most, conjuncts, mentioned, pinned, term
 from gen.lemmas.abstraction.system import (
+    CELL,
     DIRTY,
     FLAGS,
     PAST,
+    SKIPPED,
     SUBJECT_STEP,
     Clauses,
     Rule,
@@ -27,9 +30,12 @@ _PAIRED = 24
 def guesses(system: System) -> list[Clauses]:
     """Each guess with its weaker forms, which excuse what a left-out event or the subject does
     to the cell."""
-    flags = [flag for flag in (DIRTY, PAST) if flag in system.start]
+    flags = [flag for flag in (DIRTY, SKIPPED, PAST) if flag in system.start]
     excuses = [some for size in range(len(flags) + 1) for some in combinations(flags, size)]
-    facts = dict.fromkeys([*system.hints, *conjuncts(_balances(system))])
+    sums: list[Expr] = []
+    for first, *later in _balances(system):
+        sums += [first, *(disjoin([clear(PAST), bound]) for bound in later)]
+    facts = dict.fromkeys([*system.hints, *conjuncts(sums)])
     plain = [conjuncts([fact]) for fact in _bounds(system)]
     return plain + [
         conjuncts(
@@ -43,34 +49,44 @@ def guesses(system: System) -> list[Clauses]:
 
 def _bounds(system: System) -> Iterator[Expr]:
     """The goal itself, and that no token multiplies."""
-    if mentioned(system.bad) <= set(system.state):
-        yield negate(conjoin(system.bad))
+    if mentioned(system.bad.guard) <= set(system.state):
+        yield negate(conjoin(system.bad.guard))
     for x, first in system.start.items():
         if x.startswith("sum "):
-            yield at_most(Var(x), Num(max(first, 1)))
+            yield at_most(Var(x), Num(max(constant_value(first) or 0, 1)))
 
 
-def _balances(system: System) -> Iterator[Expr]:
-    """Both bounds on each conserved sum, since an event that is left out may break only one.
-    After the subject, the bounds move by what it has added."""
-    names = [x for x in system.start if x not in FLAGS and not x.startswith(("mine ", "stale "))]
-    changes = [_changes(rule, names) for rule in system.rules if rule.executed]
+def balances(system: System) -> Iterator[Expr]:
+    """Both bounds on each conserved sum, before the subject and after it."""
+    for bounds in _balances(system):
+        yield from bounds
+
+
+def _balances(system: System) -> Iterator[tuple[Expr, ...]]:
+    """Each bound on a conserved sum, since an event that is left out may break only one. It is
+    followed by what it becomes once the subject has added to the sum."""
+    start = {x: e.value for x, e in system.start.items() if isinstance(e, Num)}
+    names = [x for x in start if x not in FLAGS and not x.startswith(("mine ", "stale "))]
+    executed = [(rule, _changes(rule, names)) for rule in system.rules if rule.executed]
     subject = [_changes(rule, names) for rule in system.rules if SUBJECT_STEP in rule.origins]
     # A store forgets the cell, so it keeps no sum with the cell in it, unless other facts fix
-    # what it overwrites.
-    steady = [rows for rows in changes if not rows.keys() & system.start.keys()]
-    for chosen in (changes, steady):
-        for vector in _kernel([row for rows in chosen for row in rows.values()], len(names)):
-            total = term(Linear({x: c for x, c in zip(names, vector, strict=True) if c}))
-            first = dot(vector, [system.start[x] for x in names])
-            yield from (at_most(total, Num(first)), at_most(Num(first), total))
-            for rows in subject:
-                added = {x: n for x, row in rows.items() if (n := dot(vector, row))}
-                if added and added.keys() <= {"", *system.constants}:
-                    shift = added.pop("", 0)
-                    later = term(Linear(added, first + shift))
-                    for bound in (at_most(total, later), at_most(later, total)):
-                        yield disjoin([clear(PAST), bound])
+    # what it overwrites. A step that writes a constant may start or end a time without the sum.
+    steady = [(r, rows) for r, rows in executed if not rows.keys() & system.start.keys()]
+    counting = [(r, rows) for r, rows in steady if not isinstance(r.updates.get(CELL), Num)]
+    matrices = (
+        [row for _, rows in x for row in rows.values()] for x in (executed, steady, counting)
+    )
+    for vector in dict.fromkeys(v for rows in matrices for v in _kernel(rows, len(names))):
+        total = term(Linear({x: c for x, c in zip(names, vector, strict=True) if c}))
+        first = dot(vector, [start[x] for x in names])
+        values: list[Expr] = [Num(first)]
+        for rows in subject:
+            added = {x: n for x, row in rows.items() if (n := dot(vector, row))}
+            if added and added.keys() <= {"", *system.constants}:
+                shift = added.pop("", 0)
+                values.append(term(Linear(added, first + shift)))
+        yield tuple(at_most(total, value) for value in values)
+        yield tuple(at_most(value, total) for value in values)
 
 
 def _changes(rule: Rule, names: Sequence[str]) -> dict[str, Vector]:

@@ -64,13 +64,14 @@ def solve(
 def script(system: System) -> str:
     """Flags are booleans, which Spacer generalises over better than over integers."""
     sorts = " ".join("Bool" if x in FLAGS else "Int" for x in system.state)
-    now = _holds(system, {})
-    start = {x: Num(value) for x, value in system.start.items()}
-    clauses = [_clause(system, "true", (), {}, _holds(system, start))]
-    for rule in system.rules:
-        guard = (*system.known, *rule.guard)
-        clauses.append(_clause(system, now, guard, rule.updates, _holds(system, rule.updates)))
-    clauses.append(_clause(system, now, (*system.known, *system.bad), {}, "false"))
+    clauses = [_clause(system, "true", (), (), _holds(system, system.start))]
+    for rule in (*system.rules, system.bad):
+        instances = [{}, *map(system.instance, rule.points)]
+        now = " ".join(_holds(system, instance) for instance in instances)
+        guard = (*system.known, *system.instances(system.known, rule), *rule.conditions)
+        more = (e for values in (rule.updates, *instances) for e in values.values())
+        then = "false" if rule is system.bad else _holds(system, rule.updates)
+        clauses.append(_clause(system, now, guard, more, then))
     return f"(set-logic HORN)\n(declare-fun invariant ({sorts}) Bool)\n{''.join(clauses)}"
 
 
@@ -82,9 +83,11 @@ def _holds(system: System, values: Values) -> str:
     return f"(invariant {' '.join(arguments)})"
 
 
-def _clause(system: System, now: str, guard: Iterable[Expr], updates: Values, then: str) -> str:
+def _clause(
+    system: System, now: str, guard: Iterable[Expr], more: Iterable[Expr], then: str
+) -> str:
     guard = list(guard)
-    names = sorted(mentioned([*guard, *updates.values()]).union(system.state))
+    names = sorted(mentioned([*guard, *more]).union(system.state))
     binders = " ".join(f"({smtlib.symbol(x)} {'Bool' if x in FLAGS else 'Int'})" for x in names)
     body = f"(=> (and {now} {smtlib.formula(conjoin(guard))}) {then})"
     for flag in (smtlib.symbol(x) for x in names if x in FLAGS):

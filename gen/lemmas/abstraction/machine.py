@@ -6,12 +6,12 @@ a guard out only adds runs, so an invariant of this system is one of Coq's too.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
-from gen.ir.expr import FALSE, Binary, Expr, Var, conjoin, evaluate, negate, substitute
-from gen.ir.spec import RESULT, Amounts, Atomic
+from gen.ir.expr import FALSE, TRUE, Binary, Expr, Num, Var, conjoin, disjoin, negate, substitute
+from gen.ir.spec import BAG, RESULT, Consistency
 from gen.lemmas.abstraction.formulas import (
     ONE,
     ZERO,
@@ -22,56 +22,76 @@ from gen.lemmas.abstraction.formulas import (
     mentioned,
     pinned,
     renamed,
-    sub,
+    tidy,
 )
-from gen.lemmas.abstraction.moves import Case, Move, all_moves
+from gen.lemmas.abstraction.ledger import Ledger
+from gen.lemmas.abstraction.moves import Case, Fact, Key, Move, Moves
 from gen.lemmas.abstraction.system import (
     CELL,
     DIRTY,
+    END,
     FLAGS,
+    INDEX,
     PAST,
     POOLS,
     RELEASED,
     SEEN,
+    SKIPPED,
     STALE_STEP,
     SUBJECT_STEP,
     Clauses,
+    Pair,
     Pool,
     Rule,
     System,
     Values,
+    at_point,
     clear,
     pool,
     raised,
 )
+from gen.lemmas.abstraction.views import Precision, View
+
+Need = tuple[Pool, Move, Ledger]
+"""That a thread of this pool can make the move with these tokens."""
 
 
-def has_stale_threads(atomic: Atomic, prefix: bool, case: Case) -> bool:
-    """Only a local token can tie an acquire fence to the thread of an earlier read."""
-    fences = (m for m in all_moves(atomic) if m.is_fence and m.mode.acquires)
-    tied = any(atomic.components[name].local for m in fences for name in m.pre)
-    return tied and (not case.grounding if prefix else case.subject.publishes)
-
-
-def abstraction(atomic: Atomic, prefix: bool, case: Case, fine: bool) -> System:
-    return _Builder(atomic, prefix, case, fine).system()
+def abstraction(moves: Moves, form: Consistency, case: Case, view: View) -> System:
+    return _Builder(moves, form, case, view).system()
 
 
 @dataclass(frozen=True)
 class _Builder:
-    atomic: Atomic
-    prefix: bool
+    source: Moves
+    form: Consistency
     case: Case
-    fine: bool
+    view: View
+
+    @property
+    def prefix(self) -> bool:
+        return self.form != "paper"
+
+    @property
+    def stops_at_subject(self) -> bool:
+        """Under `prefix`, sufficiency is decided by what comes before the subject."""
+        return self.prefix and self.case.grounding
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        components, tokens = self.source.atomic.components, self.view.tokens
+        owners = POOLS[: 1 + list(Precision).index(self.view.precision)]
+        pools = {x: owners if components[x].local else owners[:1] for x in tokens}
+        return Ledger(pools, tuple(x for x in tokens if components[x].monoid == BAG))
 
     @cached_property
     def moves(self) -> list[Move]:
-        """Each reads the cell, and has parameters of its own."""
+        """Those that can change the state. Each reads the cell, and has parameters of its own."""
         moves = []
-        for move in all_moves(self.atomic):
-            values: dict[str, Expr] = {x: Var(f"step {x}") for x in move.operation.params}
-            move = move.at(values | {RESULT: Var(CELL) if move.reads else ZERO})
-            moves.append(move.at(pinned(move.conditions, [f"step {x}" for x in values])))
+        for move in (m.seen_from(self.view.cell) for m in self.source.all):
+            if move.reads or move.written or any(k.token in self.ledger.pools for k in move.change):
+                values: dict[str, Expr] = {x: Var(f"step {x}") for x in move.variables}
+                move = move.at(values | ({RESULT: Var(CELL)} if move.reads else {}))
+                moves.append(move.at(pinned(move.conditions, [f"step {x}" for x in values])))
         return moves
 
     @cached_property
@@ -81,175 +101,197 @@ class _Builder:
 
     @cached_property
     def subject(self) -> Move:
-        return self.case.subject.at(self.fixed)
+        return self.case.subject.seen_from(self.view.cell).at(self.fixed, side=-1)
 
     @cached_property
-    def tokens(self) -> list[str]:
-        """A token that nothing needs and the fact does not name has no effect."""
-        hinted = {x.partition(" ")[2] for x in mentioned(self._hints())}
-        needed = (move.pre for move in (self.subject, *self.moves))
-        used = mentioned([self.case.fact]).union(hinted, *needed)
-        return [name for name in self.atomic.components if name in used]
-
-    @cached_property
-    def start(self) -> dict[str, int]:
-        start = {CELL: self.atomic.initial}
-        moves = self.moves
-        releases = any(m.publishes for m in moves)
-        fences = any(m.is_fence and m.mode.acquires for m in moves)
-        if not self.case.grounding and releases and any(m.mode.acquires for m in moves):
-            start |= dict.fromkeys([DIRTY, SEEN] if fences else [DIRTY], 0)
-        waits = self.fine or any(m.reads and m.mode.acquires for m in moves)
+    def start(self) -> dict[str, Expr]:
+        atomic, moves, precision = self.source.atomic, self.moves, self.view.precision
+        start: dict[str, Expr] = {CELL: Num(atomic.cells[self.view.cell].initial)}
+        acquiring = [m for m in self.source.all if m.seen_from(self.view.cell).mode.acquires]
+        if not self.case.grounding and acquiring and any(m.publishes for m in moves):
+            start[DIRTY] = ZERO
+            if precision is not Precision.BLIND and any(m.is_fence for m in acquiring):
+                start[SEEN] = ZERO
+        waits = precision is Precision.FINE or any(m.reads for m in acquiring)
         if not self.prefix and self.subject.publishes and waits:
-            start[RELEASED] = 0
+            start[RELEASED] = ZERO
+        if self.sourced and any(m.written and not m.publishes for m in moves):
+            start[SKIPPED] = ZERO
         if not self.stops_at_subject:
-            start[PAST] = 0
-        for name in self.tokens:
-            start[pool("sum", name)] = evaluate(self.atomic.start.get(name, ZERO), {})
-            if self.atomic.components[name].local:
-                start[pool("mine", name)] = 0
-                start |= {pool("stale", name): 0} if self.fine else {}
+            start[PAST] = ZERO
+        for kind, key in self.ledger.variables():
+            start[pool(kind, *key)] = self._first(key) if kind == "sum" else ZERO
         return start
 
     @property
-    def stops_at_subject(self) -> bool:
-        """Under `prefix`, sufficiency is decided by what comes before the subject."""
-        return self.prefix and self.case.grounding
+    def sourced(self) -> bool:
+        """Whether the write that the subject reads is executed."""
+        return self.form == "grounded" and self.case.grounding and self.subject.reads
+
+    def _first(self, key: Key) -> Expr:
+        atomic = self.source.atomic
+        if (bag := atomic.start_elements.get(key.token)) is None:
+            return atomic.start.get(key.token, ZERO)
+        if key.point is None:
+            return Num(len(bag.arguments))
+        return reduce(add, (equal(Var(INDEX), x) for x in bag.arguments), ZERO)
 
     def system(self) -> System:
-        subject = self.subject
+        subject, ledger = self.subject, self.ledger
         given = conjuncts([*subject.conditions, substitute(self.case.when, self.fixed)])
         rules = [rule for move in self.moves for rule in self._rules(move)]
         rules += self._stale_rules()
-        known = self._solvent({})
+        known = ledger.solvent()
         for flag in FLAGS:
             known += [at_most(ZERO, Var(flag)), at_most(Var(flag), ONE)] * (flag in self.start)
-        runs = [*given, *_may_acquire(subject)]
+        runs = [*given, *_may_acquire(subject), *[clear(SKIPPED)] * self.sourced]
         if subject.reads:
             runs.append(equal(Var(CELL), substitute(Var(RESULT), self.fixed)))
-        pays = self._pays("mine", subject.pre)
+        needs: list[Need] = [("mine", subject, ledger)]
         if self.stops_at_subject:
-            return self._finish((), known, rules, [*runs, *pays])
-        guard = (clear(PAST), *runs, *(pays if self.prefix else ()))
-        rules.append(Rule((SUBJECT_STEP,), guard, _access(subject, DIRTY, RELEASED) | {PAST: ONE}))
-        frame = {x: sub(Var(pool("sum", x)), subject.pre.get(x, ZERO)) for x in self.tokens}
-        fact = substitute(substitute(self.case.fact, self.fixed), frame)
-        amounts = [*subject.pre.values(), *(subject.post.values() if self.prefix else ())]
-        used = mentioned([fact, *amounts, *self._hints()])
+            return self._finish((), known, rules, self._rule(END, runs, {}, needs))
+        updates = _access(subject, executed=False, marks=(DIRTY, RELEASED)) | {PAST: ONE}
+        rules.append(self._rule(SUBJECT_STEP, [clear(PAST), *runs], updates, needs * self.prefix))
+        counts = {x: Key(k.token, k.point and -k.point) for x, k in self.case.fact.counts.items()}
+        fact = Fact(substitute(self.case.fact.condition, self.fixed), counts)
+        broken = negate(ledger.take("mine", subject.pre).says(fact))
+        bad = self._rule(END, [raised(PAST), broken], {}, needs)
+        amounts = [e for k, e in subject.change.items() if self.prefix and k.token in ledger.pools]
+        used = mentioned([*bad.conditions, *amounts, *self._hints()])
         constants = tuple(x for x in subject.variables if x in used)
         known += [c for c in given if mentioned([c]) <= set(constants)]
-        return self._finish(constants, known, rules, [raised(PAST), *pays, negate(fact)])
+        return self._finish(constants, known, rules, bad)
 
     def _finish(
-        self, constants: tuple[str, ...], known: list[Expr], rules: Iterable[Rule], bad: list[Expr]
+        self, constants: tuple[str, ...], known: list[Expr], rules: Iterable[Rule], bad: Rule
     ) -> System:
         """A flag that is left out stays clear. Rules that do nothing, or nothing new, go."""
         absent = {flag: ZERO for flag in FLAGS if flag not in self.start}
         facts = conjuncts(known)
 
-        def conditions(parts: Iterable[Expr]) -> Clauses:
-            return tuple(c for c in conjuncts(renamed(parts, absent)) if c not in facts)
-
-        kept: list[Rule] = []
-        for rule in rules:
+        def tidied(rule: Rule) -> Rule:
+            guard = tuple(c for c in conjuncts(renamed(rule.guard, absent)) if c not in facts)
             updates = {x: substitute(e, absent) for x, e in rule.updates.items() if x in self.start}
             updates = {x: e for x, e in updates.items() if conjuncts([equal(Var(x), e)])}
-            rule = replace(rule, guard=conditions(rule.guard), updates=updates)
-            if updates and rule.guard != (FALSE,):
-                kept = _merged(kept, rule)
+            spare = {x: tidy(substitute(e, absent)) for x, e in rule.spare.items()}
+            spare = {x: e for x, e in spare.items() if e != TRUE}
+            return replace(rule, guard=guard, updates=updates, spare=spare)
+
+        kept = _merged(r for r in map(tidied, rules) if r.updates and r.guard != (FALSE,))
+        indexed = [pool(kind, *key) for kind, key in self.ledger.variables() if key.point == 0]
+        index = [INDEX] * bool(indexed)
         state = {*self.start, *constants}
         hints = conjuncts(renamed(self._hints(), absent))
         hints = tuple(hint for hint in hints if mentioned([hint]) <= state)
-        return System(self.start, constants, facts, tuple(kept), conditions(bad), hints)
+        constants = (*constants, *index)
+        return System(self.start, constants, facts, kept, tidied(bad), hints, (*index, *indexed))
 
     def _hints(self) -> Clauses:
+        atomic = self.source.atomic
+        if not atomic.hints:
+            return ()
         words = {x.removeprefix("the "): x for x in (CELL, *FLAGS)}
-        words |= {f"{p}_{x}": pool(p, x) for p in POOLS for x in self.atomic.components}
-        words |= {x: pool("sum", x) for x in self.atomic.components}
-        return renamed(self.atomic.hints, {**self.fixed, **{w: Var(x) for w, x in words.items()}})
+        words |= {f"{p}_{x}": pool(p, x) for p in POOLS for x in atomic.components}
+        words |= {x: pool("sum", x) for x in atomic.components}
+        return renamed(atomic.hints, {**self.fixed, **{w: Var(x) for w, x in words.items()}})
 
     def _rules(self, move: Move) -> Iterator[Rule]:
-        guard = [clear(PAST), *_may_acquire(move), *self._pays("mine", move.pre)]
-        updates = _access(move) | self._trade("mine", move)
-        if move.reads:
-            updates[SEEN] = Binary("or", raised(SEEN), raised(DIRTY))
-        origin = (move.operation.name,)
-        yield Rule(origin, (*move.conditions, *guard), updates, executed=True)
+        name, precision = move.operation.name, self.view.precision
+        if precision is not Precision.BLIND:
+            updates = _access(move) | self.ledger.give("mine", move.change).updates()
+            if move.reads:
+                updates[SEEN] = Binary("or", raised(SEEN), raised(DIRTY))
+            guard = [*move.conditions, clear(PAST), *_may_acquire(move)]
+            own = self._rule(name, guard, updates, [("mine", move, self.ledger)])
+            yield replace(own, executed=True)
         yield self._other(move, "sum")
-        if self.fine and not (move.is_fence and move.mode.acquires):
+        if precision is Precision.FINE and not (move.is_fence and move.mode.acquires):
             yield self._other(move, "stale")
         if move.written and not (self.case.grounding and move.mode.releases):
-            yield Rule(origin, move.conditions, _access(move, DIRTY))
+            yield Rule((name,), move.conditions, _access(move, executed=False, marks=(DIRTY,)))
 
     def _other(self, move: Move, who: Pool) -> Rule:
-        guard = [*move.conditions, *self._pays(who, move.pre)]
-        if move.reads and (move.mode.acquires or (self.fine and who == "sum")):
+        guard, ledger, subject = list(move.conditions), self.ledger, self.subject
+        fine = self.view.precision is Precision.FINE
+        if move.reads and (move.mode.acquires or (fine and who == "sum")):
             guard.append(clear(DIRTY if self.prefix else RELEASED))
-        traded = self._trade(who, move)
-        if self.prefix:
-            # The local tokens of the two threads are apart, so only global ones can clash.
-            commutes = self._enough(self.subject.pre, traded)
-            if not self.case.grounding:
-                commutes += self._enough(move.pre, self._trade("mine", self.subject))
-            guard.append(Binary("or", clear(PAST), conjoin(commutes)))
-        updates = _access(move) | traded
-        return Rule((move.operation.name,), tuple(guard), updates, executed=True)
+        traded = ledger.give(who, move.change)
+        later: list[Need] = []
+        if self.prefix and not self.stops_at_subject:
+            later = [("mine", subject, ledger), ("mine", subject, traded)]
+            later.append((who, move, ledger.give("mine", subject.change)))
+        updates = _access(move) | traded.updates()
+        rule = self._rule(move.operation.name, guard, updates, [(who, move, ledger)], later)
+        return replace(rule, executed=True)
 
     def _stale_rules(self) -> Iterator[Rule]:
-        pools = [pool("stale", x) for x in self.tokens if pool("stale", x) in self.start]
-        more = {x: Var(f"more {x}") for x in pools}
-        grows = (at_most(Var(x), more[x]) for x in pools)
-        yield Rule((STALE_STEP,), (*grows, *self._solvent(more)), more)
+        names = (pool(kind, *key) for kind, key in self.ledger.variables() if kind == "stale")
+        more = {x: Var(f"more {x}") for x in names}
+        grows = (at_most(Var(x), more[x]) for x in more)
+        yield Rule((STALE_STEP,), (*grows, *renamed(self.ledger.solvent(), more)), more)
 
-    def _pools(self, who: Pool) -> Iterator[tuple[str, str]]:
-        """The variables that change with the tokens of `who`; `sum` stands for the rest."""
-        for name in self.tokens:
-            yield from ((name, x) for x in (pool("sum", name), pool(who, name)) if x in self.start)
+    def _rule(
+        self,
+        origin: str,
+        guard: Iterable[Expr],
+        updates: Values,
+        needs: Sequence[Need],
+        later: Sequence[Need] = (),
+    ) -> Rule:
+        """Its guard has all of `needs`, and once the subject has run also those of `later`."""
+        ledger, moves = self.ledger, [move for _, move, _ in (*needs, *later)]
+        indices = {n: e for move in moves for n, e in move.points.items() if ledger.bags}
+        points = (0, *indices)
+        guarded = self.prefix or self.case.grounding or origin != END
 
-    def _trade(self, who: Pool, move: Move) -> dict[str, Expr]:
-        return {
-            x: add(sub(Var(x), move.pre.get(name, ZERO)), move.post.get(name, ZERO))
-            for name, x in self._pools(who)
-        }
+        def once_past(parts: Iterable[Expr]) -> Expr:
+            return disjoin([clear(PAST), conjoin(parts)])
 
-    def _pays(self, who: Pool, pre: Amounts) -> list[Expr]:
-        paid = {x: sub(Var(x), pre.get(name, ZERO)) for name, x in self._pools(who)}
-        return self._solvent(paid)
+        def allowed(some: Sequence[Need]) -> Iterator[Expr]:
+            for who, move, held in some:
+                yield from held.take(who, move.pre).solvent(points)
+                yield held.says(move.guard) if guarded else TRUE
 
-    def _enough(self, pre: Amounts, state: Values) -> list[Expr]:
-        names = (name for name in pre if not self.atomic.components[name].local)
-        return [at_most(pre[name], state[pool("sum", name)]) for name in names]
+        def stated(some: Sequence[Need], lemma: str) -> Iterator[Expr]:
+            for who, move, held in some:
+                if lemma in move.lemmas:
+                    yield held.take(who, move.pre).says(move.lemmas[lemma])
 
-    def _solvent(self, state: Values) -> list[Expr]:
-        facts = []
-        for name in self.tokens:
-            parts: Expr = ZERO
-            for x in (pool("mine", name), pool("stale", name)):
-                if x in self.start:
-                    facts.append(at_most(ZERO, Var(x)))
-                    parts = add(parts, Var(x))
-            facts.append(at_most(parts, Var(pool("sum", name))))
-        return list(renamed(facts, state))
+        guard = [*guard, *allowed(needs), once_past(allowed(later))]
+        guard += (equal(Var(at_point(INDEX, n)), index) for n, index in indices.items())
+        spare: dict[Pair | str, Expr] = ledger.pairs(points)
+        for lemma in self.view.lemmas:
+            if any(lemma in move.lemmas for move in moves):
+                spare[lemma] = conjoin([*stated(needs, lemma), once_past(stated(later, lemma))])
+        return Rule((origin,), tuple(guard), updates, points=points[1:], spare=spare)
 
 
 def _may_acquire(move: Move) -> list[Expr]:
     return [clear(SEEN if move.is_fence else DIRTY)] if move.mode.acquires else []
 
 
-def _access(move: Move, *marks: str) -> dict[str, Expr]:
+def _access(move: Move, executed: bool = True, marks: Sequence[str] = ()) -> dict[str, Expr]:
     """A store starts a new release sequence, and a release raises the flags `marks`."""
     if move.written is None:
         return {}
     fresh: Values = {} if move.reads else {DIRTY: ZERO, RELEASED: ZERO}
-    return {CELL: move.written, **fresh, **dict.fromkeys(marks if move.publishes else (), ONE)}
+    marked = dict.fromkeys(marks if move.publishes else (), ONE)
+    return {CELL: move.written, SKIPPED: ZERO if executed else ONE, **fresh, **marked}
 
 
-def _merged(rules: list[Rule], new: Rule) -> list[Rule]:
+def _merged(rules: Iterable[Rule]) -> tuple[Rule, ...]:
     """Of two rules with one effect, that with fewer conditions stands for both."""
-    for index, old in enumerate(rules):
-        weak, strong = sorted((old, new), key=lambda rule: len(rule.guard))
-        if weak.updates == strong.updates and set(weak.guard) <= set(strong.guard):
-            origins = tuple(dict.fromkeys(old.origins + new.origins))
-            both = Rule(origins, weak.guard, weak.updates, old.executed or new.executed)
-            return [*rules[:index], both, *rules[index + 1 :]]
-    return [*rules, new]
+    alike: dict[object, list[Rule]] = {}
+    for new in rules:
+        others = alike.setdefault((frozenset(new.updates.items()), new.points), [])
+        for index, old in enumerate(others):
+            weak, strong = sorted((old, new), key=lambda rule: len(rule.conditions))
+            if set(weak.guard) <= set(strong.guard) and weak.spare.items() <= strong.spare.items():
+                origins = tuple(dict.fromkeys(old.origins + new.origins))
+                others[index] = replace(
+                    weak, origins=origins, executed=old.executed or new.executed
+                )
+                break
+        else:
+            others.append(new)
+    return tuple(rule for some in alike.values() for rule in some)

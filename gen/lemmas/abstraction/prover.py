@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from gen.ir.expr import Binary
-from gen.ir.spec import Atomic
+from gen.ir.spec import Atomic, Consistency
 from gen.lemmas.abstraction import cache
 from gen.lemmas.abstraction.formulas import subterms
 from gen.lemmas.abstraction.horn import Reachable
-from gen.lemmas.abstraction.machine import abstraction, has_stale_threads
-from gen.lemmas.abstraction.moves import cases
-from gen.lemmas.abstraction.search import Invariant, Method, find, rounds
+from gen.lemmas.abstraction.induction import Invariant
+from gen.lemmas.abstraction.machine import abstraction
+from gen.lemmas.abstraction.moves import Case, Moves, moves_of
+from gen.lemmas.abstraction.search import Method, find, rounds
 from gen.lemmas.abstraction.system import System
+from gen.lemmas.abstraction.views import Precision, View, views
 from gen.lemmas.bounded.query import Goal
 from gen.solver import Unknown
 from gen.solver.effort import OutOfSteps
@@ -23,22 +25,39 @@ from gen.solver.process import OUT_OF_TIME, Process, SolverError
 
 
 @dataclass(frozen=True)
+class Found:
+    view: View
+    invariant: Invariant
+
+
+@dataclass(frozen=True)
 class Proved:
-    invariants: tuple[Invariant | None, ...]  # one for each case; None where none is needed
+    cases: tuple[Found | None, ...]  # None where no invariant is needed
+
+    @property
+    def lemmas(self) -> frozenset[str]:
+        """Those that the proof assumes."""
+        return frozenset().union(*(found.invariant.lemmas for found in self.cases if found))
 
     @property
     def heavy(self) -> bool:
         """Whether Coq has to reason about division, at which `lia` is slow and incomplete."""
-        clauses = (clause for found in self.invariants if found for clause in found.clauses)
+        clauses = (clause for found in self.cases if found for clause in found.invariant.clauses)
         parts = (part for clause in clauses for part in subterms(clause))
         return any(isinstance(p, Binary) and p.op in ("/", "%", "&", "|", "^") for p in parts)
 
 
-class Prover(AbstractContextManager["Prover"]):
-    """The searches for one obligation, which share a z3 process and a time limit."""
+Answer = Proved | Reachable | Unknown
 
-    def __init__(self, prefix: bool, timeout: float) -> None:
-        self.prefix, self.timeout = prefix, timeout
+
+class Prover(AbstractContextManager["Prover"]):
+    """The searches for one obligation, which share a z3 process and a time limit.
+
+    Leaving its block ends the process. It may be entered again.
+    """
+
+    def __init__(self, form: Consistency, timeout: float) -> None:
+        self.form, self.timeout = form, timeout
         self._left, self._deadline = timeout, 0.0
         self._process = Process()
         self._found: dict[str, Invariant | Reachable | Unknown] = {}
@@ -50,33 +69,47 @@ class Prover(AbstractContextManager["Prover"]):
     def cancel(self) -> None:
         self._process.cancel()
 
-    def try_briefly(self, atomic: Atomic, goal: Goal) -> Proved | Reachable | Unknown | None:
-        """One more round of the search; None if a further one might settle the goal."""
+    def try_briefly(self, atomic: Atomic, goal: Goal, given: Collection[str] = ()) -> Answer | None:
+        """One more round of the search, which may assume the lemmas `given`. None if a further
+        round might settle the goal."""
         self._deadline = time.monotonic() + self._left
         try:
-            return self._each_case(atomic, goal)
+            moves, cases = moves_of(atomic), list[Found | None]()
+            for case in moves.cases(goal):
+                found = None
+                if not case.vacuous and not isinstance(
+                    found := self._case(moves, case, given), Found
+                ):
+                    return found
+                cases.append(found)
+            return Proved(tuple(cases))
         finally:
             self._left = self._deadline - time.monotonic()
 
-    def _each_case(self, atomic: Atomic, goal: Goal) -> Proved | Reachable | Unknown | None:
-        invariants: list[Invariant | None] = []
-        for case in cases(atomic, goal):
-            if case.vacuous:
-                invariants.append(None)
-                continue
-            found = self._advance(abstraction(atomic, self.prefix, case, fine=False))
-            if isinstance(found, Reachable) and has_stale_threads(atomic, self.prefix, case):
-                found = self._advance(abstraction(atomic, self.prefix, case, fine=True))
-            if not isinstance(found, Invariant):
-                return found
-            invariants.append(found)
-        return Proved(tuple(invariants))
-
-    def try_hard(self, atomic: Atomic, goal: Goal) -> Proved | Reachable | Unknown:
+    def try_hard(self, atomic: Atomic, goal: Goal, given: Collection[str] = ()) -> Answer:
         """As many rounds as there is time for."""
-        while (answer := self.try_briefly(atomic, goal)) is None:
+        while (answer := self.try_briefly(atomic, goal, given)) is None:
             pass
         return answer
+
+    def _case(
+        self, moves: Moves, case: Case, given: Collection[str]
+    ) -> Found | Reachable | Unknown | None:
+        """A cell is settled by its finest view."""
+        answers: list[Reachable | Unknown | None] = []
+        for finer in views(moves, self.form, case, given):
+            answer: Invariant | Reachable | Unknown | None = Reachable()
+            for view in finer:
+                if view.precision is Precision.FINE and not isinstance(answer, Reachable):
+                    break
+                answer = self._advance(abstraction(moves, self.form, case, view))
+                if isinstance(answer, Invariant):
+                    return Found(view, answer)
+            assert not isinstance(answer, Invariant)
+            answers.append(answer)
+        if None in answers:
+            return None
+        return next((x for x in answers if isinstance(x, Unknown)), Reachable())
 
     def _advance(self, system: System) -> Invariant | Reachable | Unknown | None:
         key = repr(system)

@@ -12,20 +12,16 @@ from gen.lemmas.abstraction import digits, horn
 from gen.lemmas.abstraction.formulas import renamed
 from gen.lemmas.abstraction.guesses import guesses
 from gen.lemmas.abstraction.horn import Reachable
-from gen.lemmas.abstraction.induction import Induction, Support, weight
-from gen.lemmas.abstraction.system import PAST, SUBJECT_STEP, Clauses, System, clear
+from gen.lemmas.abstraction.induction import Induction, Invariant
+from gen.lemmas.abstraction.learning import learn
+from gen.lemmas.abstraction.literals import literals
+from gen.lemmas.abstraction.system import Clauses, System
+from gen.solver.effort import OutOfSteps
 from gen.solver.process import Process
 from gen.solver.smtlib import operands
 
-_FIRST_STEPS = 1_500_000
-_LIGHT = 100
-"""Up to this many cases, `lia` is quicker with all clauses at once than clause by clause."""
-
-
-@dataclass(frozen=True)
-class Invariant:
-    clauses: Clauses
-    support: Support | None = None
+_GLANCE, _FIRST_STEPS = 200_000, 1_500_000
+_WIDTHS = (3, 4)
 
 
 @dataclass(frozen=True)
@@ -34,6 +30,7 @@ class Method:
     guessing: bool
     steps: int
     seed: int = 0
+    width: int = 0  # of the clauses to learn; with 0, Spacer searches instead
 
 
 def rounds(system: System) -> Iterator[list[Method]]:
@@ -41,9 +38,12 @@ def rounds(system: System) -> Iterator[list[Method]]:
     views = [True, False] if digits.weights(system) else [False]
     for number in count():
         steps = _FIRST_STEPS * 3**number
-        yield [
-            Method(view, guessing, steps, number) for guessing in (True, False) for view in views
-        ]
+        methods = [Method(view, guess, steps, number) for guess in (True, False) for view in views]
+        if number == 0:
+            methods[:0] = [Method(view, True, _GLANCE) for view in views]
+        if number < len(_WIDTHS):
+            methods.insert(len(views), Method(False, False, steps, width=_WIDTHS[number]))
+        yield methods
 
 
 def find(
@@ -53,16 +53,26 @@ def find(
     found = _clauses(process, system, method, deadline)
     if isinstance(found, Reachable):
         return found
-    support = None
-    if weight(found) > _LIGHT or (found and method.guessing):
-        found, support = Induction(process, system, found, method.steps, deadline).support()
-    invariant = Invariant(found, support if weight(found) > _LIGHT else None)
-    return _never_past(invariant) if system.stops_at_subject else invariant
+    return Induction(
+        process, system, tuple(dict.fromkeys(found)), method.steps, deadline
+    ).invariant()
 
 
 def _clauses(
     process: Process, system: System, method: Method, deadline: float
 ) -> Clauses | Reachable:
+    if method.width:
+        learnt = learn(
+            process,
+            system,
+            literals(system),
+            width=method.width,
+            steps=method.steps,
+            deadline=deadline,
+        )
+        if learnt is None:
+            raise OutOfSteps("no short clauses make an invariant")
+        return learnt
     facts: Clauses = ()
     if method.guessing:
         facts, enough = _true_guesses(process, system, method.steps, deadline)
@@ -86,19 +96,9 @@ def _true_guesses(
     clauses = tuple(dict.fromkeys(clause for family in families for clause in family))
     induction = Induction(process, system, clauses, steps, deadline)
     alive = induction.largest_inductive()
-    true = {clauses[i] for i in alive}
+    true = set(alive)
     kept: list[Expr] = []
     for clause in (clause for family in families for clause in family if clause in true):
         if not any(set(operands("or", k)) <= set(operands("or", clause)) for k in kept):
             kept.append(clause)
     return tuple(kept), induction.excludes_bad(alive)
-
-
-def _never_past(invariant: Invariant) -> Invariant:
-    """Coq's system goes on after the subject, so its invariant also says that it never runs."""
-    clauses, support = (*invariant.clauses, clear(PAST)), invariant.support
-    if support is None:
-        return Invariant(clauses)
-    steps = {origin: (*needs, ()) for origin, needs in support.steps.items()}
-    steps[SUBJECT_STEP] = (support.end,) * len(clauses)
-    return Invariant(clauses, Support((len(clauses) - 1,), steps))

@@ -2,176 +2,181 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import starmap
 
-from gen.coq import atomic_terms, names, terms
+from gen.coq import names, terms
 from gen.coq.plan import CoqFile, Ref
 from gen.coq.render import render
-from gen.ir.expr import TRUE, Expr, Num, conjoin
 from gen.ir.project import Project
-from gen.ir.spec import RESULT, Amounts, Atomic, Operation
-from gen.lemmas.abstraction.formulas import ZERO, mentioned
-from gen.lemmas.abstraction.induction import Support
-from gen.lemmas.abstraction.moves import Case, Move, cases, enabled_moves
-from gen.lemmas.abstraction.prover import Proved
-from gen.lemmas.abstraction.search import Invariant
-from gen.lemmas.abstraction.system import CELL, FLAGS, POOLS, STALE_STEP, SUBJECT_STEP, pool
+from gen.ir.spec import RESULT, Atomic
+from gen.lemmas.abstraction.formulas import mentioned
+from gen.lemmas.abstraction.induction import Instance, Invariant, Uses
+from gen.lemmas.abstraction.moves import Key, Moves
+from gen.lemmas.abstraction.prover import Found, Proved
+from gen.lemmas.abstraction.sharing import shared
+from gen.lemmas.abstraction.system import (
+    CELL,
+    FLAGS,
+    INDEX,
+    POOLS,
+    STALE_STEP,
+    SUBJECT_STEP,
+    Pair,
+    pool,
+)
 from gen.lemmas.bounded.query import Goal
+from gen.lemmas.emit.moves import MovePrinter
 
-_FIELDS = {x: f"{x.removeprefix('the ')} σ" for x in (CELL, *FLAGS)}
+_FIELDS = {x: f"{x.removeprefix('the ')} σ" for x in (CELL, *FLAGS)} | {INDEX: "index"}
 _HEADING = "(** * "
+
+
+@dataclass(frozen=True)
+class Printed:
+    """`term` proves the goal from `lemmas`, in this order. With any, `claim` is its type."""
+
+    term: Ref
+    lemmas: tuple[str, ...]
+    claim: Ref
 
 
 def proof_files(
     project: Project, atomic: Atomic, proved: Sequence[tuple[Goal, Proved]]
-) -> tuple[list[CoqFile], dict[str, Ref]]:
+) -> tuple[list[CoqFile], dict[str, Printed]]:
     """The files, and the proof of each goal by its name.
 
     Starting `coqc` costs more than most proofs, so they share a file. A heavy one is kept apart,
     where it is checked in parallel and its failure would not take the others along.
     """
-    printer = _Printer(atomic)
-    shared = names.module(project, f"lemmas_{atomic.name}")
-    light = [(goal, proof) for goal, proof in proved if not proof.heavy]
-    text = render("lemmas.v.j2", **printer.machine(project), goals=starmap(printer.goal, light))
+    used = frozenset[str]().union(*(proof.lemmas for _, proof in proved))
+    moves = MovePrinter(project, Moves(atomic), [name for name in atomic.lemmas if name in used])
+    first = names.module(project, f"lemmas_{atomic.name}")
+    light = _File(moves, first, [(goal, proof) for goal, proof in proved if not proof.heavy])
+    text = render("lemmas.v.j2", **moves.machine(), goals=light.goals())
     headings = (n for n, line in enumerate(text.split("\n"), 1) if line.startswith(_HEADING))
-    origins = {n: goal.span(atomic) for n, (goal, _) in zip(headings, light, strict=True)}
-    files = [CoqFile(shared, text, atomic.span, origins)]
-    refs = {goal.name: Ref(shared, printer.proof(goal)) for goal, _ in light}
+    origins = {n: goal.span(atomic) for n, (goal, _) in zip(headings, light.proved, strict=True)}
+    files, printed = [CoqFile(first, text, atomic.span, origins)], light.printed()
     for goal, proof in proved:
         if proof.heavy:
             module = names.module(project, f"lemmas{len(files)}_{atomic.name}")
-            view = printer.goal(goal, proof)
-            text = render("lemma_apart.v.j2", atomic=atomic.name, machine_module=shared, goal=view)
-            files.append(CoqFile(module, text, goal.span(atomic)))
-            refs[goal.name] = Ref(module, printer.proof(goal))
-    return files, refs
+            apart = _File(moves, module, [(goal, proof)])
+            context = {"atomic": atomic.name, "machine_module": first, "goals": apart.goals()}
+            files.append(CoqFile(module, render("lemma_apart.v.j2", **context), goal.span(atomic)))
+            printed |= apart.printed()
+    return files, printed
 
 
-@dataclass(frozen=True)
-class _Printer:
-    atomic: Atomic
+class _File:
+    def __init__(self, moves: MovePrinter, module: str, proved: list[tuple[Goal, Proved]]) -> None:
+        self._printer, self._atomic, self._module = moves, moves.atomic, module
+        self._stops = moves.project.spec.consistency != "paper"
+        self.proved = shared(proved) if self._stops else proved
+        self._checked: dict[tuple[object, ...], str] = {}
 
-    def machine(self, project: Project) -> dict[str, object]:
-        atomic = self.atomic
+    def printed(self) -> dict[str, Printed]:
+        def ref(kind: str, goal: Goal) -> Ref:
+            return Ref(self._module, f"{kind}'{goal.statement(self._atomic)}")
+
         return {
-            "atomic": atomic.name,
-            "spec_module": names.spec_module(project, atomic.name),
-            "tokens": [names.string(name) for name in atomic.components],
-            "operations": [
-                self._operation(o, enabled_moves(o), True) for o in atomic.operations.values()
-            ],
-            "prefix": _boolean(project.spec.consistency == "prefix"),
-            "initial": terms.integer(Num(atomic.initial)),
-            "local": [_boolean(component.local) for component in atomic.components.values()],
-            "start": self._vector(atomic.start),
+            goal.name: Printed(ref("proved", goal), self._lemmas(proof), ref("claim", goal))
+            for goal, proof in self.proved
         }
 
-    def goal(self, goal: Goal, proved: Proved) -> dict[str, object]:
-        found, grounding = cases(self.atomic, goal), goal.lemma is None
-        operation = self.atomic.operations[goal.operation]
-        statement = goal.statement(self.atomic)
+    def goals(self) -> list[dict[str, object]]:
+        return [self._goal(goal, proof) for goal, proof in self.proved]
+
+    def _lemmas(self, proof: Proved) -> tuple[str, ...]:
+        return tuple(name for name in self._printer.assumed if name in proof.lemmas)
+
+    def _goal(self, goal: Goal, proof: Proved) -> dict[str, object]:
+        printer, lemma = self._printer, goal.lemma
+        operation, statement = self._atomic.operations[goal.operation], goal.statement(self._atomic)
+        refused = [case.subject for case in printer.moves.cases(goal)]
+        lemmas = self._lemmas(proof)
         return {
-            "name": f"{self.atomic.name}.{goal.name}",
+            "name": f"{self._atomic.name}.{goal.name}",
             "statement": statement,
-            "proof": self.proof(goal),
-            "grounding": grounding,
-            "operation": self._operation(operation, [c.subject for c in found], not grounding),
+            "fact": lemma and printer.frame(lemma),
+            "operation": (
+                printer.enabled(operation)
+                if lemma
+                else printer.operation(operation, refused, "refusals")
+            ),
+            "lemmas": [(printer.name("lemma", x), names.hypothesis(x)) for x in lemmas],
+            "use": f"{names.listed(map(printer.assumed.index, lemmas))}%nat",
             "cases": [
-                invariant and self._case(f"{statement}'{number}", case, invariant)
-                for number, (case, invariant) in enumerate(
-                    zip(found, proved.invariants, strict=True), 1
-                )
+                found and self._case(f"{statement}'{number}", goal, found)
+                for number, found in enumerate(proof.cases, 1)
             ],
         }
 
-    def proof(self, goal: Goal) -> str:
-        return f"proved'{goal.statement(self.atomic)}"
-
-    def _name(self, kind: str, name: str) -> str:
-        return names.declared(kind, self.atomic.name, name)
-
-    def _operation(
-        self, operation: Operation, moves: Sequence[Move], enabled: bool
-    ) -> dict[str, object]:
-        """`parameters`, `where` and `arguments` are empty or start with a space."""
-        name = operation.name
-        parameters = "".join(f" {names.variable(x)}" for x in operation.params)
-        where = "" if operation.where == TRUE else " Hwhere"
-        post = atomic_terms.instance(self._name("post", name), operation, RESULT)
+    def _case(self, name: str, goal: Goal, found: Found) -> dict[str, object]:
+        """Before the subject, an invariant is checked once for all the goals that share it."""
+        view, invariant, kinds = found.view, found.invariant, self._printer.kinds
+        before = self._stops and goal.lemma is None
+        known = self._checked.setdefault((view.cell, view.precision), name) if before else name
+        variables = [*self._atomic.operations[goal.operation].params, RESULT] * (not before)
+        tracked = names.listed(kinds[token] for token in view.tokens)
+        indexed = any(self._atomic.components[token].monoid != "nat" for token in view.tokens)
+        needs = _Needs(invariant, indexed)
         return {
-            "name": name,
-            "op": terms.operation(operation.op, terms.ARGUMENT),
-            "enabled": _boolean(enabled),
-            "moves": self._name("moves" if enabled else "refusals", name),
-            "lists": self._name("lists" if enabled else "lists_refusals", name),
-            "parameters": parameters,
-            "variables": f"{parameters} {RESULT}".strip(),
-            "premise": atomic_terms.premise(operation),
-            "where": where,
-            "arguments": parameters + where,
-            "pre": atomic_terms.instance(self._name("pre", name), operation),
-            "post": f"(λ {RESULT}, {post})",
-            "rows": [(_condition(move.conditions), self._move(move)) for move in moves],
+            "name": known,
+            "new": known == name,
+            "before": before,
+            "variables": "".join(f" {names.variable(x)}" for x in variables),
+            "view": f"(View {view.cell} {view.precision.value} {tracked}%nat)",
+            **self._invariant(invariant),
+            "type": "premise" if indexed else "nat",
+            "operations": [
+                (name, needs.of(name, len(moves[0].points) if moves else 0))
+                for name, moves in self._printer.moves.enabled.items()
+            ],
+            "stale": needs.of(STALE_STEP),
+            "subject": needs.of(SUBJECT_STEP),
+            "end": needs.listed(invariant.end),
         }
 
-    def _case(self, name: str, case: Case, invariant: Invariant) -> dict[str, object]:
+    def _invariant(self, invariant: Invariant) -> dict[str, object]:
         used = mentioned(invariant.clauses)
         fields = _FIELDS | {
-            pool(kind, token): f"{kind} (held σ) {index}%nat"
-            for index, token in enumerate(self.atomic.components)
+            pool(kind, *key): f"{kind} (held σ) {self._printer.key(key, 'index')}"
+            for token in self._atomic.components
+            for key in (Key(token), Key(token, 0))
             for kind in POOLS
         }
 
         def variable(x: str) -> str:
             return names.declared(*x.split()) if x in fields else names.variable(x)
 
-        premises = [case.subject.conditions] + ([] if case.grounding else [(case.when,)])
         return {
-            "name": name,
-            "move": self._move(case.subject),
-            "precision": "Fine" if any(x.startswith("stale ") for x in used) else "Coarse",
-            "premises": map(_condition, premises),
             "fields": [(variable(x), value) for x, value in fields.items() if x in used],
-            "support": invariant.support and self._support(invariant.support, invariant.clauses),
-            "clauses": [
-                terms.proposition(clause, terms.AND - 1, variable)
-                for clause in invariant.clauses or (TRUE,)
-            ],
+            "clauses": [terms.proposition(c, terms.AND - 1, variable) for c in invariant.clauses],
         }
 
-    def _support(self, support: Support, clauses: Sequence[Expr]) -> dict[str, object]:
-        def needs(origin: str) -> tuple[str, str]:
-            return origin, names.listed(
-                map(names.listed, support.steps.get(origin, [()] * len(clauses)))
-            )
 
-        return {
-            "operations": list(map(needs, self.atomic.operations)),
-            "others": list(map(needs, (SUBJECT_STEP, STALE_STEP))),
-            "end": f"({names.listed(support.end)}%nat)" if support.end else "(@nil nat)",
-        }
+@dataclass(frozen=True)
+class _Needs:
+    """Premises by their positions. Coq lists the index, then the move's points, then the
+    subject's."""
 
-    def _move(self, move: Move) -> str:
-        if move.written is None:
-            head, values = ("Load", [RESULT]) if move.reads else ("Barrier", [])
-        else:
-            head, values = ("Update", [RESULT]) if move.reads else ("Store", [])
-            values.append(terms.integer(move.written, terms.ARGUMENT))
-        amounts = map(self._vector, (move.pre, move.post))
-        return " ".join([head, terms.mode(move.mode), *values, *amounts])
+    invariant: Invariant
+    indexed: bool
 
-    def _vector(self, amounts: Amounts) -> str:
-        return names.listed(
-            terms.integer(amounts.get(name, ZERO)) for name in self.atomic.components
-        )
+    def of(self, origin: str, own_points: int = 0) -> str:
+        uses = [self.invariant.steps.get((origin, c), ()) for c in self.invariant.clauses]
+        while uses and not uses[-1]:
+            uses.pop()
+        return names.listed(self.listed(some, own_points) for some in uses)
 
+    def listed(self, uses: Uses, own_points: int = 0) -> str:
+        def position(point: int) -> int:
+            return point if point >= 0 else own_points - point
 
-def _condition(parts: Iterable[Expr]) -> str:
-    return terms.proposition(conjoin(parts))
+        def premise(use: Instance | Pair) -> object:
+            if isinstance(use, Pair):
+                return f"Pair {position(use.first)} {position(use.second)}"
+            number = self.invariant.clauses.index(use.clause)
+            return f"Clause {number} {position(use.point)}" if self.indexed else number
 
-
-def _boolean(value: bool) -> str:
-    return str(value).lower()
+        return names.listed(map(premise, uses))

@@ -1,0 +1,172 @@
+"""The strongest invariant whose clauses are short disjunctions of given literals.
+
+It starts from `false`. While z3 finds a step that leads outside the clauses, those that the new
+state breaks are weakened by one literal, in every way that it satisfies.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+
+from gen.ir.expr import Var, conjoin, disjoin, evaluate
+from gen.lemmas.abstraction.formulas import equal, mentioned, renamed
+from gen.lemmas.abstraction.literals import Literal
+from gen.lemmas.abstraction.system import Clauses, Rule, System
+from gen.solver import smtlib
+from gen.solver.effort import OutOfSteps, limit, satisfiable
+from gen.solver.process import Process, SolverError
+
+Clause = frozenset[int]
+
+_MAX_CLAUSES = 8000
+
+
+def learn(
+    process: Process,
+    system: System,
+    literals: Sequence[Literal],
+    *,
+    width: int,
+    steps: int,
+    deadline: float,
+) -> Clauses | None:
+    """None as soon as such clauses cannot exclude the bad states."""
+    clauses, solver = _Clauses(literals, width), _Solver(process, system, literals, steps, deadline)
+    while state := solver.first_outside(clauses.strongest()):
+        clauses.admit(state)
+    rules, settled, turn = system.rules, 0, 0
+    while settled < len(rules):
+        if state := solver.next_outside(clauses.strongest(), rules[turn % len(rules)]):
+            clauses.admit(state)
+            settled = 0
+            if solver.allows_bad(clauses.strongest()):
+                return None
+        else:
+            settled, turn = settled + 1, turn + 1
+    if solver.allows_bad(clauses.strongest()):
+        return None
+    return tuple(disjoin(literals[n].condition for n in sorted(c)) for c in clauses.strongest())
+
+
+class _Clauses:
+    """The shortest clauses that hold of all states so far."""
+
+    def __init__(self, literals: Sequence[Literal], width: int) -> None:
+        self._literals, self._width = literals, width
+        self._all: dict[Clause, None] = {frozenset(): None}
+        self._strongest: list[Clause] | None = None
+        numbered = list(enumerate(literals))
+        self._clashes = [{m for m, b in numbered if a.clashes(b)} for a in literals]
+        self._stronger = [[m for m, b in numbered if b != a and b.implies(a)] for a in literals]
+
+    def admit(self, state: dict[str, int]) -> None:
+        true = {n for n, x in enumerate(self._literals) if evaluate(x.condition, state)}
+        broken = [clause for clause in self._all if clause.isdisjoint(true)]
+        if not broken:
+            raise SolverError("z3 gave a model that does not fit the question")
+        for clause in broken:
+            del self._all[clause]
+        for clause in sorted((c for c in broken if len(c) < self._width), key=len):
+            parts = [frozenset(p) for n in range(len(clause)) for p in combinations(clause, n)]
+            for n in sorted(true.difference(*(self._clashes[m] for m in clause))):
+                if not any(part | {n} in self._all for part in parts):
+                    self._all[clause | {n}] = None
+        self._strongest = None
+        if len(self._all) > _MAX_CLAUSES * 4:
+            raise OutOfSteps("there are too many clauses")
+
+    def strongest(self) -> list[Clause]:
+        """Without those that follow from another by one literal."""
+        if self._strongest is None:
+            self._strongest = [
+                c for c in self._all if not any(map(self._all.__contains__, self._above(c)))
+            ]
+        return self._strongest
+
+    def _above(self, clause: Clause) -> Iterator[Clause]:
+        for n in clause:
+            for m in self._stronger[n]:
+                rest = clause - {n}
+                for size in range(len(rest) + 1):
+                    yield from (frozenset((*part, m)) for part in combinations(rest, size))
+
+
+class _Solver:
+    def __init__(
+        self,
+        process: Process,
+        system: System,
+        literals: Sequence[Literal],
+        steps: int,
+        deadline: float,
+    ) -> None:
+        self._process, self._system, self._deadline = process, system, deadline
+        self._next = {x: Var(f"next {x}") for x in system.start}
+        self._assumed: list[Clause] | None = None
+        rules = (*system.rules, system.bad)
+        points = tuple(dict.fromkeys(point for rule in rules for point in rule.points))
+        conditions = [literal.condition for literal in literals]
+        self._general = {n for n, c in enumerate(conditions) if mentioned([c]) & {*system.indexed}}
+        copies = {"now": {}, "then": self._next}
+        copies |= {f"at{n}_": dict(system.instance(point)) for n, point in enumerate(points)}
+        self._places = list(copies)[2:]
+        named = {
+            f"{copy}{n}": e
+            for copy, values in copies.items()
+            for n, e in enumerate(renamed(conditions, values))
+        }
+        known = (*system.known, *system.instances(system.known, Rule((), (), {}, points=points)))
+        used = [*system.expressions, *known, *named.values(), *self._next.values()]
+        script = [f"(reset)(set-option :produce-unsat-cores false){limit(steps)}"]
+        script.append(smtlib.declarations(sorted(mentioned(used).union(system.state))))
+        script.append(f"(assert {smtlib.formula(conjoin(known))})\n")
+        script += (f"(define-fun {x} () Bool {smtlib.formula(e)})\n" for x, e in named.items())
+        for n, rule in enumerate(rules):
+            moved = [equal(then, rule.updates.get(x, Var(x))) for x, then in self._next.items()]
+            text = smtlib.formula(conjoin([*rule.conditions, *moved]))
+            script.append(f"(declare-const rule{n} Bool)(assert (=> rule{n} {text}))\n")
+        self._names = {id(rule): f"rule{n}" for n, rule in enumerate(rules)}
+        process.ask("".join(script) + "(declare-const leaves Bool)(push 1)", self._left)
+
+    def first_outside(self, clauses: list[Clause]) -> dict[str, int] | None:
+        start = conjoin(equal(self._next[x], e) for x, e in self._system.start.items())
+        question = f"(assert {smtlib.formula(start)})(assert (not {_text(clauses, 'then')}))"
+        return self._state(f"(pop 1)(push 1){question}(check-sat)")
+
+    def next_outside(self, clauses: list[Clause], rule: Rule) -> dict[str, int] | None:
+        question = f"(check-sat-assuming (leaves {self._names[id(rule)]}))"
+        return self._state(self._assume(clauses) + question)
+
+    def allows_bad(self, clauses: list[Clause]) -> bool:
+        question = f"(check-sat-assuming ({self._names[id(self._system.bad)]}))"
+        return satisfiable(self._process, self._assume(clauses) + question, self._left)
+
+    @property
+    def _left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def _assume(self, clauses: list[Clause]) -> str:
+        if clauses is self._assumed:
+            return ""
+        self._assumed = clauses
+        general = [clause for clause in clauses if clause & self._general]
+        now = " ".join([_text(clauses, "now"), *(_text(general, at) for at in self._places)])
+        leaves = f"(=> leaves (not {_text(clauses, 'then')}))"
+        return f"(pop 1)(push 1)(assert (and {now} {leaves}))"
+
+    def _state(self, question: str) -> dict[str, int] | None:
+        if not satisfiable(self._process, question, self._left):
+            return None
+        state = self._system.state
+        terms = " ".join(smtlib.integer(self._next.get(x, Var(x))) for x in state)
+        values = smtlib.values(self._process.ask(f"(get-value ({terms}))", self._left))
+        if len(values) != len(state):
+            raise SolverError("z3 gave a model that does not fit the question")
+        return dict(zip(state, values, strict=True))
+
+
+def _text(clauses: Iterable[Clause], copy: str) -> str:
+    parts = (f"(or false {' '.join(f'{copy}{n}' for n in clause)})" for clause in clauses)
+    return f"(and true {' '.join(parts)})"

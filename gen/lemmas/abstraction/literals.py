@@ -1,0 +1,101 @@
+"""The comparisons of which learnt clauses are made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from gen.ir.expr import COMPARISONS, Binary, Expr, Num, Var
+from gen.ir.linear import linear
+from gen.lemmas.abstraction.formulas import ONE, ZERO, at_most, mentioned, subterms, tidy
+from gen.lemmas.abstraction.guesses import balances
+from gen.lemmas.abstraction.system import CELL, FLAGS, INDEX, System
+
+
+@dataclass(frozen=True)
+class Literal:
+    """Where it is a linear bound, it says that `sum` is at most `bound`."""
+
+    condition: Expr
+    sum: frozenset[tuple[str, int]] | None
+    bound: int
+    balance: bool
+
+    def implies(self, other: Literal) -> bool:
+        return self.sum is not None and self.sum == other.sum and self.bound <= other.bound
+
+    def clashes(self, other: Literal) -> bool:
+        """Whether a clause with both would be redundant, or is too unlikely to be worth it."""
+        if self.balance and other.balance:
+            return True
+        if self.sum is None or other.sum is None:
+            return other.condition in (self.condition, tidy(self.condition, positive=False))
+        opposite = frozenset((x, -factor) for x, factor in other.sum)
+        return self.sum == other.sum or (self.sum == opposite and self.bound + other.bound >= -1)
+
+
+def literals(system: System) -> list[Literal]:
+    found: dict[Expr, bool] = {}
+    for split in _splits(system):
+        found |= {tidy(split): False, tidy(split, positive=False): False}
+    for bound in _bounds(system):
+        found.setdefault(tidy(bound), False)
+    for bound in balances(system):
+        found.setdefault(tidy(bound), True)
+    return [_literal(e, balance) for e, balance in found.items() if not isinstance(e, Num)]
+
+
+def _literal(e: Expr, balance: bool) -> Literal:
+    match e:
+        case Binary("<=", left, right) if form := linear(Binary("-", left, right)):
+            return Literal(e, frozenset(form.coefficients.items()), -form.constant, balance)
+    return Literal(e, None, 0, balance)
+
+
+def _splits(system: System) -> Iterator[Expr]:
+    """Conditions that may serve either way round."""
+    yield from (at_most(Var(x), ZERO) for x in system.start if x != CELL)
+    cell = Var(CELL)
+    values = [system.start[CELL], *(rule.updates.get(CELL, cell) for rule in system.rules)]
+    tests = [e for rule in system.rules for e in rule.guard if mentioned([e]) == {CELL}]
+    tests += (Binary("==", cell, value) for value in values if isinstance(value, Num))
+    tests += (Binary("==", cell, Var(x)) for x in system.constants)
+    if system.indexed:
+        others = [*system.constants, *(x for x in _counts(system) if _grows(system, x))]
+        tests += (Binary("==", Var(INDEX), Var(x)) for x in others)
+        tests.append(at_most(ZERO, Var(INDEX)))
+    yield from _comparisons(system, [*tests, *system.hints])
+
+
+def _bounds(system: System) -> Iterator[Expr]:
+    """Conditions that serve only as they stand."""
+    for x in system.start:
+        if x.startswith("sum "):
+            first = system.start[x]
+            yield at_most(Var(x), first if isinstance(first, Num) and first.value > 1 else ONE)
+            if x in system.indexed:
+                yield at_most(Var(x.removesuffix(" at")), Var(x))
+    for e in _comparisons(system, list(system.bad.conditions)):
+        yield from (e, tidy(e, positive=False))
+
+
+def _comparisons(system: System, conditions: list[Expr]) -> Iterator[Expr]:
+    """Those within the conditions that are about the state. A linear equation is two bounds."""
+    for e in (part for condition in conditions for part in subterms(condition)):
+        if isinstance(e, Binary) and e.op in COMPARISONS and mentioned([e]) <= {*system.state}:
+            if e.op in ("==", "!=") and linear(Binary("-", e.left, e.right)):
+                yield from (at_most(e.left, e.right), at_most(e.right, e.left))
+                if INDEX in mentioned([e]):
+                    yield e
+            else:
+                yield e
+
+
+def _counts(system: System) -> list[str]:
+    return [x for x in system.start if x not in (CELL, *FLAGS, *system.indexed)]
+
+
+def _grows(system: System, count: str) -> bool:
+    """Whether no step lowers it, so that it may number the indices."""
+    changes = (linear(r.updates[count]) for r in system.rules if count in r.updates)
+    return all(form and form.constant >= 0 for form in changes)
