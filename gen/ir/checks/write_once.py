@@ -39,6 +39,9 @@ def obstacles(project: Project) -> Iterator[str]:
             yield f"`{name}` has {obstacle}"
     if len(atomics := begun(project)) > 1:
         yield f"the program begins both `{atomics[0]}` and `{atomics[1]}`"
+    for name in atomics:
+        if any(operation.is_role for operation in project.atomics[name].operations.values()):
+            yield f"the operations of `{name}` have roles"
 
 
 def _frees(address: Expr, step: c.Command) -> bool:
