@@ -37,7 +37,7 @@ Definition split_amounts (T : table) (l : amounts) : tokens * tokens :=
 Definition count (x : tokens) (k : string) : Z := Z.of_nat (fs_get x k).
 
 (** What a guard sees: [tally], below. *)
-Definition counts (T : table) (ω : tokens * finsupp tid tokens) (k : string) : Z :=
+Definition guard_counts (T : table) (ω : tokens * finsupp tid tokens) (k : string) : Z :=
   if tb_local T k then map_fold (λ _ x n, count x k + n) 0 (fs_map ω.2) else count ω.1 k.
 
 Program Definition table_spec (T : table) : spec := {|
@@ -49,7 +49,7 @@ Program Definition table_spec (T : table) : spec := {|
   spec_local := tokens;
   spec_start := (split_amounts T (tb_start T)).1;
   spec_guard :=
-    match tb_guard T with Some holds => Some (λ o ω, holds o (counts T ω)) | None => None end;
+    match tb_guard T with Some holds => Some (λ o ω, holds o (guard_counts T ω)) | None => None end;
   spec_pre o := if op_fits (length (tb_more T)) o then split_amounts T <$> tb_pre T o else None;
   spec_post o v := split_amounts T <$> tb_post T o v;
 |}.

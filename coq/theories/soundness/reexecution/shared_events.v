@@ -64,7 +64,7 @@ Section embeds.
     e ∈ C → ∃ l l', g_lab E !! e = Some l ∧ g_lab E' !! g e = Some l' ∧ alike l l'.
   Proof.
     intros (f & f' & ? & ? & ?)%(embeds_effect _ _ _ _ Hembeds).
-    eauto 6 using does_label, same_effect_label.
+    exists (label_of f), (label_of f'). auto using does_label, same_effect_label.
   Qed.
 
   Lemma embeds_has P `{HP : !Visible P} e : e ∈ C → has E P e → has E' P (g e).
