@@ -158,6 +158,7 @@ class Have(Node):
 
     assertion: Assertion
     creates: bool = False
+    subject: str = field(default="`have`", compare=False)  # what needs it, for messages
 
 
 Command = (

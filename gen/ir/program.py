@@ -90,6 +90,7 @@ class Program:
     definitions: tuple[Predicate | Protocol, ...] = ()  # once checked, each after those it uses
     included: tuple[Source, ...] = ()  # the other files that its spans lie in
     assumptions: tuple[str, ...] = ()  # what its front end takes on trust
+    legend: tuple[str, ...] = ()  # which field of the source each offset is
 
     @cached_property
     def predicates(self) -> Mapping[str, Predicate]:

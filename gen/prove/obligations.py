@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from math import inf
 from time import monotonic
 
@@ -129,7 +130,9 @@ def _search(
         # A low-level predicate can be passed around, but not looked into.
         if any(is_low_level(x, project) for x in (function.requires, function.ensures)):
             return _BY_HAND
-        return Failure(failure.diagnostic)
+        found, legend = failure.diagnostic, project.program.legend if project.program else ()
+        has_cells = any("|->" in text for text in (found.message, *found.notes))
+        return Failure(replace(found, notes=(*found.notes, *legend * has_cells)))
 
 
 def _used(

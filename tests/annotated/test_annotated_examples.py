@@ -17,13 +17,20 @@ def edited(folder, example, *pairs):
 
 
 @pytest.mark.coq
-@pytest.mark.parametrize("example", [ARC, LOCK, COUNT])
-def test_it_is_proved_race_free(example, run_gen):
-    done = run_gen("check", "--json", SPECS / example)
+def test_each_is_proved_race_free(run_gen):
+    done = run_gen("check", "--json", *(SPECS / example for example in (ARC, LOCK, COUNT)))
     assert done.returncode == 0, done.stdout + done.stderr
-    (result,) = json.loads(done.stdout)["specs"]
-    assert {x["name"]: x["status"] for x in result["obligations"]}["race_free"] == "proved"
-    assert any("rustc 1." in text or "clang 1" in text for text in result["assumptions"])
+    for result, compiler in zip(
+        json.loads(done.stdout)["specs"], ["rustc 1", "rustc 1", "clang 1"], strict=True
+    ):
+        assert {x["name"]: x["status"] for x in result["obligations"]}["race_free"] == "proved"
+        assert compiler in result["assumptions"][0]
+
+
+def test_a_failure_says_which_field_a_cell_is(tmp_path):
+    path = edited(tmp_path, COUNT, "order_relaxed);", "order_relaxed); b->length = 1;")
+    notes = failures(path)["fn.buffer_get"].notes
+    assert "in a `buffer`: `refs` at +0, `length` at +1, `checksum` at +2" in notes
 
 
 @pytest.mark.parametrize("example", [ARC, LOCK, COUNT])

@@ -92,6 +92,7 @@ class Layout:
         self._tag = node.fields.get("tag", "")
         self.names: set[str] = set()  # without generic arguments, and with its `typedef`s
         self.size = node.number("size") // 8 or WORD * (self._tag in _POINTERS)
+        self.is_target = False  # of a pointer that the lowered program has in a cell
         self._atomic = atomic or (self.standard and self.name.startswith("Atomic"))
 
     def __str__(self) -> str:
@@ -229,6 +230,8 @@ class Layout:
         if self._tag in _POINTERS:
             safe = self.name.startswith(("&", "alloc::boxed::Box<"))
             target = self._table.of(self.node.child("baseType"))
+            if target:
+                target.is_target = True
             if safe and target and target.standard and not target.size:
                 return ()  # such as a reference to the allocator, which holds nothing
             return (Leaf.address(target, safe),)

@@ -69,6 +69,7 @@ def read_annotated(path: str, named_at: Span | None = None) -> Draft:
         lowered=draft.source,
         included=tuple(x for x in (source, *others) if x is not first),
         assumptions=tuple(assumptions(compiled, context.trusted, program.specialised)),
+        legend=catalogue.legend(program.structures),
     )
 
 
@@ -78,12 +79,13 @@ class _Program:
     annotated: Annotated
     source: Source
     specialised: list[str] = field(default_factory=list)  # those without an opaque instance
+    structures: Sequence[Layout] = ()
     _contracts: dict[Link, Contract] = field(default_factory=dict)
     _names: dict[Link, Name] = field(default_factory=dict)  # of those that are to be lowered
 
     def listing(self) -> Listing:
         roots = self._roots()
-        structures = catalogue.structures(self.context, self._contracts)
+        structures = self.structures = catalogue.structures(self.context, self._contracts)
         constants = [x.words[0].text.strip() for x in self.annotated.declarations if x.words]
         lowering = Lowering(self.context, self._callee, self.annotated.notes, structures, constants)
         lowered: dict[Link, Lowered] = {}
@@ -214,6 +216,8 @@ def _moved(written: Any, listing: Listing) -> Any:
         return tuple(_moved(part, listing) for part in written)
     if isinstance(written, s.Assert):
         written = replace(written, fault=listing.faults.get(written.span.line, ""))
+    if isinstance(written, s.Have):
+        written = replace(written, subject=listing.faults.get(written.span.line, written.subject))
     if is_dataclass(written) and not isinstance(written, type):
         return replace(
             written, **{x.name: _moved(getattr(written, x.name), listing) for x in fields(written)}

@@ -27,13 +27,13 @@ class Name:
 
 
 class Fault(NamedTuple):
-    """Ends an `assert`, and says what its failure means."""
+    """Ends an `assert` with what its failure means, or a `have` with what needs it."""
 
     message: str
 
     @property
     def text(self) -> str:
-        return f" /* or {self.message} */"
+        return f" /* {self.message} */"
 
 
 Piece = str | Expr | Quoted | Name | Fault

@@ -34,6 +34,7 @@ class Draft:
     lowered: Source | None = None  # the text that was read, if it was made from Rust or C
     included: tuple[Source, ...] = ()
     assumptions: tuple[str, ...] = ()
+    legend: tuple[str, ...] = ()
     imports: tuple[FileRef, ...] = ()
 
     @staticmethod
@@ -86,7 +87,9 @@ class Draft:
             elif isinstance(written, s.Function):
                 functions[written.name.text] = bodies.function(written, env)
         declared = (*definitions, *env.lifted)
-        return Program(self.source, functions, declared, self.included, self.assumptions)
+        return Program(
+            self.source, functions, declared, self.included, self.assumptions, self.legend
+        )
 
 
 def parse_closed(source: Source) -> Program:

@@ -79,7 +79,8 @@ def _step(state: State, command: c.Command, scope: Values, hint: str) -> list[St
         case c.Have(a.Ghost(Var(name), first), creates=True) if first:
             return [_ghost(state, name, value(first))]
         case c.Have(assertion):  # it keeps what it finds, so Coq sees only what made those chunks
-            found = consume.require(state, "`have`", state.context.instantiate(assertion, scope))
+            needed = state.context.instantiate(assertion, scope)
+            found = consume.require(state, command.subject, needed)
             return [_ret(reduce(add, chunks_of(made), path), logic.ZERO) for path, made in found]
         case c.Cons(values):
             return [_cons(state, tuple(map(value, values)), hint)]

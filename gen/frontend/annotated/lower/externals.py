@@ -19,12 +19,12 @@ from gen.frontend.annotated.lower.values import (
     Undefined,
     Value,
 )
-from gen.frontend.annotated.text import Branch, Line
+from gen.frontend.annotated.text import Branch, Fault, Line
 from gen.frontend.llvm.syntax.model import Operation
 from gen.ir.expr import FALSE, Num
 
 DROP_PAYLOAD = "__tiedgen_drop_payload"
-DROPS = " |-> _ /* for its destructor */"
+DROPS = Fault("dropping the payload")
 
 _WITHOUT_EFFECT = re.compile(
     r"llvm\.(donothing|sideeffect|prefetch|experimental\.noalias|x86\.sse2\.pause|aarch64\.isb|dbg\.).*"
@@ -151,4 +151,4 @@ def _drop_payload(path: Path, pointer: Value) -> None:
         memory.read(path, pointer, WORD)
         return
     for address, _ in memory.covered(path, pointer, WORD):
-        path.out.append(Line(("have ", address, DROPS), path.span))
+        path.out.append(Line(("have ", address, " |-> _", DROPS), path.span))

@@ -123,7 +123,9 @@ class _Lowering:
             case s.Have(_, assertion):
                 steps += variables.snapshot(term, scope, span)
                 held = variables.annotation([assertion], scope, self.env, span)
-                return c.Ret(Num(0), span=span) if held is None else c.Have(held, span=span)
+                if held is None:
+                    return c.Ret(Num(0), span=span)
+                return c.Have(held, subject=term.subject, span=span)
         return c.Ret(self._value(term, scope, steps), span=span)
 
     def _block(self, statements: Sequence[s.Term], scope: Scope, span: Span) -> Flow:

@@ -233,6 +233,7 @@ class Assert(Term):
 @dataclass(frozen=True)
 class Have(Term):
     assertion: Term
+    subject: str = "`have`"  # what needs it
 
 
 @dataclass(frozen=True)
