@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from gen.infer.conditions import Judge
+from gen.infer.events import Begin, Claim
 from gen.infer.operations import Action, Outcome, Step, Trace
-from gen.infer.paths import Begin, Claim
 from gen.ir.arithmetic import constant_value
-from gen.ir.expr import Expr, Num, substitute, variables
+from gen.ir.expr import Expr, substitute, variables
 from gen.ir.spec import Amounts
 from gen.prove.logic import ZERO, at_most, minus, plus, simplified
 
@@ -77,16 +77,12 @@ class Balance:
         return found
 
     def _difficulty(self, trace: Trace) -> tuple[int, ...]:
-        """A path that ends the location, or stops, says little of what is left over."""
+        """A token that is left over may be a leak, but one that is lacking must be gained."""
         history = trace.history
-        special = any(
-            s.use.translated(e) is None or isinstance(e, Num)
-            for s in trace.steps
-            for k, e in s.use.values.items()
-            if k in s.outcome.action.params
-        )
+        special = any(step.use.special for step in trace.steps)
         vague = history.atomic is None or history.path.stopped
-        return vague, special, len(self._unknowns(trace)), history.ended, len(trace.events)
+        rest = history.ended, not self.overdrawn(trace), len(trace.events)
+        return vague, special, len(self._unknowns(trace)), *rest
 
     def _settle(self, trace: Trace) -> None:
         unknowns = self._unknowns(trace)

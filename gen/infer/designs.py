@@ -11,10 +11,10 @@ from gen.base.diagnostics import Diagnostic, InputError
 from gen.infer import naming
 from gen.infer.balance import START, Balance
 from gen.infer.conditions import Judge
+from gen.infer.events import Begin, Claim
 from gen.infer.flow import Flow, flow
 from gen.infer.histories import History, distance
 from gen.infer.operations import Outcome, actions, overlap, traces
-from gen.infer.paths import Begin, Claim
 from gen.infer.placements import Placement, made, oddities, placements
 from gen.infer.variants import Design, variants
 from gen.ir.expr import Num, conjoin, variables

@@ -8,8 +8,9 @@ from itertools import product
 
 from gen.infer.conditions import Judge
 from gen.infer.edits import Edit, Need, placed
+from gen.infer.events import Access, Begin, Claim
 from gen.infer.histories import History, histories
-from gen.infer.paths import Access, Begin, Claim, paths
+from gen.infer.paths import paths
 from gen.ir import commands as c
 from gen.ir import parameters
 from gen.ir.arithmetic import constant_value, offset

@@ -8,8 +8,8 @@ from itertools import count, islice, product
 
 from gen.base.source import Span
 from gen.infer.conditions import Judge, atoms
+from gen.infer.events import Access, Begin, Claim
 from gen.infer.histories import History
-from gen.infer.paths import Access, Begin, Claim
 from gen.ir import parameters
 from gen.ir.expr import (
     TRUE,
@@ -69,6 +69,11 @@ class Use:
     access: Access
     values: Mapping[str, Expr]  # of the parameters and the result, in the path's terms
     meaning: Mapping[str, Expr]  # the other way round, as far as that goes
+
+    @property
+    def special(self) -> bool:
+        """Whether an operand is constant here that is a parameter of the action."""
+        return any(isinstance(e, Num) for name, e in self.values.items() if name != RESULT)
 
     def translated(self, e: Expr) -> Expr | None:
         return substitute(e, self.meaning) if variables(e) <= self.meaning.keys() else None
@@ -230,9 +235,7 @@ def _as_instance(general: Action, use: Use) -> Use:
 
 
 def _outcomes(action: Action, judge: Judge) -> Iterator[Outcome]:
-    general = [
-        use for use in action.uses if not any(isinstance(e, Num) for e in use.values.values())
-    ]
+    general = [use for use in action.uses if not use.special]
     tests = dict.fromkeys(
         test
         for use in general

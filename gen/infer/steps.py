@@ -9,17 +9,20 @@ from gen.base.diagnostics import Diagnostics
 from gen.frontend.loading import Unbound
 from gen.infer.conditions import Judge
 from gen.infer.edits import Edit, Need, numbers, placed, spellings
+from gen.infer.events import Access, Begin, Claim, End, Path, Plain, Visit
 from gen.infer.ghosts import ghost_steps
 from gen.infer.histories import distance, histories
-from gen.infer.paths import Access, Begin, Claim, End, Path, Plain, Visit, paths
+from gen.infer.paths import paths
 from gen.ir import commands as c
 from gen.ir.arithmetic import offset
+from gen.ir.assertions import Sole
 from gen.ir.checks.program import may_be
 from gen.ir.expr import Expr
 from gen.ir.program import Function, Program
 from gen.ir.project import Project
 from gen.ir.spec import Atomic
-from gen.ir.walk import subcommands
+from gen.ir.walk import subassertions, subcommands
+from gen.prove.execute.functions import mentioned, stated
 
 
 def with_steps(
@@ -32,7 +35,8 @@ def with_steps(
     walked = {
         name: paths(function, sketch, judge)
         for name, function in functions.items()
-        if lifetimes or any(map(_is_unplaced, subcommands(function.body)))
+        if (lifetimes and _concerns_atomics(function, sketch))
+        or any(map(_is_unplaced, subcommands(function.body)))
     }
     fences = {name: _fences(functions[name], each, diagnostics) for name, each in walked.items()}
     diagnostics.raise_errors()
@@ -56,6 +60,15 @@ def with_ghosts(unbound: Unbound, inferred: Mapping[str, Atomic], judge: Judge) 
 def edited(unbound: Unbound, edit: Callable[[Program], Program]) -> Unbound:
     first = unbound.edit
     return replace(unbound, edit=(lambda program: edit(first(program))) if first else edit)
+
+
+def _concerns_atomics(function: Function, project: Project) -> bool:
+    commands = list(subcommands(function.body))
+    if any(isinstance(x, c.AtomicOp | c.BeginAtomic) for x in commands):
+        return True
+    parts = (part for x in stated(project, function) for part in subassertions(x))
+    named = not project.protocols.keys().isdisjoint(mentioned(function, project))
+    return named or any(isinstance(part, Sole) for part in parts)
 
 
 def _is_unplaced(command: c.Command) -> bool:

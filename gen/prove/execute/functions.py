@@ -37,7 +37,7 @@ def prove(function: Function, context: Context) -> FunctionProof:
     """Raises `Unprovable`. Most functions need only the first search, whose proof is shortest."""
     shared = frozenset(param.name for param in function.given if param.sort is a.Sort.SHARED)
     context = replace(context, given=frozenset(param.name for param in function.given))
-    first = replace(context, shared=shared, favoured=_mentioned(function, context.project))
+    first = replace(context, shared=shared, favoured=mentioned(function, context.project))
     outcomes = [_search(function, first)]
     if isinstance(outcomes[0], Unprovable) or outcomes[0].warnings:
         joining = first.used[joins.JOIN] > _FEW_JOINS
@@ -63,7 +63,7 @@ def stated(project: Project, function: Function) -> list[a.Assertion]:
     return [*contracts, *filter(None, map(walk.annotation, walk.subcommands(function.body)))]
 
 
-def _mentioned(function: Function, project: Project) -> frozenset[str]:
+def mentioned(function: Function, project: Project) -> frozenset[str]:
     """The predicates and protocols that its annotations and its callees' contracts lead to."""
     pending, found = stated(project, function), set[str]()
     while pending:
