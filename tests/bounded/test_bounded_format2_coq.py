@@ -95,8 +95,9 @@ def test_the_checkers_agree_on_random_traces(coq, form, seeds=(0, 1)):
     drawn = (random_format_2(random.Random(n), f"c{n}", cells=2) for n in seeds)
     atomics = {atomic.name: atomic for atomic in drawn if atomic.tabular}
     project = Project(form, form, Spec(SPAN.source, "yc20", form, atomics, format=2), None)
-    lines = ["From Tied.checker Require Import verdicts.", "Local Open Scope Z_scope."]
+    lines = ["From Tied.checker Require Import verdicts."]
     lines += [f"Require Import Gen.{form}.spec_{name}." for name in atomics]
+    lines.append("Local Open Scope Z_scope.")
     expected, rng = [], random.Random(0)
     for atomic in atomics.values():
         found = (refute(atomic, form, goal, timeout=60, max_events=4) for goal in goals(atomic))

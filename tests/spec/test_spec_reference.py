@@ -12,6 +12,7 @@ from gen.frontend.yaml.load import load_spec
 from gen.ir.limits import MAX_BITS
 from gen.ir.project import Project
 from gen.ir.triples import triples
+from gen.pipeline.roles import roles_file
 
 
 @pytest.fixture(scope="module")
@@ -24,10 +25,11 @@ def section(page, heading):
 
 
 def test_the_examples_load_and_give_the_triples_shown(page):
-    first, second = map(parse, re.findall(r"(?s)```yaml\n(.*?)```", page))
+    first, second, third = map(parse, re.findall(r"(?s)```yaml\n(.*?)```", page))
     operations = first.atomics["counter"].operations.values()
     assert "\n".join(str(triple) for o in operations for triple in triples(o)) in page
     assert second.atomics["pool"].operations["bump"].params == ("n",)
+    assert third.atomics["lock"].operations["wait"].ghost_params == ("t",)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +65,9 @@ def test_the_limits_are_the_real_ones(page):
 
 def test_every_documented_coq_name_is_generated(page, repository):
     specs = [parse(COUNTER), load_spec(repository / "specs" / "tickets" / "tickets.yaml")]
-    text = "".join(f.text for s in specs for f in spec_part(Project("s", "s", s, None)).files)
+    lock = Project("s", "s", parse(re.findall(r"(?s)```yaml\n(.*?)```", page)[-1]), None)
+    files = [f for s in (*specs, lock.spec) for f in spec_part(Project("s", "s", s, None)).files]
+    text = "".join(f.text for f in (*files, roles_file(lock, lock.atomics["lock"])))
     documented = set(re.findall(r"`(\w+)'A", section(page, "Coq names")))
     assert len(documented) > 10
     assert documented <= set(re.findall(r"(?:Definition|Lemma) (\w+)'", text))
