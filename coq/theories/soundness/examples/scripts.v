@@ -33,7 +33,7 @@ Section script.
     | Some (Forked _ _, _) => after (Z.of_nat <$> omap (maybe inl) claims)
     | Some (At _ (Allocated _), _) => after (omap (maybe inr) claims)
     | Some (At a k, _) =>
-        let writes := filter (λ x, lab_loc x.2 = a ∧ is_write x.2) (tp_order p) in
+        let writes := filter (λ x, lab_loc x.2 = access_loc a k ∧ is_write x.2) (tp_order p) in
         match writes, is_read (access_label a k) with
         | (w, l) :: _, true => (default 0%Z (lab_written l), Some w)
         | _, _ => (0%Z, None)
