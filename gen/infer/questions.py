@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from gen.ir.spec import Atomic, Consistency, Lemma
 from gen.lemmas.abstraction.prover import Proved, Prover
+from gen.lemmas.abstraction.views import may_assume
 from gen.lemmas.bounded.counterexample import Counterexample, refute
 from gen.lemmas.bounded.query import Goal, against
 from gen.lemmas.bounded.search import quickly_found
@@ -24,14 +25,20 @@ class Questions:
         return quickly_found(against(atomic, self.form, Goal(lemma.at, lemma)), _SHORT_TRACE)
 
     def holds(self, atomic: Atomic, lemma: Lemma) -> bool:
-        with Prover(self.form != "paper", self.timeout) as prover:
-            return isinstance(prover.try_hard(atomic, Goal(lemma.at, lemma)), Proved)
+        """The atomic's other lemmas are proved already."""
+        goal, others = Goal(lemma.at, lemma), atomic.lemmas.keys() - {lemma.name}
+        with Prover(self.form, self.timeout) as prover:
+            # Alone first, as in a check, which then finds the invariant in the cache.
+            if isinstance(prover.try_briefly(atomic, goal), Proved):
+                return True
+            given = frozenset(others if may_assume(self.form) else ())
+            return isinstance(prover.try_hard(atomic, goal, given), Proved)
 
     def sufficient(self, atomic: Atomic, operation: str) -> bool:
         """Only briefly: more rows cost less than a hard proof."""
         if quickly_found(against(atomic, self.form, Goal(operation)), _SHORT_TRACE):
             return False
-        with Prover(self.form != "paper", self.timeout) as prover:
+        with Prover(self.form, self.timeout) as prover:
             return isinstance(prover.try_briefly(atomic, Goal(operation)), Proved)
 
     def uncovered_result(self, atomic: Atomic, operation: str) -> Mapping[str, int] | None:

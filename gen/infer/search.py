@@ -27,6 +27,7 @@ from gen.infer.variants import Design
 from gen.infer.vocabulary import stand_in
 from gen.ir import commands as c
 from gen.ir.checks.program import may_be
+from gen.ir.expr import conjoin
 from gen.ir.program import Protocol
 from gen.ir.project import Project
 from gen.ir.spec import Atomic, Spec
@@ -105,7 +106,9 @@ class _Search:
 
         def holds(group: Conjectures, earlier: Conjectures) -> bool:
             atomic = with_lemmas(chosen[group[0].atomic].atomic, [*earlier, *group], self.judge)
-            return questions.holds(atomic, list(atomic.lemmas.values())[-1])
+            frame = conjoin(conjecture.fact for conjecture in group)
+            own = (x for x in atomic.lemmas.values() if (x.at, x.frame) == (group[0].at, frame))
+            return questions.holds(atomic, next(own))
 
         return Selector(
             lambda lemmas: self.trials.score(self._bind(chosen, lemmas)),
