@@ -138,12 +138,18 @@ def _candidates(m: Matcher, state: State, node: Atom) -> Iterator[Chunk]:
     return (chunk for chunk in chunks if kind(chunk.atom) == kind(node))
 
 
+def needed(m: Matcher, goal: Goal, node: Atom, exact: bool) -> Need:
+    unknowns = m.unknowns
+    share = substitution.share(goal.scale, unknowns.values) if exact else None
+    sorts = {name: unknowns.sorts[name] for name in unknowns.among(node)}
+    return Need(node, share, sorts, goal.within)
+
+
 def missing(m: Matcher, goal: Goal, node: Atom, exact: bool) -> Unprovable:
     state, unknowns, node = m.state, m.unknowns, substitution.atom(node, m.unknowns.values)
     if isinstance(node, a.Apply) and unknowns.among(node) == {node.family.name}:
         return m.failure(messages.undetermined(node.family.name))
-    share = substitution.share(goal.scale, unknowns.values) if exact else None
-    need = Need(node, share, {name: unknowns.sorts[name] for name in unknowns.among(node)})
+    need = needed(m, goal, node, exact)
     message, *notes = messages.missing(state, m.before, need, lambda at: _candidates(m, at, node))
     failure = m.failure(message, goal, *notes, about=[state.context.address(node) or logic.ZERO])
     if isinstance(node, a.PointsTo) and node.value and not need.unknowns:

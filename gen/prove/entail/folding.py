@@ -14,7 +14,7 @@ from gen.prove.entail.unification import Unknowns
 from gen.prove.state import opening, splitting
 from gen.prove.state.assembly import Assembly, Both, Extent, Fold, Give, Nothing, both
 from gen.prove.state.chunks import Chunk, kind, names_in, terms
-from gen.prove.state.failures import Need, Undecided, Unprovable
+from gen.prove.state.failures import Undecided, Unprovable
 from gen.prove.substitution import element
 
 _MAX_DEPTH = 64
@@ -31,8 +31,9 @@ def predicate(m: Matcher, goal: Goal, node: a.Apply) -> Progress:
                 return m, partial(both, Give(chunk, node)), []
     body = m.state.context.definition(node.family)
     if body is None or goal.depth >= _MAX_DEPTH:
-        raise atoms.missing(m, goal, node, exact=True)
-    return m, partial(Fold, node.family.name), [goal._replace(node=body, depth=goal.depth + 1)]
+        raise atoms.missing(m, goal, goal.within.atom if goal.within else node, exact=True)
+    inner = _inside(m, goal, node)._replace(node=body, depth=goal.depth + 1)
+    return m, partial(Fold, node.family.name), [inner]
 
 
 def elements(m: Matcher, goal: Goal, node: a.Range) -> Progress:
@@ -51,7 +52,7 @@ def elements(m: Matcher, goal: Goal, node: a.Range) -> Progress:
             return piece
     some = Binary("<", low, high)
     if goal.depth < _MAX_DEPTH and state.entails(some):
-        return _first(m, goal, node)
+        return _first(m, _inside(m, goal, node), node)
     if goal.depth < _GUESSED and m.before.knows(some) and not state.entails(some):
         raise Undecided(some)
     raise _missing(m, goal, node)
@@ -154,10 +155,13 @@ def _ordered(low: Expr, middle: Expr, high: Expr) -> Expr:
     return conjoin([logic.at_most(low, middle), logic.at_most(middle, high)])
 
 
+def _inside(m: Matcher, goal: Goal, node: a.Apply | a.Range) -> Goal:
+    exact = not m.unknowns.among(goal.scale)
+    return goal._replace(within=goal.within or atoms.needed(m, goal, node, exact))
+
+
 def _missing(m: Matcher, goal: Goal, node: a.Range) -> Unprovable:
-    share = substitution.share(goal.scale, m.unknowns.values)
-    exact = None if m.unknowns.among(share) else share
-    shown = node if exact in (None, a.WHOLE) else a.Scaled(exact, node, span=node.span)
+    need = atoms.needed(m, goal, node, not m.unknowns.among(goal.scale))
+    shown = node if need.share in (None, a.WHOLE) else a.Scaled(need.share, node, span=node.span)
     message = f"needs `{messages.shown(shown, m.unknowns)}`, which is not all held"
-    need = Need(node, exact, {name: m.unknowns.sorts[name] for name in m.unknowns.among(node)})
     return replace(m.failure(message, goal, about=[node.low, node.high]), need=need)

@@ -13,7 +13,7 @@ from gen.prove.entail import messages
 from gen.prove.entail.unification import Unknowns
 from gen.prove.state import assembly as made
 from gen.prove.state.assembly import Assembly
-from gen.prove.state.failures import Unprovable
+from gen.prove.state.failures import Need, Unprovable
 from gen.prove.state.path import State
 
 
@@ -24,6 +24,7 @@ class Goal(NamedTuple):
     scale: a.Share
     stated: a.Assertion  # the conjunct of the annotation that it comes from
     depth: int = 0  # of the recursive predicates and the elements of ranges that led to it
+    within: Need | None = None  # the outermost of those
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from gen.prove import substitution
 from gen.prove.entail import atoms, folding, messages
 from gen.prove.entail.matcher import Goal, Matcher, Progress
 from gen.prove.state.assembly import Arithmetic, Assembly, Side, Witness, both
-from gen.prove.state.chunks import CONTENT, Atom
+from gen.prove.state.chunks import CONTENT, Atom, kind
 from gen.prove.state.failures import Undecided, Unprovable
 
 
@@ -57,8 +57,10 @@ def _urgency(m: Matcher, goal: Goal) -> int:
             return 8
         case a.Ghost(name, value) if value and unknowns.among(value) and _may_change(m, name):
             return 5
-        case a.Range() as node:
-            return 6 if unknowns.among(node) else 4
+        case a.Range() as node if unknowns.among(node):  # a condition may have to give its bounds
+            return 6 if any(kind(chunk.atom) == kind(node) for chunk in m.state.chunks) else 8
+        case a.Range():
+            return 4
         case a.Apply(family) if m.state.context.is_recursive(family):
             return 6 if unknowns.among(family) else 4
         case a.PointsTo() | a.Tokens() | a.Handle() | a.Sole() | a.Apply(a.Family(_, None)):

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from gen.ir import assertions as a
 from gen.ir import commands as c
-from gen.ir.expr import TRUE, Num
+from gen.ir.expr import TRUE, Num, Var
 from gen.ir.properties import is_thread_bound
 from gen.prove import logic
 from gen.prove.entail import atoms
@@ -16,8 +17,8 @@ from gen.prove.entail.structure import prove
 from gen.prove.entail.unification import Unknowns
 from gen.prove.execute.control import Runner, conclude
 from gen.prove.state import splitting
-from gen.prove.state.assembly import Arithmetic, side_conditions
-from gen.prove.state.chunks import Chunk, content
+from gen.prove.state.assembly import Arithmetic, chunks_of, side_conditions
+from gen.prove.state.chunks import Atom, Chunk, content, names_in
 from gen.prove.state.failures import Need, Undecided, Unprovable
 from gen.prove.state.path import State, each
 from gen.prove.state.produce import produce
@@ -57,6 +58,10 @@ def _infer(run: Runner, parent: State, node: c.Fork, scope: Values) -> tuple[Sta
             _thread(run, parent, node, scope, takes)
             return parent, takes
         except Unprovable as failure:
+            parent, parts = _gathered(parent, failure.need, portions)
+            if parts:
+                portions |= {chunk.name: chunk for chunk in parts}
+                continue
             parent, held = _source(parent, failure.need) if failure.need else (parent, None)
             if not failure.need or not held:
                 raise
@@ -66,6 +71,32 @@ def _infer(run: Runner, parent: State, node: c.Fork, scope: Values) -> tuple[Sta
             if more == portions.get(held.name):
                 raise
             portions[held.name] = more
+
+
+def _gathered(
+    parent: State, need: Need | None, portions: Mapping[str, Chunk]
+) -> tuple[State, list[Chunk]]:
+    """The parent's chunks that make up a range or a recursive predicate that the thread needs."""
+    need = need and (need.within or need)
+    if not (need and _is_composite(parent, need.atom)):
+        return parent, []
+    if not all(name in need.unknowns or parent.knows(Var(name)) for name in names_in(need.atom)):
+        return parent, []
+    given = tuple(chunk for chunk in parent.chunks if chunk.name in portions)
+    rest = replace(parent, chunks=tuple(x for x in parent.chunks if x not in given))
+    wanted = a.Scaled(need.share, need.atom, span=parent.span)
+    try:
+        m, assembly = prove(Matcher(rest, rest, "`fork`", Unknowns(need.unknowns)), wanted)
+    except (Unprovable, Undecided):
+        return parent, []
+    parts = chunks_of(assembly)
+    return (m.state.having(*given, *parts), parts) if parts else (parent, [])
+
+
+def _is_composite(state: State, atom: Atom) -> bool:
+    return isinstance(atom, a.Range) or (
+        isinstance(atom, a.Apply) and state.context.is_recursive(atom.family)
+    )
 
 
 def _source(parent: State, need: Need) -> tuple[State, Chunk | None]:

@@ -22,6 +22,7 @@ class Need:
     atom: Atom
     share: a.Share | None  # None if any fraction would do
     unknowns: Mapping[str, a.Sort]
+    within: Need | None = None  # the range or recursive predicate that it was to be a part of
 
 
 @dataclass
