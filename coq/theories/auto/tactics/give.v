@@ -99,6 +99,11 @@ Local Ltac restates_sole mine mine' :=
   let names' := eval lazy in (map snd mine') in
   refine (restates_sole t names names' _ _ _ _ _ _ _); [same|counting].
 
+(** The facts about the indices join those that [knowing] has chosen. *)
+Local Ltac each_index :=
+  let Hi := fresh "Hindex" in intros ?? Hi; let Hj := fresh "Hindex" in intros Hj;
+  try lazymatch goal with _ : relevant ?facts |- _ => pose proof (Relevant (facts, Hi, Hj)) end.
+
 (** Either side may be a predicate that stands for the other. *)
 Local Ltac restates :=
   cbv beta;
@@ -106,7 +111,7 @@ Local Ltac restates :=
   | |- restates ?P ?P => exact (restates_same P P eq_refl)
   | |- restates (sole _ _ ?mine _) (sole _ _ ?mine' _) => restates_sole mine mine'
   | |- restates (range _ _ _) (range _ _ _) =>
-      apply restates_range; [same|intros ????; restates]
+      apply restates_range; [same|each_index; restates]
   | |- restates (∃ _, _) (∃ _, _) => apply restates_exists; intros ?; restates
   | |- restates _ (∃ _, _) => eapply restates_content; restates
   | |- restates ?P ?Q =>
