@@ -19,6 +19,18 @@ Definition redoing (script : list cue) := Stage script None (length script).
 Fixpoint ordered_pairs {A} (l : list A) : list (A * A) :=
   match l with x :: l => (pair x <$> l) ++ ordered_pairs l | [] => [] end.
 
+Local Instance alike_dec l l' : Decision (alike l l').
+Proof.
+  pose (seen l := (lab_loc l, lab_result l, lab_written l, lab_mode l, is_read l, is_fence l)).
+  refine (cast_if (decide (seen l' = seen l))); unfold seen in *;
+    abstract (first [split|intros []]; congruence).
+Defined.
+Local Instance alike_at_dec G e G' e' : Decision (alike_at G e G' e').
+Proof.
+  refine (cast_if (some_dec (λ l, ∃ l', g_lab G' !! e' = Some l' ∧ alike l l')
+    (H:=λ l, some_dec _ _) (g_lab G !! e))); abstract (unfold alike_at; naive_solver).
+Defined.
+
 Section xmm.
   Context (E E' : execution) (old : event → event) (C D : gset event).
 
@@ -32,8 +44,8 @@ Section xmm.
 
   Definition check_embedded : bool :=
     let before := rpo_table E in
-    bool_decide (C ⊆ x_events E' ∧ set_Forall (λ a, (old a).1 = a.1 ∧
-      view_at E (old a) = view_at E' a ∧ set_Forall (λ b, old a = old b → a = b) C) C) &&
+    bool_decide (set_Forall (λ a, (old a).1 = a.1 ∧
+      alike_at E (old a) E' a ∧ set_Forall (λ b, old a = old b → a = b) C) C) &&
     all_pairs (λ w r, r ∈ C → w ∈ C ∧ (old w, old r) ∈ x_rf E) (rf_pairs E') &&
     all_pairs (λ a b, a ∈ C → b ∈ C → (old a, old b) ∈ x_mo E) (mo_pairs E') &&
     all_linked (λ a b, a ∈ C → b ∈ C → linked before (old a) (old b)) (rpo_table E').
@@ -43,7 +55,7 @@ Section xmm.
     unfold check_embedded; cbv zeta. rewrite !andb_true_iff, bool_decide_eq_true.
     rewrite (all_pairs_spec _ _ _ (elem_of_rf_pairs E')).
     rewrite (all_pairs_spec _ _ _ (elem_of_mo_pairs E')), (all_linked_spec _ _ _ (linked_rpo E')).
-    intros [[[[? Hall] Hrf] Hmo] Hrpo]. split; [done|..].
+    intros [[[Hall Hrf] Hmo] Hrpo]. split.
     - intros a b (_ & _ & Hinjective)%Hall. apply Hinjective.
     - by intros e (? & _)%Hall.
     - by intros e (_ & ? & _)%Hall.

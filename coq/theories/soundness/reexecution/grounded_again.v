@@ -26,7 +26,8 @@ Section next.
   Proof.
     intros He Hgov. pose proof (grounded_valid_below Hset X HX). pose proof HX as [??].
     destruct (next_operation Hset X e a o v) as (b' & S' & ω & ? & ? & ?); [done..|].
-    destruct (governs_unique E b b' a S S' e) as [<- <-]; [apply Hset|done..|]. by exists ω.
+    destruct (governs_unique E b b' a S S' e) as [<- <-]; [apply Hset|done..|].
+    pose proof (setting_loose _ _ _ Hset). by exists ω.
   Qed.
 
   Lemma sufficient_grounds :

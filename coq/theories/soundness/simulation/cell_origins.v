@@ -14,12 +14,12 @@ Record origin (E : execution) (X : gset event) (a : loc) (b : event) (i : nat) (
 }.
 
 Section origins.
-  Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).
+  Context {P : program} {main : cmd} {E : execution} (Hset : loose_setting P main E).
   Context (X : gset event) (a : loc) (b : event) (S : spec) (ω : total S).
   Context (HX : is_prefix E X) (Hvalid : valid_below P main E X).
   Context (Hholds : holds E X a b (AtomicCell S ω)).
   Local Set Default Proof Using "All".
-  Let Hcon := setting_consistent _ _ _ Hset.
+  Let Hcon := loose_consistent _ _ _ Hset.
 
   Local Lemma began : does E b (At a (Began S (spec_initial S))).
   Proof.

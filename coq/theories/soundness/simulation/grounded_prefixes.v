@@ -5,10 +5,10 @@ Definition grounded_prefix (E : execution) (X : gset event) : Prop :=
   is_prefix E X ∧ ∀ e, e ∈ X → grounded E e.
 
 Section replay.
-  Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).
-  Let Hsafe := setting_safe _ _ _ Hset.
-  Let Hgen := setting_generated _ _ _ Hset.
-  Let Hcon := setting_consistent _ _ _ Hset.
+  Context {P : program} {main : cmd} {E : execution} (Hset : loose_setting P main E).
+  Let Hsafe := loose_safe _ _ _ Hset.
+  Let Hgen := loose_outlined _ _ _ Hset.
+  Let Hcon := loose_consistent _ _ _ Hset.
 
   Section step.
     Context (X : gset event) (e : event) (HX : grounded_prefix E X).
@@ -74,9 +74,9 @@ Section replay.
         eapply holds_keep; try done; [by eapply holds_before|apply Hnext].
     Qed.
 
-    Lemma valid_add f : does E e f → valid P main E ({[e]} ∪ X).
+    Lemma valid_add f : does E e f → no_hole P E e → valid P main E ({[e]} ∪ X).
     Proof.
-      intros Hdoes. destruct HX. destruct (below_valid X) as (h & Hrun & Hh); [done..|].
+      intros Hdoes ?. destruct HX. destruct (below_valid X) as (h & Hrun & Hh); [done..|].
       destruct f as [|t c|a k].
       1, 2: exists h; split; [by eauto using executed_started, executed_forked|].
       1, 2: apply (describes_add E X h h e Hh (proj1 Hh)); left; split_and!;
@@ -97,18 +97,27 @@ Section replay.
     Qed.
   End step.
 
-  Lemma grounded_valid U : grounded_prefix E U → valid P main E U.
+  Lemma whole_valid U : grounded_prefix E U → (∀ e, e ∈ U → no_hole P E e) → valid P main E U.
   Proof using Hset.
-    induction U as [U IH] using (well_founded_induction set_wf). intros [HU Hgrounded].
+    induction U as [U IH] using (well_founded_induction set_wf). intros [HU Hgrounded] Hwhole.
     destruct (prefix_last E Hcon U HU) as [->|(X & e & -> & ? & ? & [f ?]%in_graph_does)].
     - exists ∅. split; [by apply executed_empty|]. split; [intros ????; by rewrite lookup_empty|].
       intros a. rewrite lookup_empty. by intros u []%not_elem_of_empty.
     - eapply valid_add; try done.
       + split; [done|]. intros x ?. apply Hgrounded, elem_of_add. by right.
       + apply Hgrounded, elem_of_add. by left.
-      + intros Y HY ?. apply (IH Y HY). split; [done|]. intros x ?%HY. auto.
+      + intros Y HY ?. apply (IH Y HY); [split; [done|]|]; intros x ?%HY; auto.
+      + apply Hwhole, elem_of_add. by left.
   Qed.
 
-  Theorem grounded_valid_below U : grounded_prefix E U → valid_below P main E U.
-  Proof using Hset. intros [_ ?] Y ??. apply grounded_valid. split; auto. Qed.
+  Lemma whole_valid_below U :
+    grounded_prefix E U → (∀ e, e ∈ U → no_hole P E e) → valid_below P main E U.
+  Proof using Hset. intros [_ ?] ? Y ??. apply whole_valid; [split|]; auto. Qed.
 End replay.
+
+Theorem grounded_valid_below {P main E} (Hset : setting P main E) U :
+  grounded_prefix E U → valid_below P main E U.
+Proof. intros. apply (whole_valid_below Hset); [done|]. intros e _. unfold no_hole. apply Hset. Qed.
+
+Lemma grounded_valid {P main E} (Hset : setting P main E) U : grounded_prefix E U → valid P main E U.
+Proof. intros HU. by apply (grounded_valid_below Hset U HU), HU. Qed.

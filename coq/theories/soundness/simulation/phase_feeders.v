@@ -5,7 +5,7 @@ From Tied.soundness.simulation Require Export cell_origins.
 (** [e] is the next operation after [X], in the phase of [a] that [b] begins. *)
 Record operates (P : program) (main : cmd) (E : execution) (X : gset event) (e b : event) (a : loc)
     (o : operation) (v : Z) (S : spec) (ω : total S) : Prop := {
-  operates_setting : setting P main E;
+  operates_setting : loose_setting P main E;
   operates_prefix : is_prefix E X;
   operates_valid : valid_below P main E X;
   operates_grounded x : x ∈ X → grounded E x;
@@ -19,7 +19,7 @@ Record operates (P : program) (main : cmd) (E : execution) (X : gset event) (e b
 Section feeders.
   Context {P main E X e b a o v S ω} (Hop : operates P main E X e b a o v S ω).
   Local Set Default Proof Using "All".
-  Let Hcon := setting_consistent _ _ _ (operates_setting _ _ _ _ _ _ _ _ _ _ _ Hop).
+  Let Hcon := loose_consistent _ _ _ (operates_setting _ _ _ _ _ _ _ _ _ _ _ Hop).
 
   Notation Y := (since E X a b).
   Notation W := ({[e]} ∪ Y).

@@ -4,10 +4,10 @@ From Tied.checker Require Import trace_facts.
 From Tied.soundness.simulation Require Export valid_prefixes.
 
 Section runs.
-  Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).
+  Context {P : program} {main : cmd} {E : execution} (Hset : loose_setting P main E).
   Context (a : loc) (b : event) (S : spec).
   Implicit Types (X Y U : gset event).
-  Let Hcon := setting_consistent _ _ _ Hset.
+  Let Hcon := loose_consistent _ _ _ Hset.
 
   (** [Y] holds the accesses of the phase that happen before [u]. *)
   Definition covers Y (u : event) : Prop := ∀ x, touches E x a → hb E b x → hb E x u → x ∈ Y.

@@ -29,7 +29,7 @@ Section trace.
   Context (Hfed : ∀ w, feeds E w e →
     w = e ∨ overwritten_before E w e ∨ permitted E S (op_cell o) w).
   Local Set Default Proof Using "All".
-  Let Hcon := setting_consistent _ _ _ (operates_setting _ _ _ _ _ _ _ _ _ _ _ Hop).
+  Let Hcon := loose_consistent _ _ _ (operates_setting _ _ _ _ _ _ _ _ _ _ _ Hop).
 
   Notation Y := (since E X a b).
   Notation W := ({[e]} ∪ Y).

@@ -8,6 +8,18 @@ Record setting (P : program) (main : cmd) (E : execution) : Prop := {
   setting_consistent : consistent E;
 }.
 
+(** The simulation itself also takes an execution with holes. *)
+Record loose_setting (P : program) (main : cmd) (E : execution) : Prop := {
+  loose_safe : safe P main;
+  loose_outlined : outlined P main E;
+  loose_consistent : consistent E;
+}.
+
+Lemma setting_loose P main E : setting P main E → loose_setting P main E.
+Proof. by intros [? ?%generated_outlined ?]. Qed.
+Coercion setting_loose : setting >-> loose_setting.
+Global Hint Immediate setting_loose generated_outlined : core.
+
 Definition valid (P : program) (main : cmd) (E : execution) (X : gset event) : Prop :=
   ∃ h, executed P main E X h ∧ describes E X h.
 
@@ -15,11 +27,11 @@ Definition valid_below (P : program) (main : cmd) (E : execution) (X : gset even
   ∀ Y, Y ⊆ X → is_prefix E Y → valid P main E Y.
 
 Section valid.
-  Context {P : program} {main : cmd} {E : execution} (Hset : setting P main E).
+  Context {P : program} {main : cmd} {E : execution} (Hset : loose_setting P main E).
   Implicit Types (X : gset event).
-  Let Hsafe := setting_safe _ _ _ Hset.
-  Let Hgen := setting_generated _ _ _ Hset.
-  Let Hcon := setting_consistent _ _ _ Hset.
+  Let Hsafe := loose_safe _ _ _ Hset.
+  Let Hgen := loose_outlined _ _ _ Hset.
+  Let Hcon := loose_consistent _ _ _ Hset.
 
   (** The next access allocates a fresh cell, or finds its cell ready. *)
   Lemma next_cell X h e a k :
@@ -32,7 +44,7 @@ Section valid.
       [done..| |].
     - left. exists v. destruct (h !! a); [exfalso|split_and!; [done..|apply Hh]].
       destruct Hh as [b (d & w & ? & Hd)%holds_allocated]. apply Hnext.
-      by rewrite (gen_fresh_cell _ _ _ Hgen _ _ _ _ _ He Hd).
+      by rewrite (out_fresh_cell _ _ _ Hgen _ _ _ _ _ He Hd).
     - right. rewrite Hx in Hh. destruct Hh as [b ?]. eauto.
   Qed.
 
@@ -99,7 +111,7 @@ Section valid.
     destruct (next_cell W h e a k) as [(v & -> & ? & _)|(b & x & ? & _ & Hready)],
       (next_cell W h e' a k') as [(v' & -> & ? & _)|(b' & x' & ? & _ & Hready')];
       try done; try congruence.
-    - by pose proof (gen_fresh_cell _ _ _ Hgen _ _ _ _ _ He He').
+    - by pose proof (out_fresh_cell _ _ _ Hgen _ _ _ _ _ He He').
     - destruct (executed_compatible P main E Hgen Hsafe W h a e k e' k') as [[? ->]|[[? ->]|]];
         done.
   Qed.

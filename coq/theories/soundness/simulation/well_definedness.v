@@ -38,7 +38,7 @@ Section prefix.
     intros He Hdoes Hk Hrf.
     destruct (cell_before e a k) as [(? & -> & _)|(b & x & ? & ? & ?)]; try done.
     assert (∃ v, x = Plain v) as [v ->] by (destruct k, x; try done; eauto).
-    exists v. replace w with b; [done|]. symmetry. eapply plain_source; try done.
+    exists v. replace w with b; [done|]. symmetry. eapply (plain_source Hset); try done.
     apply elem_of_past; [done|]. eapply grounded_plain; [by apply HX|done..].
   Qed.
 
@@ -122,14 +122,17 @@ Section defined.
       eapply (nothing_after_free Hset) in Hhb; [done..|by eapply does_event|by eexists].
   Qed.
 
-  Lemma grounded_never_fails : never_fails P E.
+  (** The machine can run up to [e], and no further in its thread. *)
+  Local Lemma stopped_after e :
+    e ∈ x_events E → ∃ T h, simulated P main T h ∧ T !! e.1 = Some (x_state E (next e)) ∧
+      describes E ({[e]} ∪ past E e) h.
   Proof.
-    intros e c He. pose proof He as [f Hf]%elem_of_x_events. pose proof Hset as [Hsafe Hgen _].
-    destruct (grounded_valid_below Hset _ Hall ({[e]} ∪ past E e)) as (h & Hrun & _).
+    intros He. pose proof He as [f Hf]%elem_of_x_events. pose proof Hset as [_ Hgen _].
+    destruct (grounded_valid_below Hset _ Hall ({[e]} ∪ past E e)) as (h & (T & ? & HT & _) & ?).
     { intros d [->|?%elem_of_past]%elem_of_add; [done| |done].
       eapply prefix_down; [apply Hall|done..]. }
     { apply prefix_add; eauto using prefix_past, next_past, does_in_graph. }
-    eapply executed_progress; [done..|]. split.
+    exists T, h. split_and!; [done| |done]. apply (HT (next e)). split.
     - intros [Heq|Hhb%elem_of_past]%elem_of_add;
         [apply (f_equal snd) in Heq; simpl in Heq; lia| |done].
       apply (hb_asym E Hcon _ _ Hhb), (follows_hb Hgen);
@@ -137,6 +140,27 @@ Section defined.
     - right. exists e. rewrite elem_of_add. split; [by left|exists f; auto].
   Qed.
 
+  Lemma grounded_never_fails : never_fails P E.
+  Proof.
+    intros e c (T & h & ? & ? & _)%stopped_after. by eapply simulated_progress; [apply Hset|..].
+  Qed.
+
+  Lemma grounded_never_strays : never_strays P E.
+  Proof.
+    intros e a k s (T & h & Hsim & HT & Hh)%stopped_after Hstep.
+    destruct (simulated_ready P main (setting_safe _ _ _ Hset) _ _ _ _ _ _ _ Hsim HT Hstep)
+      as [|(x & Hx & Hready & _)]; [by left|right].
+    assert (is_Some (h !! access_loc a k)) as [y Hy].
+    { destruct k as [| | | | | |o v]; try (by eexists). destruct x as [| |S ω| | |]; try done.
+      apply available_pre, spec_valid, op_fits_cell in Hready. simpl. unfold op_loc.
+      destruct (op_cell o); eexists; [done|]. eapply lends_cell; [apply Hh|done|lia]. }
+    destruct (describes_cell E _ h _ y Hh Hy) as [b (d & v & Hd & ?)%holds_allocated].
+    rewrite elem_of_add, elem_of_past in Hd by done. eauto.
+  Qed.
+
   Theorem grounded_well_defined : well_defined P E.
-  Proof. split_and!; auto using grounded_race_free, grounded_memory_safe, grounded_never_fails. Qed.
+  Proof.
+    split_and!; [apply grounded_race_free|apply grounded_memory_safe|apply grounded_never_fails|
+      apply grounded_never_strays].
+  Qed.
 End defined.

@@ -118,5 +118,12 @@ Definition never_fails (P : program) (E : execution) : Prop :=
   ∀ e c, e ∈ x_events E → rtc (idles P) (x_state E (next e)) (Running c) →
     is_Some (to_value c) ∨ ∃ α c', thread_step P c α c'.
 
+(** No thread comes to an access of an address that was not allocated before. [memory_safe] cannot
+    see a read of one that was never written, since no consistent graph has that read. *)
+Definition never_strays (P : program) (E : execution) : Prop :=
+  ∀ e a k s, e ∈ x_events E → local_step P (x_state E (next e)) (At a k) s →
+    (∃ v, k = Allocated v) ∨
+    ∃ d v, does E d (At (access_loc a k) (Allocated v)) ∧ (d = e ∨ hb E d e).
+
 Definition well_defined (P : program) (E : execution) : Prop :=
-  race_free E ∧ memory_safe E ∧ never_fails P E.
+  race_free E ∧ memory_safe E ∧ never_fails P E ∧ never_strays P E.

@@ -2,21 +2,17 @@
     is one event. Execute steps and Guided Steps are those of YC20. *)
 From Tied.soundness.statement Require Export yc20_model.
 
-(** All that the memory sees of an event: where, with which ordering, the value that it reads and
-    the value that it writes. So a failed CAS is a load, and an allocation is a store. *)
-Definition memory_view (l : label) : option loc * mode * option Z * option Z :=
-  (if is_fence l then None else Some (lab_loc l), lab_mode l,
-   if is_read l then Some (lab_result l) else None, lab_written l).
-
-Definition view_at (G : graph) (e : event) := memory_view <$> g_lab G !! e.
+(** The memory sees only the location, the ordering, and the values read and written. So a failed
+    CAS is a load, and an allocation is a store. *)
+Definition alike_at (G : graph) (e : event) (G' : graph) (e' : event) : Prop :=
+  ∃ l l', g_lab G !! e = Some l ∧ g_lab G' !! e' = Some l' ∧ alike l l'.
 
 (** The committed event [e] of [E'] is the event [old e] of [E]. It may have any position in its
     thread, and [E] may have more edges of [rpo]. *)
 Record embedded (E E' : execution) (old : event → event) (C : gset event) : Prop := {
-  embedded_events : C ⊆ x_events E';
   embedded_injective a b : a ∈ C → b ∈ C → old a = old b → a = b;
   embedded_thread e : e ∈ C → (old e).1 = e.1;
-  embedded_view e : e ∈ C → view_at E (old e) = view_at E' e;
+  embedded_alike e : e ∈ C → alike_at E (old e) E' e;
   embedded_rf w r : r ∈ C → rf E' w r → w ∈ C ∧ rf E (old w) (old r);
   embedded_mo a b : a ∈ C → b ∈ C → mo E' a b → mo E (old a) (old b);
   embedded_rpo a b : a ∈ C → b ∈ C → rpo E' a b → rpo E (old a) (old b);

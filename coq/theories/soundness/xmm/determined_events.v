@@ -13,7 +13,9 @@ Section determined.
 
   Local Lemma determined_event e : e ∈ D → e ∈ x_events E' ∧ e ∈ x_events E.
   Proof.
-    intros He. assert (e ∈ x_events E') as Hin by (by apply Hembedded, Hdetermines).
+    intros He. assert (e ∈ x_events E') as Hin.
+    { destruct (embedded_alike _ _ _ _ Hembedded e) as (_ & l & _ & ? & _); [by apply Hdetermines|].
+      apply in_graph_events. by exists l. }
     split; [done|]. apply elem_of_x_events in Hin as [f ?%determined_does]; [|done].
     apply elem_of_x_events. eauto.
   Qed.

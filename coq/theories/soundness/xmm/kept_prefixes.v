@@ -3,25 +3,11 @@
 From Tied.soundness.statement Require Export xmm_model.
 From Tied.soundness.reexecution Require Export guided_order.
 
-(** [P] depends only on what the memory sees. *)
-Class Seen (P : label → bool) := seen l l' : memory_view l = memory_view l' → P l = P l'.
-
-Global Instance seen_rel : Seen is_rel.
-Proof. unfold is_rel. by intros l l' [= _ -> _ _]. Qed.
-Global Instance seen_acq : Seen is_acq.
-Proof. unfold is_acq. by intros l l' [= _ -> _ _]. Qed.
-Global Instance seen_atomic : Seen is_atomic.
-Proof. unfold is_atomic. by intros l l' [= _ -> _ _]. Qed.
-Global Instance seen_write : Seen is_write.
-Proof. unfold is_write. by intros l l' [= _ _ _ ->]. Qed.
-Global Instance seen_read : Seen is_read.
-Proof. intros l l' [= _ _ ? _]. by destruct (is_read l), (is_read l'). Qed.
-
-Lemma view_has (G G' : graph) P `{!Seen P} e e' :
-  view_at G e = view_at G' e' → has G P e → has G' P e'.
+Lemma alike_has (G G' : graph) Q `{HQ : !Visible Q} e e' :
+  alike_at G e G' e' → has G Q e ↔ has G' Q e'.
 Proof.
-  unfold view_at, has. intros Hview (l & Hl & HP). rewrite Hl in Hview.
-  apply symmetry, fmap_Some in Hview as (l' & ? & ?). exists l'. by rewrite <-(seen l l').
+  intros (l & l' & Hl & Hl' & Halike%HQ).
+  by rewrite (has_label _ _ _ _ Hl), (has_label _ _ _ _ Hl'), Halike.
 Qed.
 
 (** [X] is closed under happens-before, but for the edges from a release fence. *)
@@ -37,7 +23,7 @@ Record kept (E E' : execution) (old : event → event) (C D : gset event) : Prop
   kept_follows d e : follows E d e → e ∈ D → d ∈ D;
   kept_asw d e : e ∈ D → asw E' d e ↔ asw E d e;
   kept_thread e : e ∈ C → (old e).1 = e.1;
-  kept_view e : e ∈ C → view_at E (old e) = view_at E' e;
+  kept_alike e : e ∈ C → alike_at E (old e) E' e;
   kept_rf w r : r ∈ C → rf E' w r → w ∈ C ∧ rf E (old w) (old r);
   kept_injective a b : a ∈ C → b ∈ C → old a = old b → a = b;
 }.
@@ -61,6 +47,9 @@ Section kept.
   Lemma kept_has Q e : e ∈ D → has E' Q e ↔ has E Q e.
   Proof. intros. unfold has. by rewrite kept_label. Qed.
 
+  Local Lemma committed_has Q `{!Visible Q} e : e ∈ C → has E Q (old e) ↔ has E' Q e.
+  Proof. intros. by apply alike_has, Hkept. Qed.
+
   Lemma kept_in_graph e : e ∈ D → in_graph E e.
   Proof. intros He. unfold in_graph. rewrite <-kept_label by done. by apply Hkept. Qed.
 
@@ -80,13 +69,13 @@ Section kept.
     induction 1 as [|w u r [Hrf ?] _ IH]; intros Hr; [split; [done|apply rtc_refl]|].
     destruct (IH Hr). apply (kept_rf _ _ _ _ _ Hkept) in Hrf as [??]; [|done].
     split; [done|]. eapply rtc_l; [|done]. split; [done|].
-    eapply (view_has E' E is_atomic); [symmetry; by apply Hkept|done].
+    by apply (committed_has is_atomic).
   Qed.
 
   Local Lemma kept_source w r : r ∈ C → rf E w (old r) → ∃ w', w' ∈ C ∧ old w' = w ∧ rf E' w' r.
   Proof.
     intros Hr Hrf. destruct (con_rf_complete E' Hcon' r) as [w' Hw'].
-    { eapply (view_has E E' is_read); [by apply Hkept|by eapply rf_read]. }
+    { apply (committed_has is_read); [done|by eapply rf_read]. }
     destruct (kept_rf _ _ _ _ _ Hkept w' r); [done..|]. eauto using (rf_unique E Hcon).
   Qed.
 
@@ -126,8 +115,7 @@ Section kept.
       rewrite (kept_fixed r) in Hchain by done. apply sw_hb. exists (old w), r.
       split_and!; [split|done|split]; try (by apply kept_has).
       - destruct Hhead as [<-|(? & ? & ?)]; [left; by rewrite kept_fixed|right].
-        assert (has E is_atomic (old w)).
-        { eapply (view_has E' E is_atomic); [symmetry; by apply Hkept|done]. }
+        assert (has E is_atomic (old w)) by (by apply (committed_has is_atomic)).
         split_and!; [by apply kept_has| |done].
         apply kept_po_committed; eauto using has_in_graph.
         intros z ???. apply (po_closed Hgen D z x); auto using kept_in_graph.
@@ -159,6 +147,6 @@ Section kept.
     apply kept_chain_back in Hchain as (w' & ? & <- & ?); [|by apply Hkept].
     assert (w' ∈ X); [|rewrite kept_fixed; by auto].
     eapply prefix_down, sw_hb; [done..|]. exists w', r. split; [split; [|by left]|done].
-    eapply (view_has E E' is_rel); [by apply Hkept|done].
+    by apply (committed_has is_rel).
   Qed.
 End kept.

@@ -1,13 +1,11 @@
 (** An execution in which some release fences order nothing. Each gives way to a relaxed fence
     that its thread does not perform, so the result is consistent, but no longer generated. *)
+From Tied.soundness.simulation Require Export prefix_threads.
 From Tied.soundness.xmm Require Export kept_prefixes.
 
 Definition mute (E : execution) (M : gset event) : execution :=
   Execution (map_imap (λ e f, Some (if decide (e ∈ M) then Started else f)) (x_effects E))
     (x_state E) (x_rf E) (x_mo E) (x_asw E).
-
-Local Lemma fence_accesses_nothing l : is_fence l = true → is_read l = false ∧ is_write l = false.
-Proof. unfold is_fence, is_read, is_write, lab_written. by induction (lab_op l). Qed.
 
 Section muted.
   Context (E : execution) (M : gset event).
@@ -66,7 +64,9 @@ Section muted.
   Local Lemma access_unmuted e : has E is_read e ∨ has E is_write e → e ∉ M.
   Proof.
     intros Haccess [(l & Hl & Hfence) _]%HM. rewrite !(has_label _ _ _ _ Hl) in Haccess.
-    by destruct (fence_accesses_nothing l Hfence) as [??], Haccess; congruence.
+    apply (op_fence_iff _ (lab_result l)) in Hfence as [Hread Hwritten].
+    unfold is_read, is_write, lab_written in Haccess. rewrite Hread, Hwritten in Haccess.
+    by destruct Haccess.
   Qed.
 
   Local Lemma muted_po a b : po H a b ↔ po E a b.
@@ -115,6 +115,22 @@ Section muted.
     - intros w u ? ?%muted_write. by apply Hcon.
   Qed.
 
+  Lemma muted_outlined P main : generated P main E → outlined P main H.
+  Proof.
+    intros Hgen. split; [apply Hgen|..].
+    - intros e t c ?%muted_fork. by eapply (gen_child _ _ E).
+    - intros e f Hf ?. apply muted_does in Hf as [_ ?]; [by apply Hgen|done].
+    - intros e f Hin%does_in_graph. pose proof Hin as [g Hg]%muted_in_graph%in_graph_does.
+      destruct (gen_follows _ _ _ Hgen _ _ Hg) as [|[d Hd]]; [by left|right]. exists d.
+      split; [by apply muted_follows|]. destruct Hd as (h & ? & [->|[? [c ->]]]).
+      + apply po_hb, muted_po. split_and!; [by eapply does_in_graph..|done|simpl; lia].
+      + apply asw_hb, (gen_asw _ _ _ Hgen). rewrite elem_of_x_events. eauto.
+    - intros d e. rewrite !muted_in_graph. apply (earlier_in_graph Hgen).
+    - intros d e t c c' ?%muted_fork ?%muted_fork. by eapply (gen_fresh_thread _ _ E).
+    - intros d e a v w [_ ?]%muted_does [_ ?]%muted_does; [|done..].
+      by eapply (gen_fresh_cell _ _ E).
+  Qed.
+
   (** A loosely closed set is a prefix once the release fences before it are muted or in it. *)
   Lemma muted_before P main X :
     generated P main E → loosely_closed E X →
@@ -136,7 +152,7 @@ Section muted.
     - intros e He. assert (e ∉ M) by (intros ?; by eapply Hapart).
       rewrite elem_of_difference, <-in_graph_events, <-muted_in_graph, muted_other by done.
       split_and!; try done. by apply HX.
-    - intros e [_ ?]%elem_of_difference. unfold view_at. by rewrite muted_label.
+    - intros e [[l ?]%in_graph_events ?]%elem_of_difference. exists l, l. by rewrite muted_label.
     - intros w r _ Hrf. split; [|done]. pose proof (rf_write E Hcon _ _ Hrf).
       rewrite elem_of_difference, <-in_graph_events. eauto using has_in_graph, access_unmuted.
   Qed.
