@@ -1,5 +1,5 @@
 (** The checkers accept what the definitions allow, and refuse the rest. *)
-From Tied.soundness.examples Require Import script_checkers.
+From Tied.soundness.examples Require Import constructions.
 From Tied.lang Require Import notation.
 
 Definition two_threads (left right : cmd) : cmd :=
@@ -63,6 +63,22 @@ Example committed_release_moves :
   = true.
 Proof. by vm_compute. Qed.
 
+(** A committed load of 1 comes back as a CAS that fails. *)
+Definition retrying := two_threads
+  (if: R_rlx "x" then CAS_rlx_rlx "y" #5 #6 else R_rlx "y") (W_rlx "y" #1;; W_rlx "x" #1).
+Example failed_cas_is_a_load :
+  Forall (λ check, check_stages [] retrying check None
+    [executing (setup ++ [Go 0; Go 1; Go 1; Go 0])]
+    (redoing (setup ++ [Go 1; Go 1; Go 0; Go 0]) ((1, 1) :: (1, 2) :: elements kept)
+      [((0, 5), (0, 5))]) = true) [check_yc20_step; check_xmm_step].
+Proof. repeat constructor; by vm_compute. Qed.
+
+(** Under yc20-xmm a release is determined, so it cannot move. *)
+Example release_is_determined :
+  check_stages [] releases check_xmm_step None [executing (setup ++ [Go 0; Go 0])]
+    (redoing (setup ++ [Go 0]) (elements kept) [((0, 4), (0, 5))]) = false.
+Proof. by vm_compute. Qed.
+
 (** Each part of [well_defined] can fail. *)
 Definition use_after_free : cmd := let: "x" := cons:(#0) in Free "x";; ["x"]_na.
 Example not_memory_safe : ∃ E, yc20_execution [] use_after_free E ∧ ¬ memory_safe E.
@@ -80,4 +96,15 @@ Proof.
   - apply (bool_decide_unpack _). by vm_compute.
   - apply rtc_refl.
   - inversion Hstep as [??? Hhead| |]. inversion Hhead. by simplify_eq/=.
+Qed.
+
+Definition wild : cmd := Load (Val 7).
+Example strays : ∃ E, xmm_execution [] wild E ∧ ¬ never_strays [] E.
+Proof.
+  exists (scripted [] wild [Go 0]). split; [apply check_executed_sound; by vm_compute|].
+  intros Hnever.
+  destruct (Hnever (0, 0) 7%Z (Loaded 0) (Running (Done 0))) as [[? [=]]|(d & v & Hd & _)].
+  - apply (bool_decide_unpack _). by vm_compute.
+  - apply (advance_sound [] 0). by vm_compute.
+  - apply elem_of_map_to_list in Hd. vm_compute in Hd. by apply elem_of_list_singleton in Hd.
 Qed.

@@ -1,7 +1,8 @@
 (** A checker for whole constructions, with any number of Re-Execute steps, under YC20 and under
     the definition of XMM's authors. It is meant for [vm_compute]. *)
 From Tied.soundness.statement Require Export xmm_model.
-From Tied.soundness.examples Require Export script_checkers determinism.
+From Tied.soundness.reexecution Require Export determinism.
+From Tied.soundness.examples Require Export script_checkers.
 
 (** One Re-Execute step and the Execute steps after it. The script gives the events in the order in
     which they are added; the first [st_redone] are those of the Re-Execute step. *)
@@ -64,6 +65,7 @@ Section xmm.
     - intros a b ???. by apply linked_rpo, Hrpo.
   Qed.
 
+  (** Effects hold code, which cannot be compared. Their answers can. *)
   Definition check_determines : bool :=
     all_pairs (λ d e, e ∈ D → d ∈ D) (follows_pairs E) &&
     bool_decide (set_Forall (λ e, e ∈ C ∧ old e = e ∧ (next e ∈ C → next e ∈ D) ∧

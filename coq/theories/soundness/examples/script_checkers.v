@@ -61,15 +61,17 @@ Definition effect_kind (f : effect) : nat * tid :=
   | At _ (Operated _ _) => (8, 0)
   end.
 Definition outline (E : execution) (e : event) : option (nat * tid * label) :=
-  (λ f, (effect_kind f, label_of f)) <$> x_effects E !! e.
+  let seen l := Label (lab_loc l) (performed (lab_op l) (lab_result l)) (lab_result l) in
+  (λ f, (effect_kind f, seen (label_of f))) <$> x_effects E !! e.
 
 Local Lemma outline_same E E' d e :
   is_Some (outline E d) → outline E d = outline E' e →
   ∃ f f', does E d f ∧ does E' e f' ∧ same_effect f f'.
 Proof.
   unfold outline, does. destruct (x_effects E !! d) as [f|], (x_effects E' !! e) as [f'|];
-    intros [? [=]] [= Hkind Hlabel]. exists f, f'. split_and!; [done..|]. clear -Hkind Hlabel.
-  destruct f as [| |a []], f' as [| |a' []]; simplify_eq/=; eauto 6.
+    intros [? [=]] [= Hkind Hloc Hop Hresult]. exists f, f'. split_and!; [done..|].
+  clear -Hkind Hloc Hop Hresult.
+  destruct f as [| |a []], f' as [| |a' []]; simplify_eq/=; try injection Hop as ->; eauto 6.
 Qed.
 
 Local Instance rpo_edge_dec G a b : Decision (rpo_edge G a b).
@@ -124,20 +126,18 @@ Section re_execution.
 
   Lemma check_anchored_sound P main X e :
     one_spec P main → c20_execution P main E → c20_execution P main E' →
-    check_commits = true → e ∈ C →
-    check_anchored X e = true → anchored E E' old X e.
+    g_lab E !! old e = g_lab E' !! e → check_anchored X e = true → anchored E E' old X e.
   Proof.
-    intros Hone [??] [??]. unfold check_commits. rewrite !andb_true_iff.
-    intros [[[[[Hagree%bool_decide_eq_true _] _] _] _] _] (_ & _ & Houtline & _)%Hagree.
-    unfold check_anchored.
+    intros Hone [??] [??] Hlabel. unfold check_anchored.
     rewrite (all_linked_spec _ _ _ (λ a b, linked_closure _ _ a b (elem_of_rf_pairs E'))).
     intros Hall. split.
     - intros w a k Hchain ??. destruct (Hall w e) as [Hatomic|]; try done.
       by eapply overwrites_plain in Hatomic.
     - intros a o a' o' v b S b' S' Hdid Hdoes ([??] & _) ([??] & _).
-      unfold outline in Houtline. rewrite Hdid, Hdoes in Houtline. injection Houtline as Hloc <-.
+      rewrite (does_label _ _ _ Hdid), (does_label _ _ _ Hdoes) in Hlabel.
+      injection Hlabel as Hloc <-.
       unfold op_loc in Hloc. rewrite !cell_loc_add in Hloc.
-      split_and!; [lia|apply Hone; eauto using began_spec|by right].
+      split_and!; [lia|apply Hone; eauto using began_spec|by left].
   Qed.
 End re_execution.
 
@@ -159,11 +159,12 @@ Section scripts.
   Context (first second : list cue) (old : event → event) (C D : gset event).
 
   (** Execute steps follow the script [first]; one Re-Execute step then follows [second]. Each
-      committed event must pass [extra] as it is added. *)
+      committed event must keep its whole label, and pass [extra] as it is added. *)
   Definition check_redone (extra : gset event → event → bool) : bool :=
     let E' := run second in
     check_executed first && check_script P main second && check_commits (run first) E' old C D &&
-    bool_decide (set_Forall (λ e, e ∈ D ∨ has E' is_rel e → extra D e) C) &&
+    bool_decide (set_Forall (λ e, g_lab (run first) !! old e = g_lab E' !! e ∧
+      (e ∈ D ∨ has E' is_rel e → extra D e)) C) &&
     check_growth E' (λ X e, check_guided E' C X e && (bool_decide (e ∉ C) || extra X e)) D
       (script_order P main second).
 
@@ -181,14 +182,14 @@ Section scripts.
     anchored_execution P main (run second).
   Proof.
     intros Hone. unfold check_redone; cbv zeta. rewrite !andb_true_iff, bool_decide_eq_true.
-    intros [[[[Hfirst ?%check_script_sound] Hcommits] Hearly] Hgrowth].
-    pose proof (check_commits_sound _ _ _ _ _ Hcommits).
+    intros [[[[Hfirst ?%check_script_sound] ?%check_commits_sound] Hearly] Hgrowth].
     eapply constructed_step; [apply check_executed_sound, Hfirst|done|]. right. exists old, C, D.
     apply andb_true_iff in Hfirst as [?%check_script_sound _]. split_and!; [done|..].
-    - intros e ??. eapply check_anchored_sound; [done..|]. by apply Is_true_eq_true, Hearly.
+    - intros e [? Hextra]%Hearly ?. eapply check_anchored_sound; [done..|].
+      by apply Is_true_eq_true, Hextra.
     - eapply check_growth_sound, Hgrowth.
       intros X e [?%check_guided_sound [?%bool_decide_eq_true|?]%orb_true_iff]%andb_true_iff;
-        [done|split; [done|]]. intros ?. by eapply check_anchored_sound.
+        [done|split; [done|]]. intros [? _]%Hearly. by eapply check_anchored_sound.
   Qed.
 End scripts.
 

@@ -59,7 +59,7 @@ Section execute.
     intros Hx. pose proof execute_commits as Hcommits. split.
     { intros w a k [? _]%(embeds_chain (commits_embeds _ _ _ _ _ Hcon Hcon' Hcommits)); done. }
     intros a o a' o' v b S b' S' Hdoes%execute_kept Hdoes' ([v0 Hb] & Hbx & Hlast) Hgov'.
-    injection (does_unique _ _ _ _ Hdoes Hdoes') as <- <-. split_and!; [done| |by right].
+    injection (does_unique _ _ _ _ Hdoes Hdoes') as <- <-. split_and!; [done| |by left].
     apply (governs_unique E' b b' a S S' x); [done| |done].
     split_and!; eauto using execute_kept, execute_hb. intros w k Hw ? Hwx.
     destruct (early_hb Hexec Hexec' Hcommits w x Hwx) as [Hin ?];

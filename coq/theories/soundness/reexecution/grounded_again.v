@@ -1,7 +1,7 @@
 (** A re-execution of a grounded execution is grounded. A committed event inherits its
     grounding from the old execution; any other event gets it from sufficiency. *)
 From Tied.soundness.simulation Require Export well_definedness.
-From Tied.soundness.reexecution Require Export guided_order command_invariants.
+From Tied.soundness.reexecution Require Export guided_order command_invariants determinism.
 
 (** [e] reads from the events [X], and these hold each release that [e] or one of them reads
     from, directly or not. This is the second case of the paper's definition. *)
@@ -30,18 +30,29 @@ Section next.
     pose proof (setting_loose _ _ _ Hset). by exists ω.
   Qed.
 
+  Lemma sufficient_enables a o v b S :
+    Forall sufficient (program_specs P main) → does E e (At a (Operated o v)) → governs E b a S e →
+    (∀ w, feeds E w e → w = e ∨ overwritten_before E w e ∨ permitted E S (op_cell o) w) →
+    (∀ w x, x ∈ {[e]} ∪ X → tc (rf E) w x → has E is_rel w → w ∈ X) →
+    (spec_sourced S = true → ∀ w, rf E w e → w ∈ X) → enabled S o v.
+  Proof.
+    intros Hsufficient He Hgov ???. pose proof Hset as [_ Hgen Hcon].
+    destruct (next_operates a o v b S He Hgov) as [ω Hop].
+    pose proof (operates_available _ _ _ _ _ _ _ _ _ _ _ Hop) as Havailable.
+    split; [by eapply available_pre|]. assert (sufficient S) as HS.
+    { destruct Hgov as ([??] & _).
+      by eapply (proj1 (List.Forall_forall _ _) Hsufficient), began_spec. }
+    eapply HS; [done|]. by apply (next_grounding_consistent Hop).
+  Qed.
+
   Lemma sufficient_grounds :
     Forall sufficient (program_specs P main) → weakly_grounded E X e → grounded E e.
   Proof.
-    intros Hsufficient [Hsource Hreleases]. pose proof Hset as [_ Hgen Hcon].
+    intros Hsufficient [Hsource Hreleases].
     assert (∀ a o v b S, does E e (At a (Operated o v)) → governs E b a S e → enabled S o v)
       as Henabled.
     { intros a o v b S He Hgov. destruct (next_operates a o v b S He Hgov) as [ω Hop].
-      pose proof (operates_available _ _ _ _ _ _ _ _ _ _ _ Hop) as Havailable.
-      split; [by eapply available_pre|]. assert (sufficient S) as HS.
-      { destruct Hgov as ([??] & _).
-        by eapply (proj1 (List.Forall_forall _ _) Hsufficient), began_spec. }
-      eapply HS; [done|]. apply (next_grounding_consistent Hop); auto using (fed_by_present Hop). }
+      apply (sufficient_enables a o v b S); auto using (fed_by_present Hop). }
     split; [done| |by eauto using present_source_before].
     intros a o v b S w He Hgov Hw. destruct (next_operates a o v b S He Hgov) as [ω Hop].
     destruct (fed_by_present Hop w) as [->|]; try done. right. eapply enabled_permitted; eauto.
@@ -74,7 +85,8 @@ Section re_execution.
 
   Lemma committed_operation e a o v :
     e ∈ C → does E' e (At a (Operated o v)) → ∃ a0 o0 b S,
-      does E (old e) (At a0 (Operated o0 v)) ∧ op_loc a0 o0 = op_loc a o ∧ bare o0 = bare o ∧
+      does E (old e) (At a0 (Operated o0 v)) ∧ op_loc a0 o0 = op_loc a o ∧
+      performed o0 v = performed o v ∧
       governs E b a0 S (old e) ∧ enabled S o0 v ∧ ∀ w, feeds E' w e →
         w ∈ C ∧ (overwritten_before E (old w) (old e) ∨ permitted E' S (op_cell o0) w).
   Proof.
@@ -112,25 +124,66 @@ Section re_execution.
       split_and!; [|done|by eexists _, _]. apply feeds_tc in Hfeeds as [->|]; [by same_does|done].
   Qed.
 
-  Local Lemma committed_grounded X e :
-    grounded_prefix E' X → is_next E' X e → e ∈ C → rooted E E' old X e → grounded E' e.
+  (** An early event is determined, or is a release and so no failed CAS. *)
+  Local Lemma early_operation e a0 o0 a o v S :
+    e ∈ B → does E (old e) (At a0 (Operated o0 v)) → does E' e (At a (Operated o v)) →
+    enabled S o0 v → performed o0 v = performed o v → bare o0 = bare o.
   Proof.
-    intros HX Hnext He [Hroot Hspec]. split.
-    3: { intros a k w ???. eapply (present_source_before Hset' X); eauto using PlainRoot. }
-    1: intros a o v b' S' Hdoes Hgov'. 2: intros a o v b' S' w Hdoes Hgov' Hw.
-    all: destruct (committed_operation e a o v He Hdoes)
-      as (a0 & o0 & b & S & Hdid & Hloc & Hbare & Hgov & Henabled & Hfed).
-    all: destruct (Hspec _ _ _ _ _ _ _ _ _ Hdid Hdoes Hgov Hgov') as (-> & -> & Hrole).
-    all: apply cell_loc_inj in Hloc.
-    { destruct Hrole as [Hagree| <-]; [|done]. apply (Hagree o0); try done.
-      destruct (next_operates Hset' X e HX Hnext a o v b' S') as [ω Hop]; [done..|].
-      eapply available_pre, Hop. }
+    intros [_ [He|Hrel]]%elem_of_early Hdid Hdoes [Hfits%spec_valid _] Hsame.
+    - assert (x_effects E' !! e = x_effects E !! e) as Heffect.
+      { apply (same_answers P main E E' D Hexec (proj1 Hexec')); [apply Hcommits| |done].
+        intros d [Hd Hfixed]%(determined_committed _ _ _ _ _ Hcommits).
+        destruct (embeds_effect _ _ _ _ Hembeds d Hd) as (f & f' & Hf & Hf' & ?%same_effect_answer).
+        rewrite Hfixed in Hf'. rewrite Hf, Hf'. simpl. congruence. }
+      destruct (determined_committed _ _ _ _ _ Hcommits e He) as [_ Hfixed].
+      unfold does in Hdid, Hdoes. congruence.
+    - apply (does_has _ _ _ _ Hdoes) in Hrel. simpl in Hrel.
+      rewrite <-(visible _ _ (performed_alike _ o v)), <-Hsame in Hrel.
+      assert (∀ m, performed o0 v ≠ Read m) as Hwrites.
+      { intros m Hm. rewrite Hm in Hrel. apply (read_not_release _ _ _ _ Hfits) in Hm.
+        unfold is_rel, lab_mode in Hrel. simpl in Hrel. congruence. }
+      destruct (performed_cases o0 v) as [|[m []%Hwrites]], (performed_cases o v) as [|[m ?]];
+        [|destruct (Hwrites m)]; congruence.
+  Qed.
+
+  Local Lemma committed_fed X e a o v b S w :
+    grounded_prefix E' X → is_next E' X e → e ∈ C → rooted E E' old X e →
+    does E' e (At a (Operated o v)) → governs E' b a S e → feeds E' w e →
+    overwritten_before E' w e ∨ permitted E' S (op_cell o) w.
+  Proof.
+    intros HX Hnext He [Hroot Hspec] Hdoes Hgov' Hw.
+    destruct (committed_operation e a o v He Hdoes)
+      as (a0 & o0 & b0 & S0 & Hdid & Hloc & _ & Hgov & _ & Hfed).
+    destruct (Hspec _ _ _ _ _ _ _ _ _ Hdid Hdoes Hgov Hgov') as (-> & -> & _).
+    apply cell_loc_inj in Hloc.
     destruct (Hfed w Hw) as [HwC [(_ & x & k & Hold_w & Hk)|]]; [left|right; by rewrite <-Hloc].
     destruct (committed_overwrite w x k) as (k' & Hk' & ?); [done..|]. split; [|by eauto].
     eapply (overwrite_before Hset' X w k' e a (Operated o v));
       eauto using grounded_valid_below, AtomicRoot; [apply HX|].
     erewrite (located_unique E' w (access_loc _ _) x); [done| |by eapply overwrites_located].
     by eapply feeds_located, does_located.
+  Qed.
+
+  (** A load that was a failed CAS, or the reverse, inherits nothing, and needs sufficiency. *)
+  Local Lemma committed_grounded X e :
+    grounded_prefix E' X → is_next E' X e → e ∈ C → rooted E E' old X e →
+    e ∈ B ∨ Forall sufficient (program_specs P main) ∧
+      (∀ w x, x ∈ {[e]} ∪ X → tc (rf E') w x → has E' is_rel w → w ∈ X) →
+    grounded E' e.
+  Proof.
+    intros HX Hnext He Hrooted Hturn. pose proof Hrooted as [Hroot Hspec].
+    split; [|intros; by eapply (committed_fed X)|].
+    2: { intros a k w ???. eapply (present_source_before Hset' X); eauto using PlainRoot. }
+    intros a o v b' S' Hdoes Hgov'. destruct (committed_operation e a o v He Hdoes)
+      as (a0 & o0 & b & S & Hdid & Hloc & Hsame & Hgov & Henabled & _).
+    destruct (Hspec _ _ _ _ _ _ _ _ _ Hdid Hdoes Hgov Hgov')
+      as (-> & -> & [<-|[[? Hagree]|[Hdiffer ?]]]); [done|..].
+    - apply cell_loc_inj in Hloc. apply (Hagree o0); try done.
+      destruct (next_operates Hset' X e HX Hnext a o v b' S') as [ω Hop]; [done..|].
+      eapply available_pre, Hop.
+    - destruct Hturn as [|[??]]; [destruct Hdiffer; by eapply (early_operation e)|].
+      apply (sufficient_enables Hset' X e HX Hnext a o v b'); [done..| |done|congruence].
+      intros w ?. right. by eapply (committed_fed X).
   Qed.
 
   (** The early events are grounded in the order of the old happens-before. *)
@@ -153,19 +206,17 @@ Section re_execution.
     assert (is_next E' X e).
     { split; [by intros [?%hb_irrefl _]%HX|]. intros d Hde.
       apply HX. by destruct (early_hb Hexec Hexec' Hcommits d e Hde He). }
-    apply (committed_grounded X); [done..|by apply elem_of_early in He as []|].
+    apply (committed_grounded X); [done|done|by apply elem_of_early in He as []| |by left].
     apply Hrooted; [done..|]. intros. by apply HX.
   Qed.
 
-  Local Lemma guided_grounded X0 X e :
-    Forall sufficient (program_specs P main) → guided_step E' C X0 e → settled E' X → X0 ⊆ X →
-    B ⊆ X → grounded_prefix E' X → is_next E' X e → e ∉ C → grounded E' e.
+  Local Lemma guided_releases X0 X e :
+    guided_step E' C X0 e → settled E' X → X0 ⊆ X → B ⊆ X →
+    ∀ w x, x ∈ {[e]} ∪ X → tc (rf E') w x → has E' is_rel w → w ∈ X.
   Proof.
-    intros ? Hguided ? HX0 ????. apply (sufficient_grounds Hset' X); [done..|]. split.
-    - by intros w [?%HX0|]%(guided_reads _ _ _ _ Hguided).
-    - intros w x Hx Hchain Hrel. assert (sw_head E' w w) by (split; auto).
-      apply elem_of_add in Hx as [->|]; [|by eapply settled_heads].
-      by eapply (guided_heads Hexec Hexec' Hcommits X0 X e).
+    intros ???? w x Hx Hchain Hrel. assert (sw_head E' w w) by (split; auto).
+    apply elem_of_add in Hx as [->|]; [|by eapply settled_heads].
+    by eapply (guided_heads Hexec Hexec' Hcommits X0 X e).
   Qed.
 
   Theorem re_execution_grounded (step : gset event → event → Prop) :
@@ -188,6 +239,9 @@ Section re_execution.
     intros x [->|?]%elem_of_add; [|by apply Hgrounded].
     destruct (decide (e ∈ X)) as [|Hnext]; [by apply Hgrounded|].
     apply (guided_next Hexec Hexec' Hcommits X0 X e Hguided HX HX0 HBX) in Hnext.
-    destruct (decide (e ∈ C)); [eapply committed_grounded; eauto|by apply (guided_grounded X0 X)].
+    pose proof (guided_releases X0 X e Hguided HX HX0 HBX).
+    destruct (decide (e ∈ C)); [apply (committed_grounded X); auto|].
+    apply (sufficient_grounds Hset' X); [done..|]. split; [|done].
+    by intros w [?%HX0|]%(guided_reads _ _ _ _ Hguided).
   Qed.
 End re_execution.

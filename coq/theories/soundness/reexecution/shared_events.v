@@ -1,6 +1,26 @@
 (** What two executions share when they agree on a set of events that is closed under reads. *)
 From Tied.soundness.simulation Require Export generated_graphs.
 
+Lemma performed_alike x o v : alike (Label x o v) (Label x (performed o v) v).
+Proof.
+  induction o as [| | | |ms mf expected new|i role args o []]; try done.
+  unfold performed; simpl. destruct (v =? expected)%Z eqn:Hv; [done|].
+  split; unfold lab_written, lab_mode; simpl; by rewrite ?Hv.
+Qed.
+
+Lemma performed_cases o v : performed o v = bare o ∨ ∃ m, performed o v = Read m.
+Proof. unfold performed. repeat case_match; eauto. Qed.
+
+Lemma read_not_release more o v m :
+  op_fits more o = true → performed o v = Read m → mode_rel m = false.
+Proof.
+  assert (∀ p, op_atomic p = true → performed p v = Read m → mode_rel m = false) as Hatomic.
+  { unfold performed. intros [[]|[]|[]|[]|[] []|]; simpl; try done; try case_match;
+      by intros _ [= <-]. }
+  destruct o as [| | | | |i role args o]; try apply Hatomic. intros [_ Ho]%andb_true_iff.
+  destruct o as [| |[]| | |]; try done; apply (Hatomic _ Ho).
+Qed.
+
 Lemma same_effect_refl f : same_effect f f.
 Proof. destruct f as [| |a []]; simpl; eauto. Qed.
 
@@ -12,8 +32,9 @@ Qed.
 
 Lemma same_effect_label f f' : same_effect f f' → alike (label_of f) (label_of f').
 Proof.
-  destruct f as [| |a []]; simpl; first [intros ->|intros [? ->]|intros (? & ? & -> & Hloc & ?)];
-    try done. simpl. rewrite Hloc. by apply alike_bare.
+  destruct f as [| |a []]; simpl; first [intros ->|intros [? ->]|intros (? & ? & -> & Hloc & Hop)];
+    try done. simpl. rewrite Hloc. etrans; [apply performed_alike|].
+  rewrite <-Hop. symmetry. apply performed_alike.
 Qed.
 
 Lemma same_effect_overwrites a k f :

@@ -1,6 +1,6 @@
 (** A check on the text of a program that makes the side condition of Theorem 2 needless: the
-    program has no non-atomic store and no role, and frees each cell as soon as its atomic phase
-    ends. *)
+    program has no non-atomic store, no role and no sourced specification, and frees each cell as
+    soon as its atomic phase ends. *)
 From Tied.soundness.reexecution Require Export command_invariants.
 
 Local Instance un_op_eq_dec : EqDecision un_op.
@@ -24,6 +24,7 @@ Definition ends_and_frees (x : option string) (c1 c2 : cmd) : bool :=
 Fixpoint cmd_write_once (c : cmd) : bool :=
   match c with
   | Store _ _ | Storing _ _ | EndAtomic _ | AtomicOp (EAs _ _ _ _) _ => false
+  | BeginAtomic _ sp => negb (spec_sourced sp)
   | Let x c1 c2 => (cmd_write_once c1 || ends_and_frees x c1 c2) && cmd_write_once c2
   | While c1 c2 => cmd_write_once c1 && cmd_write_once c2
   | If c c1 c2 => cmd_write_once c && cmd_write_once c1 && cmd_write_once c2
@@ -86,7 +87,8 @@ Definition roleless (o : operation) : Prop := op_cell o = 0 ∧ bare o = o.
 Lemma write_once_step P c α c' :
   thread_step P c α c' → cmd_write_once c →
   match α with
-  | AStoreStart _ _ => False | AEnd a => doomed a c' | AOp _ o _ => roleless o | _ => True
+  | AStoreStart _ _ => False | AEnd a => doomed a c' | AOp _ o _ => roleless o
+  | ABegin _ sp => negb (spec_sourced sp) | _ => True
   end.
 Proof.
   induction 1 as [c α c' [| | | | | | | |eo| | | | | | |]|x c α c' c2 Hstep IH|c α c' c1 c2 _ IH];

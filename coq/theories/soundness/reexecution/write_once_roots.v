@@ -16,13 +16,14 @@ Section sealed.
   Local Lemma write_once_access e a k :
     does E e (At a k) →
     match k with
-    | Stored _ => False | Ended _ => closing a e | Operated o _ => roleless o | _ => True
+    | Stored _ => False | Ended _ => closing a e | Operated o _ => roleless o
+    | Began sp _ => negb (spec_sourced sp) | _ => True
     end.
   Proof.
     intros He. destruct (write_once_invariant P main Honce) as [Hinvariant Hmain].
     destruct (access_invariant _ Hgen Hcon Hinvariant Hmain _ _ _ He)
       as [[v ->]|(c & c' & Hc & Hk & ?)]; [done|].
-    destruct Hk as [|??? Hstep| | |?? Hstep|??? Hstep]; try done;
+    destruct Hk as [|??? Hstep| |??? Hstep|?? Hstep|??? Hstep]; try done;
       apply write_once_step in Hstep; try done.
     by eexists _, _, _.
   Qed.
@@ -86,11 +87,15 @@ Proof.
   pose proof (commits_embeds E E' old C D Hcon Hcon' Hcommits) as Hembeds.
   pose proof (grounded_valid_below Hset' X HX). pose proof (proj1 HX). split.
   2: { intros a o a' o' v b S b' S' Hdid Hdoes ([? Hb] & _) ([? Hb'] & _).
+       pose proof (decide (o = o')) as Hsame.
        destruct (embeds_does Hembeds _ _ He Hdoes) as (? & ? & ? & ? & -> & Hloc & ?). same_does.
        destruct (write_once_access Hset Honce _ _ (Operated _ _) ltac:(eassumption)) as [Hcell ?].
        destruct (write_once_access Hset' Honce _ _ _ Hdoes) as [Hcell' ?].
        unfold op_loc in Hloc. rewrite Hcell, Hcell' in Hloc.
-       split_and!; [done|apply Hspecs; eauto using began_spec|right; congruence]. }
+       split_and!; [done|apply Hspecs; eauto using began_spec|].
+       destruct Hsame as [|Hdiffer]; [by left|right; right]. split; [congruence|].
+       pose proof (write_once_access Hset Honce _ _ _ Hb) as Hplain. simpl in Hplain.
+       by destruct (spec_sourced S). }
   assert (∀ r a k w, r ∈ C → does E' r (At a k) → inspects k → rf E' w r →
     ∃ v, does E' w (At a (Allocated v))) as Hsource.
   { intros r a k w Hr Hdoes Hk [Hw ?]%(embeds_rf _ _ _ _ Hembeds); [|done].

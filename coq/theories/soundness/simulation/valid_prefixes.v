@@ -18,7 +18,6 @@ Record loose_setting (P : program) (main : cmd) (E : execution) : Prop := {
 Lemma setting_loose P main E : setting P main E → loose_setting P main E.
 Proof. by intros [? ?%generated_outlined ?]. Qed.
 Coercion setting_loose : setting >-> loose_setting.
-Global Hint Immediate setting_loose generated_outlined : core.
 
 Definition valid (P : program) (main : cmd) (E : execution) (X : gset event) : Prop :=
   ∃ h, executed P main E X h ∧ describes E X h.

@@ -55,10 +55,12 @@ Section grounded.
 End grounded.
 
 (** If the operation [d] of [E] comes back as [e] of [E'], its location keeps its first cell and its
-    atomic specification. Unless the roles of that agree, the operation also keeps its role. *)
+    atomic specification. Unless the roles of that agree, the operation also keeps its role. If its
+    sufficiency is sourced, a failed CAS does not come back as a load or with other operands. *)
 Definition keeps_spec (E E' : execution) (d e : event) : Prop :=
   ∀ a o a' o' v b S b' S', does E d (At a (Operated o v)) → does E' e (At a' (Operated o' v)) →
-    governs E b a S d → governs E' b' a' S' e → a = a' ∧ S = S' ∧ (roles_agree S ∨ o = o').
+    governs E b a S d → governs E' b' a' S' e → a = a' ∧ S = S' ∧
+    (o = o' ∨ bare o = bare o' ∧ roles_agree S ∨ bare o ≠ bare o' ∧ spec_sourced S = false).
 
 (** The side condition of Theorem 2, on a committed event [e] that joins the events [X] of [E'].
     Its value does not stem from a non-atomic write that is yet to be added, and its location

@@ -9,13 +9,20 @@ Definition rpo_edge (G : graph) (a b : event) : Prop :=
    has G is_fence a ∧ has G is_rel a ∧ has G is_write b ∧ has G is_atomic b).
 Definition rpo (G : graph) : relation event := tc (rpo_edge G).
 
-(** The memory sees no atomic specification, role or ghost argument, nor the code of a new
-    thread. *)
+(** What [o] does when its result is [v]. A CAS that fails is a read, whatever its operands. *)
+Definition performed (o : operation) (v : Z) : operation :=
+  match bare o with
+  | Cas _ failure expected _ => if (v =? expected)%Z then bare o else Read failure
+  | _ => bare o
+  end.
+
+(** The memory sees no atomic specification, role or ghost argument, nor a new thread's code. *)
 Definition same_effect (f f' : effect) : Prop :=
   match f with
   | At a (Began _ v) => ∃ S, f' = At a (Began S v)
   | At a (Operated o v) =>
-      ∃ a' o', f' = At a' (Operated o' v) ∧ op_loc a' o' = op_loc a o ∧ bare o' = bare o
+      ∃ a' o', f' = At a' (Operated o' v) ∧ op_loc a' o' = op_loc a o ∧
+        performed o' v = performed o v
   | Forked t _ => ∃ c, f' = Forked t c
   | _ => f' = f
   end.

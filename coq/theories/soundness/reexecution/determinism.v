@@ -1,5 +1,5 @@
-(** What a thread does depends only on what the memory answers. Effects hold code, which no
-    checker can compare, so the checkers compare answers. *)
+(** What a thread does depends only on what the memory answers. So a determined event stays
+    as it is, with its role, its specification or the code that it forks. *)
 From Tied.soundness.simulation Require Export generated_graphs safe_threads.
 
 Definition answer (f : effect) : Z :=
@@ -9,6 +9,11 @@ Definition answer (f : effect) : Z :=
   | At a (Allocated _) => a
   | At _ (Loaded v | Began _ v | Ended v | Operated _ v) => v
   end.
+
+Lemma same_effect_answer f f' : same_effect f f' → answer f' = answer f.
+Proof.
+  destruct f as [| |a []]; simpl; by first [intros ->|intros [? ->]|intros (? & ? & -> & _)].
+Qed.
 
 Section thread.
   Context (P : program).
