@@ -60,7 +60,7 @@ def read_draft(path: str, named_at: Span | None = None) -> Draft:
 def _blank_spec(draft: Draft) -> Spec:
     """That of a program with no YAML."""
     source = draft.source
-    return Spec(source, "yc20", "prefix", {}, FileRef(source.path, source.span()))
+    return Spec(source, "yc20-xmm", "prefix", {}, FileRef(source.path, source.span()))
 
 
 @dataclass(frozen=True)
@@ -227,9 +227,10 @@ def _check_imports(
 ) -> None:
     declared: dict[tuple[str, str], Span] = {}
     for ref, imported in imports:
-        if spec.model == "yc20" and imported.spec.model == "c20":
+        if spec.model != "c20" and imported.spec.model == "c20":
             message = (
-                f"{ref.path} is verified under `c20` with assumptions that `yc20` does not make"
+                f"{ref.path} is verified under `c20` with assumptions that `{spec.model}` does not "
+                "make"
             )
             diagnostics.error(ref.span, message, "give this specification `model: c20` too")
         for (kind, name), span in (item for p in imported.closure for item in _exports(p)):

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from gen.ir.expr import TRUE, Expr, Var, show, substitute
 from gen.ir.spec import (
+    DEFAULT_MODEL,
     Amounts,
     Atomic,
     Defined,
@@ -33,7 +34,7 @@ def spec_text(spec: Spec, folder: str) -> str:
 
     lines = [f"format: {spec.format}", *_described(spec.description)]
     lines += [f"program: {path(spec.program)}"] if spec.program else []
-    lines += [f"model: {spec.model}"] * (spec.model != "yc20")
+    lines += [f"model: {spec.model}"] * (spec.model != DEFAULT_MODEL[spec.format])
     usual = "prefix" if spec.format == 1 else "grounded"
     lines += [f"consistency: {spec.consistency}"] * (spec.consistency != usual)
     files = {"imports": spec.imports, "definitions": spec.definitions, "proofs": spec.proofs}

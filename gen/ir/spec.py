@@ -17,6 +17,10 @@ from gen.ir.operations import Op
 
 RESULT = "v"
 
+ProofModel = Literal["yc20", "yc20-xmm", "c20"]
+PROOF_MODELS: tuple[ProofModel, ...] = ("yc20", "yc20-xmm", "c20")
+DEFAULT_MODEL: Mapping[int, ProofModel] = {1: "yc20", 2: "yc20-xmm"}  # by format
+
 NAT, BAG = "nat", "bag"
 
 Consistency = Literal["grounded", "prefix", "paper"]
@@ -180,7 +184,7 @@ class Atomic:
 @dataclass(frozen=True)
 class Spec:
     source: Source
-    model: Literal["yc20", "yc20-xmm", "c20"]
+    model: ProofModel
     consistency: Consistency
     atomics: Mapping[str, Atomic]
     program: FileRef | None = None

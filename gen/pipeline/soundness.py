@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gen.coq import names
 from gen.coq.plan import CoqFile, Link, Obligation, Part, Ref, obligation_key, theorem_name
 from gen.coq.render import render
 from gen.ir.checks.write_once import begun, obstacles
+from gen.ir.operations import Kind
 from gen.ir.program import MAIN
 from gen.ir.project import Project
 
@@ -25,7 +27,11 @@ SIDE_CONDITION = (
     "`race_free` covers the YC20 executions whose Re-Execute steps are anchored: no committed "
     "read runs ahead of a non-atomic write that its value stems from, and no committed operation "
     "changes its atomic specification. Coq removes this condition only for write-once programs "
-    "with one atomic specification, but {obstacle}."
+    "with one atomic specification, but {obstacle}. `model: yc20-xmm` has no such condition."
+)
+KEEPS_FAILED_CAS = (
+    "No committed CAS of `{atomic}` that fails comes back as a load or with other operands, nor "
+    "the reverse. Only `grounded` consistency needs this condition."
 )
 
 
@@ -56,6 +62,7 @@ ANCHORED = Soundness(
 YC20 = Soundness(
     "yc20", "yc20_soundness", "yc20_model", "yc20_sound", "YC20 execution", needs_write_once=True
 )
+XMM = Soundness("yc20_xmm", "xmm_soundness", "xmm_model", "xmm_sound", "execution of yc20-xmm")
 
 
 def soundness_part(project: Project) -> Part:
@@ -65,9 +72,19 @@ def soundness_part(project: Project) -> Part:
         return Part(assumptions=C20_ASSUMPTIONS if c20 else ())
     if c20:
         return _part(project, C20, C20_ASSUMPTIONS)
+    if project.spec.model == "yc20-xmm":
+        return _part(project, XMM, ())
     if obstacle := next(obstacles(project), None):
-        return _part(project, ANCHORED, (SIDE_CONDITION.format(obstacle=obstacle),))
+        conditions = SIDE_CONDITION.format(obstacle=obstacle), *_failed_cas_conditions(project)
+        return _part(project, ANCHORED, conditions)
     return _part(project, YC20, ())
+
+
+def _failed_cas_conditions(project: Project) -> Iterator[str]:
+    for atomic in (project.atomics[name] for name in begun(project)):
+        kinds = {operation.op.code.kind for operation in atomic.operations.values()}
+        if Kind.CAS in kinds and project.owner(atomic).spec.consistency == "grounded":
+            yield KEEPS_FAILED_CAS.format(atomic=atomic.name)
 
 
 def _part(project: Project, soundness: Soundness, assumptions: tuple[str, ...]) -> Part:

@@ -29,14 +29,16 @@ def assert_closed(outcome):
 
 def test_the_theorems_say_what_the_docs_say_with_no_axiom(coq):
     text = """
-    From Tied.soundness Require Import c20 yc20.
+    From Tied.soundness Require Import c20 yc20_xmm.
     Definition theorems :
       (∀ P c, safe P c → ∀ E, c20_execution P c E → c20_assumptions E → well_defined P E) ∧
       (∀ P c, safe P c → Forall sufficient (program_specs P c) →
         ∀ E, anchored_execution P c E → well_defined P E) ∧
       (∀ P c, safe P c → Forall sufficient (program_specs P c) →
-        write_once P c = true → one_spec P c → ∀ E, yc20_execution P c E → well_defined P E) :=
-      conj c20_soundness (conj anchored_soundness yc20_soundness).
+        write_once P c = true → one_spec P c → ∀ E, yc20_execution P c E → well_defined P E) ∧
+      (∀ P c, safe P c → Forall sufficient (program_specs P c) →
+        ∀ E, xmm_execution P c E → well_defined P E) :=
+      conj c20_soundness (conj anchored_soundness (conj yc20_soundness xmm_soundness)).
     Print Assumptions theorems.
     """
     assert_closed(coq(text))

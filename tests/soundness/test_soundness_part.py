@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -51,6 +52,40 @@ def test_c20_lists_its_assumptions_and_needs_no_sufficiency(repository):
     assert [o.needs for o in part.obligations] == [("arc_c20/safe",)]
 
 
+@pytest.mark.parametrize("name", ["early_load", "early_end", "changed_spec", "static_threads"])
+def test_yc20_xmm_assumes_nothing(name):
+    project = load_project(str(PROGRAMS / f"{name}.yaml"))
+    part = soundness_part(replace(project, spec=replace(project.spec, model="yc20-xmm")))
+    assert part.assumptions == ()
+    assert "xmm_sound" in part.obligations[0].statement_text
+
+
+@pytest.mark.parametrize(
+    ("head", "model"),
+    [
+        ("format: 1", "yc20"),
+        ("format: 2", "yc20-xmm"),
+        ("format: 1\nmodel: yc20-xmm", "yc20-xmm"),
+        ("format: 2\nmodel: yc20", "yc20"),
+    ],
+)
+def test_the_default_model_follows_the_format(tmp_path, head, model):
+    (tmp_path / "main.tied").write_text("fn main() { 0 }\n")
+    (tmp_path / "main.yaml").write_text(f"{head}\nprogram: main.tied\n")
+    assert load_project(str(tmp_path / "main.yaml")).spec.model == model
+    assert load_project(str(tmp_path / "main.tied")).spec.model == "yc20-xmm"
+
+
+@pytest.mark.parametrize(("form", "listed"), [("grounded", True), ("prefix", False)])
+def test_yc20_says_when_a_failed_cas_must_stay_as_it_is(tmp_path, form, listed):
+    (tmp_path / "main.tied").write_text("fn main() { let a = cons(0) in begin_atomic(a, p) }\n")
+    atomics = "{p: {initial: 0, operations: {take: {op: 'CAS_rlx_rlx(0, 1)'}}}}"
+    head = f"format: 2\nmodel: yc20\nconsistency: {form}\nprogram: main.tied"
+    (tmp_path / "main.yaml").write_text(f"{head}\natomics: {atomics}\n")
+    assumptions = part_of(tmp_path / "main.yaml").assumptions
+    assert any("CAS of `p`" in text for text in assumptions) == listed
+
+
 def test_a_spec_without_a_main_has_nothing_to_assume(cases):
     part = part_of(cases / "arc.yaml")
     assert (part.obligations, part.assumptions) == ((), ())
@@ -89,8 +124,9 @@ def write_project(folder, model, atomics, begun):
         ("yc20", "pq", "q" * 40, "yc20_sound", 2),
         ("yc20", "pqrs", "sqrpqs", "anchored_sound", 5),
         ("c20", "pq", "pq", "c20_sound", 1),
+        ("yc20-xmm", "pqrs", "sqrpqs", "xmm_sound", 5),
     ],
-    ids=["no atomic", "one atomic begun often", "equal specifications", "c20"],
+    ids=["no atomic", "one atomic begun often", "equal specifications", "c20", "xmm"],
 )
 def test_coq_accepts_the_step_from_safety(coq, tmp_path, model, atomics, begun, statement, needs):
     project = write_project(tmp_path, model, atomics, begun)
@@ -98,7 +134,7 @@ def test_coq_accepts_the_step_from_safety(coq, tmp_path, model, atomics, begun, 
     assert len(parts[-1].obligations[0].needs) == needs
     text = f"""
     From Gen.main Require Import program.
-    From Tied.soundness.statement Require Import side_conditions.
+    From Tied.soundness.statement Require Import side_conditions xmm_model.
     Check eq_refl : statement'race_free = {statement} the'program (Call "main" []).
     """
     outcome = coq(text, assemble(project, parts, read_handwritten(project)).files.values())

@@ -33,7 +33,7 @@ def test_it_has_the_loaders_keys(name):
 
 
 def test_it_has_the_loaders_choices_and_limits():
-    assert tuple(SCHEMA["properties"]["model"]["enum"]) == load.MODELS
+    assert tuple(SCHEMA["properties"]["model"]["enum"]) == load.PROOF_MODELS
     assert tuple(SCHEMA["properties"]["consistency"]["enum"]) == load.FORMS
     assert PARTS["name"]["pattern"] == f"^{reader.NAME.pattern}$"
     assert PARTS["name"]["maxLength"] == reader.MAX_NAME

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
-from typing import Literal
 
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.base.reading import read_source
@@ -15,11 +14,10 @@ from gen.frontend.yaml.definitions import read_definitions
 from gen.frontend.yaml.document import Errors, Node, Scalar, is_null, read_document
 from gen.frontend.yaml.reader import Reader
 from gen.ir.limits import lift_python_limits
-from gen.ir.spec import Consistency, FileRef, Spec
+from gen.ir.spec import DEFAULT_MODEL, PROOF_MODELS, Consistency, FileRef, ProofModel, Spec
 from gen.solver import Session
 
 FORMATS = ("1", "2")
-MODELS: tuple[Literal["yc20", "c20"], ...] = ("yc20", "c20")
 FORMS: tuple[Consistency, ...] = ("grounded", "prefix", "paper")
 
 
@@ -54,7 +52,7 @@ def _read(reader: Reader, source: Source) -> Spec:
         reader.error(entries["fn"].key.span, message)
     spec = Spec(
         source=source,
-        model=reader.choice(fields.get("model"), "model", MODELS),
+        model=_model(reader, fields.get("model")),
         consistency=_consistency(reader, fields.get("consistency")),
         atomics={
             name: read_atomic(reader, x, defined, "program" in fields)
@@ -71,6 +69,12 @@ def _read(reader: Reader, source: Source) -> Spec:
         reader.error(root.span, "there is nothing to verify: add `atomics` or a `program`")
     reader.diagnostics.raise_errors()
     return spec
+
+
+def _model(reader: Reader, node: Node | None) -> ProofModel:
+    if node is None:
+        return DEFAULT_MODEL[reader.format]
+    return reader.choice(node, "model", PROOF_MODELS)
 
 
 def _consistency(reader: Reader, node: Node | None) -> Consistency:

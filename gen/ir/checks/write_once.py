@@ -40,7 +40,7 @@ def obstacles(project: Project) -> Iterator[str]:
     if len(atomics := begun(project)) > 1:
         yield f"the program begins both `{atomics[0]}` and `{atomics[1]}`"
     for name in atomics:
-        if any(operation.is_role for operation in project.atomics[name].operations.values()):
+        if project.owner(project.atomics[name]).spec.format == 2:
             yield f"the operations of `{name}` have roles"
 
 

@@ -119,5 +119,6 @@ Theorem grounded_valid_below {P main E} (Hset : setting P main E) U :
   grounded_prefix E U → valid_below P main E U.
 Proof. intros. apply (whole_valid_below Hset); [done|]. intros e _. unfold no_hole. apply Hset. Qed.
 
-Lemma grounded_valid {P main E} (Hset : setting P main E) U : grounded_prefix E U → valid P main E U.
+Lemma grounded_valid {P main E} (Hset : setting P main E) U :
+  grounded_prefix E U → valid P main E U.
 Proof. intros HU. by apply (grounded_valid_below Hset U HU), HU. Qed.

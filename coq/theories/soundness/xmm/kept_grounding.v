@@ -3,7 +3,7 @@
 From Tied.soundness.simulation Require Export well_definedness.
 From Tied.soundness.xmm Require Export kept_prefixes.
 
-(** [w] is a non-atomic write of the cell that [e] accesses, or of the first cell of its location. *)
+(** [w] is a non-atomic write of the cell that [e] accesses, or of its location's first cell. *)
 Definition clobbers (E : execution) (w e : event) : Prop :=
   ∃ a k x kw, does E e (At a k) ∧ does E w (At x kw) ∧ overwrites kw ∧ (x = a ∨ x = access_loc a k).
 
@@ -73,7 +73,8 @@ Section grounding.
     destruct (kept_events _ _ _ _ _ Hkept e He) as (HeC & Hfixed & _). split.
     - intros a o v b S Hop%Hdoes ?; [|done]. eapply grounded_enabled; eauto using governed_before.
     - intros a o v b S w Hop%Hdoes ? Hfeeds; [|done].
-      destruct (kept_feeds Hgen Hcon Hcon' Hkept w e Hfeeds HeC) as [Hw Hfed]. rewrite Hfixed in Hfed.
+      destruct (kept_feeds Hgen Hcon Hcon' Hkept w e Hfeeds HeC) as [Hw Hfed].
+      rewrite Hfixed in Hfed.
       destruct (grounded_atomic E e Hgrounded a o v b S (old w)) as [(? & x & k & Hk & Hover)|];
         [done|by eapply governed_before|done|left|right; by apply still_permitted].
       apply root_before; try done. exists a, (Operated o v), x, k. split_and!; [done..|right].
@@ -81,7 +82,8 @@ Section grounding.
       by eapply feeds_located, does_located.
     - intros a k w Hk%Hdoes ? Hrf; [|done].
       destruct (kept_rf _ _ _ _ _ Hkept w e HeC Hrf) as [Hw Hsource]. rewrite Hfixed in Hsource.
-      destruct (plain_origin Hset _ Hall e a k (old w)) as [v Hholds]; [by apply kept_event|done..|].
+      destruct (plain_origin Hset _ Hall e a k (old w)) as [v Hholds];
+        [by apply kept_event|done..|].
       destruct (holds_left _ _ _ _ _ Hholds) as (kw & ? & ?%leaves_overwrites).
       apply root_before; [done..|exists a, k, a, kw; auto|by eapply grounded_plain].
   Qed.

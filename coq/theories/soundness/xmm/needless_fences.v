@@ -56,7 +56,8 @@ Section fences.
     { intros d. unfold V. by rewrite elem_of_union, elem_of_intersection, !elem_of_past. }
     assert (∀ d, d ∈ M ↔ (d ∉ V ∧ has E is_fence d ∧ has E is_rel d) ∧ hb E d e) as HM.
     { intros d. unfold M. by rewrite elem_of_filter, elem_of_past. }
-    assert (∀ d, d ∈ M → has E is_fence d ∧ has E is_rel d) as Hfences by (by intros d [[_ ?] _]%HM).
+    assert (∀ d, d ∈ M → has E is_fence d ∧ has E is_rel d) as Hfences.
+    { by intros d [[_ ?] _]%HM. }
     assert (∀ d, d ∈ V → hb E d e) as Hbefore by (intros d [[_ ?]|?]%HV; eauto using hb_trans).
     assert (∀ Y, is_prefix E Y → loosely_closed E (X ∩ Y ∪ past E w)) as Hclosed.
     { intros Y HY. pose proof (prefix_past E Hcon w) as Hpast.
