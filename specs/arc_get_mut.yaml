@@ -2,6 +2,7 @@
 # There is no weak counter. The CAS releases. docs/examples.md says how this differs from Rust.
 format: 1
 program: arc_get_mut.tied
+model: yc20-xmm
 atomics:
   counter:
     initial: 1

@@ -1,6 +1,7 @@
 # A latch for two workers: release decrements, and an acquire load that waits for zero.
 format: 1
 program: latch.tied
+model: yc20-xmm
 atomics:
   pending:
     initial: 2

@@ -1,7 +1,7 @@
 # Message passing through a one-shot flag: release store, acquire load.
 format: 1
 program: message_passing.tied
-model: yc20
+model: yc20-xmm
 atomics:
   flag:
     initial: 0

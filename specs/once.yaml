@@ -1,6 +1,7 @@
 # Run-once initialisation: 0 fresh, 1 running, 2 done.
 format: 1
 program: once.tied
+model: yc20-xmm
 atomics:
   state:
     initial: 0

@@ -1,6 +1,7 @@
 # A pointer that is set once, by whichever thread gets there first. The count of `box` is that pointer.
 format: 1
 program: once_box.tied
+model: yc20-xmm
 atomics:
   pointer:
     initial: 0

@@ -2,6 +2,7 @@
 # The state is 0 while both are open, 1 after the sender has closed, and 2 after the receiver has.
 format: 1
 program: oneshot.tied
+model: yc20-xmm
 atomics:
   state:
     initial: 0

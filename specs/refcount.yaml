@@ -1,7 +1,7 @@
 # Core ARC's counter, for any payload that can be shared.
 format: 1
 program: refcount.tied
-model: yc20
+model: yc20-xmm
 atomics:
   refcount:
     initial: 1

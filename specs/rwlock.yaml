@@ -1,6 +1,7 @@
 # A reader-writer spin lock: the cell holds the number of readers, or -1 for a writer.
 format: 1
 program: rwlock.tied
+model: yc20-xmm
 atomics:
   state:
     initial: 0

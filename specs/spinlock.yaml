@@ -1,7 +1,7 @@
 # A spin lock: acquire compare-and-swap, release store.
 format: 1
 program: spinlock.tied
-model: yc20
+model: yc20-xmm
 atomics:
   lock:
     initial: 0

@@ -1,6 +1,7 @@
 # The head of a Treiber stack. Its value is `gained - lost`, so a protocol can name it.
 format: 1
 program: treiber.tied
+model: yc20-xmm
 atomics:
   head:
     initial: 0
