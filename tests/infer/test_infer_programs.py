@@ -15,21 +15,10 @@ from gen.ir.expr import evaluate
 from gen.ir.walk import subcommands
 
 EXAMPLES = [
-    "arc",
-    "arc_acqrel",
-    "arc_acquire_load",
-    "arc_bulk",
-    "arc_c20",
-    "arc_get_mut",
-    "arc_unique",
-    "latch",
-    "message_passing",
-    "once",
-    "oneshot",
-    "refcount",
-    "rwlock",
-    "spinlock",
+    *("arc_acqrel", "arc_bulk", "arc_c20", "arc_unique", "counter_sum", "message_passing"),
+    *("once", "once_box", "rwlock", "treiber"),
 ]
+"""The other tests here cover the rest of those that need no YAML."""
 
 
 @pytest.mark.parametrize("stem", EXAMPLES[:: effort(4, 1)])
@@ -45,8 +34,7 @@ def test_other_programs_need_none(path):
 def test_a_program_imports_others(tmp_path):
     for stem in ("refcount", "spinlock"):
         write(tmp_path, SPECS / f"{stem}.tied")
-    lines = 'import "refcount.tied"\nimport "spinlock.tied"\n'
-    path = write(tmp_path, SPECS / "arc_mutex.tied", ("pred tally", f"{lines}pred tally"))
+    path = write(tmp_path, SPECS / "arc_mutex.tied")
     assert unproved(path) == {} and api.explore(path).ok
     path.write_text('import "arc_mutex.tied"')
     with pytest.raises(InputError, match="arc_mutex.tied:1:8: error: circular import"):

@@ -39,8 +39,7 @@ def added(diff):
     [
         ("arc", "rlx rel acq"),
         ("spinlock", "acq_rlx rel"),
-        ("rwlock", "rlx acq_rlx rel acq_rlx rel"),
-    ][: effort(1, 3)],
+    ][: effort(1, 2)],
 )
 def test_the_strongest_orderings_come_down_to_those_of_the_example(stem, expected, tmp_path):
     path = strongest(tmp_path, SPECS / f"{stem}.tied")

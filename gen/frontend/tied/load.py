@@ -41,13 +41,7 @@ class Draft:
     def read(source: Source) -> Draft:
         lift_python_limits()
         declarations = parse_declarations(source, diagnostics := CappedDiagnostics())
-        folder, paths = (
-            os.path.dirname(source.path),
-            [x.name for x in declarations if isinstance(x, s.Import)],
-        )
-        imports = (
-            FileRef(os.path.join(folder, x.text[1:-1].removeprefix("./")), x.span) for x in paths
-        )
+        imports = (_imported(source, x.name) for x in declarations if isinstance(x, s.Import))
         own = (x for x in declarations if not isinstance(x, s.Import))
         return Draft(source, tuple(own), tuple(diagnostics.items), imports=tuple(imports))
 
@@ -90,6 +84,14 @@ class Draft:
         return Program(
             self.source, functions, declared, self.included, self.assumptions, self.legend
         )
+
+
+def _imported(source: Source, quoted: s.Name) -> FileRef:
+    """A path with no suffix is that of a YAML if there is one, and else of a program."""
+    path = os.path.join(os.path.dirname(source.path), quoted.text[1:-1].removeprefix("./"))
+    if not os.path.splitext(path)[1]:
+        path += ".yaml" if os.path.exists(f"{path}.yaml") else ".tied"
+    return FileRef(path, quoted.span)
 
 
 def parse_closed(source: Source) -> Program:
