@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from gen.explore.budget import MAX_EVENTS
 from gen.explore.faults import Fail
 from gen.explore.heap.blocks import header_of
 from gen.explore.threads.control import Local, Status
@@ -158,12 +159,15 @@ class Futures:
     def _compute(self, root: Local) -> Future:
         """The least fixed point over the states that it can reach, if they are not too many."""
         known, successors, stack = self._known, dict[Local, list[Local]](), [root]
+        limit, straight = _MAX_COMPILED_STATES if self._bytes else _MAX_STATES, True
         while stack:
             local = stack.pop()
             if local in known or local in successors:
                 continue
-            many = len(successors) > (_MAX_COMPILED_STATES if self._bytes else _MAX_STATES)
-            if many or unbounded(local):
+            # The steps before the first choice are few, for the thread will really take them.
+            straight = straight and not stack and len(successors) < MAX_EVENTS
+            limit += straight
+            if len(successors) > limit or unbounded(local):
                 known[local] = _ANYTHING if self._bytes else _outline(local)
             else:
                 successors[local] = self.successors(local)

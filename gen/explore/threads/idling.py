@@ -34,29 +34,42 @@ class Lap(NamedTuple):
     number: int  # of iterations, or of recursive calls
     first: Hashable = None  # how it first used the memory
     varied: bool = False  # it has used it in another way too
+    read: tuple[Hashable, Value] | None = None  # unless it has, the last use and the value read
+    overtaken: bool = False  # it has seen that value change
 
 
 Laps = tuple[Lap, ...]  # those that began since the thread last changed a cell
 
 
 def begin(laps: Laps, lap: Lap) -> Laps:
-    """Forgetting a lap is safe, as the thread then only goes round once more."""
-    kept = (old for old in laps[-_MAX_LAPS:] if old.first or old[:2] != lap[:2])
-    return (*kept, lap)
+    """Forgetting a lap is safe, as the thread then only goes round once more.
+
+    A loop that retries with each new value of a cell would have a state for every sequence of
+    them. So it forgets a lap once the value has changed, which takes a write each time.
+    """
+    kept = (
+        old for old in laps[-_MAX_LAPS:] if old[:2] != lap[:2] or (old.first and not old.overtaken)
+    )
+    read = next((old.read for old in reversed(laps) if old[:2] == lap[:2]), None)
+    return (*kept, lap._replace(read=read))
 
 
-def extend(laps: Laps, access: Access, operands: tuple[Value, ...]) -> Laps:
-    """After an access that changed nothing."""
+def extend(laps: Laps, access: Access, operands: tuple[Value, ...], value: Value) -> Laps:
+    """After an access that read this value and changed nothing."""
     writes, uncertain = access.action is not Kind.READ, access.may_fail
     if access.action is Kind.CAS:
         # It failed, and so only read, unless it may have replaced a value by itself.
         writes, (_, expected, new) = False, operands
         uncertain = not (isinstance(expected, int) and isinstance(new, int) and expected != new)
     use = operands[0], access.atomic, writes
-    return tuple(
-        Lap(*lap[:4], lap.first or use, lap.varied or uncertain or use != (lap.first or use))
-        for lap in laps
-    )
+
+    def extended(lap: Lap) -> Lap:
+        if lap.varied or uncertain or use != (lap.first or use):
+            return Lap(*lap[:4], lap.first or use, varied=True)
+        changed = lap.read is not None and lap.read[0] == use and lap.read[1] != value
+        return Lap(*lap[:4], use, read=(use, value), overtaken=lap.overtaken or changed)
+
+    return tuple(map(extended, laps))
 
 
 def retry(retries: tuple[Hashable, ...], state: Hashable) -> tuple[Hashable, ...] | None:

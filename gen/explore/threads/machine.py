@@ -39,7 +39,7 @@ class Machine:
         control, step = local.control, local.instruction
         laps, retries, raced = () if changed else control.laps, control.retries, control.raced
         if isinstance(step, Access):
-            laps = idling.extend(laps, step, local.operands) if laps else ()
+            laps = idling.extend(laps, step, local.operands, answer) if laps else ()
             raced |= step.atomic and step.reads and self._counts_reads
         if failed and isinstance(answer, int):
             if (again := idling.retry(retries, control[:3])) is None:
