@@ -42,6 +42,7 @@ def describe(file: str, search: Search) -> Exploration:
         limits=tuple(limits),
         warnings=subject.warnings,
         advice=tuple(_advice(search)),
+        assumptions=tuple(_assumptions(search)),
     )
 
 
@@ -61,6 +62,12 @@ def _unsupported(subject: Subject, at: Stuck) -> str:
     called = [frame.function for frame in call_stack(subject, at)[:1] if frame.library]
     called = [name for name in called if not name.startswith("__")]  # the runtime's own
     return f"{place}: {at.message}{''.join(f', in `{name}`,' for name in called)} is not modelled"
+
+
+def _assumptions(search: Search) -> Iterator[str]:
+    yield from sorted(search.steps.setting.assumptions)
+    if search.steps.heap.reuse_matters():
+        yield "no block gets the address of one that has ended (the program compares addresses)"
 
 
 def _advice(search: Search) -> Iterator[str]:

@@ -60,6 +60,7 @@ class Exploration:
     limits: tuple[str, ...]  # what cut the search short
     warnings: tuple[Diagnostic, ...] = ()
     advice: tuple[str, ...] = ()  # what to try when it is not complete
+    assumptions: tuple[str, ...] = ()  # the choices of the runtime that could hide a fault
 
     @property
     def race(self) -> bool:
@@ -93,6 +94,7 @@ class Exploration:
             "complete": self.complete,
             "limits": list(self.limits),
             "advice": list(self.advice),
+            "assumptions": list(self.assumptions),
             "condition": self.condition,
             "findings": [finding.json() for finding in self.findings],
             "witness": self.witness and self.witness.json(),
@@ -111,6 +113,7 @@ class Exploration:
             rows.append(("faults", ", ".join(finding.kind for finding in self.findings), "error"))
         else:
             rows.append(("faults", "none", "ok") if self.complete else ("faults", "none found", ""))
+        rows += (("assumes", text, "") for text in self.assumptions if not self.findings)
         if self.limits:
             rows.append(("search", f"incomplete: {'; '.join(self.limits)}", "warning"))
             return rows + [("or" if n else "try", text, "") for n, text in enumerate(self.advice)]

@@ -99,3 +99,21 @@ def test_private_blocks_renaming_and_joins_lose_nothing(seed, tmp_path, monkeypa
     monkeypatch.setattr(Suppositions, "drops_update", lambda *_: False)
     monkeypatch.setattr(idling, "retry", four_failures)
     assert verdict(subject) == short
+
+
+def test_a_retry_loop_has_no_state_for_each_sequence_of_values(tmp_path):
+    (path := tmp_path / "retry.c").write_text(
+        """#include <pthread.h>
+        static int x;
+        static void *count(void *unused) {
+            for (int i = 1; i <= 16; i++) __atomic_store_n(&x, i, __ATOMIC_RELAXED);
+            return 0;
+        }
+        int main(void) {
+            pthread_t thread;
+            pthread_create(&thread, 0, count, 0);
+            for (int seen = 0; seen != 16;) seen = __atomic_load_n(&x, __ATOMIC_RELAXED);
+        }"""
+    )
+    found = search(read_subject(str(path)), Options("rc11"))
+    assert not (found.tally.faults or found.tally.cuts) and found.budget.steps < 16**3

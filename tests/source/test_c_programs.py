@@ -41,7 +41,7 @@ def test_reported_bugs_show_and_their_fixes_pass(clang, name, fault):
 
 @inputs("correct")
 def test_correct_programs_pass(clang, path):
-    found = api.explore(path, "yc20" if path.suffix == ".c" else "rc11")
+    found = api.explore(path)
     assert ([finding.message for finding in found.findings], found.limits) == ([], ())
     assert found.states, "no execution reaches the end"
 

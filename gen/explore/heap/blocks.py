@@ -92,6 +92,13 @@ class Heap:
             others |= {other.base for other in self.blocks.values() if other.site == block.site}
         return [other + value - base for other in sorted(others)]
 
+    def reuse_matters(self) -> bool:
+        """Whether the program could tell if a new block had the address of one that has ended."""
+        layout, stacks = self.layout, [b.base for b in self.blocks.values() if b.kind == "stack"]
+        if layout.pinned:
+            return layout.frees or bool(stacks)
+        return bool(layout.compared) and (layout.frees or not layout.compared.isdisjoint(stacks))
+
     def birth(self, value: int) -> int | None:
         """For an address in a block that a thread allocates, a cell that is made with the block."""
         base = self._base(value)

@@ -26,6 +26,8 @@ class Layout:
         self.shared: set[Site] = set()
         self.version = 0  # what threads did under an earlier one is void
         self.pinned = False  # whether the program computes with where shared blocks lie
+        self.compared: set[int] = set()  # the blocks whose addresses it has compared with another's
+        self.frees = False  # whether it frees a block of the heap
         self._cells: dict[Site, list[Range]] = {}
 
     def share(self, sites: set[Site]) -> Restart:
@@ -37,6 +39,12 @@ class Layout:
         if not self.pinned:
             self.pinned = True
             raise Restart
+
+    def compare(self, left: Value, right: Value) -> None:
+        """Notes a test for equality that would hold if one block had the address of the other."""
+        if isinstance(left, int) and isinstance(right, int) and is_address(left):
+            blocks = {block_of(left), block_of(right)}
+            self.compared |= blocks if is_address(right) and len(blocks) > 1 else set()
 
     def operate(self, op: str, left: Value, right: Value) -> Value:
         """As `apply`, for values in shared memory."""

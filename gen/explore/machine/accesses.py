@@ -61,6 +61,8 @@ def effects(
         return
     values = {OLD: value, **dict(zip(OPERANDS, operands[1:], strict=False))}
     new = interpret(meaning.written, values, apply)
+    if action is Kind.CAS and access.size:
+        layout.compare(value, operands[1])
     if action.may_fail:
         for case, succeeds in cases(state, interpret(meaning.succeeds, values, apply)):
             if succeeds:

@@ -66,7 +66,7 @@ class Futures:
     """No bound on loops applies here, so that what a future lacks cannot happen at all."""
 
     def __init__(self, setting: Setting) -> None:
-        self.setting = replace(setting, bound=None, silent=MAX_SILENT_STEPS)
+        self.setting = replace(setting, bound=None, silent=MAX_SILENT_STEPS, assumptions=set())
         self._machine = Machine(self.setting)
         self._bytes = setting.heap.bytes
         self._known: dict[Local, Future] = {}

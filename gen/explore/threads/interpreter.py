@@ -49,6 +49,7 @@ class Setting:
     bound: int | None
     patient: bool
     silent: int  # the most instructions between two steps
+    assumptions: set[str] = field(default_factory=set)  # of the caveats that threads have come to
     spun: bool = False  # whether a thread has been stopped in a loop
     prepared: dict[c.Code, dict[int, Any]] = field(default_factory=dict)
 
@@ -157,6 +158,10 @@ class Run:
 
     def unsupported(self, instruction: c.Unsupported, operands: Operands) -> None:
         raise Pause(instruction, (), Status.UNSUPPORTED)
+
+    def caveat(self, instruction: c.Caveat, operands: Operands) -> None:
+        self.setting.assumptions.add(instruction.assumption)
+        self.pc += 1
 
     def visible(self, instruction: c.Instruction, operands: Operands) -> None:
         self._give(instruction, self._step(instruction, operands))
@@ -320,6 +325,7 @@ _HANDLERS: dict[type, Callable[[Run, Any, Operands], None]] = {
     c.Check: Run.check,
     c.Assume: Run.assume,
     c.Unsupported: Run.unsupported,
+    c.Caveat: Run.caveat,
     c.Access: Run.access,
     c.Spawn: Run.spawn,
     c.Join: Run.join,

@@ -59,6 +59,8 @@ class ThreadMemory:
                 if not (type(left) is int and type(right) is int and transparent(op, left, right)):
                     self.publish((left, right))
                     self._layout.pin()
+                elif op in ("==", "!="):
+                    self._layout.compare(left, right)
             elif op not in ("==", "!=") and (_private(left) or _private(right)):
                 raise Pause(status=Status.LOST)
         return apply(op, left, right)
@@ -119,6 +121,7 @@ class ThreadMemory:
             if offset or block.kind != ("stack" if stack else "heap"):
                 message = "a free of what is not the start of an allocation"
                 raise Pause(Fail(fault=Fault.INVALID_ADDRESS, message=message), (address,))
+            self._layout.frees |= not stack
             self._end([block.base])
         self._stack = [entry for entry in self._stack if entry[0] != address]
 

@@ -13,3 +13,4 @@ class Dialect:
     display: Callable[[str], str] = str  # a symbol as the user reads it
     is_library: Callable[[str], bool] = lambda path: False  # of a file's absolute path
     strict: bool = False  # to load a scalar that is not initialised is a fault, as in C
+    zeroes: bool = True  # the bytes of a static that have no value are 0, as in C

@@ -183,6 +183,13 @@ class Unsupported(Instruction):
 
 
 @dataclass(frozen=True)
+class Caveat(Instruction):
+    """A runtime leaves out some behaviours here. A search that reaches it says so."""
+
+    assumption: str = ""
+
+
+@dataclass(frozen=True)
 class Head(Instruction):
     """The head of a loop, whose iterations register `counter` counts."""
 

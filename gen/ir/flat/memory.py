@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from gen.ir.flat.values import Undefined
+
 SLOT = 1 << 28
 MAX_BLOCK = SLOT // 4  # in bytes
 FUNCTIONS, STATICS, PRIVATE, SHARED, END = (n << 43 for n in range(11, 16))
 
-Chunk = tuple[int, int, int]  # an offset, a size in bytes, and the unsigned value there
+Chunk = tuple[int, int, int | Undefined]  # an offset, a size in bytes, and the unsigned value
 
 
 def function_address(number: int) -> int:

@@ -18,9 +18,9 @@ KINDS = {"none": [], "race": ["data race"], "assertion": ["failed assertion"]}
 @pytest.mark.parametrize("path", PROGRAMS[:: effort(6, 1)], ids=lambda path: path.stem)
 def test_program(rust, path):
     lines = path.read_text().split("\n")
-    expected, _, model = lines[0].removeprefix("// expect: ").partition(" under ")
+    expected = lines[0].removeprefix("// expect: ")
     marked = [number for number, line in enumerate(lines, 1) if line.endswith("// here")]
-    found = api.explore(path, model or "yc20")
+    found = api.explore(path)
     if expected == "unsupported":
         (limit,) = found.limits
         assert f"{path.name}:{marked[0]}:" in limit and limit.endswith("is not modelled")

@@ -10,6 +10,7 @@ from gen.ir.flat.code import (
     Assign,
     Assume,
     Call,
+    Caveat,
     Choose,
     Copy,
     Exit,
@@ -86,6 +87,9 @@ def _primitive(body: Body, name: str, arguments: Sequence[Value]) -> Value:
             body.fail(body.image.text(text) or "failure")
         case "__tiedgen_unsupported", [text, *_]:
             raise Unmodelled(body.image.text(text) or "a library function")
+        case "__tiedgen_woke_before", _:
+            body.emit(Caveat(assumption="no thread wakes spuriously more than once"))
+            return 0
         case "__tiedgen_panic", _:
             body.fail("panic")
         case "__tiedgen_nothing" | "__tiedgen_keep", _:

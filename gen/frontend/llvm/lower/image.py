@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from gen.frontend.llvm.dialect import Dialect
 from gen.frontend.llvm.linking import Link, Linker
@@ -11,6 +12,7 @@ from gen.frontend.llvm.lower.values import evaluate
 from gen.frontend.llvm.syntax.model import Aggregate, Alias, Blank, Operand, Text, Variable
 from gen.frontend.llvm.syntax.module import Module
 from gen.ir.flat.memory import MAX_BLOCK, Chunk, Static, function_address, static_address
+from gen.ir.flat.values import Undefined
 
 
 class Image:
@@ -84,8 +86,11 @@ class Image:
 
     def _chunks(self, module: Module, operand: Operand, start: int) -> Iterator[Chunk]:
         match operand:
-            case Blank():
-                pass
+            case Blank(kind, defined):
+                end = start if defined or self.dialect.zeroes else start + kind.size
+                for low, high in pairwise([start, *range(start // 8 * 8 + 8, end, 8), end]):
+                    if low < high:
+                        yield low, high - low, Undefined((1 << 8 * (high - low)) - 1)
             case Text(data=data):
                 for at in range(-(start % 8), len(data), 8):
                     word = data[max(at, 0) : at + 8]

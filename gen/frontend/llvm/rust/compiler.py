@@ -30,7 +30,7 @@ _LIBRARY = re.compile(rf"^(/rustc|/rust/deps|{FOLDER})/|/rustlib/src/|/rustc-[^/
 _EDITIONS = ("2021", "2024")  # a file is of the first in which it compiles
 _LISTED = 10
 
-DIALECT = Dialect(substitute, demangle, lambda path: bool(_LIBRARY.search(path)))
+DIALECT = Dialect(substitute, demangle, lambda path: bool(_LIBRARY.search(path)), zeroes=False)
 
 
 def compile_rust(path: str, test: str | None = None) -> tuple[list[str], str]:

@@ -110,6 +110,8 @@ static u64 enlist(u64 *waiters) {
 // A thread wakes spuriously at most once: without a bound no loop around a wait would end.
 int pthread_cond_wait(u64 *waiters, struct mutex *mutex) {
     static _Thread_local int woke_spuriously;
+    if (woke_spuriously)
+        __tiedgen_woke_before();
     if (!woke_spuriously && __tiedgen_choose()) {
         woke_spuriously = 1;
         pthread_mutex_unlock(mutex);
@@ -122,8 +124,13 @@ int pthread_cond_wait(u64 *waiters, struct mutex *mutex) {
     return pthread_mutex_lock(mutex);
 }
 
-// The time may be up at any moment.
+// The time may be up at any moment. To enlist synchronises, so a thread may also skip that.
 int pthread_cond_timedwait(u64 *waiters, struct mutex *mutex, const void *time) {
+    if (__tiedgen_choose()) {
+        pthread_mutex_unlock(mutex);
+        pthread_mutex_lock(mutex);
+        return __tiedgen_choose() ? ETIMEDOUT : 0;
+    }
     u64 bits = enlist(waiters);
     pthread_mutex_unlock(mutex);
     int asleep = (__atomic_fetch_and(waiters, ~bits, __ATOMIC_ACQ_REL) & bits) == bits;

@@ -11,6 +11,7 @@ void *__tiedgen_join(u64 thread);
 void __tiedgen_exit(void *result);
 u64 __tiedgen_self(void);
 int __tiedgen_choose(void);
+void __tiedgen_woke_before(void); // a second spurious wake-up is left out, and reported
 int __tiedgen_uses(const char *symbol); // whether the user's code names it: a constant
 size_t __tiedgen_extent(void *block);
 void __tiedgen_fail(const char *message);

@@ -31,9 +31,15 @@ impl Condvar {
         Condvar { waiters: AtomicU64::new(0) }
     }
 
-    /// Returns whether it was notified.
+    /// Returns whether it was notified. To enlist synchronises, so only a thread that waits until
+    /// it is notified must do so.
     #[inline]
     fn sleep(&self, mutex: &Holders, until_notified: bool) -> bool {
+        if !until_notified && choose() {
+            mutex.unlock();
+            mutex.lock();
+            return false;
+        }
         let mut seen = self.waiters.load(Acquire);
         let bits = loop {
             let free = !(seen >> 32) as u32;

@@ -11,6 +11,7 @@ extern "C" {
     pub fn __tiedgen_join(handle: u64) -> Word;
     pub fn __tiedgen_assume(condition: i32);
     fn __tiedgen_choose() -> i32;
+    pub fn __tiedgen_woke_before();
     pub fn __tiedgen_fail(text: *const c_char) -> !;
     fn __tiedgen_unsupported(text: *const c_char) -> !;
 

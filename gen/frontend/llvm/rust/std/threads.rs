@@ -1,6 +1,6 @@
 //! A thread's identity, and parking.
 
-use crate::explorer::{__tiedgen_rust_observe_identity, choose};
+use crate::explorer::{__tiedgen_rust_observe_identity, __tiedgen_woke_before, choose};
 use core::fmt;
 use core::sync::atomic::{AtomicBool, Ordering::*};
 use core::time::Duration;
@@ -23,7 +23,11 @@ static mut WOKE_SPURIOUSLY: bool = false;
 #[inline]
 pub fn wakes_spuriously() -> bool {
     unsafe {
-        if WOKE_SPURIOUSLY || !choose() {
+        if WOKE_SPURIOUSLY {
+            __tiedgen_woke_before();
+            return false;
+        }
+        if !choose() {
             return false;
         }
         WOKE_SPURIOUSLY = true;

@@ -1,4 +1,4 @@
-// expect: none under rc11
+// expect: none
 fn main() {
     let mut value = 0;
     std::thread::scope(|s| drop(s.spawn(|| drop(s.spawn(|| value = 1)))));
