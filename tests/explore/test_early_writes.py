@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import pytest
 from effort import effort
-from random_litmus import Fork, random_branches, random_loops, random_threads, with_seq_cst
+from random_litmus import Fork, Op, random_branches, random_loops, random_threads, with_seq_cst
 from test_definitions import tied_subject
 
 from gen.explore.budget import Restart
 from gen.explore.faults import Fault
 from gen.explore.files import explore_file, read_subject
 from gen.explore.search import stages
+from gen.explore.search.acyclic import Acyclic
 from gen.explore.search.estimate import may_construct
 from gen.explore.search.stages import Options, search
 
@@ -98,6 +99,18 @@ def cyclic_results(threads, model, monkeypatch):
 def test_each_cyclic_result_is_within_the_bound(make, model, monkeypatch):
     found = sum(cyclic_results(make(seed), model, monkeypatch) for seed in range(effort(12, 25)))
     assert found or make is random_loops
+
+
+@pytest.mark.parametrize("seed", range(effort(5, 25)))
+def test_what_main_writes_before_it_forks_never_goes_early(seed, monkeypatch):
+    first, *others = random_threads(seed)
+    before = [Op("W", "rlx", cell, value) for value in (1, 0) for cell in "xy"]
+    subject = tied_subject([[*before, *map(Fork, others), *first]])
+    short = search(subject, Options("yc20-xmm", states=True)).tally
+    monkeypatch.setattr(Acyclic, "committable", lambda _, state, first=0: state.writes(first))
+    monkeypatch.setattr(stages, "may_construct", lambda *_: True)
+    long = search(subject, Options("yc20-xmm", states=True)).tally
+    assert short.outcomes and short.covers(long)
 
 
 @pytest.mark.parametrize("model", ["c20", "xc20", "yc20", "yc20-xmm"])

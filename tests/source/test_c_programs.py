@@ -41,7 +41,7 @@ def test_reported_bugs_show_and_their_fixes_pass(clang, name, fault):
 
 @inputs("correct")
 def test_correct_programs_pass(clang, path):
-    found = api.explore(path)
+    found = api.explore(path, "yc20-xmm")
     assert ([finding.message for finding in found.findings], found.limits) == ([], ())
     assert found.states, "no execution reaches the end"
 

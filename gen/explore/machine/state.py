@@ -23,7 +23,18 @@ from gen.ir.operations import Mode
 CONFLICTS = ((1, 3), (0, 1, 2, 3), (1,), (0, 1))
 ATOMIC_WRITE = 3
 
-Writes = set[tuple[int, int]]  # addresses and values
+
+class Written(NamedTuple):
+    """What a committed write keeps."""
+
+    address: int
+    value: int
+    read: Value | None
+    mode: Mode
+    forked: bool  # its thread was; only such a thread may stand for another
+
+
+Writes = set[Written]
 
 
 class Message(NamedTuple):
@@ -140,7 +151,8 @@ class State(NamedTuple):
         for event in self.events[first:]:
             value = None if event.written is None else self.equations.resolve(event.written)
             if event.address is not None and isinstance(value, int) and event.thread != INIT:
-                found.add((event.address, value))
+                read = None if event.read is None else self.equations.resolve(event.read)
+                found.add(Written(event.address, value, read, event.mode, len(event.thread) > 1))
         return found
 
     def graph(self) -> Graph:

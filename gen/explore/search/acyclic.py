@@ -20,7 +20,7 @@ from gen.explore.search.hangs import spins_on
 from gen.explore.search.runs import runs
 from gen.explore.search.tally import Cut, Tally
 from gen.explore.search.waits import cycle_possible
-from gen.ir.flat.code import Access
+from gen.ir.flat.code import Access, Effect
 
 
 @dataclass
@@ -150,4 +150,17 @@ class Acyclic:
     def _note(self, state: State, known: int) -> None:
         if state.race or state.stale or state.stuck:
             self.tally.note_faults(state)
-        self.written |= state.writes(known)
+        self.written |= self.committable(state, known)
+
+    def committable(self, state: State, first: int = 0) -> Writes:
+        """Of the events from `first` on, the writes that a step may commit and not determine.
+
+        Where all threads that run again are ordered, each cycle has one that is wholly determined.
+        So what `main` does before its first fork is determined too.
+        """
+        rules, roots = self.steps.rules, self.steps.subject.roots
+        if rules.xmm and not rules.static and len(roots) == 1:
+            if len(state.threads) == 1:
+                return set()
+            first = first or next(i for i, e in enumerate(state.events) if e.action is Effect.FORK)
+        return state.writes(first)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from gen.explore.budget import GRAPH_WEIGHT
-from gen.explore.machine.state import State, Writes
+from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import Graph
 from gen.explore.models.reexecution import Indexed, ReExecution, low_level, re_execution
@@ -36,7 +36,7 @@ class Construction:
         self._listed: set[object] = set()
         self._candidates: dict[object, _Candidate] = {}
         self._history: dict[object, ReExecution] = {}
-        self._grounded: Writes = set()
+        self._grounded: set[tuple[int, int]] = set()  # addresses and values
 
     def run(self, steps: Steps, probe: Probe, tally: Tally, goal: Tally | None) -> None:
         """Stops early once the tally has all that `goal` has."""
@@ -82,7 +82,7 @@ class Construction:
 
     def _accept(self, state: State, graph: Graph) -> None:
         self._constructed.append(Indexed(graph, self._rules))
-        self._grounded |= state.writes()
+        self._grounded |= {(write.address, write.value) for write in state.writes()}
         self._tally.note_faults(state)
         self._tally.note_end(state, permute=False)
         self._tally.note_hang(self._steps, state)

@@ -5,11 +5,12 @@ event on it synchronises, in the thread of the write; `Hoisting.binds` says whic
 step to the graph then determines the read, and so commits the write that feeds it. It keeps a
 committed write behind the determined events of its thread. So a cycle with only bound parts was in
 the old graph too, and by induction there is none. Going back from a committed read therefore leads
-to a part that is not bound, and whose write is committed: an earlier graph wrote that value.
+to a part that is not bound, and whose write is committed: an earlier graph had that label.
 
-Hence, where all threads wait, one of them waits for such a write, or for RMWs that follow one. The
-write is made at once, and its thread *owes* it until it gets there. It is no release and no fence
-comes between, so its view is known. All values are numbers, and equal states merge as usual.
+Hence, where all threads wait, one of them waits for such a write, or for a chain of them, each an
+RMW of the one before. They are made at once and read, and each one's thread *owes* it until it
+gets there. It is no release and no fence comes between, so its view is known. All values are
+numbers, and equal states merge as usual.
 
 These steps allow more than re-execution does: they do not ask that one graph has all that is
 committed, and they miss some edges of psc.
@@ -18,6 +19,7 @@ committed, and they miss some edges of psc.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain, product
 from typing import cast
 
 from gen.explore.machine.state import Debt, Message, State, Thread, Writes
@@ -28,7 +30,7 @@ from gen.explore.search.waits import cycle_possible
 from gen.explore.threads import futures as uses
 from gen.explore.threads.hoisting import Hoisting, Label, bequests
 from gen.ir.flat.code import Access, Spawn, Strand
-from gen.ir.flat.values import ANY, FRESH, Value
+from gen.ir.flat.values import FRESH, Value
 from gen.ir.operations import Kind, Mode
 
 _MAX_DEBTS = 6
@@ -52,18 +54,18 @@ class EarlyWrites:
             raise Uncovered  # po does not order the operands of a litmus test
         self.steps, self.written = steps, written
         self._hoisting = Hoisting(steps.futures, steps.rules)
-        self._offered: dict[int, set[int]] = {}
+        self._offered: dict[int, set[tuple[Label, bool]]] = {}
 
     def outdated(self) -> bool:
-        """Whether a value has been written that should have been offered. It will be from now."""
+        """Whether a write has been found that should have been offered. It will be from now."""
         old, self._offered = self._offered, {}
-        return any(self._values(address) != values for address, values in old.items())
+        return any(self._labels(address) != labels for address, labels in old.items())
 
     def successors(self, state: State) -> Iterator[State]:
         steps, active = self.steps, self.steps.active(state)
         if ready := [index for index in active if not waits(steps, state, index)]:
             index = min(ready, key=lambda index: state.threads[index].local.reading)
-            moves = self._moves(state, index)
+            moves: Iterator[State] = chain(self._moves(state, index), self._wait(state, index))
         else:
             moves = self._early(state, active) if cycle_possible(steps, state) else iter(())
         for after in moves:
@@ -87,7 +89,11 @@ class EarlyWrites:
                 yield from _bequeathed(after, index)
             elif all(debt.by_heir for debt in owed) or not any(map(self._binds, added)):
                 yield after
-        if local.reading and address is not None and not steps.commutes(local, address):
+
+    def _wait(self, state: State, index: int) -> Iterator[State]:
+        thread = state.threads[index]
+        address = self.steps.address(state, index) if thread.local.reading else None
+        if address is not None and not self.steps.commutes(thread.local, address):
             yield state.with_thread(index, thread._replace(awaits=len(state.events)))
 
     def _binds(self, event: Event) -> bool:
@@ -115,61 +121,75 @@ class EarlyWrites:
                 yield after.with_cell(address, cell._replace(messages=(*earlier, paid, *later)))
 
     def _early(self, state: State, waiting: list[int]) -> Iterator[State]:
-        addresses = {index: cast(int, self.steps.address(state, index)) for index in waiting}
-        for index, address in addresses.items():
+        readers: dict[int, list[int]] = {}
+        for index in waiting:
+            address = cast(int, self.steps.address(state, index))
             state = self.steps.touch(state, index, address)
-        for index, thread in enumerate(state.threads):
-            future = self.steps.futures[thread.local]
-            for address in sorted({a for other, a in addresses.items() if other != index}):
-                for (atomic, reads), use in _USES.items():
-                    for by_heir in range(1 + future.forks) if future.at(address) & use else ():
-                        mode = Mode.RLX if atomic else Mode.NA
-                        event = Event(thread.id, -1, -1, 0, Kind.WRITE, mode, address)
-                        yield from self._writes(state, index, event, reads, bool(by_heir))
+            readers.setdefault(address, []).append(index)
+        for address, own in readers.items():
+            pending = [state]
+            while pending:
+                before = pending.pop()
+                last = None if before is state else len(before.events) - 1
+                for index in range(len(state.threads)):
+                    for after in self._lend(before, index, address, last) if [index] != own else ():
+                        pending.append(after)
+                        for reader in own:
+                            yield from self._moves(after, reader)
 
-    def _writes(
-        self, state: State, index: int, event: Event, reads: bool, by_heir: bool
-    ) -> Iterator[State]:
-        """Gives the event its values and its place."""
-        thread, address, number = state.threads[index], cast(int, event.address), len(state.events)
-        debtor = thread._replace(owed=(*thread.owed, Debt(number, by_heir)))
+    def _lend(self, state: State, index: int, address: int, last: int | None) -> Iterator[State]:
+        """The early writes of one thread or of its heirs. After `last`, only the RMWs of that."""
+        thread, cell, futures = state.threads[index], state.cells[address], self.steps.futures
+        future, number = futures[thread.local], len(state.events)
 
-        def possible(read: Value | None, value: Value) -> bool:
-            events = (*state.events, event._replace(read=read, written=value))
-            return self._can_pay(events, debtor)
+        def lent(label: Label, by_heir: bool) -> State | None:
+            mode = Mode.RLX if label.use in (uses.STORE, uses.UPDATE) else Mode.NA
+            event = Event(thread.id, -1, -1, 0, Kind.WRITE, mode, address, (), *label[2:])
+            debtor = thread._replace(owed=(*thread.owed, Debt(number, by_heir)))
+            after = state._replace(events=(*state.events, event)).with_thread(index, debtor)
+            self.steps.budget.step()
+            return after if self._can_pay(after.events, debtor) else None
 
-        if not possible(ANY if reads else None, ANY):
+        if not future.at(address) & uses.WRITES:
             return
-        self.steps.supposed.observe(address)  # counts in another order write other values
-        if len(thread.owed) == _MAX_DEBTS:
-            raise Uncovered
-        cell = state.cells[address]
-        births = {value: self.steps.heap.birth(value) for value in sorted(self._values(address))}
-        unborn = any(births.values()) and any(
-            self.steps.futures[other.local].allocates for other in state.threads
-        )
-        for gap in cell.gaps(thread.view):
-            source = cell.messages[gap - 1]
-            read = source.value if reads else None
-            if reads and not isinstance(read, int):
-                continue  # to read what is not initialised stops the thread
-            if unborn and possible(read, FRESH):
+        self.steps.supposed.observe(address)  # counts in another order have other labels
+        heirs = (False, True)[: 1 + uses.may_fork(thread.local)]
+        gaps = [g for g in cell.gaps(thread.view) if last in (None, cell.messages[g - 1].write)]
+        for (label, forked), by_heir in product(sorted(self._labels(address), key=repr), heirs):
+            if forked != (by_heir or len(thread.id) > 1):
+                continue
+            reads = label.read is not None
+            fitting = [g for g in gaps if label.read in (None, cell.messages[g - 1].value)]
+            if not fitting or (last is not None and not reads):
+                continue
+            birth = self.steps.heap.birth(cast(int, label.written))
+            unborn = birth and any(futures[other.local].allocates for other in state.threads)
+            if unborn and lent(label._replace(written=FRESH), by_heir):
                 raise Uncovered  # it may be the address of a block that has no name yet
-            view = thread.released * (not by_heir) | source.view * reads
-            for value, birth in births.items():
-                if (birth is None or birth in state.cells) and possible(read, value):
-                    message = Message(number, value, view * event.atomic, 1 << number, reads)
-                    messages = (*cell.messages[:gap], message, *cell.messages[gap:])
-                    events = (*state.events, event._replace(read=read, written=value))
-                    after = state._replace(events=events).with_thread(index, debtor)
-                    yield after.with_cell(address, cell._replace(messages=messages))
+            if (birth and birth not in state.cells) or not (after := lent(label, by_heir)):
+                continue
+            if len(thread.owed) == _MAX_DEBTS:
+                raise Uncovered
+            for gap in fitting:
+                view = thread.released * (not by_heir) | cell.messages[gap - 1].view * reads
+                view *= after.events[-1].atomic
+                message = Message(number, label.written, view, 1 << number, reads)
+                messages = (*cell.messages[:gap], message, *cell.messages[gap:])
+                yield after.with_cell(address, cell._replace(messages=messages))
 
-    def _values(self, address: int) -> set[int]:
+    def _labels(self, address: int) -> set[tuple[Label, bool]]:
+        """Those that may be committed and go early, each with whether its thread was forked.
+        A block may stand for another."""
         if address not in self._offered:
             aliases = self.steps.heap.aliases
-            cells = set(aliases(address))
-            values = (value for cell, value in self.written if cell in cells)
-            self._offered[address] = {alias for value in values for alias in aliases(value)}
+            cells, found = set(aliases(address)), set()
+            for cell, value, read, mode, forked in self.written:
+                if cell in cells and self._hoisting.may_go_early(mode):
+                    use = _USES[mode is not Mode.NA, read is not None]
+                    reads = aliases(read) if isinstance(read, int) else [read]
+                    pairs = product(reads, aliases(value))
+                    found |= {(Label(address, use, *pair), forked) for pair in pairs}
+            self._offered[address] = found
         return self._offered[address]
 
     def _solvent(self, state: State, thread: Thread) -> bool:

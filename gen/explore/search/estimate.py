@@ -61,10 +61,10 @@ def _exceeds(
         faults = bool(state.race), bool(state.stale), *sorted(s.fault.value for s in state.stuck)
         unsettled = bool(state.promised) or state.indebted
         # A value counts as written only once the debts are paid.
-        values = frozenset(state.writes() - onward.written if state.indebted else ())
+        values = frozenset(onward.committable(state) - onward.written if state.indebted else ())
         key = fingerprint(state, steps, races=True), faults, cyclic, values
         if cyclic and not unsettled:
-            onward.written |= state.writes()
+            onward.written |= onward.committable(state)
         if key in seen:
             continue
         seen.add(key)

@@ -147,10 +147,11 @@ class Search:
         if len(steps.heap.movable) > 1:
             self.tally.cuts.add(Cut.ALLOCATION)
 
-    def _renamed(self, written: Writes) -> Writes:
+    def _renamed(self, written: Writes) -> set[tuple[int, int]]:
         """A block that is allocated anew may take over the committed accesses of another."""
         aliases = self.steps.heap.aliases
-        return {pair for cell, value in written for pair in product(aliases(cell), aliases(value))}
+        pairs = {(write.address, write.value) for write in written}
+        return {pair for cell, value in pairs for pair in product(aliases(cell), aliases(value))}
 
 
 def search(subject: Subject, options: Options) -> Search:

@@ -46,7 +46,6 @@ class Future:
     guards: frozenset[int | None] = frozenset()
     allocates: bool = False
     named: bool = False  # it comes to know its own handle, or that of a child
-    forks: bool = False
 
     def at(self, address: int) -> int:
         return self.uses.get(address, 0) | self.uses.get(None, 0)
@@ -56,7 +55,6 @@ _ANYTHING = Future(
     {None: (1 << 7) - 1},
     frozenset({Write(None, False, False, False)}),
     frozenset({None}),
-    True,
     True,
     True,
 )
@@ -206,6 +204,10 @@ def unbounded(local: Local) -> bool:
     return local.status in lost or len(set(callers)) < len(callers)
 
 
+def may_fork(local: Local) -> bool:
+    return not local.code.forking.isdisjoint((local.pc, *(pc + 1 for pc in local.callers)))
+
+
 def _outline(local: Local) -> Future:
     """A coarser future, from the instructions that control can reach. It knows no address."""
     frame, callers, *_ = local.control
@@ -219,8 +221,6 @@ def _outline(local: Local) -> Future:
             parts.append(Future(guards=frozenset({None})))
         elif isinstance(instruction, Allocate):
             parts.append(Future(allocates=True))
-        elif isinstance(instruction, Spawn):
-            parts.append(Future(forks=True))
     return _join(parts)
 
 
@@ -274,8 +274,7 @@ def _prepend(local: Local, after: list[Future]) -> Future:
             # A fence acts only on the accesses of its own thread.
             writes = frozenset(w._replace(fenced=False, fenceable=False) for w in child.writes)
             named = child.named or handle is not None
-            child = replace(child, writes=writes, guards=frozenset(), named=named, forks=True)
-            return _join([parent, child])
+            return _join([parent, replace(child, writes=writes, guards=frozenset(), named=named)])
     return _join(after)
 
 
@@ -293,8 +292,7 @@ def _address(value: Value) -> int | None:
 
 def _join(futures: Iterable[Future]) -> Future:
     uses: dict[int | None, int] = {}
-    writes, guards = frozenset[Write](), frozenset[int | None]()
-    allocates = named = forks = False
+    writes, guards, allocates, named = frozenset[Write](), frozenset[int | None](), False, False
     for future in futures:
         for address, kind in future.uses.items():
             uses[address] = uses.get(address, 0) | kind
@@ -302,5 +300,4 @@ def _join(futures: Iterable[Future]) -> Future:
         guards |= future.guards
         allocates |= future.allocates
         named |= future.named
-        forks |= future.forks
-    return Future(uses, writes, guards, allocates, named, forks)
+    return Future(uses, writes, guards, allocates, named)

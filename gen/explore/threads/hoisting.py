@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeVar
 
 from gen.explore.models.rules import Rules
 from gen.explore.threads.control import Local
-from gen.explore.threads.futures import WRITES, Futures, unbounded, use, written
+from gen.explore.threads.futures import WRITES, Futures, may_fork, unbounded, use, written
 from gen.explore.threads.interpreter import wrapped
 from gen.ir.expr import interpret
 from gen.ir.flat.code import Access, Fence, Spawn
-from gen.ir.flat.values import ANY, Value, apply
+from gen.ir.flat.values import Value, apply
 from gen.ir.operations import OLD, OPERANDS, Kind, Mode
 
 _MAX_STATES = 500
@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 
 class Label(NamedTuple):
-    """Of a write. `ANY` matches every value."""
+    """Of a write."""
 
     address: int
     use: int  # one of `futures.WRITES`
@@ -63,12 +63,12 @@ class Hoisting:
         pending, seen = [root], {root}
         while pending:
             local, own, heirs = task = pending.pop()
+            if heirs and not may_fork(local):
+                continue
             if not (own or heirs) or unbounded(local) or len(seen) > _MAX_STATES:
                 return True
             future = self._futures[local]
-            if (future.forks or not heirs) and all(
-                future.at(label.address) & label.use for label in own + heirs
-            ):
+            if all(future.at(label.address) & label.use for label in own + heirs):
                 new = [t for t in self._next(*task) if t not in seen and self._known.get(t, True)]
                 seen.update(new)
                 pending += new
@@ -110,7 +110,7 @@ def _performs(local: Local, access: Access, label: Label) -> bool:
     if not use(access) & label.use or written(local)[0] not in (label.address, None):
         return False
     action, operands = access.action, local.operands[1:]
-    if label.written == ANY or not all(isinstance(operand, int) for operand in operands):
+    if not all(isinstance(operand, int) for operand in operands):
         return True
     if not isinstance(action, Kind):
         return label.written == label.read

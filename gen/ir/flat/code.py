@@ -8,9 +8,10 @@ integer. In compiled code it is bytes, little-endian, and every value is an unsi
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
+from functools import cached_property
 from typing import Literal, cast
 
 from gen.base.source import Span
@@ -248,12 +249,30 @@ class Code:
         while pending:
             if (pc := pending.pop()) not in seen:
                 seen.add(pc)
-                instruction = self.instructions[pc]
-                pending += _successors(instruction, pc)
-                if isinstance(instruction, Call):
-                    named = [instruction.function] if instruction.function else None
-                    pending += (self.entries[name] for name in named or self.functions.values())
+                pending += self._onward(pc)
         return [self.instructions[pc] for pc in seen]
+
+    @cached_property
+    def forking(self) -> frozenset[int]:
+        """The places from which a `Spawn` is reachable."""
+        sources: dict[int, list[int]] = {}
+        for pc in range(len(self.instructions)):
+            for target in self._onward(pc):
+                sources.setdefault(target, []).append(pc)
+        pending = [pc for pc, step in enumerate(self.instructions) if isinstance(step, Spawn)]
+        found = set(pending)
+        while pending:
+            new = set(sources.get(pending.pop(), ())) - found
+            found |= new
+            pending += new
+        return frozenset(found)
+
+    def _onward(self, pc: int) -> Iterator[int]:
+        instruction = self.instructions[pc]
+        yield from _successors(instruction, pc)
+        if isinstance(instruction, Call):
+            named = [instruction.function] if instruction.function else None
+            yield from (self.entries[name] for name in named or self.functions.values())
 
 
 class Assembler:
