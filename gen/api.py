@@ -120,7 +120,7 @@ def relax(
 
 def explore(
     file: AnyPath,
-    model: Model = "yc20",
+    model: Model | None = None,
     *,
     unroll: int | None = None,
     timeout: float = 60.0,

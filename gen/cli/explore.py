@@ -14,7 +14,7 @@ from gen.cli.arguments import seconds
 from gen.cli.exit_codes import BAD_INPUT, NOT_PROVED
 from gen.cli.reporting import write_report
 from gen.explore.budget import Budget
-from gen.explore.files import explore_file
+from gen.explore.files import default_model, explore_file
 from gen.explore.results import FINAL_STATES, Exploration
 from gen.explore.search.stages import LITMUS_BOUND, Options
 from gen.ir.flat.subject import MODELS
@@ -49,7 +49,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--test", metavar="NAME", help="start at this #[test], in place of main")
     parser.add_argument(
-        "--model", choices=MODELS, default="yc20", type=str.lower, help="(default: %(default)s)"
+        "--model",
+        choices=MODELS,
+        type=str.lower,
+        help="(default: yc20-xmm for Rust, C and a spec under that model, otherwise yc20)",
     )
     parser.add_argument(
         "--states", action="store_true", help="count and list the final states, even after a race"
@@ -80,7 +83,9 @@ def run(args: argparse.Namespace) -> int:
     if args.html:
         from gen.report.html import render
 
-        write_report(args.html, render("explore.html.j2", outcomes=outcomes, model=args.model))
+        models = [x.model for x in found] or [args.model or default_model(args.files[0])]
+        named = " and ".join(dict.fromkeys(models))
+        write_report(args.html, render("explore.html.j2", outcomes=outcomes, model=named))
     if args.svg or args.dot:
         _draw(found, args)
     if args.json:
@@ -182,7 +187,7 @@ def _entry(file: str, outcome: Outcome, args: argparse.Namespace) -> Mapping[str
     first = outcome.diagnostics[0]
     return {
         "file": file,
-        "model": args.model,
+        "model": args.model or default_model(file),
         "complete": False,
         "error": f"{first.span}: {first.message}",
         "errors": [json_document.diagnostic(d) for d in outcome.diagnostics],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 
 from gen.base.diagnostics import Diagnostic, InputError
@@ -21,7 +22,7 @@ _MAX_IR = 1 << 28  # in bytes
 
 def explore_file(
     path: str | os.PathLike[str],
-    model: Model = "yc20",
+    model: Model | None = None,
     *,
     unroll: int | None = None,
     timeout: float = Options.timeout,
@@ -33,17 +34,24 @@ def explore_file(
 ) -> Exploration:
     """Searches the executions of a litmus test, a program or a specification's `main`.
 
-    `unroll` bounds the iterations of each loop, and `timeout` the seconds of processor time.
-    With `states`, the search of a program goes on after its first race. `defines` and `includes`
-    are for C and C++, and `test` names a Rust test. Raises `InputError` for a file that cannot be
-    read, and `ToolchainError` for a missing compiler.
+    `model` is by default `yc20-xmm` for compiled code and for a specification under that model,
+    and otherwise `yc20`. `unroll` bounds the iterations of each loop, and `timeout` the seconds of
+    processor time. With `states`, the search of a program goes on after its first race. `defines`
+    and `includes` are for C and C++, and `test` names a Rust test. Raises `InputError` for a file
+    that cannot be read, and `ToolchainError` for a missing compiler.
     """
-    if model not in MODELS:
+    if model not in (None, *MODELS):
         raise ValueError(f"the model must be one of {', '.join(MODELS)}, not {model!r}")
     name = os.fspath(path)
     subject = read_subject(name, defines, includes, test)
-    options = Options(model, unroll, timeout, states, progress=progress)
+    options = Options(
+        model or subject.model or default_model(name), unroll, timeout, states, progress=progress
+    )
     return describe(name, search(subject, options))
+
+
+def default_model(path: str) -> Model:
+    return "yc20-xmm" if PurePath(path).suffix.lower() in (*_RUST, *_CXX, ".c", ".ll") else "yc20"
 
 
 def read_subject(
@@ -70,7 +78,9 @@ def read_subject(
         from gen.infer import load_runnable
         from gen.ir.flat.flatten import project_subject
 
-        return project_subject(load_runnable(path))
+        subject = project_subject(project := load_runnable(path))
+        asked = suffix != ".tied" and project.spec.model == "yc20-xmm"
+        return replace(subject, model="yc20-xmm") if asked else subject
     from gen.frontend.litmus.load import read_litmus
 
     return read_litmus(read_source(path))

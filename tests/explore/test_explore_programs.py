@@ -180,3 +180,13 @@ def test_an_atomic_begins_and_ends_with_all_its_cells(tmp_path, body, fault):
     (tmp_path / "pair.yaml").write_text(PAIR)
     (tmp_path / "pair.tied").write_text(main(f"let a = cons(0, 0); {body}; a"))
     assert kinds(explore_file(tmp_path / "pair.yaml")) == [fault] * bool(fault)
+
+
+@pytest.mark.parametrize("asked, explored", [("yc20-xmm",) * 2, ("yc20",) * 2])
+def test_a_spec_under_yc20_xmm_is_explored_under_it(repository, tmp_path, asked, explored):
+    (tmp_path / "arc.tied").write_text((repository / "specs/arc.tied").read_text())
+    lines = (repository / "specs/arc.yaml").read_text().splitlines()
+    kept = [line for line in lines if not line.startswith("model:")]
+    (tmp_path / "arc.yaml").write_text("\n".join([*kept, f"model: {asked}"]))
+    assert explore_file(tmp_path / "arc.yaml").model == explored
+    assert explore_file(tmp_path / "arc.tied").model == "yc20"

@@ -41,8 +41,9 @@ def test_reported_bugs_show_and_their_fixes_pass(clang, name, fault):
 
 @inputs("correct")
 def test_correct_programs_pass(clang, path):
-    found = api.explore(path, "yc20-xmm")
+    found = api.explore(path)
     assert ([finding.message for finding in found.findings], found.limits) == ([], ())
+    assert found.model == "yc20-xmm"
     assert found.states, "no execution reaches the end"
 
 

@@ -66,6 +66,7 @@ class Subject:
     detaches: bool = True  # compiled code may leave threads waiting at the end of `main`
     limits: tuple[str, ...] = ()  # what the code leaves out
     warnings: tuple[Diagnostic, ...] = ()
+    model: Model | None = None  # to explore it under, in place of the default for its file
 
     def span(self, thread: ThreadId, pc: int) -> Span:
         return self.roots[thread[0]].spans[pc]
