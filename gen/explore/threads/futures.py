@@ -162,14 +162,14 @@ class Futures:
             local = stack.pop()
             if local in known or local in successors:
                 continue
-            # The steps before the first choice are few, for the thread will really take them.
-            straight = straight and not stack and len(successors) < MAX_EVENTS
-            limit += straight
             if len(successors) > limit or unbounded(local):
                 known[local] = _ANYTHING if self._bytes else _outline(local)
             else:
                 successors[local] = self.successors(local)
                 stack += successors[local]
+                # The steps before the first choice are free, for the thread will really take them.
+                straight &= len(successors[local]) == 1 and len(successors) < MAX_EVENTS
+                limit += straight
         known.update(dict.fromkeys(successors, Future()))
         changed = True
         while changed:
