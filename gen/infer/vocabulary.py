@@ -54,19 +54,38 @@ def outlines(unbound: Unbound) -> dict[str, Atomic]:
         components = dict(found[atomic].components)
         components.setdefault(token, Component(token, False, NAT, span))
         found[atomic] = replace(found[atomic], components=components)
-    written = {name for atomic in known.values() for name in atomic.operations}
-    for call in (x for each in parts for x in each if isinstance(x, s.Call)):
-        if call.role and (role := _role(call, call.role)):
-            owner = call.role.atomic.text if call.role.atomic else next(iter(found))
-            if not call.role.atomic and role.name not in written and len(found) > 1:
-                diagnostics.error(role.span, f"name the atomic of this role: `{owner}.{role.name}`")
-            if owner in found and (call.role.atomic or role.name not in written):
-                roles = {role.name: role, **found[owner].operations}
-                found[owner] = replace(found[owner], operations=roles)
+    _add_roles(found, [x for each in parts for x in each], known, diagnostics)
     if "fn" in found:
         diagnostics.error(found["fn"].span, "`fn` cannot name an atomic")
     diagnostics.raise_errors()
     return found
+
+
+def _add_roles(
+    found: dict[str, Atomic],
+    parts: Sequence[object],
+    known: Mapping[str, Atomic],
+    diagnostics: Diagnostics,
+) -> None:
+    """Those that the program names. What only a written specification can give is an error."""
+    written = {name for atomic in known.values() for name in atomic.operations}
+    for part in parts:
+        if isinstance(part, s.Protocol) and part.named and part.atomic.text in found:
+            advice = f"write the operations of `{part.atomic.text}` in a YAML file"
+            diagnostics.error(part.named.span, "tokens indexed by a value are not inferred", advice)
+        if not (isinstance(part, s.Call) and part.role and (role := _role(part, part.role))):
+            continue
+        owner = part.role.atomic.text if part.role.atomic else next(iter(found))
+        if owner not in found or (role.name in written and not part.role.atomic):
+            continue
+        if part.instances:
+            advice = f"write the operations of `{owner}` in a YAML file"
+            diagnostics.error(part.instances[0].span, "ghost parameters are not inferred", advice)
+        elif len(found) > 1 and not part.role.atomic:
+            diagnostics.error(role.span, f"name the atomic of this role: `{owner}.{role.name}`")
+        found[owner] = replace(
+            found[owner], operations={role.name: role, **found[owner].operations}
+        )
 
 
 def stand_in(outline: Atomic) -> Atomic:
@@ -156,14 +175,19 @@ def _tokens(
                 uses.append((node, words))
     foreign = {t for x in bare.atomics.values() if x.name not in atomics for t in x.components}
     counts = Counter(use.name.text for use, _ in uses)
-    known = others | foreign | {token for _, token, _ in found}
-    known |= {name for name, times in counts.items() if times > 1}
+    arities = {
+        d.name.text: len(d.params) for d in written if isinstance(d, s.Predicate | s.Protocol)
+    }
+    arities |= {
+        x.name: len(x.params) for x in (*bare.predicates.values(), *bare.protocols.values())
+    }
+    arities |= {use.name.text: len(use.arguments) for use, _ in uses if counts[use.name.text] > 1}
+    named = {token for _, token, _ in found}
     uses = [
         (use, words)
         for use, words in uses
         if use.qualifier or use.name.text not in foreign
-        # A name that occurs once and resembles another is a slip, which resolving reports.
-        if use.name.text in known or not suggestion(use.name.text, known) or _is_new(use, known)
+        if use.qualifier or use.name.text in {*named, *arities} or not _is_slip(use, arities, words)
     ]
     return _by_context(uses, protocols, found, diagnostics)
 
@@ -183,12 +207,16 @@ def _heads(part: s.Application | s.Field | s.Labelled | s.Parameter) -> Iterator
     return (getattr(part, key, None) for key in ("name", "label", "sort", "qualifier"))
 
 
-def _is_new(use: s.Application, known: set[str]) -> bool:
-    """`waiter` beside `worker` is meant; a slip differs in a letter or two."""
+def _is_slip(use: s.Application, arities: Mapping[str, int], words: Collection[str]) -> bool:
+    """Whether a name that occurs once is meant for one a letter away. Resolving reports that."""
     name = use.name.text
-    return all(
-        (Counter(name) - Counter(x) + (Counter(x) - Counter(name))).total() > 2 for x in known
+    alike = (x for x, arity in arities.items() if arity == len(use.arguments) and x not in words)
+    differences = (
+        (Counter(name) - Counter(x)) + (Counter(x) - Counter(name))
+        for x in alike
+        if suggestion(name, [x])
     )
+    return any(difference.total() <= 2 for difference in differences)
 
 
 def _by_context(

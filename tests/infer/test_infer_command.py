@@ -75,6 +75,8 @@ def test_an_empty_mapping_of_lemmas_asks_for_none(tmp_path):
     [
         ("cons(1, v)", "cons(v, v)", "begin_atomic", "cannot infer the initial value of `counter`"),
         ("ensures arc(result, v)", "ensures acr(result, v)", "acr", "unknown predicate"),
+        ("FAA_rlx(a, 1)", "FAA_rlx(a, 1) as up with (n = 1)", "as up", "ghost parameters are not"),
+        ("counter at a", "counter at a as v", "as v", "indexed by a value are not inferred"),
         ("(a, counter)", "(a, countr)", "countr", "did you mean `counter`?"),
         ("ref", "v", "protocol|shares", "`v` cannot name a token"),
         (

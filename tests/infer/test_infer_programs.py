@@ -16,7 +16,7 @@ from gen.ir.walk import subcommands
 
 EXAMPLES = [
     *("arc_acqrel", "arc_bulk", "arc_c20", "arc_unique", "counter_sum", "message_passing"),
-    *("once", "once_box", "rwlock", "treiber"),
+    *("arc_acquire_load", "once", "once_box", "refcount", "rwlock", "treiber"),
 ]
 """The other tests here cover the rest of those that need no YAML."""
 
@@ -75,6 +75,11 @@ def test_the_proof_steps_of_core_arc_go_where_they_are_written(tmp_path):
 @pytest.mark.parametrize("stem", ["arc_get_mut", "latch", "oneshot", "spinlock"][: effort(1, 4)])
 def test_proof_steps_may_be_left_out(stem, tmp_path):
     assert unproved(without_steps(tmp_path, stem)) == {}
+
+
+def test_a_role_in_the_program_names_its_operation(tmp_path):
+    path = write(tmp_path, SPECS / "spinlock.tied", ("W_rel(l, 0)", "W_rel(l, 0) as give_back"))
+    assert "give_back" in load_project(path).atomics["lock"].operations
 
 
 def test_a_written_step_is_not_repeated(tmp_path):
