@@ -178,9 +178,8 @@ def _tokens(
     arities = {
         d.name.text: len(d.params) for d in written if isinstance(d, s.Predicate | s.Protocol)
     }
-    arities |= {
-        x.name: len(x.params) for x in (*bare.predicates.values(), *bare.protocols.values())
-    }
+    arities |= {name: len(x.params) for name, x in bare.predicates.items()}
+    arities |= {name: len(x.params) for name, x in bare.protocols.items()}
     arities |= {use.name.text: len(use.arguments) for use, _ in uses if counts[use.name.text] > 1}
     named = {token for _, token, _ in found}
     uses = [
