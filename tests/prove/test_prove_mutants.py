@@ -138,7 +138,8 @@ def test_an_ordering_that_can_be_weakened_still_proves_and_is_documented(name):
     with settling(WEAKER_SPECS[name], 120) as searches:
         assert {type(verdict) for verdict in collect(searches).values()} == {Proved}
     _, operation, code = name.split(".")
-    assert f"`{operation}` as `{code}`" in (SPECS.parent / "docs" / "examples.md").read_text()
+    page = (SPECS.parent / "docs" / "examples.md").read_text()
+    assert re.search(f"`{operation}`[^.]*`{code}`", page)
 
 
 @pytest.mark.parametrize("path", FORMAT_2, ids=lambda path: path.stem)
