@@ -25,8 +25,8 @@ from gen.solver.process import OUT_OF_TIME
 
 Verdict = Proved | Counterexample | Failure | Unattempted
 
-_SHORT_TRACE = 6
-"""The search for a counterexample up to this length costs less than starting z3."""
+_SHORT_TRACE, _FEW_OPERATIONS = 6, 8
+"""Within these bounds, the search for a counterexample costs less than starting z3."""
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,8 @@ class _Search:
             return
         query = against(atomic, prover.form, self.task.goal)
         deadline = time.monotonic() + prover.timeout
-        self.refutable = bool(quickly_found(query, _SHORT_TRACE, deadline))
+        if self.by_hand or len(atomic.operations) <= _FEW_OPERATIONS:
+            self.refutable = quickly_found(query, _SHORT_TRACE, deadline)
         if self.by_hand and not self.refutable:
             self.verdict = Unattempted("it has a hand-written proof")
         elif len(atomic.cells) == 1:

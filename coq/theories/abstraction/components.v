@@ -91,8 +91,8 @@ Local Lemma bag_count_same y members x :
 Proof. rewrite bag_count_cons. pose proof (same_cases y x). case_decide; lia. Qed.
 
 Local Ltac same_count :=
-  cbv -[bag_size bag_count bag munit Z.of_nat Z.to_nat same Z.add Z.sub Z.mul Z.opp Z.div Z.modulo
-        Z.land Z.lor Z.lxor Z.b2z Z.eqb Z.leb Z.ltb];
+  cbv -[bag_monoid bag_size bag_count bag munit Z.of_nat Z.to_nat same Z.add Z.sub Z.mul Z.opp
+        Z.div Z.modulo Z.land Z.lor Z.lxor Z.b2z Z.eqb Z.leb Z.ltb];
   rewrite ?bag_size_cons, ?bag_count_same, ?bag_nil, ?bag_size_unit, ?bag_count_unit;
   sparing arith.
 

@@ -7,20 +7,22 @@ state breaks are weakened by one literal, in every way that it satisfies.
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import combinations
 
 from gen.ir.expr import Var, conjoin, disjoin, evaluate
 from gen.lemmas.abstraction.formulas import equal, mentioned, renamed
 from gen.lemmas.abstraction.literals import Literal
-from gen.lemmas.abstraction.system import Clauses, Rule, System
+from gen.lemmas.abstraction.system import Clauses, Rule, System, Values
 from gen.solver import smtlib
 from gen.solver.effort import OutOfSteps, limit, satisfiable
 from gen.solver.process import Process, SolverError
+from gen.solver.smtlib import operands
 
 Clause = frozenset[int]
 
-_MAX_CLAUSES = 8000
+_MAX_CLAUSES = 20_000
 
 
 def learn(
@@ -34,20 +36,20 @@ def learn(
 ) -> Clauses | None:
     """None as soon as such clauses cannot exclude the bad states."""
     clauses, solver = _Clauses(literals, width), _Solver(process, system, literals, steps, deadline)
-    while state := solver.first_outside(clauses.strongest()):
+    while state := solver.first_outside(clauses.all):
         clauses.admit(state)
     rules, settled, turn = system.rules, 0, 0
     while settled < len(rules):
-        if state := solver.next_outside(clauses.strongest(), rules[turn % len(rules)]):
+        before = clauses.all
+        while state := solver.next_outside(clauses.all, rules[turn % len(rules)]):
             clauses.admit(state)
-            settled = 0
-            if solver.allows_bad(clauses.strongest()):
-                return None
-        else:
-            settled, turn = settled + 1, turn + 1
-    if solver.allows_bad(clauses.strongest()):
+        if clauses.all is not before and solver.allows_bad(clauses.all):
+            return None
+        settled, turn = (settled + 1 if clauses.all is before else 1), turn + 1
+    if solver.allows_bad(clauses.all):
         return None
-    return tuple(disjoin(literals[n].condition for n in sorted(c)) for c in clauses.strongest())
+    parts = ([p for n in sorted(c) for p in operands("or", literals[n].condition)] for c in clauses.all)
+    return tuple(disjoin(dict.fromkeys(some)) for some in parts)
 
 
 class _Clauses:
@@ -55,42 +57,24 @@ class _Clauses:
 
     def __init__(self, literals: Sequence[Literal], width: int) -> None:
         self._literals, self._width = literals, width
-        self._all: dict[Clause, None] = {frozenset(): None}
-        self._strongest: list[Clause] | None = None
+        self.all: list[Clause] = [frozenset()]
         numbered = list(enumerate(literals))
         self._clashes = [{m for m, b in numbered if a.clashes(b)} for a in literals]
-        self._stronger = [[m for m, b in numbered if b != a and b.implies(a)] for a in literals]
 
     def admit(self, state: dict[str, int]) -> None:
         true = {n for n, x in enumerate(self._literals) if evaluate(x.condition, state)}
-        broken = [clause for clause in self._all if clause.isdisjoint(true)]
+        kept = dict.fromkeys(clause for clause in self.all if not clause.isdisjoint(true))
+        broken = [clause for clause in self.all if clause not in kept]
         if not broken:
             raise SolverError("z3 gave a model that does not fit the question")
-        for clause in broken:
-            del self._all[clause]
         for clause in sorted((c for c in broken if len(c) < self._width), key=len):
             parts = [frozenset(p) for n in range(len(clause)) for p in combinations(clause, n)]
             for n in sorted(true.difference(*(self._clashes[m] for m in clause))):
-                if not any(part | {n} in self._all for part in parts):
-                    self._all[clause | {n}] = None
-        self._strongest = None
-        if len(self._all) > _MAX_CLAUSES * 4:
+                if not any(part | {n} in kept for part in parts):
+                    kept[clause | {n}] = None
+        if len(kept) > _MAX_CLAUSES:
             raise OutOfSteps("there are too many clauses")
-
-    def strongest(self) -> list[Clause]:
-        """Without those that follow from another by one literal."""
-        if self._strongest is None:
-            self._strongest = [
-                c for c in self._all if not any(map(self._all.__contains__, self._above(c)))
-            ]
-        return self._strongest
-
-    def _above(self, clause: Clause) -> Iterator[Clause]:
-        for n in clause:
-            for m in self._stronger[n]:
-                rest = clause - {n}
-                for size in range(len(rest) + 1):
-                    yield from (frozenset((*part, m)) for part in combinations(rest, size))
+        self.all = list(kept)
 
 
 class _Solver:
@@ -109,8 +93,8 @@ class _Solver:
         points = tuple(dict.fromkeys(point for rule in rules for point in rule.points))
         conditions = [literal.condition for literal in literals]
         self._general = {n for n, c in enumerate(conditions) if mentioned([c]) & {*system.indexed}}
-        copies = {"now": {}, "then": self._next}
-        copies |= {f"at{n}_": dict(system.instance(point)) for n, point in enumerate(points)}
+        copies: dict[str, Values] = {"now": {}, "then": self._next}
+        copies |= {f"at{n}_": system.instance(point) for n, point in enumerate(points)}
         self._places = list(copies)[2:]
         named = {
             f"{copy}{n}": e
@@ -168,5 +152,9 @@ class _Solver:
 
 
 def _text(clauses: Iterable[Clause], copy: str) -> str:
-    parts = (f"(or false {' '.join(f'{copy}{n}' for n in clause)})" for clause in clauses)
-    return f"(and true {' '.join(parts)})"
+    return f"(and true {' '.join(map(_disjunction, clauses))})".replace("#", copy)
+
+
+@lru_cache(_MAX_CLAUSES)
+def _disjunction(clause: Clause) -> str:
+    return f"(or false {' '.join(f'#{n}' for n in sorted(clause))})"

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from gen.ir.expr import COMPARISONS, Binary, Expr, Num, Var
+from gen.ir.expr import COMPARISONS, Binary, Expr, Num, Var, disjoin
 from gen.ir.linear import linear
-from gen.lemmas.abstraction.formulas import ONE, ZERO, at_most, mentioned, subterms, tidy
+from gen.lemmas.abstraction.formulas import ONE, ZERO, at_most, mentioned, renamed, subterms, term, tidy
 from gen.lemmas.abstraction.guesses import balances
-from gen.lemmas.abstraction.system import CELL, FLAGS, INDEX, System
+from gen.lemmas.abstraction.system import CELL, FLAGS, INDEX, PAST, System, at_point, clear
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,6 @@ class Literal:
     sum: frozenset[tuple[str, int]] | None
     bound: int
     balance: bool
-
-    def implies(self, other: Literal) -> bool:
-        return self.sum is not None and self.sum == other.sum and self.bound <= other.bound
 
     def clashes(self, other: Literal) -> bool:
         """Whether a clause with both would be redundant, or is too unlikely to be worth it."""
@@ -42,7 +39,15 @@ def literals(system: System) -> list[Literal]:
         found.setdefault(tidy(bound), False)
     for bound in balances(system):
         found.setdefault(tidy(bound), True)
-    return [_literal(e, balance) for e, balance in found.items() if not isinstance(e, Num)]
+    plain = [_literal(e, balance) for e, balance in found.items() if not isinstance(e, Num)]
+    # Until the subject has run, its variables have nothing to do with the state.
+    later = set(system.constants) - {INDEX}
+    return [
+        replace(x, condition=disjoin([clear(PAST), x.condition]))
+        if mentioned([x.condition]) & later
+        else x
+        for x in plain
+    ]
 
 
 def _literal(e: Expr, balance: bool) -> Literal:
@@ -64,6 +69,7 @@ def _splits(system: System) -> Iterator[Expr]:
         others = [*system.constants, *(x for x in _counts(system) if _grows(system, x))]
         tests += (Binary("==", Var(INDEX), Var(x)) for x in others)
         tests.append(at_most(ZERO, Var(INDEX)))
+        yield from _differences(system)
     yield from _comparisons(system, [*tests, *system.hints])
 
 
@@ -89,6 +95,17 @@ def _comparisons(system: System, conditions: list[Expr]) -> Iterator[Expr]:
                     yield e
             else:
                 yield e
+
+
+def _differences(system: System) -> Iterator[Expr]:
+    """What the goal says of the counts at its points, said of those at the index. A step may move
+    each side of a comparison by one."""
+    general = {at_point(x, p): Var(x) for x in system.indexed[1:] for p in system.bad.points}
+    for e in _comparisons(system, list(renamed(system.bad.guard, general))):
+        form = linear(Binary("-", e.left, e.right)) if isinstance(e, Binary) else None
+        counts = [c for x, c in form.coefficients.items() if x in system.indexed[1:]] if form else []
+        if form and counts and min(counts) < 0 < max(counts):
+            yield from (at_most(term(form), Num(bound)) for bound in (1, 0, -1))
 
 
 def _counts(system: System) -> list[str]:

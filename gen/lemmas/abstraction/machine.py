@@ -134,7 +134,7 @@ class _Builder:
             return atomic.start.get(key.token, ZERO)
         if key.point is None:
             return Num(len(bag.arguments))
-        return reduce(add, (equal(Var(INDEX), x) for x in bag.arguments), ZERO)
+        return reduce(add, [ZERO, *(equal(Var(INDEX), x) for x in bag.arguments)])
 
     def system(self) -> System:
         subject, ledger = self.subject, self.ledger

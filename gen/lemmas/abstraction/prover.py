@@ -76,12 +76,12 @@ class Prover(AbstractContextManager["Prover"]):
         try:
             moves, cases = moves_of(atomic), list[Found | None]()
             for case in moves.cases(goal):
-                found = None
-                if not case.vacuous and not isinstance(
-                    found := self._case(moves, case, given), Found
-                ):
+                if case.vacuous:
+                    cases.append(None)
+                elif isinstance(found := self._case(moves, case, given), Found):
+                    cases.append(found)
+                else:
                     return found
-                cases.append(found)
             return Proved(tuple(cases))
         finally:
             self._left = self._deadline - time.monotonic()

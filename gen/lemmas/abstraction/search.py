@@ -21,7 +21,6 @@ from gen.solver.process import Process
 from gen.solver.smtlib import operands
 
 _GLANCE, _FIRST_STEPS = 200_000, 1_500_000
-_WIDTHS = (3, 4)
 
 
 @dataclass(frozen=True)
@@ -36,14 +35,14 @@ class Method:
 def rounds(system: System) -> Iterator[list[Method]]:
     """Spacer's luck varies, so each round starts afresh, with more work allowed."""
     views = [True, False] if digits.weights(system) else [False]
+    # Indices bring many literals, so that short clauses are much cheaper than longer ones.
+    widths = [(2, 3) if system.indexed else (3,), (4,)]
     for number in count():
         steps = _FIRST_STEPS * 3**number
-        methods = [Method(view, guess, steps, number) for guess in (True, False) for view in views]
-        if number == 0:
-            methods[:0] = [Method(view, True, _GLANCE) for view in views]
-        if number < len(_WIDTHS):
-            methods.insert(len(views), Method(False, False, steps, width=_WIDTHS[number]))
-        yield methods
+        glance = [Method(view, True, _GLANCE) for view in views if number == 0]
+        learning = [Method(False, False, steps, width=n) for n in (widths.pop(0) if widths else ())]
+        spacer = [Method(view, guess, steps, number) for guess in (True, False) for view in views]
+        yield [*glance, *learning, *spacer]
 
 
 def find(
