@@ -158,7 +158,7 @@ class Atomic:
 
     @property
     def counted(self) -> bool:
-        """Whether every component is `nat`, as automatic proofs need."""
+        """Whether every component is `nat`."""
         return all(component.monoid == NAT for component in self.components.values())
 
     @property

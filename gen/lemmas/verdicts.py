@@ -115,7 +115,7 @@ class _Search:
         """What needs no other lemma. Several cells usually need them, so those wait."""
         atomic, prover = self.task.atomic, self.prover
         if not is_automatic(atomic):
-            self.verdict = Unattempted("proofs are automatic only for `nat` and `bag` components")
+            self.verdict = Unattempted("proofs are automatic only for `nat` and `bag`")
             return
         query = against(atomic, prover.form, self.task.goal)
         deadline = time.monotonic() + prover.timeout

@@ -61,5 +61,6 @@ def coq_text(spec, found, module="Check"):
         proved = [(t.goal, found[t.name]) for t in own if isinstance(found.get(t.name), Proved)]
         files += proof_files(project, atomic, proved)[0]
     body = "".join(re.sub(r"(?m)^(From .*)?Require .*\n", "", file.text) for file in files)
-    imports = "Require Import Tied.abstraction.tactics Tied.spec.entries.\n"
+    counting = "tables" if all(a.tabular for a in spec.atomics.values()) else "components"
+    imports = f"Require Import Tied.abstraction.tactics Tied.abstraction.{counting}.\n"
     return f"{imports}Module {module}.\n{body}End {module}.\n"

@@ -26,8 +26,36 @@ def draw_spec(seed, atomics=1):
     return _parse(seed, form, found)
 
 
-def _parse(seed, form, atomics):
-    text = yaml.safe_dump({"format": 1, "consistency": form, "atomics": atomics})
+def draw_format_2(seed):
+    """With two cells, guards, ghost steps and, for an odd seed, a bag."""
+    rng = random.Random(seed)
+    atomic = _atomic(rng)
+    atomic["cells"] = {"x": atomic.pop("initial"), "y": rng.randint(0, 1)}
+    tokens = [*atomic["global"], *atomic["local"]]
+    atomic["operations"]["step"] = {
+        "op": "ghost",
+        "pre": _amounts(rng, tokens, 0.6),
+        "post": _amounts(rng, tokens, 0.4),
+    }
+    for operation in atomic["operations"].values():
+        operation["cell"] = rng.choice("xxy")
+        if rng.random() < 0.3:
+            operation["guard"] = f"{rng.choice(tokens)} {rng.choice(['<=', '>=', '!='])} 1"
+    if seed % 2:
+        atomic[rng.choice(["global", "local"])]["held"] = "bag"
+        for operation in atomic["operations"].values():
+            for row in operation.get("results", ()):
+                row["post"] |= (
+                    {"held": [rng.choice(["v", "v + 1", 1])]} if rng.random() < 0.5 else {}
+                )
+        atomic["operations"]["step"] |= {"params": ["k"], "pre": {"held": ["k"]}}
+        facts = ["count(held, v) == 0", "size(held) <= 1", "count(held, 1) <= 1", "not 3 in held"]
+        atomic["lemmas"]["lemma1"]["frame"] = rng.choice(facts)
+    return _parse(seed, rng.choice(["grounded", "grounded", "prefix", "paper"]), {"a": atomic}, 2)
+
+
+def _parse(seed, form, atomics, number=1):
+    text = yaml.safe_dump({"format": number, "consistency": form, "atomics": atomics})
     return parse_spec(Source(f"random{seed}.yaml", text))
 
 

@@ -9,12 +9,10 @@ from random_specs import draw_spec
 
 from gen.frontend.yaml.load import load_spec
 from gen.ir.expr import FALSE
-from gen.lemmas.abstraction.moves import enabled_moves
+from gen.lemmas.abstraction.moves import Moves
 from gen.lemmas.abstraction.prover import Proved, Prover
-from gen.lemmas.abstraction.search import Invariant
 from gen.lemmas.abstraction.system import DIRTY, clear
 from gen.lemmas.bounded.counterexample import Counterexample, refute
-from gen.lemmas.emit import proofs
 from gen.lemmas.verdicts import tasks
 
 KINDS = sorted((Path(__file__).parent / "kinds").glob("*.yaml"))
@@ -34,7 +32,7 @@ def test_no_random_obligation_is_both_proved_and_refuted(coq, no_cache):
     for seed in range(30):
         spec, found = draw_spec(seed), {}
         for task in tasks(spec):
-            with Prover(spec.consistency == "prefix", 60) as prover:
+            with Prover(spec.consistency, 60) as prover:
                 found[task.name] = prover.try_briefly(task.atomic, task.goal)
             trace = refute(task.atomic, spec.consistency, task.goal, timeout=60, max_events=4)
             holds, fails = isinstance(found[task.name], Proved), isinstance(trace, Counterexample)
@@ -53,18 +51,18 @@ def arc():
 
 
 WRONG = {
-    "false at the start": lambda clauses: (*clauses, FALSE),
-    "not kept by a step": lambda clauses: (*clauses, clear(DIRTY)),
-    "too weak": lambda clauses: (),
-    "short of a clause": lambda clauses: clauses[:-1],
+    "false at the start": lambda found: replace(found, clauses=(*found.clauses, FALSE)),
+    "not kept by a step": lambda found: replace(found, clauses=(*found.clauses, clear(DIRTY))),
+    "too weak": lambda found: replace(found, clauses=(), end=()),
+    "short of its premises": lambda found: replace(found, steps={}),
 }
 
 
 @pytest.mark.parametrize("fault", WRONG)
 def test_coq_rejects_a_wrong_invariant(coq, arc, fault):
     spec, proof = arc
-    (invariant,) = proof.invariants
-    wrong = Proved((Invariant(WRONG[fault](invariant.clauses)),))
+    (found,) = proof.cases
+    wrong = Proved((replace(found, invariant=WRONG[fault](found.invariant)),))
     outcome = coq(coq_text(spec, {"counter.none_left": wrong}))
     assert not outcome.ok and "lia cannot show" in outcome.output
 
@@ -78,12 +76,14 @@ def test_coq_rejects_the_invariant_once_the_decrement_is_relaxed(coq, arc):
 
 @pytest.mark.parametrize(
     "fault",
-    [lambda moves: moves[:1], lambda moves: [replace(move, post={}) for move in moves]],
+    [lambda moves: moves[:1], lambda moves: [replace(move, change={}) for move in moves]],
     ids=["a row is missing", "a token is lost"],
 )
 def test_coq_rejects_an_abstraction_of_another_specification(coq, monkeypatch, fault):
-    monkeypatch.setattr(proofs, "enabled_moves", lambda operation: fault(enabled_moves(operation)))
-    assert not coq(coq_text(spec_of(count_text()), {})).ok
+    spec = spec_of(count_text())
+    right = Moves(spec.atomics["counter"]).enabled
+    monkeypatch.setattr(Moves, "enabled", {name: fault(moves) for name, moves in right.items()})
+    assert not coq(coq_text(spec, {})).ok
 
 
 @pytest.mark.coq

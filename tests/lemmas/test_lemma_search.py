@@ -13,13 +13,15 @@ from random_specs import draw_spec
 from gen.coq.plan import Failure, Unattempted
 from gen.frontend.yaml.load import load_spec
 from gen.ir.expr import COMPARISONS, Binary, Num, Unary, Var, evaluate
-from gen.lemmas.abstraction import digits, horn
+from gen.lemmas.abstraction import digits, horn, search
 from gen.lemmas.abstraction.formulas import plainly_false, tidy
 from gen.lemmas.abstraction.horn import Reachable
+from gen.lemmas.abstraction.induction import Invariant
 from gen.lemmas.abstraction.machine import abstraction
-from gen.lemmas.abstraction.moves import cases
+from gen.lemmas.abstraction.moves import Moves
 from gen.lemmas.abstraction.prover import Proved
-from gen.lemmas.abstraction.search import Invariant, find, rounds
+from gen.lemmas.abstraction.search import find, rounds
+from gen.lemmas.abstraction.views import Precision, View
 from gen.lemmas.bounded.counterexample import Counterexample
 from gen.lemmas.bounded.query import Goal
 from gen.lemmas.verdicts import tasks
@@ -28,8 +30,13 @@ from gen.solver.process import Process, SolverError
 KINDS = Path(__file__).parent / "kinds"
 
 
+def whole(atomic, form, case, precision=Precision.COARSE):
+    return abstraction(Moves(atomic), form, case, View(0, tuple(atomic.components), precision))
+
+
 def first_method(system, **wanted):
-    method = next(m for m in next(rounds(system)) if vars(m).items() >= wanted.items())
+    spacer = next(rounds(system))[::-1]
+    method = next(m for m in spacer if vars(m).items() >= (wanted | {"guessing": True}).items())
     with Process() as process:
         return find(process, system, method, time.monotonic() + 60)
 
@@ -51,17 +58,17 @@ def test_a_count_may_start_anywhere_and_move_in_any_steps(no_cache, one, step, f
 
 def test_another_threads_fence_needs_the_stale_threads():
     atomic = load_spec(KINDS / "handovers.yaml").atomics["relay"]
-    (case,) = cases(atomic, Goal("use", atomic.lemmas["after_send"]))
-    assert first_method(abstraction(atomic, True, case, fine=False)) == Reachable()
-    assert isinstance(first_method(abstraction(atomic, True, case, fine=True)), Invariant)
+    (case,) = Moves(atomic).cases(Goal("use", atomic.lemmas["after_send"]))
+    assert first_method(whole(atomic, "prefix", case)) == Reachable()
+    assert isinstance(first_method(whole(atomic, "prefix", case, Precision.FINE)), Invariant)
 
 
 def test_digits_change_no_verdict():
     compared = set()
     for spec in map(draw_spec, range(200, effort(204, 215))):
         for task in tasks(spec)[:3]:
-            for case in cases(task.atomic, task.goal)[:1]:
-                system = abstraction(task.atomic, spec.consistency == "prefix", case, fine=False)
+            for case in Moves(task.atomic).cases(task.goal)[:1]:
+                system = whole(task.atomic, spec.consistency, case)
                 if digits.weights(system):
                     try:
                         answers = [first_method(system, in_digits=view) for view in (True, False)]
@@ -77,6 +84,7 @@ def test_hints_can_stand_in_for_spacer_and_wrong_ones_do_no_harm(no_cache, monke
         raise SolverError("z3 answered `unknown`")
 
     monkeypatch.setattr(horn, "solve", broken)
+    monkeypatch.setattr(search, "learn", broken)
     assert isinstance(verdicts(spec_of(count_text()))["counter.none_left"], Failure)
     manual = (repository / "docs" / "lemmas.md").read_text()
     hints = ", ".join(["cell == 7", *re.findall(r"(?m)^      - (.*)", manual), "ref > cell"])
@@ -118,9 +126,10 @@ def test_c20_needs_no_sufficiency():
     assert names == ["counter.one_last", "counter.none_left"]
 
 
-def test_other_monoids_wait_for_a_proof_by_hand():
-    text = "format: 1\natomics: {a: {initial: 0, global: {b: bag}, operations: {r: {op: R_rlx}}}}"
-    assert isinstance(verdicts(spec_of(text))["a.sufficient.r"], Unattempted)
+def test_other_monoids_wait_for_a_proof_by_hand(repository):
+    found = verdicts(load_spec(repository / "specs" / "tickets" / "tickets.yaml"))
+    assert isinstance(found["till.no_debts"], Unattempted)
+    assert isinstance(found["dispenser.sufficient.draw"], Proved)
 
 
 def random_term(rng, depth):

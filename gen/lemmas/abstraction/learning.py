@@ -48,7 +48,9 @@ def learn(
         settled, turn = (settled + 1 if clauses.all is before else 1), turn + 1
     if solver.allows_bad(clauses.all):
         return None
-    parts = ([p for n in sorted(c) for p in operands("or", literals[n].condition)] for c in clauses.all)
+    parts = (
+        [p for n in sorted(c) for p in operands("or", literals[n].condition)] for c in clauses.all
+    )
     return tuple(disjoin(dict.fromkeys(some)) for some in parts)
 
 

@@ -7,7 +7,16 @@ from dataclasses import dataclass, replace
 
 from gen.ir.expr import COMPARISONS, Binary, Expr, Num, Var, disjoin
 from gen.ir.linear import linear
-from gen.lemmas.abstraction.formulas import ONE, ZERO, at_most, mentioned, renamed, subterms, term, tidy
+from gen.lemmas.abstraction.formulas import (
+    ONE,
+    ZERO,
+    at_most,
+    mentioned,
+    renamed,
+    subterms,
+    term,
+    tidy,
+)
 from gen.lemmas.abstraction.guesses import balances
 from gen.lemmas.abstraction.system import CELL, FLAGS, INDEX, PAST, System, at_point, clear
 
@@ -103,7 +112,9 @@ def _differences(system: System) -> Iterator[Expr]:
     general = {at_point(x, p): Var(x) for x in system.indexed[1:] for p in system.bad.points}
     for e in _comparisons(system, list(renamed(system.bad.guard, general))):
         form = linear(Binary("-", e.left, e.right)) if isinstance(e, Binary) else None
-        counts = [c for x, c in form.coefficients.items() if x in system.indexed[1:]] if form else []
+        counts = (
+            [c for x, c in form.coefficients.items() if x in system.indexed[1:]] if form else []
+        )
         if form and counts and min(counts) < 0 < max(counts):
             yield from (at_most(term(form), Num(bound)) for bound in (1, 0, -1))
 

@@ -1,8 +1,9 @@
-# The solver has no verdict on a bag.
+# The solver has no verdict on a monoid that is defined in Coq.
 format: 1
+definitions: [bag.v]
 atomics:
   dispenser:
     initial: 0
-    global: {drawn: bag}
+    global: {drawn: heap}
     operations:
-      draw: {op: FAA_rlx(1), post: {drawn: [v]}}
+      draw: {op: FAA_rlx(1), post: {drawn: one(v)}}
