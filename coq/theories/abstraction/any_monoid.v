@@ -50,7 +50,8 @@ Section any_monoid.
       (leaves (lab_op l) (lab_result l) cell).
   Proof.
     intros Hw Hl Hcell. unfold leaves. fold (lab_written l). destruct (lab_written l) eqn:Hwritten.
-    - rewrite decide_True; exists l; [done|]. unfold writes_cell, is_write. by rewrite Hcell, Hwritten.
+    - rewrite decide_True; exists l; [done|].
+      unfold writes_cell, is_write. by rewrite Hcell, Hwritten.
     - rewrite decide_False; [done|]. intros (l' & ? & Hwrite). assert (l' = l) as -> by congruence.
       unfold writes_cell, is_write in Hwrite. by rewrite Hcell, Hwritten in Hwrite.
   Qed.

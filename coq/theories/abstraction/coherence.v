@@ -111,7 +111,8 @@ Section coherence.
   Local Lemma pending_source R w s a :
     pending R w → a ∈ R → reads s a → s = w ∨ s ∈ R ∧ writes s ∧ rf G s a.
   Proof.
-    intros Hpending Ha Hs. destruct (pending_reads R w Hpending s a) as [|?]; [done..|by left|right].
+    intros Hpending Ha Hs.
+    destruct (pending_reads R w Hpending s a) as [|?]; [done..|by left|right].
     split_and!; [done| |apply Hs]. apply (source_writes s a); [by apply Hpending|done].
   Qed.
 

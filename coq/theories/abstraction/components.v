@@ -57,7 +57,8 @@ Section components.
     | Some (OfThread _ r) => read r (fs_sum ω.2) x
     | None => 0
     end.
-  Definition of_thread (x : key) : bool := match kind x with Some (OfAll _ _) => false | _ => true end.
+  Definition of_thread (x : key) : bool :=
+    match kind x with Some (OfAll _ _) => false | _ => true end.
 
   Local Lemma global_measures : measures global_part.
   Proof.

@@ -10,7 +10,9 @@ Record measures {M : monoid} (f : M → census) : Prop := {
 }.
 
 Lemma measures_unit {M : monoid} (f : M → census) x : measures f → f munit x = 0.
-Proof. intros Hf. pose proof (measures_op f Hf munit munit x) as H. rewrite mop_unit_l in H. lia. Qed.
+Proof.
+  intros Hf. pose proof (measures_op f Hf munit munit x) as Hsum. rewrite mop_unit_l in Hsum. lia.
+Qed.
 
 (** [c_total] computes to what the statement of a lemma says. *)
 Record counting (S : spec) := Counting {
@@ -90,7 +92,8 @@ Section counting.
   Proof.
     intros Hnodup. rewrite c_total_parts. pose proof (measures_nonneg _ Hglobal ω.1 x).
     enough (∀ f : finsupp_monoid tid (spec_local S), (∀ t, t ∈ ts → fs_get f t = fs_get ω.2 t) →
-      c_among ω ts x ≤ c_thread C (fs_sum f) x) as Hle by (specialize (Hle ω.2 (λ _ _, eq_refl)); lia).
+      c_among ω ts x ≤ c_thread C (fs_sum f) x) as Hle
+      by (specialize (Hle ω.2 (λ _ _, eq_refl)); lia).
     induction Hnodup as [|t ts Hfresh _ IH]; intros f Hf; [apply Hthread|].
     destruct (fs_divides (fs_single t (fs_get f t)) f) as [rest Hrest].
     { intros u. rewrite fs_get_single. case_decide; subst; eexists; symmetry;

@@ -24,7 +24,8 @@ Proof.
   by destruct (on_cell c l), (op_reads (lab_op l)), (op_written (lab_op l) (lab_result l)).
 Qed.
 
-Lemma access_at_written c l : a_written (access_at c l) = if on_cell c l then lab_written l else None.
+Lemma access_at_written c l :
+  a_written (access_at c l) = if on_cell c l then lab_written l else None.
 Proof.
   unfold access_at, seen_from, access_of, lab_written; simpl.
   by destruct (on_cell c l), (op_reads (lab_op l)), (op_written (lab_op l) (lab_result l)).
@@ -37,10 +38,12 @@ Proof.
   assert (op_reads (lab_op l) = false → op_written (lab_op l) (lab_result l) = None →
     is_fence l = true) by (unfold is_fence; by induction (lab_op l)).
   unfold access_at, seen_from, access_of, if_fence; simpl.
-  destruct (on_cell c l), (op_reads (lab_op l)), (op_written (lab_op l) (lab_result l)); simpl; auto.
+  destruct (on_cell c l), (op_reads (lab_op l)), (op_written (lab_op l) (lab_result l));
+    simpl; auto.
 Qed.
 
-Local Lemma fits_atomic more o v : op_fits more o = true → op_reads o = true → mode_atomic (op_mode o v) = true.
+Local Lemma fits_atomic more o v :
+  op_fits more o = true → op_reads o = true → mode_atomic (op_mode o v) = true.
 Proof.
   assert (∀ p, op_atomic p = true → mode_atomic (op_mode p v) = true) as Hatomic.
   { intros [[]|[]|[]| |? []|]; simpl; try case_match; done. }
@@ -107,7 +110,8 @@ Section flags.
   Qed.
 
   Lemma next_latest :
-    (if decide (has G (writes_cell c) a) then a else w) = if a_written (access_at c l) then a else w.
+    (if decide (has G (writes_cell c) a) then a else w) =
+    if a_written (access_at c l) then a else w.
   Proof using Hnext.
     rewrite access_at_written. case_decide as Hwrite; rewrite next_has in Hwrite;
       unfold writes_cell, is_write in Hwrite; by destruct (on_cell c l), (lab_written l).
@@ -125,7 +129,8 @@ Section flags.
 
   Lemma next_reads_cell : reads_cell (access_at c l) s.
   Proof.
-    unfold reads_cell. destruct (a_read _) eqn:Hreads; [|done]. apply next_reads in Hreads as [Hrf ->].
+    unfold reads_cell. destruct (a_read _) eqn:Hreads; [|done].
+    apply next_reads in Hreads as [Hrf ->].
     apply (wf_rf G (con_wf G Hconsistent)) in Hrf as (lw & lr & ? & ? & _ & _ & ?).
     destruct Hmirrors as [(? & ? & ?) _], Hnext. congruence.
   Qed.
@@ -183,7 +188,8 @@ Section flags.
   Proof using Htrace Hnext Hexecuted.
     intros HP. unfold if_acquires. destruct (access_at_mode c l) as [->|[-> Hfence]]; [done|].
     destruct (mode_acq _) eqn:Hacq; [|done]. unfold if_fence in *.
-    destruct (a_read _); [done|]. destruct (a_written _); [done|]. apply HP. intros (r & Hr & Htainted & Hafter).
+    destruct (a_read _); [done|]. destruct (a_written _); [done|].
+    apply HP. intros (r & Hr & Htainted & Hafter).
     apply (no_tainted_tail r); [|done]. split; [by apply next_has|].
     destruct (Hafter a) as [|?]; [apply Hnext|done|by left|right].
     split_and!; [by apply next_has|done|].

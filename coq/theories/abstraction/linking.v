@@ -92,8 +92,8 @@ Local Ltac find_move denote Hmoves rest :=
         [ unfold access_of; cbn [op_reads op_written op_mode apply_update];
           repeat match goal with H : ?b = _ |- context [if ?b then _ else _] => rewrite H end;
           reduce_goal; same_numbers
-        | split; [first [exact Logic.I|denote]|split; [denote|split; [same_guard|split; reflexivity]]]
-        ] ] ].
+        | split; [first [exact Logic.I|denote]|];
+          split; [denote|split; [same_guard|split; reflexivity]] ] ] ].
 
 (** Proves [each_result], given the operation's rows. [denote] proves [denotes]. *)
 Ltac find_moves denote Hpost :=

@@ -61,7 +61,10 @@ Record state := State {
 
 (** An access to another cell only moves tokens. A fence belongs to no cell. *)
 Definition seen_from (here : bool) (a : access) : access :=
-  match here, a_read a, a_written a with true, _, _ | _, None, None => a | _, _, _ => Barrier Rlx end.
+  match here, a_read a, a_written a with
+  | true, _, _ | _, None, None => a
+  | _, _, _ => Barrier Rlx
+  end.
 
 Definition adjust (f : Z → Z → Z) (who : owner) (items : list item) (l : ledger) : ledger :=
   let moved pool x := shifted f items x (pool x) in
@@ -114,7 +117,8 @@ Section tokens.
   (** The size of a bag is not divided among its owners. *)
   Definition is_local (x : key) : bool :=
     nth (key_kind x) (mc_local M) false && match x with All k => negb (is_bag k) | _ => true end.
-  Definition owned (x : key) : bool := match v_precision V with Blind => false | _ => is_local x end.
+  Definition owned (x : key) : bool :=
+    match v_precision V with Blind => false | _ => is_local x end.
   Definition bags : list nat := List.filter is_bag (v_kinds V).
 
   Definition solvent (l : ledger) (x : key) : Prop :=
@@ -145,7 +149,8 @@ Section tokens.
   Definition needs (points : list Z) (who : owner) (m : move) (l : ledger) : Prop :=
     pays points who m l ∧ m_guard m (sum l) ∧ if_prefix (m_known m (sum (paid who m l))).
 
-  Definition access_in (m : move) : access := seen_from (Nat.eqb (m_cell m) (v_cell V)) (m_access m).
+  Definition access_in (m : move) : access :=
+    seen_from (Nat.eqb (m_cell m) (v_cell V)) (m_access m).
 
   (** No executed event happens after the subject, nor under [Prefix] after one that is left out. *)
   Definition barred (s : state) : Z := if mc_prefix M then dirty s else released s.

@@ -125,8 +125,8 @@ Section rounds.
     destruct (witness_next D e (Label (op_loc (tr_loc T) o) o v) ω) as (? & ω1 & ? & Hω1);
       [done|by apply union_mono_l|by intros ?%HD|done|done|apply Hcut|done|].
     split; [done|]. exists ω1. split; [done|]. intros a l Ha [Hnew Hfirst] Hl.
-    apply (witness_next ({[e]} ∪ D)); [done|clear -Ha HD; set_solver|clear -Ha Hnew Hself; set_solver
-      | | |done..].
+    apply (witness_next ({[e]} ∪ D));
+      [done|clear -Ha HD; set_solver|clear -Ha Hnew Hself; set_solver| | |done..].
     - intros x y ? [->%elem_of_singleton|?]%elem_of_union ?; apply elem_of_union_r; eauto.
     - intros b ??. apply elem_of_union_r, Hfirst; [|done].
       by apply (cut_closed _ _ _ _ _ _ _ Hcut Hform b a).

@@ -84,7 +84,8 @@ Section simulation.
   Qed.
 
   Lemma simulated_start :
-    (c < length (mc_initials M))%nat → (∀ i, I i (start M V)) → ∃ w, pending T c E w ∧ simulated E w.
+    (c < length (mc_initials M))%nat → (∀ i, I i (start M V)) →
+    ∃ w, pending T c E w ∧ simulated E w.
   Proof.
     intros [first Hfirst]%lookup_lt_is_Some HI.
     destruct (trace_cell S T c first Htrace) as [w Hw].

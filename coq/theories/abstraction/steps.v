@@ -63,7 +63,8 @@ Section steps.
     reached T X (X ∖ R') ω' → records C M V e.1 stales ω' tokens → simulated R' w'.
   Proof.
     intros Hsim HI Hpart Hseen Hover ??.
-    assert (r ≠ AsExecuted → a ∉ X) as Hout by (destruct r; [done..|rewrite Hpart; intros _; apply Hcut]).
+    assert (r ≠ AsExecuted → a ∉ X) as Hout
+      by (destruct r; [done..|rewrite Hpart; intros _; apply Hcut]).
     eexists ω', stales, _. split; [exact HI|assumption| | | |assumption|..]; simpl.
     - apply (next_mirrors Htrace _ Hnext (sim_mirrors Hsim)). intros ?. apply Hout. by destruct r.
     - apply (next_mirrors Htrace _ Hnext (sim_released Hsim)).
@@ -87,7 +88,10 @@ Section steps.
 
   Local Lemma source_executed ω stales s :
     a = e → simulates R w ω stales s →
-    match q, mc_sourced M with Grounding, true => if_reads seen_as (skipped s ≤ 0) | _, _ => True end.
+    match q, mc_sourced M with
+    | Grounding, true => if_reads seen_as (skipped s ≤ 0)
+    | _, _ => True
+    end.
   Proof.
     intros Heq Hskipped%sim_skipped. rewrite (abstracts_sourced _ _ Habstracts).
     generalize (setting_witness Hsetting). case q; [done|]. intros [Hwitness _].
@@ -105,7 +109,8 @@ Section steps.
     assert (∀ i, if stops M q then False else I i (after AsSubject seen_as s (seen s) 1 (held s)))
       as Hafter.
     { intros i. pose proof (proj1 (simulates_always Hconcludes Hsim) i) as Hstep.
-      unfold subject_step in Hstep. rewrite (access_in_label C V subject l) in Hstep by by rewrite Hl.
+      unfold subject_step in Hstep.
+      rewrite (access_in_label C V subject l) in Hstep by by rewrite Hl.
       apply Hstep; [..|by eapply source_executed|].
       - by rewrite (sim_past Hsim), decide_True by by rewrite <-Heq.
       - apply (next_reads_cell Htrace X Hnext (sim_mirrors Hsim)).
@@ -214,10 +219,11 @@ Section steps.
       destruct (decide (a.1 ∈ stales)) as [?|Hnew]; [by exists ω, stales, s|].
       destruct (next_reads_tainted Htrace _ Hnext (simulates_barred Hsim) _ Hreads) as [?|[_ ?]].
       { exists ω, stales, s. split; [done|]. intros _. apply if_tracking_intro. lia. }
-      destruct (records_stale V e.1 stales a.1 ω (held s) (Hthread Htracking) Hnew (sim_records Hsim))
-        as (more & Hrecords & Hmore).
-      exists ω, (a.1 :: stales), (State (cell s) (dirty s) (released s) (skipped s) (seen s) (past s)
-        (Ledger (sum (held s)) (mine (held s)) more)).
+      destruct (records_stale V e.1 stales a.1 ω (held s) (Hthread Htracking) Hnew
+        (sim_records Hsim)) as (more & Hrecords & Hmore).
+      exists ω, (a.1 :: stales),
+        (State (cell s) (dirty s) (released s) (skipped s) (seen s) (past s)
+          (Ledger (sum (held s)) (mine (held s)) more)).
       split; [|by intros []%not_elem_of_cons].
       split; [|apply Hsim..|done|apply Hsim|apply Hsim|apply Hsim|].
       - intros i. apply (tracked Htracking (proj2 (simulates_always (proj2 Hinductive) Hsim)));
@@ -241,7 +247,8 @@ Section steps.
       pose proof (acts_me V e.1 stales) as Hme.
       destruct (reached_next Hcut (X ∖ R) a l ω) as (ω' & Hstep & Hreached);
         [apply Hsim|done|apply executed_enabled|apply Hnext|].
-      destruct (subject_commutes Hsetting Hfollows Hbefore (sim_reached Hsim)) as (ω1 & ? & Hothers).
+      destruct (subject_commutes Hsetting Hfollows Hbefore (sim_reached Hsim))
+        as (ω1 & ? & Hothers).
       split_and!; eapply (records_needs Habstracts V e.1 stales); try eassumption.
       - apply (subject_can_run Hsetting Hform Hbefore (sim_reached Hsim)).
       - apply Hsim.

@@ -27,7 +27,8 @@ Section counted.
 
   Local Lemma same_kind j k name name' (bag bag' : bool) :
     distinct → nth_error names j = Some (name, bag) → nth_error names k = Some (name', bag') →
-    j = k ∧ (name, bag) = (name', bag') ∨ j ≠ k ∧ ∀ a b, family a = family name → family b = family name' →
+    j = k ∧ (name, bag) = (name', bag') ∨
+    j ≠ k ∧ ∀ a b, family a = family name → family b = family name' →
       String.eqb b a = false ∧ String.eqb (family a) (family name') = false.
   Proof.
     intros Hnodup%bool_decide_eq_true%NoDup_ListNoDup Hj Hk.
@@ -113,7 +114,8 @@ Section table.
     spells names l spelt → (∀ x, items_count spelt x = items_count items x) →
     denotes C items (split_amounts T l).
   Proof.
-    intros Hspells Hsame x. rewrite <-Hsame, <-(spells_counted names l), <-(c_total_tie _ 0%nat) by done.
+    intros Hspells Hsame x.
+    rewrite <-Hsame, <-(spells_counted names l), <-(c_total_tie _ 0%nat) by done.
     change (c_total C) with tallies. unfold tallies, counted.
     repeat case_match; by rewrite ?tally_tie, ?tally_all_tie.
   Qed.
@@ -124,7 +126,8 @@ Section table.
     ∀ x, c_global C (spec_start (table_spec T)) x = items_count items x.
   Proof.
     intros Hglobal Hitems x. rewrite <-Hitems. unfold c_amount.
-    enough (∀ l : spec_local (table_spec T), l = (split_amounts T (tb_start T)).2 → l = munit) as Hnone.
+    enough (∀ l : spec_local (table_spec T), l = (split_amounts T (tb_start T)).2 → l = munit)
+      as Hnone.
     { rewrite (Hnone (snd _)), (measures_unit _ _ (c_thread_measures _ C)) by done.
       symmetry. apply Z.add_0_r. }
     intros ? ->.
@@ -174,7 +177,8 @@ Local Ltac denote :=
 Ltac list_moves Hpre Hpost :=
   lazymatch goal with |- lists ?C _ _ _ =>
     lazymatch eval red in C with table_counting ?T ?names ?Hdistinct =>
-      refine (table_lists T names Hdistinct _ _ _ _ Hpre _); change (table_counting T names Hdistinct) with C
+      refine (table_lists T names Hdistinct _ _ _ _ Hpre _);
+      change (table_counting T names Hdistinct) with C
     end
   end;
   find_moves ltac:(idtac; denote) Hpost.
@@ -182,6 +186,7 @@ Ltac list_moves Hpre Hpost :=
 Ltac same_start :=
   lazymatch goal with |- ∀ x, c_global ?C _ x = _ =>
     lazymatch eval red in C with table_counting ?T ?names ?Hdistinct =>
-      refine (table_start T names Hdistinct _ eq_refl _); change (table_counting T names Hdistinct) with C; denote
+      refine (table_start T names Hdistinct _ eq_refl _);
+      change (table_counting T names Hdistinct) with C; denote
     end
   end.

@@ -9,7 +9,7 @@ From Tied.abstraction Require Import splitting.
 From Tied.abstraction Require Export linking.
 Local Open Scope Z_scope.
 
-(** With bags, a premise is a clause at one of the step's points, or how two of those are related. *)
+(** With bags, a premise is a clause at one of the step's points, or how two are related. *)
 Inductive premise := Clause (n point : nat) | Pair (first second : nat).
 
 (** The goals are in [Z] already, so [lia]'s preprocessing is only a last resort, and most of

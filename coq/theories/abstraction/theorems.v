@@ -26,14 +26,16 @@ Section simulation.
   Qed.
 
   Theorem simulation pre frame :
-    (v_cell V < length (mc_initials M))%nat → spec_pre S o = Some pre → final = tie e.1 pre ⊕ frame →
+    (v_cell V < length (mc_initials M))%nat → spec_pre S o = Some pre →
+    final = tie e.1 pre ⊕ frame →
     (q = Grounding → available e.1 o final) → ∃ c, agrees C c frame ∧ P c.
   Proof.
     intros Hcell Hpre Hfinal Havailable.
     destruct (simulated_start Hsetting Hcell (proj1 Hinductive)) as (? & Hpending & Hstart).
     destruct (simulated_end _ _ Hpending Hstart) as (w & ω & stales & s & Hsim).
     pose proof (sim_reached Hsim) as Hreached. pose proof (sim_records Hsim) as Hrecords.
-    assert (ω = final) as Hω by (apply (reached_end Hcut); by rewrite difference_empty_L in Hreached).
+    assert (ω = final) as Hω.
+    { apply (reached_end Hcut). by rewrite difference_empty_L in Hreached. }
     rewrite Hω in Hreached, Hrecords.
     pose proof (setting_subject Hsetting) as Hsubject. pose proof (acts_me V e.1 stales) as Hme.
     assert (records C M V e.1 stales frame (paid Mine subject (held s))) as Hpaid.
@@ -46,7 +48,8 @@ Section simulation.
       Hsubject Hme Hcan Hrecords) as Hneeds.
     generalize (prefix_form Habstracts). destruct (mc_prefix M); intros [Hprefix Hpaper].
     - enough (can_run e.1 o v final) by (case q; auto).
-      refine (subject_can_run Hsetting (Hprefix eq_refl) _ Hreached). by intros b ?%not_elem_of_empty.
+      refine (subject_can_run Hsetting (Hprefix eq_refl) _ Hreached).
+      by intros b ?%not_elem_of_empty.
     - revert Havailable. case q; intros Havailable; [by eapply paid_pays|].
       apply Hneeds. split; [by auto|by intros ?%Hpaper].
   Qed.

@@ -35,7 +35,8 @@ Section moves.
   }.
 End moves.
 
-Lemma prefix_form {S} {C : counting S} {M} : abstracts C M → mc_prefix M = true ↔ spec_form S = Prefix.
+Lemma prefix_form {S} {C : counting S} {M} :
+  abstracts C M → mc_prefix M = true ↔ spec_form S = Prefix.
 Proof. intros Habstracts. rewrite (abstracts_form _ _ Habstracts). apply bool_decide_eq_true. Qed.
 
 Lemma if_prefix_intro {S} {C : counting S} {M} (Habstracts : abstracts C M) (P : Prop) :
