@@ -15,8 +15,8 @@ from gen.frontend.annotated.lower.control import Runner, refused
 from gen.frontend.annotated.lower.operands import initial
 from gen.frontend.annotated.lower.paths import Ended, Path, Variables, listed
 from gen.frontend.annotated.lower.signatures import Signature
-from gen.frontend.annotated.lower.values import Block, Pointer, Undefined
-from gen.frontend.annotated.text import Name, Piece, Row, rows
+from gen.frontend.annotated.lower.values import ZERO, Block, Pointer, Undefined
+from gen.frontend.annotated.text import Line, Name, Piece, Row, rows
 from gen.frontend.llvm.linking import Link
 from gen.frontend.llvm.syntax.model import Variable
 from gen.frontend.tied.resolve.primitives import is_primitive
@@ -60,6 +60,12 @@ def identifier(hint: str, taken: set[str]) -> str:
     return name
 
 
+def _keeping(path: Path, statics: Sequence[Link]) -> Line:
+    """`main` returns the addresses of its statics, so that they are no leak."""
+    cells = (path.blocks[path.statics[link]].real for link in statics)
+    return Line(["return cons(", *listed([x.base if x else ZERO for x in cells]), ")"], path.span)
+
+
 @dataclass
 class Lowering:
     context: Context
@@ -83,7 +89,10 @@ class Lowering:
         if is_main:
             signature, parameters = replace(signature, parameters=()), []
             arguments = [[Undefined()] * len(values) for values in arguments]
-        addresses = self._statics(path, self.context.statics.get(link, []), is_main)
+        statics = self.context.statics.get(link, [])
+        addresses = self._statics(path, statics, is_main)
+        kept = statics if is_main else []
+        signature = replace(signature, result=None) if kept else signature
         terms, header = self._contract(path, contract, signature, parameters)
         own = signature.named(parameters)
         notes = Notes(
@@ -101,10 +110,14 @@ class Lowering:
             try:
                 notes.calling(end, Name("return"), own)
                 signature.leave(end, values, arguments)
+                if kept:
+                    end.out[-1] = _keeping(end, kept)
             except Ended:
                 pass
             except Refused as refusal:
                 raise refused(end, refusal) from None
+        if kept:
+            header.append((1, [f"ensures {RESULT} |-> ({', '.join('_' * len(kept))})"], span))
         names = listed([*(x for group in parameters for x in group), *addresses])
         listing: list[Row] = [
             (0, ["fn ", name, "(", *names, ")"], contract.span),
