@@ -70,7 +70,7 @@ def cyclic_results(threads, model, monkeypatch):
     """How many there are. Each one alone, with all the others known, must exceed the bound."""
     asked = []
 
-    def unbounded(prefixes, acyclic):
+    def unbounded(prefixes, acyclic, confirm):
         asked[:] = [prefixes, acyclic.copy(), set(acyclic.written)]
         return True
 
@@ -88,7 +88,8 @@ def cyclic_results(threads, model, monkeypatch):
     ]
     for tally in lacking:
         try:
-            assert may_construct(prefixes, replace(acyclic, tally=tally, written=written))
+            known = replace(acyclic, tally=tally, written=written)
+            assert may_construct(prefixes, known, lambda *_: False)
         except Restart:  # the prefixes are void, and the search would start again
             return 0
     return len(lacking)
@@ -99,6 +100,43 @@ def cyclic_results(threads, model, monkeypatch):
 def test_each_cyclic_result_is_within_the_bound(make, model, monkeypatch):
     found = sum(cyclic_results(make(seed), model, monkeypatch) for seed in range(effort(12, 25)))
     assert found or make is random_loops
+
+
+@pytest.mark.parametrize("model", ["yc20", "yc20-xmm"])
+def test_a_fault_of_the_bound_is_reported_only_if_it_is_constructed(model, monkeypatch):
+    def faults(seed):
+        found = search(tied_subject(random_branches(seed)), Options(model, states=True))
+        return found.tally.faults.keys() - {Fault.LEAK}
+
+    seeds = range(effort(20, 60))
+    short = list(map(faults, seeds))
+    monkeypatch.setattr(stages, "may_construct", lambda *_: True)
+    assert list(map(faults, seeds)) == short
+
+
+def test_a_unique_reference_needs_its_unlock_to_release(tmp_path, monkeypatch):
+    """The count is read after another thread has seen the unlock, and has dropped its reference."""
+    text = """
+    fn downgrade(w, n) {
+      if n == -1 then downgrade(w, R_rlx(w)) else (
+        let m = CAS_acq_rlx(w, n, n + 1) in if m != n then downgrade(w, m)
+      )
+    }
+    fn main() {
+      let a = cons(2, 1, 0) in
+      fork(downgrade(a + 1, R_rlx(a + 1)); FAA_rel(a, -1); [a + 2]);
+      (if CAS_acq_rlx(a + 1, 1, -1) == 1 then (
+        let n = R_rlx(a) in UNLOCK(a + 1, 1); if n == 1 then (fence_acq(a); [a + 2] := 1)
+      ));
+      a
+    }"""
+    monkeypatch.setattr(stages, "may_add", None)  # nothing is listed
+    (path := tmp_path / "unique.tied").write_text(text.replace("UNLOCK", "W_rlx"))
+    (finding,) = explore_file(path, "yc20-xmm").findings
+    assert finding.kind == "data race" and len(finding.execution.construction) == 3
+    assert explore_file(path, "rc11").ok
+    path.write_text(text.replace("UNLOCK", "W_rel"))
+    assert explore_file(path, "yc20-xmm").ok
 
 
 @pytest.mark.parametrize("seed", range(effort(5, 25)))

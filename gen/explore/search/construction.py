@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from gen.explore.budget import GRAPH_WEIGHT
+from gen.explore.budget import GRAPH_WEIGHT, MAX_EVENTS
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
-from gen.explore.models.graph import Graph
+from gen.explore.models.graph import Graph, members
 from gen.explore.models.reexecution import Indexed, ReExecution, low_level, re_execution
 from gen.explore.models.rules import Rules
 from gen.explore.search.cyclic import Enumeration
@@ -51,6 +51,31 @@ class Construction:
             while self._advance():
                 if goal and self._tally.covers(goal):
                     return
+
+    def reaches(self, steps: Steps, graph: Graph) -> bool:
+        """Whether one step from an acyclic graph constructs this one, which has no split RMWs.
+
+        Only those acyclic graphs are listed that have the events which the step must determine.
+        """
+        core = Indexed(graph.restrict(graph.core), self._rules)
+        events = (core.graph.events[index] for index in members(core.settled))
+        settled = {event.id: (event.address, event.read, event.written) for event in events}
+        acyclic, stack = Promises(steps, grounded=()), [steps.begin()]
+        while stack:
+            state = stack.pop()
+            steps.budget.step()
+            if not steps.active(state):
+                before = Indexed(state.graph(), self._rules)
+                if step := re_execution(before, core, steps.budget.step):
+                    self._history.setdefault(core.graph.signature(), step)
+                    return True
+            elif len(state.events) <= MAX_EVENTS:
+                for after in acyclic.successors(state):
+                    added = after.events[len(state.events) :]
+                    labels = ((e.id, (e.address, e.read, e.written)) for e in added)
+                    if all(settled.get(name, label) == label for name, label in labels):
+                        stack.append(after)
+        return False
 
     def cores(self) -> list[Graph]:
         """The graphs that Re-Execute steps have led to."""

@@ -19,6 +19,7 @@ committed, and they miss some edges of psc.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, product
 from typing import cast
 
@@ -26,6 +27,7 @@ from gen.explore.machine.state import Debt, Message, State, Thread, Writes
 from gen.explore.machine.steps import Steps
 from gen.explore.models.graph import Event
 from gen.explore.search.promises import hopeful, waits
+from gen.explore.search.tally import Sighting
 from gen.explore.search.waits import cycle_possible
 from gen.explore.threads import futures as uses
 from gen.explore.threads.hoisting import Hoisting, Label, bequests
@@ -118,7 +120,12 @@ class EarlyWrites:
                 and self._hoisting.may_go_early(event.mode)
             ):
                 paid = last._replace(seen=last.seen | lent.seen)
-                yield after.with_cell(address, cell._replace(messages=(*earlier, paid, *later)))
+                after = after.with_cell(address, cell._replace(messages=(*earlier, paid, *later)))
+                events = (
+                    e._replace(source=paid.write) if e.source == debt.write else e
+                    for e in after.events
+                )
+                yield after._replace(events=tuple(events))
 
     def _early(self, state: State, waiting: list[int]) -> Iterator[State]:
         readers: dict[int, list[int]] = {}
@@ -206,6 +213,13 @@ class EarlyWrites:
             for by_heir in (False, True)
         )
         return self._hoisting.possible(thread.local, own, heirs)
+
+
+def without_stand_ins(sighting: Sighting) -> Sighting:
+    """Once all debts are paid, nothing refers to the events that stood in for early writes."""
+    real = [index for index, event in enumerate(sighting.graph.events) if event.position >= 0]
+    graph = sighting.graph.restrict(sum(1 << index for index in real))
+    return replace(sighting, graph=graph, marked=tuple(map(real.index, sighting.marked)))
 
 
 def _label(event: Event) -> Label:

@@ -10,14 +10,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from gen.explore.faults import Fault
 from gen.explore.machine.equations import Equations
 from gen.explore.machine.state import State
 from gen.explore.machine.steps import Steps
 from gen.explore.search.acyclic import Acyclic
-from gen.explore.search.early import EarlyWrites, Uncovered
+from gen.explore.search.early import EarlyWrites, Uncovered, without_stand_ins
 from gen.explore.search.fingerprint import fingerprint
 from gen.explore.search.probe import Probe
 from gen.explore.search.promises import Promises, all_waiting, endless, unallocated
+from gen.explore.search.tally import Sighting
 from gen.explore.search.waits import cycle_possible
 from gen.ir.flat.values import unknowns
 
@@ -27,16 +29,23 @@ def may_add(prefixes: list[State], acyclic: Acyclic, probe: Probe) -> bool:
     return _exceeds(prefixes, acyclic.copy(), Promises(acyclic.steps).successors, probe.may_close)
 
 
-def may_construct(prefixes: list[State], acyclic: Acyclic) -> bool:
-    """The same for the executions that re-execution constructs."""
+def may_construct(
+    prefixes: list[State], acyclic: Acyclic, confirm: Callable[[Fault, Sighting], bool]
+) -> bool:
+    """The same for the executions that re-execution constructs.
+
+    `confirm` is offered each new fault, and says whether it is now known and the search goes on.
+    """
     try:
         early = EarlyWrites(acyclic.steps, set(acyclic.written))
         while True:
             onward = acyclic.copy()
             onward.written = early.written
             if _exceeds(prefixes, onward, early.successors, lambda _: True):
-                return True
-            if not early.outdated():
+                new = [fault for fault in onward.tally.faults if fault not in acyclic.tally.faults]
+                if not (new and confirm(new[0], without_stand_ins(onward.tally.faults[new[0]]))):
+                    return True
+            elif not early.outdated():
                 return False
     except Uncovered:
         return True

@@ -10,13 +10,14 @@ from gen.explore.budget import GRAPH_WEIGHT, Budget, Exhausted, Restart
 from gen.explore.faults import Fault
 from gen.explore.machine.state import State, Writes
 from gen.explore.machine.steps import Steps
+from gen.explore.models import axioms
 from gen.explore.search.acyclic import Acyclic
 from gen.explore.search.construction import Construction
 from gen.explore.search.cyclic import Enumeration
 from gen.explore.search.estimate import may_add, may_construct
 from gen.explore.search.probe import Probe
 from gen.explore.search.promises import Promises, all_waiting
-from gen.explore.search.tally import Cut, Tally
+from gen.explore.search.tally import Cut, Sighting, Tally
 from gen.explore.search.waits import cycle_possible
 from gen.ir.flat.subject import Model, Subject
 from gen.ir.flat.values import Uninitialised
@@ -91,7 +92,9 @@ class Search:
         if not (acyclic.ended or self.tally.faults or self.tally.cuts):
             self.tally.cuts.add(Cut.LIVELOCK)
         self.in_cycles = True
-        if not prefixes or (rules.re_executes and not may_construct(prefixes, acyclic)):
+        if rules.re_executes and prefixes and not may_construct(prefixes, acyclic, self._confirm):
+            return
+        if self._settled():
             return
         prefixes = [prefix for prefix in prefixes if self.probe.may_close(prefix)]
         if not (prefixes and may_add(prefixes, acyclic, self.probe)):
@@ -110,6 +113,15 @@ class Search:
         self.stopped = not self._racy and Fault.RACE in self.tally.faults
         self.stopped |= self.options.first_fault and bool(self.tally.faults)
         return self.stopped
+
+    def _confirm(self, fault: Fault, sighting: Sighting) -> bool:
+        """Records a fault of a cyclic graph that one step constructs. False if it is not such a
+        one, or the search is over."""
+        construction, graph = self.construction or Construction(self.steps.rules), sighting.graph
+        if not (axioms.consistent(graph) and construction.reaches(self.steps, graph)):
+            return False
+        self.construction, self.tally.faults[fault] = construction, sighting
+        return not self._settled()
 
     def _cycles(self, prefixes: list[State], tally: Tally, promises: Promises) -> Writes:
         """Adds the cyclic executions to `tally`, and returns what they write."""
