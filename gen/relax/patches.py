@@ -6,6 +6,7 @@ import difflib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from gen.base.source import Source, Span
 from gen.ir.operations import Mode, Opcode
@@ -65,7 +66,10 @@ def patched(source: Source, patches: Iterable[Patch]) -> Source:
 
 
 def diff(old: Source, new: Source) -> str:
-    before, after = (re.findall(r"[^\n]*\n|[^\n]+", source.text) for source in (old, new))
+    """With the line ends of the file on disk, or `patch` would refuse it."""
+    file = Path(old.path)
+    end = "\r\n" if file.is_file() and b"\r\n" in file.read_bytes() else "\n"
+    before, after = (re.findall(r"[^\n]*\n|[^\n]+", x.text.replace("\n", end)) for x in (old, new))
     lines = difflib.unified_diff(before, after, old.path, new.path)
     return "".join(x if x.endswith("\n") else f"{x}\n\\ No newline at end of file\n" for x in lines)
 

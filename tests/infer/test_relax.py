@@ -66,9 +66,10 @@ def test_a_needless_fence_goes(tmp_path):
     path = write(
         tmp_path, SPECS / "spinlock.tied", ("  W_rel(l, 0)", "  fence_rel();\n  W_rel(l, 0)")
     )
+    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     sites, diff = relaxed(path)
     assert [site.weakest for site in sites] == ["acq_rlx", "none", "rel"]
-    assert "-  fence_rel();\n" in diff and not added(diff)
+    assert "-  fence_rel();\r\n" in diff and not added(diff)
 
 
 def test_without_main_the_evidence_is_an_obligation(tmp_path):
