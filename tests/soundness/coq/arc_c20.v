@@ -12,6 +12,13 @@ Definition assumed (before : event → event → bool) (d e : event) (f g : effe
   end &&
   (bool_decide ((d, e) ∉ x_rf E) || is_atomic (label_of g) || before d e).
 
+Definition one_cell_only (f : effect) : bool :=
+  match f with
+  | At _ (Began sp _) => bool_decide (spec_more sp = [])
+  | At a k => bool_decide (access_loc a k = a)
+  | _ => true
+  end.
+
 Lemma meets_assumptions : c20_execution P main E ∧ c20_assumptions E.
 Proof.
   pose proof (constructed_c20 _ _ _ _ (is_constructed re_execute)) as Hexec.
@@ -19,7 +26,9 @@ Proof.
   assert (let before := hbb E in bool_decide (map_Forall (λ d f,
     map_Forall (λ e g, assumed before d e f g = true) (x_effects E)) (x_effects E)) = true)
     as Hall%bool_decide_eq_true by (by vm_compute).
-  unfold assumed in Hall. revert Hall Hcon. generalize E. intros X Hall Hcon. split.
+  assert (bool_decide (map_Forall (λ _ f, one_cell_only f = true) (x_effects E)) = true)
+    as Hone%bool_decide_eq_true by (by vm_compute).
+  unfold assumed in Hall. revert Hall Hone Hcon. generalize E. intros X Hall Hone Hcon. split.
   - intros b a sp v e k Hb He. pose proof (Hall _ _ Hb _ _ He) as [Hpair _]%andb_true_iff.
     rewrite !orb_true_iff, andb_true_iff, !hbb_spec, bool_decide_eq_true in Hpair.
     destruct Hpair as [[[|]|]|[? ?%bool_decide_eq_true]]; try tauto.
@@ -29,5 +38,10 @@ Proof.
     pose proof (Hall _ _ Hw _ _ He) as [_ Hpair]%andb_true_iff.
     rewrite !orb_true_iff, hbb_spec, bool_decide_eq_true in Hpair.
     destruct Hpair as [[|]|]; [done|by destruct k|done].
+  - intros b a sp v e a' k i Hb He Hi Hloc Hother. exfalso.
+    pose proof (Hone _ _ Hb) as Hcells%bool_decide_eq_true. rewrite Hcells in Hi.
+    apply Nat.le_0_r in Hi as ->. assert (access_loc a' k = a') as Hfirst.
+    { pose proof (Hone _ _ He) as Hk. destruct k; try done. by apply bool_decide_eq_true in Hk. }
+    rewrite Hfirst in Hloc. by destruct Hother.
 Qed.
 Print Assumptions meets_assumptions.
