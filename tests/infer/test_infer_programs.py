@@ -72,7 +72,7 @@ def test_the_proof_steps_of_core_arc_go_where_they_are_written(tmp_path):
     assert bodies(without_steps(tmp_path, "arc")) == bodies(SPECS / "arc.tied")
 
 
-@pytest.mark.parametrize("stem", ["arc_get_mut", "latch", "oneshot", "spinlock"][: effort(1, 4)])
+@pytest.mark.parametrize("stem", ["arc_unique", "latch", "oneshot", "spinlock"][: effort(1, 4)])
 def test_proof_steps_may_be_left_out(stem, tmp_path):
     assert unproved(without_steps(tmp_path, stem)) == {}
 

@@ -7,12 +7,13 @@ from proving import ROOT, SPECS, example, write_spec
 
 from gen.frontend.loading import load_project
 from gen.ir import walk
+from gen.ir.commands import AtomicOp
 
 EXAMPLES = sorted(SPECS.glob("*.yaml"))
 
 
 def is_annotation(line):
-    words = "protocol|pred|given|requires|reads|ensures|invariant|have|with"
+    words = "protocol|pred|given|requires|reads|ensures|invariant|have|with|ghost|as"
     return re.search(rf"\b({words})\b", line.partition("//")[0])
 
 
@@ -41,14 +42,38 @@ def test_only_the_examples_of_proofs_by_hand_have_coq_files():
     assert {file.stem[:10] for file in SPECS.glob("*.v")} == {"arc_manual"}
 
 
-def test_arc_takes_at_most_twenty_lines_of_annotation():
-    """Every line before `main` counts, unless it is blank, a comment, or nothing but code."""
-    library = example("arc")[0].partition("fn main")[0]
-    definitions, _, functions = library.partition("\nfn ")
+def annotation_lines(text):
+    """Every line counts, unless it is blank, a comment, or nothing but code."""
+    definitions, _, functions = text.partition("\nfn ")
     counted = [line for line in definitions.splitlines() if line.partition("//")[0].strip()]
-    counted += filter(is_annotation, functions.splitlines())
+    return len([*counted, *filter(is_annotation, functions.splitlines())])
+
+
+def test_arc_takes_at_most_twenty_lines_of_annotation():
+    library = example("arc")[0].partition("fn main")[0]
     assert re.findall(r"^fn (\w+)", library, re.M) == ["alloc", "get", "clone", "drop"]
-    assert 0 < len(counted) <= 20
+    assert 0 < annotation_lines(library) <= 20
+
+
+def test_arc_with_weak_takes_at_most_eighty_with_its_client():
+    assert 0 < annotation_lines(example("arc_weak")[0]) <= 80
+
+
+def test_arc_with_weak_has_the_accesses_of_rust_and_no_other():
+    def accesses(function):
+        steps = (x for x in walk.subcommands(function.body) if isinstance(x, AtomicOp))
+        return " ".join(str(x.op.code) for x in steps if not x.op.code.ghost)
+
+    functions = load_project(SPECS / "arc_weak.yaml").functions
+    weak_cas = "CAS_acq_rlx R_rlx"  # the load is its spurious failure
+    assert {name: accesses(f) for name, f in functions.items() if accesses(f)} == {
+        **dict.fromkeys(["clone", "weak_clone"], "FAA_rlx"),
+        **dict.fromkeys(["drop", "weak_drop", "into_inner"], "FAA_rel fence_acq"),
+        "try_unwrap": "CAS_rlx_rlx fence_acq",
+        "downgrade": f"R_rlx R_rlx {weak_cas}",
+        "upgrade": f"R_rlx {weak_cas}",
+        "get_mut": "CAS_acq_rlx R_acq W_rel",
+    }
 
 
 RENAMED = {

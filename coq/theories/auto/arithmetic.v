@@ -59,10 +59,62 @@ Ltac owned_cases :=
   intros ? Hknown; split; [revert Hknown; counting|];
   intros ?? Hpost; cbv beta in Hpost; revert Hknown; result_rows Hpost; counting.
 
+Local Lemma unmoved x : (x ≤ x + 0 - 0)%Z.
+Proof. lia. Qed.
+
+Local Ltac constant_amounts :=
+  repeat match goal with |- context [Z.max 0 ?n] =>
+    lazymatch isZcst n with true =>
+      let m := eval compute in (Z.max 0 n) in change (Z.max 0 n) with m
+    end
+  end.
+
+Local Ltac take_apart H :=
+  lazymatch type of H with
+  | _ ∧ _ => let H' := fresh in destruct H as [H H']; take_apart H; take_apart H'
+  | True => clear H
+  | _ => idtac
+  end.
+
+(** Each disjunction doubles the work of [lia], so it first goes without those that have no count
+    in common with the goal. *)
+Local Ltac without_unrelated rest :=
+  repeat match goal with H : ?P ∨ ?Q |- _ =>
+    assert_fails (idtac; match goal with |- context [rest ?k] =>
+      lazymatch constr:(P ∨ Q) with context [rest k] => idtac end end);
+    clear H
+  end.
+
+(** An operation leaves most counts alone, and what is said of those holds as it stands. *)
+Local Ltac each_conjunct rest :=
+  lazymatch goal with
+  | |- _ ∧ _ => refine (conj _ _); each_conjunct rest
+  | |- True => exact I
+  | |- ?x = ?x => exact eq_refl
+  | |- (?x ≤ ?x + 0 - 0)%Z => exact (unmoved x)
+  | |- true = false → _ => discriminate
+  | |- _ → ?x = ?x => exact (λ _, eq_refl)
+  | H : ?P |- ?P => exact H
+  | |- _ → _ ∧ _ =>
+      let H := fresh in intros H;
+      first [exfalso; without_unrelated rest; lia | take_apart H; each_conjunct rest]
+  | |- _ => first [without_unrelated rest; lia | numbers]
+  end.
+
 (** The cases of an operation, once the goal has its frame lemmas as premises and [Hpost] gives
     its tied postcondition as a chain of [if]s. [names] are the tokens. *)
 Ltac operation_cases frame Hpost Hbefore names :=
   let rest := fresh "rest" in
   generalize (proj2 (every_spec names _) (λ k _, Hbefore k)); clear Hbefore;
   cbv beta; generalize (tally frame); intros rest;
-  result_rows Hpost; counting.
+  repeat match goal with
+  | H : tied_consistent _ _ _ _ _ |- _ => clear H
+  | H : spec_pre _ _ = _ |- _ => clear H
+  end;
+  result_rows Hpost; to_arithmetic; cbn [negb andb orb]; constant_amounts;
+  repeat lazymatch goal with |- (?before ?k = ?n ∧ (0 ≤ rest ?k)%Z) ∧ _ → _ =>
+    let H := fresh in let Hmore := fresh in
+    intros [[H ?] Hmore]; rewrite ?H; clear H; revert Hmore
+  end;
+  repeat lazymatch goal with |- _ → _ => let H := fresh in intros H; take_apart H end;
+  each_conjunct rest.
