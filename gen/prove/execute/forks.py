@@ -62,12 +62,15 @@ def _infer(run: Runner, parent: State, node: c.Fork, scope: Values) -> tuple[Sta
             if parts:
                 portions |= {chunk.name: chunk for chunk in parts}
                 continue
-            parent, held = _source(parent, failure.need) if failure.need else (parent, None)
-            if not failure.need or not held:
+            for need in filter(None, (failure.need, *failure.others)):
+                parent, held = _source(parent, need)
+                if held:
+                    break
+            else:
                 raise
             if is_thread_bound(held.atom, parent.context.project):
                 raise failure.noting("a local token stays with the thread that has it") from None
-            more = _more(parent, held, portions.get(held.name), failure.need)
+            more = _more(parent, held, portions.get(held.name), need)
             if more == portions.get(held.name):
                 raise
             portions[held.name] = more

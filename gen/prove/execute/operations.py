@@ -81,8 +81,13 @@ def _in_no_role(m: Matcher, failures: dict[str, Unprovable]) -> Unprovable:
         f"as `{name}` it{failure.diagnostic.message.removeprefix(m.subject)}"
         for name, failure in failures.items()
     )
-    # A thread whose needs are inferred gets what the first role lacks.
-    return replace(m.failure("can have none of its roles", None, *reasons), need=first.need)
+    return _needing(m.failure("can have none of its roles", None, *reasons), first, *others)
+
+
+def _needing(failure: Unprovable, first: Unprovable, *others: Unprovable) -> Unprovable:
+    """A thread whose needs are inferred may get what any of the attempts lacked."""
+    needs = (*first.others, *(need for x in others for need in (x.need, *x.others) if need))
+    return replace(failure, need=first.need, others=needs)
 
 
 def _in_role(m: Matcher, access: Access, layout: Layout, candidate: Candidate) -> _Done:
@@ -99,12 +104,9 @@ def _in_role(m: Matcher, access: Access, layout: Layout, candidate: Candidate) -
             return _by_rule(m, access, layout, candidate, rule)
         except Unprovable as failure:
             failures.append(failure)
-    shown = [f"`{rule.shown}`" for rule in rules[1:]]
-    raise (
-        failures[0].noting(f"a share of a {' or a '.join(shown)} would do")
-        if shown
-        else failures[0]
-    )
+    if not (shown := " or a ".join(f"`{rule.shown}`" for rule in rules[1:])):
+        raise failures[0]
+    raise _needing(failures[0].noting(f"a share of a {shown} would do"), *failures)
 
 
 def _by_rule(m: Matcher, access: Access, layout: Layout, candidate: Candidate, rule: Rule) -> _Done:

@@ -31,6 +31,7 @@ class Unprovable(Exception):
     need: Need | None = None
     doubt: Expr | None = None  # a condition that would have helped, and that may be true
     limited: bool = False  # by the size of a constant
+    others: tuple[Need, ...] = ()  # any of which would do in the place of `need`
 
     def noting(self, note: str) -> Unprovable:
         return Unprovable(replace(self.diagnostic, notes=(note, *self.diagnostic.notes)))
