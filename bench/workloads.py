@@ -71,3 +71,25 @@ def long_function(folder: Path, statements: int) -> Path:
     with spec.with_suffix(".tied").open("a") as program:
         program.write("\nfn long() {\n" + "".join(f"  {line}\n" for line in body) + "}\n")
     return spec
+
+
+def counters(folder: Path, count: int) -> Path:
+    """One atomic with a cell, tokens, operations and a lemma for each of `count` counts."""
+    atomic: dict[str, dict[str, object]] = {
+        key: {} for key in ("cells", "global", "local", "start", "operations", "lemmas")
+    }
+    for n in range(count):
+        cell, ref, last = f"count{n}", f"ref{n}", f"last{n}"
+        atomic["cells"][cell] = atomic["start"][ref] = 1
+        atomic["global"][ref] = atomic["local"][last] = "nat"
+        cloned = [{"when": "v >= 1", "post": {ref: 2}}]
+        dropped = [{"when": "v >= 2"}, {"when": "v == 1", "post": {last: 1}}]
+        atomic["operations"] |= {
+            f"clone{n}": {"cell": cell, "op": "FAA_rlx(1)", "pre": {ref: 1}, "results": cloned},
+            f"drop{n}": {"cell": cell, "op": "FAA_rel(-1)", "pre": {ref: 1}, "results": dropped},
+            f"fence{n}": {"cell": cell, "op": "fence_acq", "pre": {last: 1}, "post": {last: 1}},
+        }
+        atomic["lemmas"][f"none_left{n}"] = {"at": f"fence{n}", "frame": f"{ref} == 0"}
+    spec = folder / "counters.yaml"
+    spec.write_text(yaml.safe_dump({"format": 2, "atomics": {"counts": atomic}}, sort_keys=False))
+    return spec

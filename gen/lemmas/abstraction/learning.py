@@ -14,7 +14,7 @@ from itertools import combinations
 from gen.ir.expr import Var, conjoin, disjoin, evaluate
 from gen.lemmas.abstraction.formulas import equal, mentioned, renamed
 from gen.lemmas.abstraction.literals import Literal
-from gen.lemmas.abstraction.system import Clauses, Rule, System, Values
+from gen.lemmas.abstraction.system import FLAGS, Clauses, Rule, System, Values
 from gen.solver import smtlib
 from gen.solver.effort import OutOfSteps, limit, satisfiable
 from gen.solver.process import Process, SolverError
@@ -23,6 +23,8 @@ from gen.solver.smtlib import operands
 Clause = frozenset[int]
 
 _MAX_CLAUSES = 20_000
+_MAX_COMPARISONS = 3
+"""The other literals of a clause are flags."""
 
 
 def learn(
@@ -61,6 +63,7 @@ class _Clauses:
         self._literals, self._width = literals, width
         self.all: list[Clause] = [frozenset()]
         numbered = list(enumerate(literals))
+        self._flags = {n for n, x in numbered if mentioned([x.condition]) <= {*FLAGS}}
         self._clashes = [{m for m, b in numbered if a.clashes(b)} for a in literals]
 
     def admit(self, state: dict[str, int]) -> None:
@@ -71,7 +74,9 @@ class _Clauses:
             raise SolverError("z3 gave a model that does not fit the question")
         for clause in sorted((c for c in broken if len(c) < self._width), key=len):
             parts = [frozenset(p) for n in range(len(clause)) for p in combinations(clause, n)]
-            for n in sorted(true.difference(*(self._clashes[m] for m in clause))):
+            plain = len(clause - self._flags) < _MAX_COMPARISONS
+            offered = true if plain else true & self._flags
+            for n in sorted(offered.difference(*(self._clashes[m] for m in clause))):
                 if not any(part | {n} in kept for part in parts):
                     kept[clause | {n}] = None
         if len(kept) > _MAX_CLAUSES:
