@@ -21,6 +21,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "loop": checking.edit_loop,
     "arc": checking.arc,
     "infer": checking.inference,
+    "contracts": checking.from_source,
     "lint": checking.lint,
     "scale": checking.scale,
     "explore": explore.measure,

@@ -68,6 +68,13 @@ def inference(bench: Bench) -> Iterator[Figure]:
     )
 
 
+def from_source(bench: Bench) -> Iterator[Figure]:
+    for name, target in (("arc.rs", 3),):
+        run = bench.median(partial(_first_check, bench, ROOT / "specs" / "rust" / name))
+        detail = f"{run.seconds:.1f} s; T = {bench.ticket_lock:.1f} s"
+        yield Figure(f"check {name}", run.seconds / bench.ticket_lock, "T", target, detail=detail)
+
+
 def _beside(bench: Bench, name: str, *sides: Callable[[], Run], target: float) -> Figure:
     """The first's time to the second's. They alternate, as the machine's speed may change."""
     pairs = [[side().seconds for side in sides] for _ in range(bench.options.repeat)]
@@ -91,6 +98,9 @@ def scale(bench: Bench) -> Iterator[Figure]:
     yield Figure("check ARC and a function of 200 statements", ratio, "ARC", detail=detail)
     peak = max(tenfold.megabytes, long.megabytes)
     yield Figure("memory of the largest process in these", peak, "MB", 1500)
+    one, ten = (_first_check(bench, workloads.counters(bench.folder(), n)) for n in (1, 10))
+    name, detail = "ten times the operations, tokens and lemmas", f"{ten.seconds:.1f} s"
+    yield Figure(name, ten.seconds / one.seconds, "x", 12, detail=detail)
 
 
 def _first_check(bench: Bench, spec: Path) -> Run:
