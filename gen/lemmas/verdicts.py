@@ -6,7 +6,7 @@ import time
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gen.base.diagnostics import Diagnostic
 from gen.base.resources import cores
@@ -161,7 +161,12 @@ class _Search:
         answer = prover.try_hard(atomic, goal, given)
         if isinstance(answer, Proved):
             return answer
-        return Failure(_why_not(self.task, answer, found, prover.timeout))
+        problem = _why_not(self.task, answer, found, prover.timeout)
+        lacking = [f"`{x}`" for x in atomic.lemmas if x not in given and x != goal.name]
+        if lacking and may_assume(prover.form):
+            note = f"it could not build on {', '.join(lacking)}, for which there was no proof"
+            problem = replace(problem, notes=(*problem.notes, note))
+        return Failure(problem)
 
 
 def _in_rounds(lemmas: Mapping[_Search, Future[None]]) -> frozenset[str]:

@@ -13,6 +13,7 @@ from gen.lemmas.abstraction.prover import Proved, Prover
 from gen.lemmas.bounded.counterexample import Counterexample, refute
 from gen.lemmas.bounded.query import Goal
 from gen.lemmas.verdicts import tasks
+from gen.solver import Unknown
 
 PROTOCOLS = Path(__file__).parent / "protocols"
 INDEXED = sorted((Path(__file__).parent / "indexed").glob("*.yaml"))
@@ -118,6 +119,19 @@ def test_a_false_lemma_is_not_assumed():
     found = verdicts(spec_of(ROUNDS % 1), timeout=10)
     assert isinstance(found["pair.alone"], Counterexample)
     assert not isinstance(found["pair.first"], Proved)
+
+
+def test_a_failure_names_the_lemmas_that_it_lacked(monkeypatch):
+    search = Prover.try_briefly
+
+    def never_alone(prover, atomic, goal, given=()):
+        return (
+            Unknown("z3 crashed") if goal.name == "alone" else search(prover, atomic, goal, given)
+        )
+
+    monkeypatch.setattr(Prover, "try_briefly", never_alone)
+    notes = verdicts(spec_of(ROUNDS % 0), timeout=60)["pair.first"].diagnostic.notes
+    assert notes[-1] == "it could not build on `alone`, for which there was no proof"
 
 
 def test_a_lemma_follows_only_the_tokens_that_it_touches():
