@@ -16,7 +16,7 @@ from gen.ir.walk import subcommands
 
 EXAMPLES = [
     *("arc_acqrel", "arc_bulk", "arc_c20", "arc_unique", "counter_sum", "message_passing"),
-    *("arc_acquire_load", "once", "once_box", "refcount", "rwlock", "treiber"),
+    *("arc_acquire_load", "once", "once_box", "one_slot", "refcount", "rwlock", "treiber"),
 ]
 """The other tests here cover the rest of those that need no YAML."""
 
@@ -60,7 +60,9 @@ def test_core_arc_gets_the_specification_of_the_paper():
 
 def without_steps(folder, stem):
     text = (SPECS / f"{stem}.tied").read_text("utf-8")
-    text = re.sub(r"(begin|end)_atomic\([^)]*\)(;)?", lambda found: "" if found[2] else "()", text)
+    text = re.sub(
+        r"(\w+_atomic|ghost \w+)\([^)]*\)(;)?", lambda found: "" if found[2] else "()", text
+    )
     (path := folder / f"{stem}.tied").write_text(text.replace("fence_acq(a)", "fence_acq()"))
     return path
 
@@ -72,7 +74,7 @@ def test_the_proof_steps_of_core_arc_go_where_they_are_written(tmp_path):
     assert bodies(without_steps(tmp_path, "arc")) == bodies(SPECS / "arc.tied")
 
 
-@pytest.mark.parametrize("stem", ["arc_unique", "latch", "oneshot", "spinlock"][: effort(1, 4)])
+@pytest.mark.parametrize("stem", ["latch", "arc_thin", "oneshot", "spinlock"][: effort(1, 4)])
 def test_proof_steps_may_be_left_out(stem, tmp_path):
     assert unproved(without_steps(tmp_path, stem)) == {}
 
