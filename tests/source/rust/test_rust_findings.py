@@ -21,6 +21,11 @@ def test_the_readme_shows_a_file_and_its_race(run_gen, repository):
     assert done.stdout.partition("\n\n")[2].strip() in readme
 
 
+def test_the_standard_librarys_make_mut_has_no_fault(repository):
+    found = api.explore(repository / "specs" / "rust" / "make_mut.rs", "yc20-xmm")
+    assert found.complete and not found.findings
+
+
 def test_json_and_html_have_names_stacks_and_remedies(run_gen, tmp_path):
     page = tmp_path / "page.html"
     done = run_gen("explore", "--json", "--html", page, "owner-count-before.rs", cwd=REPORTED)
