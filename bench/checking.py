@@ -69,7 +69,7 @@ def inference(bench: Bench) -> Iterator[Figure]:
 
 
 def from_source(bench: Bench) -> Iterator[Figure]:
-    for name, target in (("arc.rs", 3),):
+    for name, target in (("arc.rs", 3), ("std_arc.yaml", 15)):
         run = bench.median(partial(_first_check, bench, ROOT / "specs" / "rust" / name))
         detail = f"{run.seconds:.1f} s; T = {bench.ticket_lock:.1f} s"
         yield Figure(f"check {name}", run.seconds / bench.ticket_lock, "T", target, detail=detail)

@@ -30,7 +30,7 @@ def test_each_is_proved_race_free(run_gen):
 def test_a_failure_says_which_field_a_cell_is(tmp_path):
     path = edited(tmp_path, COUNT, "order_relaxed);", "order_relaxed); b->length = 1;")
     notes = failures(path)["fn.buffer_get"].notes
-    assert "in a `buffer`: `refs` at +0, `length` at +1, `checksum` at +2" in notes
+    assert "the cells of `buffer`: `refs` at +0, `length` at +1, `checksum` at +2" in notes
 
 
 @pytest.mark.parametrize("example", [ARC, LOCK, COUNT])

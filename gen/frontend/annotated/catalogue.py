@@ -66,7 +66,7 @@ def legend(structures: Iterable[Layout]) -> tuple[str, ...]:
     for layout in structures:
         if not layout.standard and layout.is_target and layout.leaf(0) and len(layout.leaves) > 1:
             cells = (f"`{label[1:]}` at +{cell}" for cell, label in enumerate(layout.labels("")))
-            lines.add(f"in a `{min(layout.names)}`: {', '.join(cells)}")
+            lines.add(f"the cells of `{min(layout.names)}`: {', '.join(cells)}")
     return tuple(sorted(lines)[:_EXPLAINED])
 
 

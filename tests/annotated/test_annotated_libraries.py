@@ -1,0 +1,61 @@
+"""Contracts for code that is not ours: the standard library's Arc, and those of a book."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from annotated_sources import SPECS, failures, written
+
+from gen.frontend.llvm.rust import rustc
+from gen.frontend.loading import read_draft
+
+BOOK = Path(__file__).parent / "book"
+
+
+@pytest.fixture
+def book(shared, tmp_path):
+    """Chapter 6 of m-ou-se/rust-atomics-and-locks, beside our contracts."""
+    if not (sources := shared / "source" / "rust-atomics-and-locks").is_dir():
+        pytest.skip(f"the book's sources are not at {sources}")
+    for folder in (sources, BOOK):
+        shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    return tmp_path
+
+
+@pytest.mark.coq
+def test_the_standard_librarys_arc_is_proved(run_gen):
+    done = run_gen("check", "--json", SPECS / "rust" / "std_arc.yaml")
+    assert done.returncode == 0, done.stdout + done.stderr
+    (result,) = json.loads(done.stdout)["specs"]
+    proved = {x["name"] for x in result["obligations"] if x["status"] == "proved"}
+    functions = [
+        "new",
+        "clone",
+        "deref",
+        "drop",
+        "downgrade",
+        "get_mut",
+        "try_unwrap",
+        "into_inner",
+    ]
+    names = [f"Arc_{x}" for x in functions] + ["Weak_clone", "Weak_upgrade", "Weak_drop"]
+    assert proved >= {"race_free", *(f"fn.{name}" for name in names)}
+
+
+def test_the_books_first_arc_holds(book):
+    assert failures(book / "s1_basic.yaml") == {}
+
+
+def test_the_books_second_arc_is_lowered(book):
+    methods = ["new", "get_mut", "downgrade", "deref", "clone", "drop"]
+    paths = [f"Arc<T>::{x}" for x in methods] + [f"Weak<T>::{x}" for x in ("upgrade", *methods[4:])]
+    text = "\nfn ".join(['source "s2_weak.rs"', *paths])
+    draft = read_draft(str(written(book, "s2.contracts", text)))
+    assert len(draft.code().functions) == len(paths)
+
+
+def test_a_rustc_outside_the_tested_range_is_said_to_be(monkeypatch):
+    monkeypatch.setattr(rustc, "TESTED", (85, 84))
+    draft = read_draft(str(SPECS / "rust" / "std_arc.contracts"))
+    assert "is outside the tested range" in draft.assumptions[0]
