@@ -132,9 +132,8 @@ def test_guessing_ends_with_many_tokens(run_gen, tmp_path):
     assert "c.sufficient.a" in run_gen("lint", "--timeout", "1", path, timeout=600).stdout
 
 
-def test_a_huge_amount_is_kept_from_the_trace_checker(check_spec, tmp_path):
+def test_a_counterexample_with_a_huge_amount_is_checked(check_spec, tmp_path):
     gives = "op: FAA_rel(1), pre: EACH, post: {t: 1 << 62}"
     found = check_spec(sized(tmp_path, gives, "t < 9"))
     assert found["c.sufficient.a"]["status"] == "proved"
-    assert found["c.l"]["status"] == "failed"
-    assert "over the limit of 1048576" in found["c.l"]["message"]
+    assert found["c.l"]["status"] == "refuted"
