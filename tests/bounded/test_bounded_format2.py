@@ -21,6 +21,7 @@ from gen.lemmas.bounded.query import NotFound, against
 from gen.lemmas.bounded.steps import perform
 from gen.lemmas.bounded.trace import Event, Role, Trace, answers
 from gen.lemmas.bounded.witnesses import reach_warnings
+from gen.lemmas.emit.certificates import is_checkable
 from gen.solver import Session, Unsat
 
 SPECS = Path(__file__).parent / "specs"
@@ -162,3 +163,9 @@ def test_under_c20_a_missing_row_is_found_through_a_bag():
     (warning,) = [w for w in missing_rows(spec, 60) if "`wait`" in w.message]
     assert "can give the result v == 0" in warning.message
     assert warning.notes[0] == "as in the run `draw` 2 times, `wait t=1`"
+
+
+def test_a_huge_amount_in_a_product_of_monoids_is_kept_from_coq():
+    text = (SPECS / "shelves.yaml").read_text().replace("room: 2", "room: 0xffffffff")
+    found = search(parse_spec(Source("shelves.yaml", text)), "stocked")
+    assert not is_checkable(found.atomic, found.trace)
