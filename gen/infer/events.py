@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from gen.ir import commands as c
+from gen.ir.assertions import Family
 from gen.ir.expr import Expr, substitute
 from gen.ir.linear import linear_form
 from gen.ir.program import Function
@@ -82,6 +83,7 @@ class Path:
     events: tuple[Event, ...] = ()
     cells: Mapping[Expr, Expr] = field(default_factory=dict)
     aliases: Mapping[str, Expr] = field(default_factory=dict)
+    promised: Mapping[Expr, Family] = field(default_factory=dict)  # by a thread, by its handle
     value: Expr = ZERO
     stopped: bool = False  # it never gets to the end of its thread
 

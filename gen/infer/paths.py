@@ -33,6 +33,7 @@ from gen.ir.walk import subcommands
 from gen.prove.logic import ZERO, larger, simplified
 from gen.prove.substitution import argument, as_argument
 
+_JOIN = "join"
 _TURNS, _COUNTED_TURNS = 2, 16
 _TERMS = 60  # in a value that is still followed
 
@@ -185,6 +186,16 @@ class _Walker(Annotations):
         unknown = frozenset(x.name for x in values.values() if isinstance(x, Var))
         values |= {name: argument(given, scope) for name, given in call.instances.items()}
         values |= {**dict(zip(callee.params, arguments, strict=False)), RESULT: result}
+        # `join` gives the assertion that was passed to the call which made the handle.
+        promise = next(
+            (x for x in values.values() if isinstance(x, a.Family) and x.arguments), None
+        )
+        if call.function == _JOIN and (
+            kept := path.promised.get(arguments[0] if arguments else ZERO)
+        ):
+            values |= {p.name: kept for p in callee.given if p.sort is a.Sort.PROP}
+        elif promise:
+            path = replace(path, promised={**path.promised, result: promise})
         paid = self.claims(path, callee.requires, values, True, unknown)
         ends = (x for p in paid for x in self.claims(p, callee.ensures, values, taken=False))
         return [replace(end, value=result) for end in ends]
