@@ -1,5 +1,5 @@
 (** Specifications whose tied resources are named tokens, each kind counted in [nat]. *)
-From Tied.spec Require Export spec.
+From Tied.spec Require Export step_facts.
 Local Open Scope Z_scope.
 
 Definition tokens : monoid := finsupp_monoid string nat_monoid.

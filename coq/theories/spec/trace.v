@@ -2,7 +2,7 @@
     (Section 5.1). The [Prefix] form asks more of a witness than the [Paper] form, so that
     fewer resources are consistent and more lemmas hold. *)
 From Tied.model Require Export graph.
-From Tied.spec Require Export spec.
+From Tied.spec Require Export step_facts.
 
 Record trace := Trace { tr_graph : graph; tr_loc : loc; tr_events : gset event; tr_init : event }.
 

@@ -1,5 +1,6 @@
 (** Happens-before and coherence in a consistent graph, and its execution prefixes. *)
 From Tied.checker Require Export relations.
+From Tied.spec Require Export step_facts.
 From Tied.soundness.statement Require Export side_conditions.
 
 Lemma tc_last {A} (R : relation A) x z : tc R x z → ∃ y, (x = y ∨ tc R x y) ∧ R y z.

@@ -1,7 +1,7 @@
 (** The tied resource after a set of events, whatever their order: what is there, with all that
     they consumed, is the initial resource with all that they produced. *)
 From Tied.model Require Export graph.
-From Tied.spec Require Export spec.
+From Tied.spec Require Export step_facts.
 
 Section sum.
   Context {M : monoid} (f : event → M).
