@@ -1,5 +1,5 @@
 (** Putting a location under a protocol, and taking it back for [end_atomic]. *)
-From Tied.auto Require Export transfers cells.
+From Tied.auto Require Export transfers further_cells.
 Local Open Scope Z_scope.
 
 Section sealing.
