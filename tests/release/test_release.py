@@ -19,8 +19,10 @@ PROVED = json.loads((FROZEN / "proved.json").read_text())
 
 
 def as_far_as(expected, seen):
-    """What was seen, less the keys that are new."""
+    """What was seen, less the keys that are new. What was `unknown` may now hold."""
     if isinstance(expected, dict) and isinstance(seen, dict):
+        if (expected.get("status"), seen.get("status")) == ("unknown", "holds"):
+            seen = expected | seen | {"status": "unknown"}
         return {key: as_far_as(expected[key], seen[key]) for key in expected if key in seen}
     if isinstance(expected, list) and isinstance(seen, list) and len(expected) == len(seen):
         return [*map(as_far_as, expected, seen)]
