@@ -54,7 +54,8 @@ def test_a_cyclic_execution_is_in_the_model(coq, name):
     assert_closed(coq(example(name), program_files(HERE / "programs" / f"{name}.yaml")))
 
 
-def test_the_arc_client_runs_to_its_end_and_frees_its_memory(coq, repository):
+@pytest.mark.parametrize("name", ["arc", "arc_weak"])
+def test_the_arc_client_runs_to_its_end_and_frees_its_memory(coq, repository, name):
     claim = """
     Lemma freed : yc20_execution P main E ∧ complete P E ∧ frees_all E.
     Proof.
@@ -63,7 +64,8 @@ def test_the_arc_client_runs_to_its_end_and_frees_its_memory(coq, repository):
     Qed.
     Print Assumptions freed.
     """
-    assert_closed(coq(example("arc") + claim, program_files(repository / "specs" / "arc.yaml")))
+    text = example("arc").replace("Gen.arc.", f"Gen.{name}.") + claim
+    assert_closed(coq(text, program_files(repository / "specs" / f"{name}.yaml")))
 
 
 def test_the_c20_client_has_an_execution_that_meets_the_assumptions(coq, repository):
