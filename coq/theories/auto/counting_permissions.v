@@ -100,8 +100,8 @@ Section stock.
 
   Lemma shares_add n m q : 0 ≤ n → 0 ≤ m → shares (n + m) q ⊣⊢ shares n q ∗ shares m q.
   Proof using HΦ.
-    intros Hn Hm. destruct n as [|p|]; [by rewrite shares_none left_id| |lia].
-    destruct m as [|p'|]; [by rewrite shares_none right_id| |lia].
+    intros Hn Hm. destruct n as [|p|]; [by rewrite Z.add_0_l shares_none left_id| |lia].
+    destruct m as [|p'|]; [by rewrite Z.add_0_r shares_none right_id| |lia].
     by rewrite -Pos2Z.inj_add !shares_pos -pos_to_Qp_add Qp.mul_add_distr_r weight_add.
   Qed.
   Lemma shares_divide q1 q2 : shares 1 (q1 + q2) ⊣⊢ shares 1 q1 ∗ shares 1 q2.
