@@ -25,8 +25,9 @@ quick: lint compilers
 expected: .venv/.installed-dev
 	$(BIN)/pytest tests/transcripts --update-expected $(PYTEST_FLAGS)
 
+# The examples that need no compiler. `make test` proves those in Rust and C too.
 examples: .venv/.installed coq
-	$(BIN)/gen check specs/*.yaml specs/*/*.yaml
+	$(BIN)/gen check $(filter-out specs/rust/%,$(wildcard specs/*.yaml specs/*/*.yaml))
 
 # What another release of Coq could break beyond the examples: the rest of the library, stored
 # proofs, counterexamples, the audit, `--coqchk`, and the project that `-o` writes.

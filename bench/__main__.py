@@ -20,6 +20,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "library": library.from_nothing,
     "loop": checking.edit_loop,
     "arc": checking.arc,
+    "weak": checking.full_arc,
     "infer": checking.inference,
     "contracts": checking.from_source,
     "lint": checking.lint,

@@ -68,9 +68,17 @@ def inference(bench: Bench) -> Iterator[Figure]:
     )
 
 
+def full_arc(bench: Bench) -> Iterator[Figure]:
+    return _first_checks(bench, {"arc_weak.yaml": 8})
+
+
 def from_source(bench: Bench) -> Iterator[Figure]:
-    for name, target in (("arc.rs", 3), ("std_arc.yaml", 15)):
-        run = bench.median(partial(_first_check, bench, ROOT / "specs" / "rust" / name))
+    return _first_checks(bench, {"rust/arc.rs": 3, "rust/std_arc.yaml": 15})
+
+
+def _first_checks(bench: Bench, targets: dict[str, float]) -> Iterator[Figure]:
+    for name, target in targets.items():
+        run = bench.median(partial(_first_check, bench, ROOT / "specs" / name))
         detail = f"{run.seconds:.1f} s; T = {bench.ticket_lock:.1f} s"
         yield Figure(f"check {name}", run.seconds / bench.ticket_lock, "T", target, detail=detail)
 
