@@ -50,6 +50,8 @@ def plain(x):
             return applied("Cons", values[0], values[1:])
         case c.BeginAtomic(address, atomic):
             return applied("BeginAtomic", address, f"spec'{atomic}")
+        case c.EndAtomic(address):
+            return applied("EndAtomic", address)
         case c.AtomicOp(address, op):
             return applied("AtomicOp", op, address)
         case c.Let(name, first, rest):

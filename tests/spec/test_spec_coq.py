@@ -140,13 +140,12 @@ def test_bags_and_own_monoids_are_proved_by_hand(repository, check_spec):
     }
 
 
-def test_they_are_open_without_their_proofs(repository, check_spec, tmp_path):
+def test_only_an_own_monoid_needs_its_proofs(repository, check_spec, tmp_path):
     path = shutil.copytree(repository / "specs" / "tickets", tmp_path / "t") / "tickets.yaml"
     path.write_text(re.sub("proofs: .*", "", path.read_text()))
     obligations = check_spec(path)
-    assert (
-        obligations["dispenser.fresh"]["status"] == obligations["till.no_debts"]["status"] == "open"
-    )
+    assert obligations["dispenser.fresh"]["status"] == "proved"
+    assert obligations["till.no_debts"]["status"] == "open"
 
 
 @pytest.mark.coq

@@ -24,14 +24,16 @@ Lemma checked_op T c t h a ω o v pre post :
   let checked := check_witness S (table_minus T) c o v in
   let frame := default munit checked in
   h !! a = Some (AtomicCell S ω) → spec_pre S o = Some pre → spec_post S o v = Some post →
-  bool_decide (is_Some checked ∧ (cand_event c).1 = t ∧ ω = tie t pre ⊕ frame) = true →
+  bool_decide (is_Some checked ∧ (cand_event c).1 = t ∧ ω = tie t pre ⊕ frame ∧
+    guard_holds o ω = true) = true →
   heap_step t h (AOp a o v) (<[a := AtomicCell S (tie t post ⊕ frame)]> h).
 Proof.
-  intros S checked frame Ha Hpre Hpost ([rest Hchecked] & <- & ->)%bool_decide_eq_true.
-  eapply AtomicOpH; [done|by exists pre, post, frame|]. subst frame. rewrite Hchecked.
+  intros S checked frame Ha Hpre Hpost ([rest Hchecked] & <- & -> & Hguard)%bool_decide_eq_true.
+  subst frame. rewrite Hchecked in *.
   apply check_witness_sound in Hchecked as (pre' & Hpre' & Hwitness).
-  assert (pre' = pre) as -> by congruence.
-  by exists (cand_trace c), (cand_event c), (cand_executed c).
+  assert (pre' = pre) as -> by congruence. eapply AtomicOpH; [done|..].
+  - apply tied_step_iff. split; [done|by exists pre, post, rest].
+  - by exists (cand_trace c), (cand_event c), (cand_executed c).
 Qed.
 
 Local Ltac thread_step :=
@@ -47,13 +49,20 @@ Local Ltac step_by S i prove :=
   end.
 Local Ltac heap_step_by S i prove := step_by S i ltac:(eapply HeadStep; [thread_step|prove]).
 
+Local Lemma no_further a S x (h : heap) : spec_more S = [] → all_further a S x ⊆ h.
+Proof.
+  unfold all_further, further. intros ->. simpl. rewrite fmap_empty. apply map_empty_subseteq.
+Qed.
+
+Local Ltac served := first [apply no_further; reflexivity|apply map_empty_subseteq|reflexivity].
+
 (** The [i]-th thread runs until it has a choice to make, or ends, or is stuck. *)
 Ltac step S i := heap_step_by S i ltac:(idtac;
   lazymatch goal with
   | |- heap_step _ _ (ACons _ _) _ => fail
-  | |- heap_step _ _ (AEnd _) _ => eapply (EndAtomicH _ _ _ _ _ 0); reflexivity
+  | |- heap_step _ _ (AEnd _) _ => eapply (EndAtomicH _ _ _ _ _ 0); served
   | |- heap_step _ _ (AOp _ _ _) _ => fail
-  | |- _ => econstructor; reflexivity
+  | |- _ => econstructor; served
   end).
 Ltac run S i := repeat step S i.
 
@@ -93,7 +102,7 @@ Proof.
     repeat match goal with |- context [match ?x with _ => _ end] => is_var x; destruct x end;
     simplify_eq/=; eauto.
   - match goal with Ha : _ !! _ = _, H : tied_step _ _ _ _ _ |- _ =>
-      rewrite Ha; destruct H as (pre & _ & frame & ? & _ & ? & _) end. by exists pre, frame.
+      rewrite Ha; exact (tied_step_available _ _ _ _ _ H) end.
   - by rewrite Ha.
 Qed.
 
