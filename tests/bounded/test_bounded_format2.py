@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import pytest
 from effort import effort
 from random_atomics import goals, random_format_2
+from two_searches import assert_searches_agree
 
 from gen.base.source import Source
 from gen.frontend.yaml.load import load_spec, parse_spec
@@ -39,14 +40,7 @@ def test_on_one_cell_the_enumeration_finds_what_the_definitions_do(seed):
         for form, goal in product(("paper", "prefix", "grounded"), goals(atomic)):
             if form == "grounded" and goal.lemma:
                 continue
-            query = against(atomic, form, goal)
-            found = enumerate_traces(query, max_events=4, max_states=10**6, deadline=math.inf)
-            size = len(found.events) if isinstance(found, Trace) else 5
-            for shorter in range(1, size):
-                assert solve(query, shorter, session) == Unsat(), (form, goal.name)
-            if isinstance(found, Trace):
-                assert answers(found, query), (form, goal.name)
-                assert isinstance(solve(query, size, session), Trace), (form, goal.name)
+            assert_searches_agree(atomic, form, goal, session)
 
 
 def all_traces(atomic, length):

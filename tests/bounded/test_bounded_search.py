@@ -1,20 +1,19 @@
 """The sizes of smallest counterexamples, and the agreement of the two searches."""
 
 import csv
-import math
 import random
 from pathlib import Path
 
 import pytest
 from effort import effort
 from random_atomics import goals, random_atomic
+from two_searches import assert_searches_agree
 
 from gen.frontend.yaml.load import load_spec
 from gen.lemmas.bounded.counterexample import Counterexample, refute
 from gen.lemmas.bounded.encoding import solve
-from gen.lemmas.bounded.enumeration import enumerate_traces
 from gen.lemmas.bounded.query import Goal, NotFound, against
-from gen.lemmas.bounded.trace import Role, Trace, answers
+from gen.lemmas.bounded.trace import Role, Trace
 from gen.solver import Session, Unsat
 
 SPECS = Path(__file__).parent / "specs"
@@ -53,14 +52,7 @@ def test_enumeration_finds_what_the_definitions_do(seed):
     with Session(120) as session:
         for form in ("paper", "prefix"):
             for goal in goals(atomic):
-                query = against(atomic, form, goal)
-                found = enumerate_traces(query, max_events=4, max_states=10**6, deadline=math.inf)
-                size = len(found.events) if isinstance(found, Trace) else 5
-                for shorter in range(1, size):
-                    assert solve(query, shorter, session) == Unsat(), (form, goal.name)
-                if isinstance(found, Trace):
-                    assert answers(found, query), (form, goal.name)
-                    assert isinstance(solve(query, size, session), Trace), (form, goal.name)
+                assert_searches_agree(atomic, form, goal, session)
 
 
 def test_a_long_counterexample():
