@@ -52,7 +52,7 @@ def complete(unbound: Unbound, timeout: float) -> Project:
     # Imported here, so that a whole specification does not wait for them.
     from gen.infer.conditions import Judge
     from gen.infer.search import search
-    from gen.infer.steps import with_ghosts, with_steps
+    from gen.infer.steps.placing import with_ghosts, with_steps
 
     with Session() as session:
         judge = Judge(session)

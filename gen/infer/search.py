@@ -13,17 +13,18 @@ from time import monotonic
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.frontend.loading import Unbound
 from gen.frontend.yaml.components import RESERVED
-from gen.infer import results, runs
 from gen.infer.conditions import Judge
-from gen.infer.conjectures import Conjecture, conjectures, with_lemmas
-from gen.infer.designs import Designer
-from gen.infer.histories import History, histories
-from gen.infer.paths import paths
-from gen.infer.questions import Questions
-from gen.infer.selection import Conjectures, Selector
-from gen.infer.steps import with_ghosts
-from gen.infer.trials import Trials
-from gen.infer.variants import Design
+from gen.infer.designs import enabled_results
+from gen.infer.designs.designer import Designer
+from gen.infer.designs.variants import Design
+from gen.infer.lemmas import runs
+from gen.infer.lemmas.conjectures import Conjecture, conjectures, with_lemmas
+from gen.infer.lemmas.questions import Questions
+from gen.infer.lemmas.selection import Conjectures, Selector
+from gen.infer.lemmas.trials import Trials
+from gen.infer.paths.histories import History, histories
+from gen.infer.paths.walk import paths
+from gen.infer.steps.placing import with_ghosts
 from gen.infer.vocabulary import stand_in
 from gen.ir import commands as c
 from gen.ir.checks.program import may_be
@@ -205,8 +206,8 @@ class _Search:
     def _candidate(self, design: Design) -> _Candidate:
         design = replace(design, atomic=_in_format(design.atomic, self._spec(design.format).format))
         samples, questions = runs.run(design.atomic), self._questions(design.format)
-        limits = results.bounds(design.atomic, samples, questions, self.judge)
-        atomic = results.restricted(design.atomic, limits, self.judge)
+        limits = enabled_results.bounds(design.atomic, samples, questions, self.judge)
+        atomic = enabled_results.restricted(design.atomic, limits, self.judge)
         return self._with_conjectures(atomic, design.atomic, samples, design.format)
 
     def _with_conjectures(

@@ -51,7 +51,7 @@ def test_mypy_names_each_place_for_a_new_command_operation_and_ordering(reposito
         "ir/checks/write_once.py",
         "ir/flat/flatten.py",
         "coq/commands.py",
-        "infer/paths.py",
+        "infer/paths/walk.py",
         "prove/execute/commands.py",
     }
     assert named("Kind.NAND") == named("Mode.CONSUME") == {"ir/operations.py", "coq/terms.py"}

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum, auto
 from itertools import islice, permutations
 
-from gen.infer import runs
-from gen.infer.flow import Flow, Stage
-from gen.infer.operations import Outcome
+from gen.infer.designs.flow import Flow, Stage
+from gen.infer.designs.operations import Outcome
+from gen.infer.lemmas import runs
 from gen.ir.expr import TRUE, Expr, Var, evaluate
 from gen.ir.program import Clause
 from gen.ir.spec import RESULT, Atomic

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from gen.infer.balance import START, Balance, added
-from gen.infer.events import Begin, Claim
-from gen.infer.operations import Action, Outcome, Step, Trace
+from gen.infer.designs.balance import START, Balance, added
+from gen.infer.designs.operations import Action, Outcome, Step, Trace
+from gen.infer.paths.events import Begin, Claim
 from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Expr, Num, variables
 from gen.ir.operations import Kind

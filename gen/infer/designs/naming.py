@@ -1,17 +1,15 @@
-"""Names for what is inferred, taken from the program."""
+"""Names for inferred operations and tokens, taken from the program."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Sequence
-from itertools import count
+from collections.abc import Sequence
 
-from gen.infer.flow import Stage
-from gen.infer.operations import Action
+from gen.infer.designs.flow import Stage
+from gen.infer.designs.operations import Action
+from gen.infer.names import unused
 from gen.ir.expr import Num, Unary
 from gen.ir.operations import Kind
-
-_MAX_LENGTH = 56  # leaves room for a number within a specification's limit
 
 _VERBS = {
     Kind.READ: "load",
@@ -23,11 +21,6 @@ _VERBS = {
     Kind.XOR: "toggle",
     Kind.CAS: "cas",
 }
-
-
-def unused(name: str, taken: Collection[str]) -> str:
-    name = name[:_MAX_LENGTH]
-    return next(x for n in count(1) if (x := f"{name}_{n}" if n > 1 else name) not in taken)
 
 
 def operation_names(actions: Sequence[Action]) -> dict[Action, str]:

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from gen.infer.conditions import Judge, size
-from gen.infer.questions import Questions
-from gen.infer.runs import Sample, Samples
+from gen.infer.lemmas.questions import Questions
+from gen.infer.lemmas.runs import Sample, Samples
 from gen.ir.checks.program import may_be
 from gen.ir.expr import FALSE, Binary, Expr, Num, Var, conjoin, disjoin, evaluate, negate
 from gen.ir.spec import RESULT, Atomic, Operation, Row

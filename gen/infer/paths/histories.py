@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from gen.infer.events import Access, Begin, Claim, End, Path
+from gen.infer.paths.events import Access, Begin, Claim, End, Path
 from gen.ir.arithmetic import constant_value
 from gen.ir.commands import NOWHERE
 from gen.ir.expr import Binary, Expr

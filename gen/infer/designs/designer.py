@@ -8,15 +8,16 @@ from functools import cached_property
 from itertools import combinations, product
 
 from gen.base.diagnostics import Diagnostic, InputError
-from gen.infer import naming
-from gen.infer.balance import START, Balance
 from gen.infer.conditions import Judge
-from gen.infer.events import Begin, Claim
-from gen.infer.flow import Flow, flow
-from gen.infer.histories import History, distance
-from gen.infer.operations import Outcome, actions, overlap, traces
-from gen.infer.placements import Placement, made, oddities, placements
-from gen.infer.variants import Design, variants
+from gen.infer.designs import naming
+from gen.infer.designs.balance import START, Balance
+from gen.infer.designs.clause_tokens import Placement, made, oddities, placements
+from gen.infer.designs.flow import Flow, flow
+from gen.infer.designs.operations import Outcome, actions, overlap, traces
+from gen.infer.designs.variants import Design, variants
+from gen.infer.names import unused
+from gen.infer.paths.events import Begin, Claim
+from gen.infer.paths.histories import History, distance
 from gen.ir.expr import Num, conjoin, variables
 from gen.ir.operations import Kind
 from gen.ir.program import Clause, Protocol
@@ -135,7 +136,7 @@ class Designer:
         needed = {token for pre in each.pre.values() for token in pre}
         for stage in each.stages:
             alias = next((token for token, place in placement.items() if place is stage), None)
-            stages[stage] = name = alias or naming.unused(
+            stages[stage] = name = alias or unused(
                 naming.stage_name(stage), {*self.taken, *components}
             )
             components.setdefault(name, Component(name, True, NAT, stage.actions[0].span))

@@ -8,9 +8,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import assert_never
 
-from gen.infer.claims import Annotations
 from gen.infer.conditions import Judge
-from gen.infer.events import (
+from gen.infer.paths.claims import Annotations
+from gen.infer.paths.events import (
     MAX_PATHS,
     Access,
     Begin,

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 
 from gen.base.source import Span
-from gen.infer.events import Path, Visit
-from gen.infer.histories import distance
+from gen.infer.paths.events import Path, Visit
+from gen.infer.paths.histories import distance
 from gen.ir import commands as c
 from gen.ir.expr import Binary, Expr, Num, Var
 from gen.ir.program import Function, Program

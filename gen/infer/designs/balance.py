@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from gen.infer.conditions import Judge
-from gen.infer.events import Begin, Claim
-from gen.infer.operations import Action, Outcome, Step, Trace
+from gen.infer.designs.operations import Action, Outcome, Step, Trace
+from gen.infer.paths.events import Begin, Claim
 from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Expr, substitute, variables
 from gen.ir.spec import Amounts

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, permutations
 
-from gen.infer import naming
 from gen.infer.conditions import Judge, atoms, size
-from gen.infer.runs import Sample, Samples
+from gen.infer.lemmas.runs import Sample, Samples
+from gen.infer.names import unused
 from gen.ir.checks.tokens import is_guarded, required_tokens
 from gen.ir.expr import (
     TRUE,
@@ -122,7 +122,7 @@ def with_lemmas(atomic: Atomic, chosen: Iterable[Conjecture], judge: Judge) -> A
         forms = [conjoin([disjoin(cases), enabled[1]]), disjoin(cases)]
         when = min((judge.simplified(form, enabled[:1]) for form in forms), key=size)
         when = TRUE if judge.entails(enabled, when) else when
-        name = naming.unused(f"{_gist(atomic, frame)}_at_{at}", lemmas)
+        name = unused(f"{_gist(atomic, frame)}_at_{at}", lemmas)
         lemmas[name] = Lemma(name, at, when, frame, operation.span)
     return replace(atomic, lemmas=lemmas)
 

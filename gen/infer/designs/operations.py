@@ -8,8 +8,8 @@ from itertools import count, islice, product
 
 from gen.base.source import Span
 from gen.infer.conditions import Judge, atoms
-from gen.infer.events import Access, Begin, Claim
-from gen.infer.histories import History
+from gen.infer.paths.events import Access, Begin, Claim
+from gen.infer.paths.histories import History
 from gen.ir import parameters
 from gen.ir.expr import (
     TRUE,

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 from gen.infer.conditions import Judge
-from gen.infer.edits import Edit, Need, placed
-from gen.infer.events import Access, Begin, Claim
-from gen.infer.histories import History, histories
-from gen.infer.paths import paths
+from gen.infer.paths.events import Access, Begin, Claim
+from gen.infer.paths.histories import History, histories
+from gen.infer.paths.walk import paths
+from gen.infer.steps.edits import Edit, Need, placed
 from gen.ir import commands as c
 from gen.ir import parameters
 from gen.ir.arithmetic import constant_value, offset

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from gen.infer.conditions import Judge, facts
-from gen.infer.events import (
+from gen.infer.paths.events import (
     Begin,
     Claim,
     Path,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
-from gen.infer.conjectures import Conjecture, lemma_groups
-from gen.infer.trials import Score
+from gen.infer.lemmas.conjectures import Conjecture, lemma_groups
+from gen.infer.lemmas.trials import Score
 
 Conjectures = Sequence[Conjecture]
 

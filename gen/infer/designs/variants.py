@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
-from gen.infer import naming
+from gen.infer.names import unused
 from gen.ir.expr import TRUE
 from gen.ir.operations import GHOST, Kind
 from gen.ir.spec import NAT, Atomic, Component, Operation, Row
@@ -49,8 +49,8 @@ def _only_looks(atomic: Atomic, operation: Operation) -> bool:
 
 def _reserving(atomic: Atomic, load: Operation, taken: Collection[str]) -> Atomic:
     """A ghost step first ties the token to the thread, so that nobody uses it during the load."""
-    token, span = naming.unused("checking", {*taken, *atomic.components}), load.span
-    name = naming.unused("reserve", atomic.operations)
+    token, span = unused("checking", {*taken, *atomic.components}), load.span
+    name = unused("reserve", atomic.operations)
     ghost = Operation(name, GHOST, load.pre, (Row(TRUE, {token: ONE}, span),), span, cell=load.cell)
     operations: dict[str, Operation] = {}
     for operation in atomic.operations.values():

@@ -1,0 +1,1 @@
+"""Reading a function's paths: what each does to cells and tokens."""

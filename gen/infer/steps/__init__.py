@@ -1,0 +1,1 @@
+"""Placing the proof steps that a program leaves out."""
