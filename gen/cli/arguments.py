@@ -17,6 +17,8 @@ COMMANDS = {
     "doctor": "show the toolchain, and how to install what is missing",
 }
 
+SEARCH_LIMIT = "seconds of processor time for the search on each obligation"
+
 
 def seconds(text: str) -> float:
     try:
@@ -31,6 +33,15 @@ def count(text: str) -> int:
     if not text.isdecimal() or int(text) == 0:
         raise argparse.ArgumentTypeError(f"`{text}` is not a positive whole number")
     return int(text)
+
+
+def add_timeout(
+    parser: argparse.ArgumentParser, meaning: str, default: float | None = None
+) -> None:
+    suffix = f" (default: {default:g})" if default else ""
+    parser.add_argument(
+        "--timeout", type=seconds, default=default, metavar="S", help=meaning + suffix
+    )
 
 
 def add_report_options(parser: argparse.ArgumentParser) -> None:

@@ -22,12 +22,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="coqc processes (default: one a core)",
     )
-    add(
-        "--timeout",
-        type=arguments.seconds,
-        metavar="S",
-        help=f"the time limit for Coq on each file (default: {COQ_SECONDS:g}) "
-        f"and for the search on each obligation (default: {SOLVER_SECONDS:g})",
+    arguments.add_timeout(
+        parser,
+        f"{arguments.SEARCH_LIMIT} (default: {SOLVER_SECONDS:g}), "
+        f"and seconds for Coq on each file (default: {COQ_SECONDS:g})",
     )
     add("--coqchk", action="store_true", help="have coqchk check the compiled files again")
     add("--strict", action="store_true", help="exit with 1 if a result has assumptions")

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 from gen.base.diagnostics import Diagnostic, InputError
-from gen.cli.arguments import seconds
+from gen.cli.arguments import add_timeout
 from gen.cli.exit_codes import BAD_INPUT, NOT_PROVED
 from gen.cli.reporting import write_report
 from gen.explore.budget import Budget
@@ -21,6 +21,8 @@ from gen.ir.flat.subject import MODELS
 from gen.report import github, json_document, terminal
 
 Outcome = Exploration | InputError
+
+_OTHER_MODEL = "This search is under yc20. For the model of `gen check`, add `--model yc20-xmm`."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +54,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--model",
         choices=MODELS,
         type=str.lower,
-        help="(default: yc20-xmm for Rust, C and a spec under that model, otherwise yc20)",
+        help="(default: yc20-xmm for Rust, C and a spec under that model; otherwise yc20, even for "
+        "a .tied file, which `gen check` proves under yc20-xmm)",
     )
     parser.add_argument(
         "--states", action="store_true", help="count and list the final states, even after a race"
@@ -64,13 +67,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"iterations of each loop (default: {LITMUS_BOUND} in a litmus test, 4 or more in a "
         "program)",
     )
-    parser.add_argument(
-        "--timeout",
-        type=seconds,
-        default=Options.timeout,
-        metavar="S",
-        help="seconds of processor time for each file (default: %(default)g)",
-    )
+    add_timeout(parser, "seconds of processor time for each file", Options.timeout)
     parser.add_argument("--json", action="store_true", help="print one JSON document")
     parser.add_argument("--html", metavar="FILE", help="write a self-contained page")
     parser.add_argument("--svg", metavar="FILE", help="draw the first execution reported")
@@ -124,6 +121,8 @@ def _explore(file: str, args: argparse.Namespace) -> Outcome:
     github.annotate([*found.warnings, *(Diagnostic(f.span, f.message) for f in found.findings)])
     if not args.json:
         terminal.write(sys.stdout, _lines(found, args.states))
+        if found.findings and not args.model and file.lower().endswith(".tied"):
+            terminal.write(sys.stdout, [[(_OTHER_MODEL, "dim")]])
     return found
 
 

@@ -7,7 +7,7 @@ import os
 
 from gen import api
 from gen.base.diagnostics import suggestion
-from gen.cli.arguments import COMMANDS, seconds
+from gen.cli.arguments import COMMANDS, SEARCH_LIMIT, add_timeout
 from gen.cli.prefill import prefilling
 from gen.driver.errors import UsageError
 from gen.driver.options import SOLVER_SECONDS
@@ -19,12 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "specs", nargs="*", metavar="SPEC", help="a YAML spec, or an annotated program"
     )
     parser.add_argument("-o", "--output", metavar="DIR", help="where to write the Coq project")
-    parser.add_argument(
-        "--timeout",
-        type=seconds,
-        metavar="S",
-        help=f"the time limit for the search on each obligation (default: {SOLVER_SECONDS:g})",
-    )
+    add_timeout(parser, SEARCH_LIMIT, SOLVER_SECONDS)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -22,13 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="an annotated program, or a specification with gaps")
     add("-o", "--output", metavar="SPEC", help="write this new file, and print no YAML")
-    add(
-        "--timeout",
-        type=arguments.seconds,
-        default=SOLVER_SECONDS,
-        metavar="S",
-        help=f"the time limit for each search (default: {SOLVER_SECONDS:g})",
-    )
+    arguments.add_timeout(parser, arguments.SEARCH_LIMIT, SOLVER_SECONDS)
 
 
 def run(args: argparse.Namespace) -> int:

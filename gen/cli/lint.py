@@ -17,13 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "specs", nargs="+", metavar="SPEC", help="a YAML spec, or an annotated program"
     )
     arguments.add_report_options(parser)
-    parser.add_argument(
-        "--timeout",
-        type=arguments.seconds,
-        default=SOLVER_SECONDS,
-        metavar="S",
-        help=f"the time limit for the solver on each obligation (default: {SOLVER_SECONDS:g})",
-    )
+    arguments.add_timeout(parser, arguments.SEARCH_LIMIT, SOLVER_SECONDS)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("spec", metavar="SPEC", help="an annotated program, or a specification that has one")
     add("--json", action="store_true", help="print one JSON document")
     add("-j", "--jobs", type=arguments.count, metavar="N", help="coqc processes")
-    add("--timeout", type=arguments.seconds, metavar="S", help="as for `gen check`")
+    arguments.add_timeout(parser, "as for `gen check`")
 
 
 def run(args: argparse.Namespace) -> int:
