@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -20,7 +19,7 @@ from gen.lemmas.abstraction.views import may_assume
 from gen.lemmas.bounded.counterexample import Counterexample, refute, with_hints
 from gen.lemmas.bounded.query import Goal, NotFound, against
 from gen.lemmas.bounded.search import quickly_found
-from gen.solver import Unknown
+from gen.solver import Unknown, clock
 from gen.solver.process import OUT_OF_TIME
 
 Verdict = Proved | Counterexample | Failure | Unattempted
@@ -118,7 +117,7 @@ class _Search:
             self.verdict = Unattempted("proofs are automatic only for `nat` and `bag`")
             return
         query = against(atomic, prover.form, self.task.goal)
-        deadline = time.monotonic() + prover.timeout
+        deadline = clock.now() + prover.timeout
         if self.by_hand or len(atomic.operations) <= _FEW_OPERATIONS:
             self.refutable = quickly_found(query, _SHORT_TRACE, deadline)
         if self.by_hand and not self.refutable:

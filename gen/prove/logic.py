@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
-from time import monotonic
 
 from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Binary, Expr, Num, Unary, Var, negate, show, variables
 from gen.ir.linear import linear_form
+from gen.solver import clock
 from gen.solver.session import DEFAULT_TIMEOUT, Answer, Sat, Session, Unsat
 
 ZERO, ONE = Num(0), Num(1)
@@ -137,11 +137,11 @@ class Oracle:
     """When z3 gives no answer, nothing is entailed and everything is possible."""
 
     session: Session
-    deadline: float = inf  # on the monotonic clock
+    deadline: float = inf  # on the solver's clock
 
     def watch(self) -> float:
         """The seconds that are left."""
-        if (left := self.deadline - monotonic()) <= 0:
+        if (left := self.deadline - clock.now()) <= 0:
             raise OutOfTime
         return left
 

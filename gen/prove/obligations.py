@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 from math import inf
-from time import monotonic
 
 from gen.base.diagnostics import Diagnostic
 from gen.coq import names, plan
@@ -25,7 +24,7 @@ from gen.prove.protocols.layout import lay_out
 from gen.prove.state.context import Context
 from gen.prove.state.failures import Unprovable
 from gen.prove.state.steps import Operate, steps_of
-from gen.solver import Session
+from gen.solver import Session, clock
 
 _ADEQUACY = Ref("Tied.auto.contracts", "meets_safe")
 _RULEBOOK = Ref("Tied.auto.tactics.opaque_rules", "the_rulebook")
@@ -50,7 +49,7 @@ class Searcher:
         return _search(function, by_hand, context, self._timeout)
 
     def _oracle(self) -> Oracle:
-        return Oracle(self._session, monotonic() + self._timeout)
+        return Oracle(self._session, clock.now() + self._timeout)
 
 
 def program_part(project: Project, by_hand: Collection[str] = (), timeout: float = inf) -> Part:

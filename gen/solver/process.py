@@ -10,11 +10,11 @@ import subprocess
 import sys
 import sysconfig
 import threading
-import time
 from contextlib import AbstractContextManager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
+from gen.solver import clock
 from gen.solver.smtlib import SExpr, read
 
 Z3_VARIABLE = "TIEDGEN_Z3"
@@ -58,7 +58,7 @@ class Process(AbstractContextManager["Process"]):
         return self._child is not None
 
     def ask(self, commands: str, timeout: float) -> list[SExpr]:
-        """What z3 prints for `commands`; it is killed if that takes over `timeout` seconds."""
+        """What z3 prints for `commands`; it is killed after `timeout` seconds on the `clock`."""
         try:
             if timeout <= 0:
                 raise SolverError(OUT_OF_TIME)
@@ -91,18 +91,21 @@ class Process(AbstractContextManager["Process"]):
 
     def _exchange(self, child: subprocess.Popen[bytes], commands: str, timeout: float) -> bytes:
         assert child.stdin and child.stdout
-        deadline = time.monotonic() + timeout
+        deadline, meter = clock.now() + timeout, clock.Meter(child.pid)
         # z3's own, later limit ends the search even if this program is killed meanwhile.
-        limit = int(min(timeout + 1, 1e6) * 1000)
+        # It is on the wall clock, so it leaves room for a busy machine.
+        limit = int(min(10 * timeout + 1, 1e6) * 1000)
         script = f'(set-option :timeout {limit})\n{commands}\n(echo "{_END.decode()}")\n'
         unsent, output = memoryview(script.encode()), bytearray()
         with selectors.DefaultSelector() as selector:
             selector.register(child.stdin, selectors.EVENT_WRITE)
             selector.register(child.stdout, selectors.EVENT_READ)
             while not output.endswith(_END + b"\n"):
-                if (left := deadline - time.monotonic()) <= 0:
+                if (left := deadline - clock.now()) <= 0:
                     raise SolverError(OUT_OF_TIME)
-                for key, _ in selector.select(min(left, 3600)):
+                ready = selector.select(min(left, 0.25))
+                meter.update()
+                for key, _ in ready:
                     if key.fileobj is child.stdin:
                         unsent = _send(key.fd, unsent)
                         if not unsent:

@@ -1,5 +1,6 @@
 import os
 import random
+import sys
 
 import pytest
 
@@ -74,6 +75,7 @@ def fake_z3(tmp_path, monkeypatch, body):
     ("body", "reason"),
     [
         ("exec sleep 600", "ran out of time"),
+        ("while :; do :; done", "ran out of time"),
         ("kill -SEGV $$", "crashed (Segmentation fault)"),
         ("echo oops; exit 7", "crashed (exit code 7): oops"),
         ("echo unknown; echo end-of-answer; exec sleep 600", "answered `unknown`"),
@@ -87,6 +89,13 @@ def test_a_broken_solver_is_unknown_and_is_ended(tmp_path, monkeypatch, body, re
     assert isinstance(answer, Unknown) and reason in answer.reason
     with pytest.raises(ProcessLookupError):
         os.kill(int((tmp_path / "pid").read_text()), 0)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the wall clock stands in")
+def test_time_in_which_the_solver_is_kept_waiting_does_not_count(tmp_path, monkeypatch):
+    starved = "for n in $(seq 24); do sleep 0.05; done; echo unsat; echo end-of-answer; read -r _"
+    fake_z3(tmp_path, monkeypatch, starved)
+    assert check([equal(X, Y)], timeout=0.7) == Unsat()
 
 
 def test_a_missing_solver_is_unknown(tmp_path, monkeypatch):

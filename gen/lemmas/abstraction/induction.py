@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from typing import NamedTuple
 from gen.ir.expr import Binary, Expr, Var, conjoin
 from gen.lemmas.abstraction.formulas import equal, mentioned, renamed
 from gen.lemmas.abstraction.system import Clauses, Pair, Rule, System
-from gen.solver import smtlib
+from gen.solver import clock, smtlib
 from gen.solver.effort import limit, satisfiable
 from gen.solver.process import Process, SolverError
 
@@ -140,7 +139,7 @@ class Induction:
 
     @property
     def _left(self) -> float:
-        return self._deadline - time.monotonic()
+        return self._deadline - clock.now()
 
     def _conditions(self, rule: Rule, *more: Expr) -> str:
         spare = (f"(=> {self._labels[x]} {smtlib.formula(e)})" for x, e in rule.spare.items())

@@ -6,7 +6,6 @@ state breaks are weakened by one literal, in every way that it satisfies.
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import combinations
@@ -15,7 +14,7 @@ from gen.ir.expr import Var, conjoin, disjoin, evaluate
 from gen.lemmas.abstraction.formulas import equal, mentioned, renamed
 from gen.lemmas.abstraction.literals import Literal
 from gen.lemmas.abstraction.system import FLAGS, Clauses, Rule, System, Values
-from gen.solver import smtlib
+from gen.solver import clock, smtlib
 from gen.solver.effort import OutOfSteps, limit, satisfiable
 from gen.solver.process import Process, SolverError
 from gen.solver.smtlib import operands
@@ -136,7 +135,7 @@ class _Solver:
 
     @property
     def _left(self) -> float:
-        return self._deadline - time.monotonic()
+        return self._deadline - clock.now()
 
     def _assume(self, clauses: list[Clause]) -> str:
         if clauses is self._assumed:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from gen.lemmas.abstraction.search import Method, find, rounds
 from gen.lemmas.abstraction.system import System
 from gen.lemmas.abstraction.views import Precision, View, views
 from gen.lemmas.bounded.query import Goal
-from gen.solver import Unknown
+from gen.solver import Unknown, clock
 from gen.solver.effort import OutOfSteps
 from gen.solver.process import OUT_OF_TIME, Process, SolverError
 
@@ -72,7 +71,7 @@ class Prover(AbstractContextManager["Prover"]):
     def try_briefly(self, atomic: Atomic, goal: Goal, given: Collection[str] = ()) -> Answer | None:
         """One more round of the search, which may assume the lemmas `given`. None if a further
         round might settle the goal."""
-        self._deadline = time.monotonic() + self._left
+        self._deadline = clock.now() + self._left
         try:
             moves, cases = moves_of(atomic), list[Found | None]()
             for case in moves.cases(goal):
@@ -84,7 +83,7 @@ class Prover(AbstractContextManager["Prover"]):
                     return found
             return Proved(tuple(cases))
         finally:
-            self._left = self._deadline - time.monotonic()
+            self._left = self._deadline - clock.now()
 
     def try_hard(self, atomic: Atomic, goal: Goal, given: Collection[str] = ()) -> Answer:
         """As many rounds as there is time for."""
@@ -127,7 +126,7 @@ class Prover(AbstractContextManager["Prover"]):
     ) -> Invariant | Reachable | Unknown | None:
         errors = []
         for method in methods:
-            if (now := time.monotonic()) >= self._deadline:
+            if (now := clock.now()) >= self._deadline:
                 return Unknown(OUT_OF_TIME)
             # Parts of z3 do not count their steps, so no one method may have all the time.
             deadline = min(self._deadline, now + self.timeout / 3)

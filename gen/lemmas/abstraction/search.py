@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
@@ -16,6 +15,7 @@ from gen.lemmas.abstraction.induction import Induction, Invariant
 from gen.lemmas.abstraction.learning import learn
 from gen.lemmas.abstraction.literals import literals
 from gen.lemmas.abstraction.system import Clauses, System
+from gen.solver import clock
 from gen.solver.effort import OutOfSteps
 from gen.solver.process import Process
 from gen.solver.smtlib import operands
@@ -82,7 +82,7 @@ def _clauses(
         system, meaning = digits.split(system)
         found = _clauses(process, system, replace(method, in_digits=False), deadline)
         return found if isinstance(found, Reachable) else facts + renamed(found, meaning)
-    left = deadline - time.monotonic()
+    left = deadline - clock.now()
     found = horn.solve(process, system, steps=method.steps, seed=method.seed, timeout=left)
     return found if isinstance(found, Reachable) else facts + found
 

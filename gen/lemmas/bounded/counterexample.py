@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
@@ -15,6 +14,7 @@ from gen.lemmas.bounded.query import Form, Goal, NotFound, against
 from gen.lemmas.bounded.search import MAX_EVENTS, smallest
 from gen.lemmas.bounded.trace import Trace
 from gen.picture import svg
+from gen.solver import clock
 
 
 @dataclass(frozen=True)
@@ -66,4 +66,4 @@ def with_hints(
 ) -> Counterexample:
     """`holds` says whether the goal can be proved of an atomic with one ordering changed."""
     query = against(found.atomic, found.form, found.goal)
-    return replace(found, hints=find_hints(query, found.size, holds, time.monotonic() + timeout))
+    return replace(found, hints=find_hints(query, found.size, holds, clock.now() + timeout))

@@ -14,7 +14,6 @@ them. What a trace's extensions depend on is then a `_State`, and equal states a
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 from enum import IntEnum, auto
 from typing import NamedTuple
@@ -34,6 +33,7 @@ from gen.lemmas.bounded.tokens import (
     plus,
 )
 from gen.lemmas.bounded.trace import Event, Role, Trace
+from gen.solver import clock
 
 
 class _Lane(IntEnum):
@@ -130,7 +130,7 @@ def enumerate_traces(
             return NotFound(length)
         sources, frontier = frontier, []
         for source in sources:
-            if time.monotonic() > deadline:
+            if clock.now() > deadline:
                 return NotFound(length, trouble=OUT_OF_TIME)
             for state, move in search.successors(source):
                 if state not in reached_by:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -11,6 +10,7 @@ from gen.ir.operations import Kind, Mode, Op, Opcode
 from gen.ir.spec import Atomic, Operation
 from gen.lemmas.bounded.query import Query
 from gen.lemmas.bounded.search import quickly_found
+from gen.solver import clock
 
 _EXTRA_EVENTS = 3
 """How much longer than the counterexample a trace may be that spares the prover a candidate."""
@@ -34,7 +34,7 @@ def find_hints(
     for operation in atomic.operations.values():
         enough: list[Opcode] = []
         for code in _strengthenings(operation.op.code):
-            if time.monotonic() > deadline or any(_at_least(code, other) for other in enough):
+            if clock.now() > deadline or any(_at_least(code, other) for other in enough):
                 continue
             changed = replace(operation, op=replace(operation.op, code=code))
             if any(_may_clash(changed, other) for other in atomic.operations.values()):

@@ -5,7 +5,6 @@ Under YC20 sufficiency rules these out. Under C20 it is an assumption that there
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
@@ -18,6 +17,7 @@ from gen.lemmas.bounded.enumeration import enumerate_traces, is_exact
 from gen.lemmas.bounded.query import Query
 from gen.lemmas.bounded.search import MAX_EVENTS, MAX_STATES, QUICK_STATES, any_trace
 from gen.lemmas.bounded.trace import Trace
+from gen.solver import clock
 
 _MAX_EVENTS = 1000
 _SHOWN = 8
@@ -60,7 +60,7 @@ def _releasing(operation: Operation) -> Operation:
 def _run(atomic: Atomic, name: str, timeout: float) -> Trace | None:
     if name not in atomic.operations:
         return None
-    query, deadline = Query(atomic, "prefix", name, grounding=True), time.monotonic() + timeout
+    query, deadline = Query(atomic, "prefix", name, grounding=True), clock.now() + timeout
     # Bags grow along a run, and with them the cost of each step.
     events, states = (_MAX_EVENTS, MAX_STATES) if atomic.counted else (MAX_EVENTS, QUICK_STATES)
     found = enumerate_traces(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import replace
 from functools import partial
 
@@ -12,7 +11,7 @@ from gen.lemmas.bounded.enumeration import enumerate_traces, is_exact
 from gen.lemmas.bounded.query import OUT_OF_TIME, NotFound, Query
 from gen.lemmas.bounded.tidy import tidy
 from gen.lemmas.bounded.trace import Trace
-from gen.solver import Session, Unknown
+from gen.solver import Session, Unknown, clock
 
 MAX_EVENTS = 40
 """Coq checks a trace of this length in a few seconds, and the cost is cubic."""
@@ -31,7 +30,7 @@ def smallest(query: Query, *, timeout: float, max_events: int = MAX_EVENTS) -> T
     """Unless `is_exact`, it is only known to be smallest as far as the solver goes."""
     if not query.searchable:
         return NotFound(0, trouble="it cannot compute with what is defined in Coq")
-    deadline = time.monotonic() + timeout
+    deadline = clock.now() + timeout
     states = MAX_STATES if is_exact(query.atomic) else QUICK_STATES
     found = enumerate_traces(query, max_events=max_events, max_states=states, deadline=deadline)
     if isinstance(found, NotFound):
@@ -44,7 +43,7 @@ def smallest(query: Query, *, timeout: float, max_events: int = MAX_EVENTS) -> T
 
 def any_trace(query: Query, *, timeout: float) -> Trace | NotFound:
     """Tries the sequential traces first, which are few, and quickest for Coq to check."""
-    deadline = time.monotonic() + timeout
+    deadline = clock.now() + timeout
     attempt = partial(
         enumerate_traces, query, max_events=MAX_EVENTS, max_states=QUICK_STATES, deadline=deadline
     )
@@ -76,7 +75,7 @@ def _solve(query: Query, covered: NotFound, max_events: int, deadline: float) ->
     large = len(query.atomic.cells) > 1 and len(query.atomic.operations) > MANY_OPERATIONS
     with Session() as session:
         for length in range(covered.events + 1, min(max_events, SOLVER_EVENTS - large) + 1):
-            session.timeout = deadline - time.monotonic()
+            session.timeout = deadline - clock.now()
             if session.timeout <= 0:
                 return replace(covered, trouble=OUT_OF_TIME)
             match solve(query, length, session):
