@@ -187,6 +187,8 @@ class Printer:
                 return f"token {self.tokens(node)} {integer(node.count)}", ATOM
             case a.Handle(protocol, arguments):
                 return f"handle {self.protocol(protocol, arguments)} {share(scale)}", ATOM
+            case a.Sole(atomic, address, untouched=True):
+                return f"untouched {names.declared('table', atomic)} {integer(address)}", ATOM
             case a.Sole(atomic, address, counts):
                 mine = names.listed(
                     f"({self.thread}, {names.string(k)})" for k in self.located(node)

@@ -78,7 +78,11 @@ def indexed(bag: str, member: Expr, name: terms.Namer = names.variable) -> str:
 def listed_tokens(amounts: Amounts, elements: Elements) -> str:
     """A resource of a table, as `amounts`: first the plain tokens, then each member of a bag."""
     plain = (f"({names.string(name)}, {terms.integer(n)})" for name, n in amounts.items())
-    members = (f"({indexed(b, x)}, 1)" for b, bag in elements.items() for x in bag.arguments)
+    members = (
+        f"({indexed(name, x)}, {terms.integer(n)})"
+        for name, bag in elements.items()
+        for x, n in bag.members
+    )
     return names.listed([*plain, *members])
 
 

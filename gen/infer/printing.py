@@ -21,6 +21,7 @@ from gen.ir.spec import (
     Operation,
     Spec,
 )
+from gen.ir.triples import member
 
 _PLAIN = re.compile(r"[\w./][\w./ ()<>=!+*%&|^-]*(?<! )|-\d+", re.ASCII)
 _NOT_TEXT = ("null", "Null", "NULL")
@@ -109,7 +110,7 @@ def _resource(amounts: Amounts, elements: Elements) -> str:
 
 def _element(element: Element) -> str:
     if element.function is None:
-        return f"[{', '.join(map(_term, element.arguments))}]"
+        return f"[{', '.join(_text(member(*pair)) for pair in element.members)}]"
     return _text(f"{element.function.name}({', '.join(map(show, element.arguments))})")
 
 

@@ -166,6 +166,7 @@ class Sole(Node):
     atomic: str
     address: Expr
     counts: Mapping[str, Expr | None]  # every token of the atomic; None for `_`, any count
+    untouched: bool = False  # no operation has run, so its bags too are as at the start
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from gen.ir.expr import Expr
 
 RESULT = "result"
 MAIN = "main"
+MEMBER = "member'"
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,19 @@ class Clause:
     span: Span
 
 
+def count_of(bag: str) -> str:
+    """The variable for how often `MEMBER` is in the bag."""
+    return f"{bag}'count"
+
+
+@dataclass(frozen=True)
+class EachMember:
+    """`for n do resource`: the protocol keeps it for each integer that is in one of the `bags`."""
+
+    resource: Assertion  # mentions `MEMBER`, and `count_of` each bag
+    bags: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Protocol:
     """`protocol name(params): atomic at address { clauses }`. A token has at most one clause."""
@@ -55,6 +69,16 @@ class Protocol:
     state: Assertion | None = None  # the clauses whose resources mention counts, as one
     counted: tuple[str, ...] = ()  # the tokens whose counts those mention
     named: str | None = None  # the parameter that is the ghost name of the members of its bags
+    each: EachMember | None = None
+
+    @property
+    def counted_bags(self) -> tuple[str, ...]:
+        return self.each.bags if self.each else ()
+
+    @property
+    def kept(self) -> list[Assertion]:
+        """The resources that depend on counts."""
+        return [*filter(None, [self.state]), *([self.each.resource] if self.each else [])]
 
 
 @dataclass(frozen=True)

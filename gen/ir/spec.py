@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from gen.base.source import Source, Span
-from gen.ir.expr import TRUE, Expr
+from gen.ir.expr import TRUE, Expr, Num
 from gen.ir.operations import Op
 
 RESULT = "v"
@@ -55,6 +55,13 @@ class Element:
 
     function: Defined | None
     arguments: tuple[Expr, ...]
+    copies: tuple[Expr, ...] = ()  # how often the bag has each argument, if not all once
+
+    @property
+    def members(self) -> tuple[tuple[Expr, Expr], ...]:
+        """Each member of the bag with its amount."""
+        copies = self.copies or (Num(1),) * len(self.arguments)
+        return tuple(zip(self.arguments, copies, strict=True))
 
 
 Elements = Mapping[str, Element]
@@ -114,6 +121,10 @@ class Operation:
     guard: Expr = TRUE  # over the parameters and all tied resources, those of `pre` included
     measures: Mapping[str, Measure] = field(default_factory=dict)  # more variables of `guard`
 
+    @property
+    def elements(self) -> list[Elements]:
+        return [self.pre_elements, *(row.post_elements for row in self.rows)]
+
 
 @dataclass(frozen=True)
 class Lemma:
@@ -155,6 +166,10 @@ class Atomic:
     def initial(self) -> int:
         """That of the first cell."""
         return self.cells[0].initial
+
+    @property
+    def elements(self) -> list[Elements]:
+        return [self.start_elements, *(x for o in self.operations.values() for x in o.elements)]
 
     @property
     def counted(self) -> bool:

@@ -71,12 +71,16 @@ def _is_fixed(e: Expr) -> bool:
 
 
 def _mentions_result(row: Row) -> bool:
-    arguments = [e for element in row.post_elements.values() for e in element.arguments]
+    arguments = [e for x in row.post_elements.values() for e in (*x.arguments, *x.copies)]
     return not all(map(_is_fixed, [*row.post.values(), *arguments]))
 
 
+def member(index: Expr, amount: Expr) -> str:
+    return show(index) if amount == Num(1) else f"{show(amount)} of {show(index)}"
+
+
 def _element(element: Element) -> str:
-    arguments = ", ".join(map(show, element.arguments))
     if element.function is None:
-        return f"[{arguments}]"
+        return f"[{', '.join(member(*pair) for pair in element.members)}]"
+    arguments = ", ".join(map(show, element.arguments))
     return f"{element.function.name}({arguments})" if arguments else element.function.name

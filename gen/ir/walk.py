@@ -56,7 +56,7 @@ def families(arguments: Iterable[a.Argument]) -> Iterator[a.Family]:
 def bodies(definition: Predicate | Protocol) -> list[a.Assertion]:
     if isinstance(definition, Predicate):
         return [definition.body]
-    return [*(clause.resource for clause in definition.clauses), *filter(None, [definition.state])]
+    return [*(clause.resource for clause in definition.clauses), *definition.kept]
 
 
 def definitions_used(assertion: a.Assertion) -> Iterator[str]:

@@ -65,7 +65,13 @@ def random_format_2(rng, name="cell", cells=1):
 
 def _bags(rng, members, density):
     chosen = [name for name in ("bag", "mine") if rng.random() < density]
-    return {b: Element(None, tuple(rng.choices(members, k=rng.choice((1, 1, 2))))) for b in chosen}
+    found = {b: tuple(rng.choices(members, k=rng.choice((1, 1, 2)))) for b in chosen}
+    return {b: Element(None, some, _copies(some, members[-1])) for b, some in found.items()}
+
+
+def _copies(some, amount):
+    """A list that starts with 1 and has two members gives them amounts, which may be the result."""
+    return (amount, Num(2)) if len(some) == 2 and some[0] == Num(1) else ()
 
 
 def _observation(rng, members):

@@ -43,6 +43,23 @@ def test_the_model():
     VALIDATOR.validate(yaml.safe_load(LOCK))
 
 
+def test_a_bag_gains_an_amount_of_a_member():
+    text = LOCK.replace("post: {ticket: [v]}", "post: {ticket: [v - 1 of 7, 2 of v, v]}")
+    draw = parse(text).atomics["lock"].operations["draw"]
+    expected = "{} FAA_rlx(1) ⇝ v {ticket: [v - 1 of 7, 2 of v, v]}  if v - 1 >= 0"
+    assert [str(triple) for triple in triples(draw)] == [expected]
+    VALIDATOR.validate(yaml.safe_load(text))
+
+
+def test_of_is_still_a_name():
+    text = LOCK.replace("[t], guard: t in ticket", "[of], post: {ticket: [of, of of of]}")
+    (row,) = parse(text).atomics["lock"].operations["skip"].rows
+    assert [tuple(map(show, pair)) for pair in row.post_elements["ticket"].members] == [
+        ("of", "1"),
+        ("of", "of"),
+    ]
+
+
 def test_format_1_is_one_cell_without_roles():
     spec = parse(COUNTER)
     atomic = spec.atomics["counter"]
@@ -53,6 +70,9 @@ def test_format_1_is_one_cell_without_roles():
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
+        ("[v]}}", "[-1 of v]}}", "7:58: an amount cannot be negative"),
+        ("held >= 1", "2 of held", "13:49: `n of x` stands only in the list of a bag's members"),
+        ("guard: t in ticket", "guard: size(ticket) > 0, post: {ticket: [2 of t]}", "3:3: `n of`"),
         ("{next: 0, serving: -1}", "{}", "4:12: an atomic needs at least one cell"),
         ("{next: 0, serving: -1}", "[next, serving]", "4:12: expected a mapping from each cell's"),
         ("serving: -1", "serving: n", "4:31: unknown name `n`: this must be a constant"),

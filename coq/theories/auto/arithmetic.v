@@ -1,5 +1,6 @@
 (** Tactics for the pure side conditions of generated proofs. *)
 From Tied.auto Require Export shape.
+From Tied.spec Require Import indexed.
 
 (** Computes all but the arithmetic. *)
 Declare Reduction to_arithmetic :=
@@ -38,12 +39,20 @@ Ltac counting := to_arithmetic; cbn [negb andb orb]; numbers.
 Ltac shape_condition :=
   to_arithmetic; cbn [negb andb orb]; first [numbers | intuition (first [discriminate|numbers])].
 
+(** Computation cannot tell that a member with an unknown index is itself. *)
+Local Ltac same_members :=
+  try lazymatch goal with |- context [indexed] =>
+    lazy -[Z.add Z.sub Z.mul Z.opp Z.div Z.modulo Z.max Z.land Z.lor Z.lxor Z.shiftl Z.shiftr
+           Z.eqb Z.ltb Z.leb Z.le Z.lt Z.b2z negb andb orb amount index_text];
+    cbv beta iota delta [amount]; rewrite ?String.eqb_refl
+  end.
+
 (** That the guard of an operation holds, if it has one. [names] are the tokens. *)
 Ltac operation_guard names :=
   let Hall := fresh "Hall" in
   intros ?? Hall;
   first [intros ???; exact I
-        |generalize (proj2 (every_spec names _) (λ k _, Hall k)); clear Hall; counting].
+        |generalize (proj2 (every_spec names _) (λ k _, Hall k)); clear Hall; same_members; counting].
 
 Ltac result_rows Hpost :=
   repeat lazymatch type of Hpost with
@@ -111,7 +120,7 @@ Ltac operation_cases frame Hpost Hbefore names :=
   | H : tied_consistent _ _ _ _ _ |- _ => clear H
   | H : spec_pre _ _ = _ |- _ => clear H
   end;
-  result_rows Hpost; to_arithmetic; cbn [negb andb orb]; constant_amounts;
+  result_rows Hpost; same_members; to_arithmetic; cbn [negb andb orb]; constant_amounts;
   repeat lazymatch goal with |- (?before ?k = ?n ∧ (0 ≤ rest ?k)%Z) ∧ _ → _ =>
     let H := fresh in let Hmore := fresh in
     intros [[H ?] Hmore]; rewrite ?H; clear H; revert Hmore

@@ -2,4 +2,4 @@
 From Tied.auto Require Export contracts recursion.
 From Tied.lang Require Export notation.
 
-Global Typeclasses Opaque token token_share handle sole.
+Global Typeclasses Opaque token token_share handle sole untouched.

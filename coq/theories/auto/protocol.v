@@ -51,6 +51,18 @@ Section definitions.
     ∃ (ω : total (table_spec T)) g, atomic_cell a (table_spec T) ω ∗ slot a 1 g ∗
       ⌜agrees known (tally ω)⌝ ∗ ⌜every mine (λ tk, all_mine ω tk.1 tk.2)⌝.
 
+  (** A location of one's own that has had no operation. Unlike [sole], it gives all the counts. *)
+  Definition untouched (T : table) (a : loc) : iProp Σ :=
+    ∃ g, atomic_cell a (table_spec T) (total_start (table_spec T)) ∗ slot a 1 g.
+
+  Lemma untouched_sole known T a :
+    agrees known (global_amount T (tb_start T)) → untouched T a -∗ sole T a [] known.
+  Proof.
+    iIntros (Hknown) "(%g & Ha & Hslot)". iExists _, g. iFrame "Ha Hslot". iPureIntro.
+    split; [|done]. revert Hknown. rewrite /agrees !every_spec. intros Hknown kn ?.
+    rewrite tally_start; auto.
+  Qed.
+
   Context (p : protocol Σ).
 
   Definition resource (k : string) : Qp → iProp Σ :=

@@ -16,19 +16,25 @@ Section sealing.
     iApply (big_sepL_mono with "H"). intros i k' ?%elem_of_list_lookup_2. by case_decide; subst.
   Qed.
 
+  Lemma wp_begin_untouched T t e a Φ : eval e = Some a →
+    all_of (cells_holding a 0 (tb_initial T :: tb_more T)) -∗ (untouched T a -∗ Φ 0) -∗
+      WP BeginAtomic e (table_spec T) @ t; ⊤ {{ Φ }}.
+  Proof.
+    rewrite all_of_spec cells_holding_cells.
+    iIntros (He) "Ha HΦ". set (g := (Ghosts 1 (λ _, 1) (λ _, 1))%positive).
+    iMod (ghost_var_alloc g) as (γ) "Hγ".
+    iApply (wp_begin_cells_marked γ _ _ _ _ (table_spec T) with "Ha"); [done|].
+    iIntros "!> Ha Hmark".
+    iApply "HΦ". iExists g. iFrame "Ha". iExists γ. iFrame.
+  Qed.
+
   Lemma wp_begin_sole known T t e a Φ : eval e = Some a →
     agrees known (global_amount T (tb_start T)) →
     all_of (cells_holding a 0 (tb_initial T :: tb_more T)) -∗ (sole T a [] known -∗ Φ 0) -∗
       WP BeginAtomic e (table_spec T) @ t; ⊤ {{ Φ }}.
   Proof.
-    rewrite all_of_spec cells_holding_cells.
-    iIntros (He Hknown) "Ha HΦ". set (g := (Ghosts 1 (λ _, 1) (λ _, 1))%positive).
-    iMod (ghost_var_alloc g) as (γ) "Hγ".
-    iApply (wp_begin_cells_marked γ _ _ _ _ (table_spec T) with "Ha"); [done|].
-    iIntros "!> Ha Hmark".
-    iApply "HΦ". iExists _, g. iFrame "Ha". iSplitL; [iExists γ; iFrame|]. iPureIntro.
-    split; [|done]. revert Hknown. rewrite /agrees !every_spec. intros Hknown kn ?.
-    rewrite tally_start; auto.
+    iIntros (He Hknown) "Ha HΦ". iApply (wp_begin_untouched with "Ha"); [done|].
+    iIntros "H". iApply "HΦ". by iApply untouched_sole.
   Qed.
 
   Definition ended (T : table) (a : loc) (r : Z) : list (iProp Σ) :=
@@ -68,17 +74,16 @@ Section sealing.
     rewrite /pool_state /pool_size. destruct (pool_carried pl); by iFrame.
   Qed.
 
-  Theorem protocol_seal_with mine known paid got :
+  Local Lemma protocol_seal_at (ω : total (table_spec T)) g0 mine known paid got :
     bool_decide (NoDup (map pool_name (p_pools p))) = true → divisible p →
-    sealing_ok sh mine known paid got →
-    all_of (sole T (p_address p) (map (pair t) mine) known :: contents p t paid) ∗
-    (∀ c, ⌜agrees known c⌝ -∗ p_state p c) ={⊤}=∗
+    sealing_ok sh mine known paid got → agrees known (tally ω) →
+    every (map (pair t) mine) (λ tk, all_mine ω tk.1 tk.2) →
+    atomic_cell (p_address p) (table_spec T) ω -∗ slot (p_address p) 1 g0 -∗
+    ([∗ list] P ∈ contents p t paid, P) -∗ p_state p (tally ω) ={⊤}=∗
     all_of (access p 1 ++ contents p t got).
   Proof.
-    rewrite !all_of_spec big_sepL_cons big_sepL_app.
-    iIntros (Hnames%bool_decide_eq_true Hfrac Hok)
-      "[[(%ω & %g0 & Ha & Hslot & %Hknown & %Hmine) Hpaid] Hstate]".
-    iSpecialize ("Hstate" $! _ Hknown).
+    rewrite all_of_spec big_sepL_app.
+    iIntros (Hnames%bool_decide_eq_true Hfrac Hok Hknown Hmine) "Ha Hslot Hpaid Hstate".
     destruct (Hok _ Hknown) as (Hinv & Hpaid & Hgot & Hpools).
     iMod (fresh_pools with "Hslot") as (g) "(Hkey & Hpools & Hinv)"; [done..|].
     iDestruct (contents_portions with "Hkey Hpaid") as "[Hkey Hpaid]".
@@ -103,6 +108,30 @@ Section sealing.
     { iExists ω, (tally ω). by iFrame. }
     iAssert (governs p g) as "Hg"; [by iSplit|].
     iDestruct (scatter_access with "Hg Hown") as "$". by iApply (scatter_contents with "Hg Hgot").
+  Qed.
+
+  Theorem protocol_seal_with mine known paid got :
+    bool_decide (NoDup (map pool_name (p_pools p))) = true → divisible p →
+    sealing_ok sh mine known paid got →
+    all_of (sole T (p_address p) (map (pair t) mine) known :: contents p t paid) ∗
+    (∀ c, ⌜agrees known c⌝ -∗ p_state p c) ={⊤}=∗
+    all_of (access p 1 ++ contents p t got).
+  Proof.
+    rewrite (all_of_spec (_ :: _)) big_sepL_cons.
+    iIntros (???) "[[(%ω & %g & Ha & Hslot & % & %) Hpaid] Hstate]".
+    iApply (protocol_seal_at with "Ha Hslot Hpaid"); [done..|]. by iApply "Hstate".
+  Qed.
+
+  Theorem protocol_seal_untouched known paid got :
+    bool_decide (NoDup (map pool_name (p_pools p))) = true → divisible p →
+    sealing_ok sh [] known paid got → agrees known (tally (total_start (table_spec T))) →
+    all_of (untouched T (p_address p) :: contents p t paid) ∗
+    p_state p (tally (total_start (table_spec T))) ={⊤}=∗
+    all_of (access p 1 ++ contents p t got).
+  Proof.
+    rewrite (all_of_spec (_ :: _)) big_sepL_cons.
+    iIntros (????) "[[(%g & Ha & Hslot) Hpaid] Hstate]".
+    by iApply (protocol_seal_at _ _ [] with "Ha Hslot Hpaid").
   Qed.
 
   Theorem protocol_seal mine known paid got : stateless p →

@@ -1,6 +1,6 @@
 (** Protocols whose invariant holds an assertion about the counts, or gives out the members of
     bags. The thread that performs an operation opens that assertion, and proves it anew. *)
-From Tied.auto Require Export elements operations sealing.
+From Tied.auto Require Export each_member operations sealing.
 Local Open Scope Z_scope.
 
 (** One quantifier for each of these counts, so that the result computes to what one writes. *)
@@ -40,8 +40,11 @@ Section quantifiers.
 End quantifiers.
 
 (** What a thread is told of an operation. [told_needs] is what it must show of the counts before,
-    and [told_rows] relates those to the counts after. *)
+    and [told_rows] relates those to the counts after. The name of one of the [told_bags] counts
+    the one member of them that the operation moves, which its result may choose. *)
 Record telling := Telling {
+  told_bags : list string;
+  told_member : option (Z → Z);
   told_before : list string;
   told_after : list string;
   told_always : counts → Prop;
@@ -51,27 +54,43 @@ Record telling := Telling {
   told_members : Z → list (Prop * list string);
 }.
 
+Definition member_at (x : telling) (v : Z) : option Z :=
+  if told_member x is Some member then Some (member v) else None.
+Definition seen (x : telling) (v : Z) (c : counts) : counts :=
+  if told_member x is Some member then focus (told_bags x) (member v) c else c.
+Notation before_at x v c := (only (told_before x) (seen x v c)).
+Notation after_at x v c := (only (told_after x) (seen x v c)).
+
+Local Lemma seen_ext x v c c' : (∀ k, c k = c' k) → ∀ k, seen x v c k = seen x v c' k.
+Proof. rewrite /seen /focus. intros Hc k. by destruct (told_member x); rewrite !Hc. Qed.
+Local Lemma seen_nonneg x v c : (∀ k, 0 ≤ c k) → ∀ k, 0 ≤ seen x v c k.
+Proof.
+  rewrite /seen /focus. intros Hc k. by destruct (told_member x); try destruct (named _ _).
+Qed.
+
 Section conditions.
   Context (sh : shape) (bags : list string) (x : telling) (o : operation) (pre : amounts).
   Notation S := (table_spec (sh_table sh)).
 
   Definition shown_needs (c : counts) : Prop :=
-    if told_needs x is Some needs then needs (only (told_before x) c) else True.
+    if told_needs x is Some needs then needs (before_at x 0 c) else True.
   Definition all_needs (c : counts) : Prop :=
     shown_needs c ∧ every (members bags pre) (λ k, amount pre k ≤ c k).
 
   Record telling_ok : Prop := {
-    telling_always c : sh_invariant sh c → every (told_before x) (λ k, 0 ≤ c k) →
-      told_always x (only (told_before x) c);
+    telling_always c : sh_invariant sh c → every (told_before x) (λ k, 0 ≤ seen x 0 c k) →
+      told_always x (before_at x 0 c);
+    telling_confined v post : tb_post (sh_table sh) o v = Some post →
+      every (told_bags x) (λ b, confined b (member_at x v) pre ∧ confined b (member_at x v) post);
     telling_members v post : tb_post (sh_table sh) o v = Some post →
       some (told_members x v) (λ row, row.1 ∧ members bags post = row.2);
     telling_rows t v post (frame : total S) before : tb_post (sh_table sh) o v = Some post →
       tied_consistent S t v o (@tie S t (split_amounts (sh_table sh) pre) ⊕ frame) →
       (∀ k, before k = amount pre k + tally frame k ∧ 0 ≤ tally frame k) →
       sh_invariant sh before → shown_needs before →
-      let c := only (told_before x) before in
+      let c := before_at x v before in
       told_known x v c ∧
-      some (told_rows x v c (only (told_after x) (λ k, amount post k + tally frame k))) id;
+      some (told_rows x v c (after_at x v (λ k, amount post k + tally frame k))) id;
   }.
 End conditions.
 
@@ -90,18 +109,49 @@ Section stateful.
       (R : Z → iProp Σ) : iProp Σ :=
     □ ∀ Q, triple t (P ∗ Step Q) is_it (λ v, R v ∗ Q v).
 
-  Context (State : counts → iProp Σ) (g : Z) (bags : list string).
+  (** [Each] is about the bags [each], and threads hold the members of [bags]. *)
+  Context (State : counts → iProp Σ) (Each : Z → counts → iProp Σ) (each : list string).
+  Context (g : Z) (bags : list string).
 
+  Definition whole (c : counts) : iProp Σ :=
+    State c ∗ if each is [] then emp else each_member Each each c.
   Definition counted (c : counts) : iProp Σ :=
-    State c ∗ if bags is [] then emp else issued g bags c.
+    whole c ∗ if bags is [] then emp else issued g bags c.
   Definition holds_members (keys : list string) : iProp Σ := all_of (map (element g) keys).
+
+  (** What an operation opens. *)
+  Definition part (x : telling) (v : Z) (c : counts) : iProp Σ :=
+    if told_member x is Some member then (State c ∗ Each (member v) c)%I else State c.
+
+  (** The counts that [x] tells of are all that the state reads. *)
+  Record tells_all (x : telling) : Prop := {
+    tells_bags : told_bags x = each;
+    tells_clause : if each is [] then told_member x = None else member_clause Each each;
+    tells_before v c : part x v (before_at x v c) = part x v (seen x v c);
+    tells_after v c : part x v (after_at x v c) = part x v (seen x v c);
+    tells_state v c : State (seen x v c) = State c;
+  }.
+
+  Local Lemma whole_open x v c : tells_all x → whole c -∗
+    part x v (before_at x v c) ∗
+    ∀ c', ⌜same_but each (member_at x v) c c'⌝ -∗ part x v (after_at x v c') -∗ whole c'.
+  Proof.
+    intros [Hbags Hclause Hbefore Hafter Hstate]. rewrite Hbefore. setoid_rewrite Hafter.
+    move: Hclause (Hstate v). rewrite /whole /part /member_at /seen Hbags. clear.
+    iIntros (Hclause Hstate) "[H Heach]". destruct (told_member x) as [member|].
+    - destruct each; [done|]. rewrite Hstate. iFrame "H".
+      iDestruct (each_member_open with "Heach") as "[$ Hclose]"; [done|].
+      iIntros (c' Hc'). rewrite Hstate. iIntros "[$ H]". by iApply "Hclose".
+    - iIntros "{$H} %c' %Hc' $". destruct each; [done|]. by iApply (each_member_same with "Heach").
+  Qed.
 
   Definition moving (x : telling) (Q : Z → iProp Σ) : iProp Σ :=
     ∀ v, for_counts (told_before x) (λ c, for_counts (told_after x) (λ c',
-      ⌜told_known x v c⌝ ∗ one_of (map bi_pure (told_rows x v c c')) ∗ State c ==∗ State c' ∗ Q v)).
+      ⌜told_known x v c⌝ ∗ one_of (map bi_pure (told_rows x v c c')) ∗ part x v c ==∗
+      part x v c' ∗ Q v)).
   Definition told_step (x : telling) (Q : Z → iProp Σ) : iProp Σ :=
     if told_needs x is Some needs
-    then (for_counts (told_before x) (λ c, ⌜told_always x c⌝ ∗ State c -∗ ⌜needs c⌝) ∧
+    then (for_counts (told_before x) (λ c, ⌜told_always x c⌝ ∗ part x 0 c -∗ ⌜needs c⌝) ∧
           moving x Q)%I
     else moving x Q.
 
@@ -121,29 +171,36 @@ Section stateful.
 
   Context (p : protocol Σ) (t : tid).
 
-  Local Lemma told_state_step x o pre Q : p_state p = counted →
-    (∀ c, State (only (told_before x) c) = State c) → (∀ c, State (only (told_after x) c) = State c) →
+  Local Lemma told_state_step x o pre Q : p_state p = counted → tells_all x →
     telling_ok (p_shape p) bags x o pre →
     holds_members (members bags pre) -∗ told_step x Q -∗
     state_step p t o pre (all_needs bags x pre)
       (λ v, one_of (map (λ row, ⌜row.1⌝ ∗ holds_members row.2) (told_members x v)) ∗ Q v).
   Proof.
-    iIntros (Hstate Hbefore Hafter [Halways Hmembers Hrows]) "Hpre Hstep".
+    iIntros (Hstate Hall [Halways Hconfined Hmembers Hrows]) "Hpre Hstep".
     rewrite /state_step Hstate. iSplit.
     - iIntros (c [Hinv Hc]) "H". rewrite /all_needs bi.pure_and.
       iSplit; [|by iApply (counted_bound with "H Hpre")].
       rewrite /shown_needs /told_step. destruct (told_needs x) as [needs|]; [|done].
-      iDestruct "Hstep" as "[Hstep _]". rewrite (for_counts_elim c) Hbefore.
-      iDestruct "H" as "[H _]". iApply ("Hstep" with "[$H]"). iPureIntro.
-      apply Halways, every_spec; auto.
-    - iIntros (v c c' (post & frame & Hpost & Hconsistent & Hc & Hc' & Hinv) [Hneeds _]) "[H Hbags]".
+      iDestruct "Hstep" as "[Hstep _]". rewrite (for_counts_elim (seen x 0 c)).
+      iDestruct "H" as "[H _]". iDestruct (whole_open x 0 with "H") as "[H _]"; [done|].
+      iApply ("Hstep" with "[$H]"). iPureIntro. apply Halways, every_spec; auto using seen_nonneg.
+    - iIntros (v c c' (post & frame & Hpost & Hconsistent & Hc & Hc' & Hinv) [Hneeds _]).
+      iIntros "[H Hbags]".
       iAssert (moving x Q) with "[Hstep]" as "Hstep".
       { rewrite /told_step. destruct (told_needs x); [by iDestruct "Hstep" as "[_ $]"|done]. }
       destruct (Hrows t v post frame c) as [Hknown (φ & Hφ & Hholds)%some_spec]; [done..|].
-      rewrite -(only_ext _ c' _ Hc') in Hφ. iSpecialize ("Hstep" $! v).
-      rewrite (for_counts_elim c) (for_counts_elim c') Hbefore Hafter.
-      iMod ("Hstep" with "[$H]") as "[$ $]".
+      rewrite -(only_ext _ _ _ (seen_ext x v _ _ Hc')) in Hφ. iSpecialize ("Hstep" $! v).
+      rewrite (for_counts_elim (seen x v c)) (for_counts_elim (seen x v c')).
+      iDestruct (whole_open x v with "H") as "[H Hclose]"; [done|].
+      iMod ("Hstep" with "[$H]") as "[H $]".
       { iSplit; [done|]. rewrite -(one_of_intro _ ⌜φ⌝%I); [done|by apply elem_of_list_fmap_1]. }
+      iDestruct ("Hclose" with "[%] H") as "$".
+      { intros j b Hj Hb. specialize (Hconfined v post Hpost).
+        rewrite (tells_bags x Hall) every_spec in Hconfined.
+        destruct (Hconfined b Hb) as [Hpre Hafter].
+        rewrite Hc' (proj1 (Hc _)) (confined_amount _ _ _ _ Hpre Hj).
+        by rewrite (confined_amount _ _ _ _ Hafter Hj). }
       apply Hmembers, some_spec in Hpost as (row & Hrow & Hwhen & Hkeys).
       rewrite -(one_of_intro _ (⌜row.1⌝ ∗ holds_members row.2)%I); last first.
       { apply elem_of_list_fmap. by exists row. }
@@ -152,8 +209,7 @@ Section stateful.
       by iApply (issued_exchange _ _ _ _ _ _ _ Hc Hc' with "Hbags Hpre").
   Qed.
 
-  Theorem stateful_operation x q shown s o pre paid cases : p_state p = counted →
-    (∀ c, State (only (told_before x) c) = State c) → (∀ c, State (only (told_after x) c) = State c) →
+  Theorem stateful_operation x q shown s o pre paid cases : p_state p = counted → tells_all x →
     operation_ok_given (p_shape p) (all_needs bags x pre) shown o pre paid cases →
     telling_ok (p_shape p) bags x o pre →
     ⊢ stepping t
@@ -163,7 +219,7 @@ Section stateful.
         (λ v, one_of (map (case_post p t q shown s) (cases v)) ∗
               one_of (map (λ row, ⌜row.1⌝ ∗ holds_members row.2) (told_members x v))).
   Proof.
-    iIntros (Hstate Hbefore Hafter Hok Htold) "!> %Q !> %c %Hc [[H Hpre] Hstep]".
+    iIntros (Hstate Hall Hok Htold) "!> %Q !> %c %Hc [[H Hpre] Hstep]".
     iDestruct (told_state_step with "Hpre Hstep") as "Hstep"; [done..|].
     iPoseProof (protocol_operation_with p t _ _ q _ s _ _ _ _ Hok) as "#Hrule".
     iApply (wp_wand with "(Hrule [//] [H Hstep])"); [iSplitL "H"; [iExact "H"|iExact "Hstep"]|].
@@ -171,16 +227,38 @@ Section stateful.
   Qed.
 
   (** [S] is the state at the counts that are [known]. *)
-  Theorem stateful_seal mine known paid got S : p_state p = counted →
+  Theorem stateful_seal mine known paid got S : p_state p = counted → each = [] →
     bool_decide (NoDup (map pool_name (p_pools p))) = true → divisible p →
     sealing_ok (p_shape p) mine known paid got → (∀ c, agrees known c → S = State c) →
     all_of (sole (p_table p) (p_address p) (map (pair t) mine) known :: contents p t paid) ∗
     S ∗ (if bags is [] then emp else no_elements g) ={⊤}=∗
     all_of (access p 1 ++ contents p t got).
   Proof.
-    iIntros (Hstate ??? HS) "(H & HS & Hnone)". iApply (protocol_seal_with with "[-]"); [done..|].
-    iFrame "H". iIntros (c Hc). rewrite Hstate (HS c Hc). iFrame "HS".
+    iIntros (Hstate Heach ??? HS) "(H & HS & Hnone)".
+    iApply (protocol_seal_with with "[-]"); [done..|]. iFrame "H". iIntros (c Hc).
+    rewrite Hstate /counted /whole Heach (HS c Hc) right_id. iFrame "HS".
     destruct bags; [done|by iApply issued_none].
+  Qed.
+
+  (** A clause for each member needs to know that its bags are empty. *)
+  Theorem stateful_seal_untouched known paid got S : p_state p = counted →
+    bool_decide (NoDup (map pool_name (p_pools p))) = true → divisible p →
+    sealing_ok (p_shape p) [] known paid got → (∀ c, agrees known c → S = State c) →
+    agrees known (global_amount (p_table p) (tb_start (p_table p))) ∧
+    every each (λ b, confined b None (tb_start (p_table p))) →
+    all_of (untouched (p_table p) (p_address p) :: contents p t paid) ∗
+    S ∗ (if bags is [] then emp else no_elements g) ={⊤}=∗
+    all_of (access p 1 ++ contents p t got).
+  Proof.
+    iIntros (Hstate ??? HS [Hstart Hempty]) "(H & HS & Hnone)".
+    assert (agrees known (tally (total_start (table_spec (p_table p))))) as Hknown.
+    { revert Hstart. rewrite /agrees !every_spec. intros Hstart kn ?. rewrite tally_start; auto. }
+    iApply (protocol_seal_untouched with "[-]"); [done..|].
+    rewrite Hstate /counted /whole (HS _ Hknown). iFrame "H HS".
+    iSplitR; [|destruct bags; [done|by iApply issued_none]].
+    rewrite every_spec in Hempty. destruct each; [done|]. iApply each_member_none. intros i b Hb.
+    rewrite tally_start /global_amount (confined_amount b None) //; auto.
+    by destruct (tb_local _ _).
   Qed.
 
   Theorem stateful_end names paid (fact : counts → Prop) P is_it (R : Z → iProp Σ) :
@@ -194,7 +272,7 @@ Section stateful.
   Proof.
     iIntros (Hstate Honly Hfact Hend) "!> %c %Hc H". iPoseProof Hend as "#Hrule".
     iApply (wp_wand with "(Hrule [//] H)"). rewrite Hstate.
-    iIntros (r) "($ & %counts & (% & % & %) & H & _)".
+    iIntros (r) "($ & %counts & (% & % & %) & [H _] & _)".
     rewrite -(some_counts_intro counts) Honly. iFrame "H". iPureIntro.
     apply Hfact, every_spec; auto.
   Qed.

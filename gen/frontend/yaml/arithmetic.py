@@ -84,6 +84,8 @@ class Scope:
                 if self.measure is None:
                     raise TermError(offset, f"a function such as `{name}` cannot be applied here")
                 return self.measure(term)
+            case Operator(offset, "of"):
+                raise TermError(offset, "`n of x` stands only in the list of a bag's members")
             case Operator(_, op, (operand,)) if op not in _LOGICAL:
                 return _unary(op, self.integer(operand))
             case Operator(offset, op, (left, right)) if op not in _LOGICAL:

@@ -51,7 +51,7 @@ def read_atomic(
     parameters = {name: names for name, (_, names) in read.items()}
     lemmas = reader.named(fields.get("lemmas"), "lemma")
     hints = reader.items(fields.get("hints"))
-    return Atomic(
+    atomic = Atomic(
         name=entry.key.text,
         cells=cells,
         components=components.declared,
@@ -64,6 +64,10 @@ def read_atomic(
         description=reader.description(fields),
         missing=frozenset(INFERABLE - fields.keys() if inferable else ()),
     )
+    if not atomic.tabular and any(x.copies for some in atomic.elements for x in some.values()):
+        message = "`n of` a member cannot go with a monoid of your own, or a `size` in a guard"
+        reader.error(entry.key.span, message)
+    return atomic
 
 
 def _cells(reader: Reader, entry: Entry, fields: Mapping[str, Node]) -> tuple[Cell, ...]:

@@ -9,7 +9,7 @@ from functools import partial
 from gen.base.source import Span
 from gen.frontend.yaml.arithmetic import TRUTH_VALUES, Scope
 from gen.frontend.yaml.document import Node, Sequence
-from gen.frontend.yaml.expr_parser import Call, Name, Term, TermError
+from gen.frontend.yaml.expr_parser import Call, Name, Operator, Term, TermError
 from gen.frontend.yaml.reader import Reader, unknown
 from gen.ir.expr import Expr, Num, Var, show
 from gen.ir.spec import BAG, NAT, RESULT, Component, Defined, Element, Measure
@@ -102,8 +102,13 @@ class Components:
         if not isinstance(node, Sequence):
             self.reader.error(node.span, "expected the list of a bag's members, such as `[v]`")
             return None
-        members = [self.reader.term(x, "a number", scope.integer) for x in self.reader.items(node)]
-        return Element(None, tuple(member for member in members if member))
+        items = self.reader.items(node)
+        read = [self.reader.term(x, "a number", partial(_member, scope)) for x in items]
+        members, copies = (tuple(pair[i] for pair in read if pair) for i in (0, 1))
+        if set(copies) <= {Num(1)}:
+            return Element(None, members)
+        self.reader.needs_format_2(node.span, "`n of` a member")
+        return Element(None, members, copies)
 
     def _applied(self, scope: Scope, term: Term) -> Element:
         if not isinstance(term, Name | Call):
@@ -138,3 +143,13 @@ class Components:
         text = f"{call.name}({', '.join([component.name, *map(show, arguments)])})"
         measures[text] = measure
         return Var(text)
+
+
+def _member(scope: Scope, term: Term) -> tuple[Expr, Expr]:
+    """`x` or `n of x`: the member, and its amount."""
+    if not (isinstance(term, Operator) and term.op == "of"):
+        return scope.integer(term), Num(1)
+    amount, member = map(scope.integer, term.operands)
+    if isinstance(amount, Num) and amount.value < 0:
+        raise TermError(term.operands[0].offset, "an amount cannot be negative")
+    return member, amount

@@ -21,7 +21,7 @@ from gen.ir.expr import (
     variables,
 )
 from gen.ir.operations import Op
-from gen.ir.spec import RESULT, Operation, Row
+from gen.ir.spec import RESULT, Amounts, Elements, Operation, Row
 from gen.solver import Sat, Unknown
 from gen.solver.decide import satisfy
 
@@ -36,15 +36,21 @@ def require_amounts(reader: Reader, operation: Operation) -> Operation:
     if _impossible(reader, operation.span, where):
         reader.error(operation.span, f"the side condition `{show(where)}` never holds")
         return operation
-    where = _require(reader, operation.span, where, TRUE, operation.pre.values())
-    for row in operation.rows:
-        fixed = [amount for amount in row.post.values() if RESULT not in variables(amount)]
+    needed = _amounts(operation.pre, operation.pre_elements)
+    where = _require(reader, operation.span, where, TRUE, needed)
+    given = [(row, _amounts(row.post, row.post_elements)) for row in operation.rows]
+    for row, amounts in given:
+        fixed = [amount for amount in amounts if RESULT not in variables(amount)]
         where = _require(reader, row.span, where, row.when, fixed)
     rows = [
-        replace(row, when=_require(reader, row.span, row.when, where, row.post.values()))
-        for row in operation.rows
+        replace(row, when=_require(reader, row.span, row.when, where, amounts))
+        for row, amounts in given
     ]
     return replace(operation, where=where, rows=tuple(rows))
+
+
+def _amounts(amounts: Amounts, elements: Elements) -> list[Expr]:
+    return [*amounts.values(), *(n for element in elements.values() for n in element.copies)]
 
 
 def _require(

@@ -42,9 +42,9 @@ class Checker:
         atomic = self.atomics[protocol.atomic]
         if problem := _why_no_protocol(atomic, protocol):
             self.diagnostics.error(protocol.span, problem)
-        if protocol.state:
-            self._assertion(protocol.state, protocol.params)
-            self._require_portable(protocol.state, "a protocol cannot keep it")
+        for resource in protocol.kept:
+            self._assertion(resource, protocol.params)
+            self._require_portable(resource, "a protocol cannot keep it")
         for clause in protocol.clauses:
             self._assertion(clause.resource, protocol.params)
             self._require_portable(clause.resource, "a protocol cannot keep it")
@@ -157,4 +157,9 @@ def _why_no_protocol(atomic: Atomic, protocol: Protocol) -> str | None:
     for bag in bags:
         if atomic.components[bag].local or bag in atomic.start_elements:
             return f"a protocol gives out `{bag}` only if that bag is global and starts empty"
+        if any(some[bag].copies for some in atomic.elements if bag in some):
+            return f"a protocol gives out the members of `{bag}` one by one, and never `n of` one"
+    for bag in protocol.counted_bags:
+        if bag in atomic.start_elements:
+            return f"a clause for each member needs `{bag}` to start empty"
     return None

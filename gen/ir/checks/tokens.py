@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from functools import cache
 
 from gen.ir.arithmetic import constant_value
@@ -31,6 +32,14 @@ def held_bags(atomic: Atomic) -> tuple[str, ...]:
     """Those whose members threads own, since some operation needs one."""
     needed = {bag for operation in atomic.operations.values() for bag in operation.pre_elements}
     return tuple(bag for bag in atomic.components if bag in needed)
+
+
+def members_touched(operation: Operation, bags: Collection[str]) -> list[Expr]:
+    """The members of these bags that it moves, or that its guard counts."""
+    moved = operation.elements
+    found = [x for some in moved for bag in some if bag in bags for x in some[bag].arguments]
+    found += (x for m in operation.measures.values() if m.component in bags for x in m.arguments)
+    return list(dict.fromkeys(found))
 
 
 def is_guarded(atomic: Atomic) -> bool:

@@ -10,7 +10,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
-from gen.ir.expr import FALSE, TRUE, Binary, Expr, Num, Var, conjoin, disjoin, negate, substitute
+from gen.ir.expr import (
+    FALSE,
+    TRUE,
+    Binary,
+    Expr,
+    Num,
+    Var,
+    conjoin,
+    disjoin,
+    evaluate,
+    negate,
+    substitute,
+)
 from gen.ir.spec import BAG, RESULT, Consistency
 from gen.lemmas.abstraction.formulas import (
     ONE,
@@ -133,8 +145,9 @@ class _Builder:
         if (bag := atomic.start_elements.get(key.token)) is None:
             return atomic.start.get(key.token, ZERO)
         if key.point is None:
-            return Num(len(bag.arguments))
-        return reduce(add, [ZERO, *(equal(Var(INDEX), x) for x in bag.arguments)])
+            return Num(sum(evaluate(n, {}) for _, n in bag.members))
+        counts = ((equal(Var(INDEX), x), n) for x, n in bag.members)
+        return reduce(add, [ZERO, *(x if n == ONE else Binary("*", n, x) for x, n in counts)])
 
     def system(self) -> System:
         subject, ledger = self.subject, self.ledger

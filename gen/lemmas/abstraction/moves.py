@@ -11,7 +11,7 @@ from gen.ir.expr import FALSE, TRUE, Expr, Num, Var, conjoin, disjoin, negate, s
 from gen.ir.linear import linear
 from gen.ir.operations import Kind, Mode
 from gen.ir.spec import BAG, NAT, RESULT, Amounts, Atomic, Elements, Lemma, Measure, Operation
-from gen.lemmas.abstraction.formulas import ONE, ZERO, add, plainly_false, renamed, sub, term
+from gen.lemmas.abstraction.formulas import ZERO, add, plainly_false, renamed, sub, term
 from gen.lemmas.bounded.query import Goal
 
 
@@ -110,13 +110,10 @@ class Case:
 
 def is_automatic(atomic: Atomic) -> bool:
     """Whether the abstraction can count all that the specification speaks of."""
-    rows = [row for operation in atomic.operations.values() for row in operation.rows]
     stated: list[Lemma | Operation] = [*atomic.lemmas.values(), *atomic.operations.values()]
-    elements = [atomic.start_elements, *(o.pre_elements for o in atomic.operations.values())]
-    elements += (row.post_elements for row in rows)
     return (
         all(component.monoid in (NAT, BAG) for component in atomic.components.values())
-        and all(x.function is None for some in elements for x in some.values())
+        and all(x.function is None for some in atomic.elements for x in some.values())
         and all(isinstance(m.function, str) for x in stated for m in x.measures.values())
     )
 
@@ -176,7 +173,7 @@ class _Reader:
     @cached_property
     def points(self) -> dict[Expr, int]:
         operation = self.operation
-        bags = [operation.pre_elements, *(row.post_elements for row in operation.rows)]
+        bags = operation.elements
         stated: list[Lemma | Operation] = [operation, *self.lemmas, *self.asked]
         indices = [e for some in bags for element in some.values() for e in element.arguments]
         indices += (e for x in stated for measure in x.measures.values() for e in measure.arguments)
@@ -216,8 +213,9 @@ class _Reader:
     def _items(self, amounts: Amounts, elements: Elements) -> Items:
         items = {Key(name): amount for name, amount in amounts.items()}
         for name, element in elements.items():
-            for key in (Key(name, self.points[index]) for index in element.arguments):
-                items[key] = _simplified(add(items.get(key, ZERO), ONE))
+            for index, amount in element.members:
+                key = Key(name, self.points[index])
+                items[key] = _simplified(add(items.get(key, ZERO), amount))
         return items
 
 

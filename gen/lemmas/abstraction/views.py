@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 
-from gen.ir.spec import Consistency
+from gen.ir.expr import Num
+from gen.ir.spec import Atomic, Consistency
 from gen.lemmas.abstraction.formulas import mentioned
 from gen.lemmas.abstraction.moves import Case, Move, Moves
 
@@ -90,4 +91,10 @@ def _tokens(
             if found.issuperset(more := [token for move in chosen for token in needs(move)]):
                 break
             found.update(more)
-        yield tuple(x for x in atomic.components if x in found)
+        yield tuple(x for x in atomic.components if x in found and is_countable(atomic, x))
+
+
+def is_countable(atomic: Atomic, token: str) -> bool:
+    """If a bag gains a variable amount of one member, the count of another is not linear."""
+    copies = (n for some in atomic.elements if token in some for n in some[token].copies)
+    return all(isinstance(n, Num) for n in copies)

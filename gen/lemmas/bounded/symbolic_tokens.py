@@ -70,7 +70,7 @@ class SymbolicTokens:
             pre, gain = self._effect(operation, i, Probe(c))
             yield f"(= {at('pre', i, c)} {pre})"
             yield f"(= {at('gain', i, c)} {gain})"
-            for k, member in enumerate(_members(operation.pre_elements, name)):
+            for k, (member, _) in enumerate(_members(operation.pre_elements, name)):
                 yield f"(= {at('member', i, c, k)} {integer(substitute(member, values))})"
 
     def guard(self, i: int, total: Resource) -> str:
@@ -106,19 +106,23 @@ class SymbolicTokens:
         self, amounts: Amounts, elements: Elements, values: Mapping[str, Expr], probe: Probe
     ) -> str:
         name = self.names[probe.component]
-        if probe.component in self.needed:
-            members = [integer(substitute(e, values)) for e in _members(elements, name)]
-            if probe.member is None:
-                return str(len(members))
-            return sum_of(f"(ite (= {x} {probe.member}) 1 0)" for x in members)
-        term = substitute(amounts.get(name, Num(0)), values)
-        if isinstance(term, Num):
-            return numeral(max(0, term.value))
-        return f"(let ((n {integer(term)})) (ite (< n 0) 0 n))"
+        if probe.component not in self.needed:
+            return _natural(substitute(amounts.get(name, Num(0)), values))
+        terms = []
+        for member, amount in _members(elements, name):
+            n, x = _natural(substitute(amount, values)), integer(substitute(member, values))
+            terms.append(n if probe.member is None else f"(ite (= {x} {probe.member}) {n} 0)")
+        return sum_of(terms)
 
 
-def _members(elements: Elements, name: str) -> tuple[Expr, ...]:
-    return elements[name].arguments if name in elements else ()
+def _natural(amount: Expr) -> str:
+    if isinstance(amount, Num):
+        return numeral(max(0, amount.value))
+    return f"(let ((n {integer(amount)})) (ite (< n 0) 0 n))"
+
+
+def _members(elements: Elements, name: str) -> tuple[tuple[Expr, Expr], ...]:
+    return elements[name].members if name in elements else ()
 
 
 def _read(name: str, i: int, probe: Probe) -> str:

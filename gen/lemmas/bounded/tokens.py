@@ -38,8 +38,11 @@ def tokens(
     counts, members = [], Counter[tuple[int, int]]()
     for position, name in enumerate(atomic.components):
         if name in elements:
-            members.update((position, evaluate(e, values)) for e in elements[name].arguments)
-            counts.append(len(elements[name].arguments))
+            counts.append(0)
+            for member, amount in elements[name].members:
+                if (n := evaluate(amount, values)) > 0:
+                    members[position, evaluate(member, values)] += n
+                    counts[-1] += n
         else:
             counts.append(max(0, evaluate(amounts.get(name, Num(0)), values)))
     return Tokens(tuple(counts), tuple(sorted(members.items())))

@@ -35,7 +35,8 @@ class MovePrinter:
         components = atomic.components.values()
         start = [f"Tokens {self.kinds[x]} {_argument(n)}" for x, n in atomic.start.items()]
         for name, bag in atomic.start_elements.items():
-            start += (f"Members {self.kinds[name]} {_argument(x)} 1" for x in bag.arguments)
+            kind = self.kinds[name]
+            start += (f"Members {kind} {_argument(x)} {_argument(n)}" for x, n in bag.members)
         printer = atomic_terms.Printer(self.project, atomic)
         return {
             "atomic": atomic.name,

@@ -11,14 +11,15 @@ from gen.coq.atomic_terms import listed_tokens
 from gen.coq.plan import CoqFile
 from gen.coq.render import render
 from gen.ir import assertions as a
-from gen.ir import walk
+from gen.ir import spec, walk
 from gen.ir.checks.tokens import held_bags
-from gen.ir.expr import TRUE, conjoin
+from gen.ir.expr import TRUE, Var, conjoin
 from gen.ir.program import Predicate, Program
 from gen.ir.project import Project
 from gen.ir.properties import is_low_level
 from gen.prove.emit import states
 from gen.prove.emit.tactics import rule_name, transfer
+from gen.prove.logic import ZERO
 from gen.prove.protocols import contracts
 from gen.prove.protocols.layout import Case, Instance, Layout, Pool
 from gen.prove.substitution import as_argument
@@ -124,7 +125,9 @@ def protocol_file(layout: Layout, printer: Printer) -> CoqFile:
         resources=[pool.carried and _resource(pool, printer) for pool in layout.pools],
         shape=names.declared("shape", protocol.name),
         table=names.declared("table", protocol.atomic),
-        tokens=coq.strings(layout.atomic.components),
+        clause=names.declared("clause", protocol.name),
+        each=layout.each and states.each(_general(layout), printer),
+        counted_bags=coq.strings(protocol.counted_bags),
         address=coq.integer(protocol.address),
         share="1" if layout.guarded else contracts.SHARE,
         result=contracts.RESULT,
@@ -156,6 +159,7 @@ def _rule(layout: Layout, contract: contracts.Contract, printer: Printer) -> dic
             sole = f"(Some ({mine}, {coq.amounts(x.sole)}))"
         return f"Case ({terms.proposition(x.when)})%Z {transfer(x.got)} {sole}"
 
+    tokens = list(map(names.string, layout.atomic.components)) + states.keys(told, ZERO)
     condition = f"({terms.proposition(own.where)})%Z"
     return {
         "name": rule_name("rule", layout, rule),
@@ -170,6 +174,8 @@ def _rule(layout: Layout, contract: contracts.Contract, printer: Printer) -> dic
         "shown": f"(Some {names.string(rule.shown)})" if rule.shown else "None",
         "part": contracts.SHOWN if rule.shown else "1",
         "pre": listed_tokens(own.pre, own.pre_elements),
+        "guard_tokens": names.listed(tokens),
+        "tokens": names.listed(dict.fromkeys(tokens + states.keys(told, Var(spec.RESULT)))),
         "telling": told and states.telling(told),
         "told": rule_name("told", layout, rule),
         "told_applied": " ".join([rule_name("told", layout, rule), *own.params]),

@@ -10,7 +10,7 @@ from gen.coq.assertions import Printer
 from gen.coq.atomic_terms import indexed
 from gen.ir import assertions as a
 from gen.ir.checks.tokens import held_bags
-from gen.ir.expr import Expr
+from gen.ir.expr import Expr, substitute
 from gen.prove.logic import ZERO
 from gen.prove.protocols import states
 from gen.prove.protocols.contracts import RESULT
@@ -19,14 +19,32 @@ from gen.prove.protocols.states import Telling
 
 
 def parameters(instance: Instance, printer: Printer) -> str:
-    """The state as a function of the counts, the ghost name, and the bags."""
+    """The arguments of `counted`: the state, the clause for each member, and what threads hold."""
     layout = instance.layout
     assert layout.state
     words = [names.declared("pred", layout.state.name)]
     words += printer.arguments(layout.protocol.params, instance.arguments)
     words += (f"(c' {names.string(token)})" for token in layout.protocol.counted)
     name, bags = coq.integer(instance.name or ZERO), coq.strings(held_bags(layout.atomic))
-    return f"(λ c' : counts, {' '.join(words)}) {name} {bags}"
+    counted = coq.strings(layout.protocol.counted_bags)
+    return f"(λ c' : counts, {' '.join(words)}) {each(instance, printer)} {counted} {name} {bags}"
+
+
+def each(instance: Instance, printer: Printer) -> str:
+    layout = instance.layout
+    if not layout.each:
+        return "(λ _ _, emp%I)"
+    words = [names.declared("pred", layout.each.name)]
+    words += printer.arguments(layout.protocol.params, instance.arguments)
+    words += ["i'0", *(f"(c' {names.string(bag)})" for bag in layout.protocol.counted_bags)]
+    return f"(λ i'0 (c' : counts), {' '.join(words)})"
+
+
+def keys(told: Telling | None, result: Expr) -> list[str]:
+    """Those of the member whose counts the thread is told."""
+    if not (told and told.member):
+        return []
+    return [indexed(bag, substitute(told.member, {RESULT: result})) for bag in told.bags]
 
 
 def of_counts(condition: Expr, tokens: Iterable[str]) -> str:
@@ -43,7 +61,9 @@ def telling(told: Telling) -> list[str]:
         return of_counts(condition, told.before)
 
     rows = (f"({stated(when)}, {names.listed(indexed(*x) for x in got)})" for when, got in told.got)
+    member = told.member and f"(Some (λ {RESULT}, {coq.integer(told.member)}))"
     return [
+        f"{coq.strings(told.bags)} {member or 'None'}",
         f"{coq.strings(told.before)} {coq.strings(told.after)}",
         f"(λ c, {stated(told.always)})",
         f"(Some (λ c, {stated(told.needs)}))" if told.needs else "None",
@@ -62,7 +82,8 @@ def step(told: Telling, instance: Instance, printer: Printer) -> str:
     was = list(map(states.before, told.before))
     opened, closed = told.opened(instance, True), told.closed(instance)
     moving = every([RESULT, *was, *map(states.after, told.after)])
-    moving += f"{printer.assertion(opened)} ==∗ {printer.assertion(closed)} ∗ next'0 {RESULT}"
+    kept = printer.assertion(closed, coq.STAR - 1)
+    moving += f"{printer.assertion(opened)} ==∗ {kept} ∗ next'0 {RESULT}"
     if told.needs:
         guard = f"{printer.assertion(told.opened(instance, False))} -∗ {coq.pure(told.needs)}"
         moving = f"({every(was)}{guard}) ∧ ({moving})"

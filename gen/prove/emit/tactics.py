@@ -69,9 +69,10 @@ def tactics(step: s.Step, printer: Printer, using: Shield) -> Script:
         case s.Elaborate():
             return []
         case s.BeginCells(cells, sole, assembly):
-            words = [printer.closed(cells), names.declared("table", sole.atomic)]
-            words += [coq.integer(sole.address), coq.amounts(sole.counts)]
-            return handing(f"exec_begin_cells {' '.join(words)}", assembly, printer, using)
+            words = ["exec_begin_untouched" if sole.untouched else "exec_begin_cells"]
+            words += [printer.closed(cells), names.declared("table", sole.atomic)]
+            words += [coq.integer(sole.address), *[coq.amounts(sole.counts)] * (not sole.untouched)]
+            return handing(" ".join(words), assembly, printer, using)
         case s.OperateOwned():
             return _owned(step, printer, using)
         case s.EndCells(sole, ensures, assembly):
@@ -210,15 +211,19 @@ def _seal(step: s.Seal, printer: Printer, using: Shield) -> Script:
     before = a.Star((sole, *instance.contents(paid)), span=sole.span)
     after = a.Star((*instance.access(a.WHOLE), *instance.contents(got)), span=sole.span)
     theorem, premises, more = "protocol_seal", "eq_refl eq_refl _ _", ""
+    located = [coq.strings(printer.located(sole))]
     if instance.layout.state:
         state = instance.state({k: n for k, n in sole.counts.items() if n})
         before = a.Star((before, state, instance.unused()), span=sole.span)
-        theorem = f"stateful_seal {states.parameters(instance, printer)}"
-        premises, more = f"{printer.closed(state)} {premises} _", "|state_at_counts"
+        theorem, premises, more = "stateful_seal", f"eq_refl {premises} _", "|state_at_counts"
+        if sole.untouched:
+            theorem, premises, located = "stateful_seal_untouched", "eq_refl eq_refl _ _ _ _", []
+            more += "|start_counts"
+        theorem += f" {states.parameters(instance, printer)}"
+        premises = f"{printer.closed(state)} {premises}"
     update = " ={⊤}=∗ ".join(printer.assertion(x, coq.STAR) for x in (before, after))
     words = [theorem, printer.protocol(name, instance.arguments), printer.thread]
-    words += [coq.strings(printer.located(sole)), coq.amounts(sole.counts)]
-    words += [transfer(paid), transfer(got)]
+    words += [*located, coq.amounts(sole.counts), transfer(paid), transfer(got)]
     sides = f"apply {names.declared('divisible', name)}; shareable|{using('counting')}"
     return [
         f"assert ({update}) as Hseal",

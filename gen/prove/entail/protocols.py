@@ -67,6 +67,9 @@ def _seal(prove: Prover, outer: Matcher, instance: Instance, chunk: Chunk, sole:
     for token in layout.protocol.counted:
         if sole.counts[token] is None:
             raise state.failure(f"{subject} needs to know how many `{token}` there are")
+    if layout.each and not sole.untouched:
+        message = f"{subject} needs to know that `{layout.protocol.counted_bags[0]}` is empty"
+        raise state.failure(message, "only the function that begins the location knows that")
     for fact in layout.invariant:
         if not state.entails(substitute(fact, counts)):
             raise state.failure(f"{subject} needs `{show(fact)}` of its tokens")
@@ -89,7 +92,7 @@ def _seal(prove: Prover, outer: Matcher, instance: Instance, chunk: Chunk, sole:
     m = m.determine(*instance.arguments, *witnesses)
 
     instance = Instance(layout, tuple(map(m.unknowns.value, instance.arguments)))
-    sole = replace(sole, address=instance.address)
+    sole = replace(sole, address=instance.address, untouched=bool(layout.each))
     assembly = m.resolved(both(both(Give(chunk, sole), *resources), *extras))
     about = [logic.ZERO, sole.address, *counts.values(), *side_conditions(assembly)]
     state = m.state.step(Seal(instance, sole, paid, got, assembly), about=about)

@@ -32,8 +32,10 @@ def begin(state: State, address: Expr, name: str) -> list[State]:
         message = f"`{name}` has resources other than tokens, so this needs a proof by hand"
         raise state.failure(message)
     counts = {k: Num(evaluate(atomic.start.get(k, logic.ZERO), {})) for k in atomic.components}
-    if len(atomic.cells) > 1:
-        return _begin_cells(state, subject, a.Sole(name, address, counts, span=state.span))
+    untouched = any(x.atomic == name and x.each for x in state.context.project.protocols.values())
+    if untouched or len(atomic.cells) > 1:
+        sole = a.Sole(name, address, counts, untouched, span=state.span)
+        return _begin_cells(state, subject, sole)
     paths = []
     for path, cell in consume.cell(state, subject, address, whole=True):
         assert isinstance(cell.atom, a.PointsTo)
@@ -81,10 +83,11 @@ def end(state: State, command: c.EndAtomic, address: Expr) -> list[State]:
             state.context.project.atomics[sole.atomic],
             logic.equals(address, sole.address),
         )
-        if len(atomic.cells) == 1:
+        if len(atomic.cells) == 1 and not sole.untouched:
             path = ending(atomic).step(steps.Access("end_atomic", chunk), same).exchanging(chunk)
             return produce(path.giving(), a.PointsTo(sole.address, None, span=state.span))
         after = a.Star(tuple(_ended(state, sole.address, atomic)), span=state.span)
+        sole = replace(sole, untouched=False)
         path = ending(atomic).step(steps.EndCells(sole, after, Give(chunk, sole)), same)
         done = Postcondition(after, {}, contracts.RESULT)
         return returning([(path.exchanging(chunk), done)], "ended")

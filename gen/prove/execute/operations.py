@@ -149,6 +149,8 @@ def _owned(
     """
     operation, values, before = candidate.operation, candidate.values, chunk.atom
     assert isinstance(before, a.Sole)
+    if before.untouched:  # a clause for each member needs it to stay so
+        return None
     if len(operation.rows) != 1 or len(values) < len(operation.params) or not is_guarded(atomic):
         return None
     (row,), result = operation.rows, {**values, spec.RESULT: Var(contracts.RESULT)}

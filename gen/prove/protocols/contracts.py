@@ -12,7 +12,7 @@ from gen.prove.protocols import states
 from gen.prove.protocols.layout import Case, Instance, Layout, Rule
 from gen.prove.substitution import as_argument, expression
 
-RESULT, SHARE, SHOWN = "result'0", "handle'0", "shown'0"
+RESULT, SHARE, SHOWN = states.RESULT, "handle'0", "shown'0"
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from gen.ir import assertions as a
-from gen.ir.checks.tokens import held_tokens, is_guarded, pays_token
+from gen.ir.checks.tokens import held_tokens, is_guarded, members_touched, pays_token
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var, conjoin, negate, show
-from gen.ir.program import Predicate, Protocol
+from gen.ir.program import MEMBER, Predicate, Protocol, count_of
 from gen.ir.spec import Amounts, Atomic, Lemma, Operation
 from gen.prove.logic import ONE, ZERO, Oracle, OutOfTime, at_most, equals, minus, plus
 from gen.prove.protocols import invariants
@@ -74,6 +74,18 @@ class Layout:
         return Predicate(f"{protocol.name}'0", params, body, protocol.span, shareable=False)
 
     @cached_property
+    def each(self) -> Predicate | None:
+        """Its last parameters are a member and its counts. It asks nothing if those are all 0."""
+        protocol, each = self.protocol, self.protocol.each
+        if not each:
+            return None
+        counts, span = list(map(count_of, each.bags)), each.resource.span
+        absent = a.Pure(conjoin(equals(Var(count), ZERO) for count in counts), span=span)
+        params = (*protocol.params, *map(a.Param, (MEMBER, *counts)))
+        body = a.Or(absent, each.resource, span=span)
+        return Predicate(f"{protocol.name}'0'each", params, body, span, shareable=False)
+
+    @cached_property
     def unused(self) -> Predicate | None:
         """That a ghost name has no members yet."""
         name, span = self.protocol.name, self.protocol.span
@@ -84,9 +96,8 @@ class Layout:
     @property
     def predicates(self) -> list[Predicate]:
         """Those that stand for its clauses."""
-        return list(
-            filter(None, [*(pool.resource for pool in self.pools), self.state, self.unused])
-        )
+        resources = (pool.resource for pool in self.pools)
+        return list(filter(None, [*resources, self.state, self.each, self.unused]))
 
     def pool(self, name: str) -> Pool:
         return next(pool for pool in self.pools if pool.name == name)
@@ -106,13 +117,13 @@ def lay_out(protocol: Protocol, atomic: Atomic, oracle: Oracle) -> Layout:
     except OutOfTime:
         invariant, hurried = closed_are_empty, True
     oracle = Oracle(oracle.session)
-    deriver = _Deriver(atomic, is_guarded(atomic), pools, invariant, oracle, _has_state(protocol))
+    deriver = _Deriver(atomic, protocol, is_guarded(atomic), pools, invariant, oracle)
     rules = {name: deriver.rules(operation) for name, operation in atomic.operations.items()}
     return Layout(protocol, atomic, deriver.guarded, pools, tuple(invariant), rules, hurried)
 
 
 def _has_state(protocol: Protocol) -> bool:
-    return bool(protocol.state or protocol.named)
+    return bool(protocol.kept or protocol.named)
 
 
 def _pools(protocol: Protocol, atomic: Atomic) -> Iterator[Pool]:
@@ -145,11 +156,16 @@ class _Cell:
 @dataclass(frozen=True)
 class _Deriver:
     atomic: Atomic
+    protocol: Protocol
     guarded: bool
     pools: tuple[Pool, ...]
     invariant: Sequence[Expr]
     oracle: Oracle
-    has_state: bool  # then only `end_atomic` takes the location out of the protocol
+
+    @property
+    def has_state(self) -> bool:
+        """Then only `end_atomic` takes the location out of the protocol."""
+        return _has_state(self.protocol)
 
     def rules(self, operation: Operation) -> tuple[Rule, ...] | str:
         """One that takes whole tokens, and one for each token of which a share will do."""
@@ -178,8 +194,12 @@ class _Deriver:
         """Why a thread with these tokens may not perform it."""
         if self.guarded and not (shown or pays_token(operation)):
             return f"it needs a share of a token that meets its guard, `{show(operation.guard)}`"
-        if operation.measures:
-            return "its guard counts the members of a bag; let its `pre` take one instead"
+        bags = self.protocol.counted_bags
+        for bag in (x.component for x in operation.measures.values() if x.component not in bags):
+            return f"its guard counts members of `{bag}`, which no clause `for n do ...` counts"
+        if len(members := members_touched(operation, bags)) > 1:
+            first, second = map(show, members[:2])
+            return f"it opens the clause for one member only, but has `{first}` and `{second}`"
         if self.has_state or self._shows_guard(operation, shown):
             return None
         return f"no token that a thread can hold shows its guard, `{show(operation.guard)}`"
@@ -312,6 +332,12 @@ class Instance:
         assert state
         arguments = (*self.arguments, *(counts[token] for token in protocol.counted))
         return a.Apply(a.Family(state.name, arguments), span=protocol.span)
+
+    def each(self, member: Expr, counts: Mapping[str, Expr]) -> a.Assertion:
+        protocol, each = self.layout.protocol, self.layout.each
+        assert each
+        arguments = (*self.arguments, member, *(counts[bag] for bag in protocol.counted_bags))
+        return a.Apply(a.Family(each.name, arguments), span=each.span)
 
     def unused(self) -> a.Assertion:
         span, unused, name = self.layout.protocol.span, self.layout.unused, self.name

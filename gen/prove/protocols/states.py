@@ -8,10 +8,12 @@ from functools import reduce
 
 from gen.ir import assertions as a
 from gen.ir import spec
-from gen.ir.checks.tokens import held_bags, plain_tokens
+from gen.ir.checks.tokens import held_bags, members_touched, plain_tokens
 from gen.ir.expr import FALSE, TRUE, Expr, Var, conjoin, substitute, variables
 from gen.prove.logic import ZERO, at_most, equals, implies, minus, plus
 from gen.prove.protocols.layout import Instance, Layout, Rule
+
+RESULT = "result'0"
 
 Members = tuple[tuple[str, Expr], ...]
 """Each with its bag."""
@@ -29,6 +31,8 @@ def after(token: str) -> str:
 class Telling:
     """As `Tied.auto.stateful.telling`. Its conditions name the counts by `before` and `after`."""
 
+    bags: tuple[str, ...]
+    member: Expr | None
     before: tuple[str, ...]
     after: tuple[str, ...]
     always: Expr
@@ -41,14 +45,25 @@ class Telling:
     def opened(self, instance: Instance, facts: bool) -> a.Assertion:
         """What a thread has when it shows `needs`; or with all `facts`, after the operation."""
         span = instance.layout.protocol.span
-        state = instance.state({k: Var(before(k)) for k in self.before})
+        counts = {k: Var(before(k)) for k in self.before}
         if not facts:
+            state = self._part(instance, counts, {RESULT: ZERO})
             return a.Star((a.Pure(self.always, span=span), state), span=span)
+        state = self._part(instance, counts, {})
         rows = _either([a.Pure(row, span=span) for row in self.rows or (FALSE,)])
         return a.Star((a.Pure(self.known, span=span), rows, state), span=span)
 
     def closed(self, instance: Instance) -> a.Assertion:
-        return instance.state({k: Var(after(k)) for k in self.after})
+        return self._part(instance, {k: Var(after(k)) for k in self.after}, {})
+
+    def _part(
+        self, instance: Instance, counts: Mapping[str, Expr], result: Mapping[str, Expr]
+    ) -> a.Assertion:
+        state = instance.state(counts)
+        if self.member is None:
+            return state
+        each = instance.each(substitute(self.member, result), counts)
+        return a.Star((state, each), span=state.span)
 
     def received(self, instance: Instance) -> a.Assertion:
         span = instance.layout.protocol.span
@@ -58,7 +73,10 @@ class Telling:
 
 def telling(layout: Layout, rule: Rule, renaming: Mapping[str, Expr]) -> Telling:
     """`renaming` is that of the operation's parameters and result."""
-    operation, tokens, bags = rule.operation, plain_tokens(layout.atomic), held_bags(layout.atomic)
+    operation, bags = rule.operation, held_bags(layout.atomic)
+    member = next(iter(members_touched(operation, layout.protocol.counted_bags)), None)
+    opened = layout.protocol.counted_bags if member else ()
+    tokens = (*plain_tokens(layout.atomic), *opened)
 
     def own(e: Expr) -> Expr:
         return substitute(e, renaming)
@@ -66,26 +84,42 @@ def telling(layout: Layout, rule: Rule, renaming: Mapping[str, Expr]) -> Telling
     def members(elements: spec.Elements) -> Members:
         return tuple((b, own(x)) for b in elements if b in bags for x in elements[b].arguments)
 
+    def amounts(plain: spec.Amounts, elements: spec.Elements) -> dict[str, Expr]:
+        found = {k: plain.get(k, ZERO) for k in tokens}
+        for bag in elements.keys() & opened:
+            found[bag] = reduce(plus, [ZERO, *(n for _, n in elements[bag].members)])
+        return {k: own(n) for k, n in found.items()}
+
+    def is_told(measures: Mapping[str, spec.Measure]) -> bool:
+        return all(x.component in opened and x.arguments == (member,) for x in measures.values())
+
+    def said(e: Expr, measures: Mapping[str, spec.Measure], of: Mapping[str, Expr]) -> Expr:
+        measured = {text: of[x.component] for text, x in measures.items()}
+        return substitute(e, {**renaming, **of, **measured})
+
     counts: dict[str, Expr] = {k: Var(before(k)) for k in tokens}
-    pre = {k: own(operation.pre.get(k, ZERO)) for k in tokens}
+    pre = amounts(operation.pre, operation.pre_elements)
     frame = {k: minus(counts[k], pre[k]) for k in tokens}
-    invariant = invariant_at(layout, counts)
+    invariant = invariant_at(layout, {k: counts[k] for k in plain_tokens(layout.atomic)})
     enough = [at_most(pre[k], counts[k]) for k in tokens]
-    guard = substitute(operation.guard, {**renaming, **counts})
+    guard = said(operation.guard, operation.measures, counts)
     paying = conjoin(x for k, x in zip(tokens, enough, strict=True) if pre[k] != ZERO)
     lemmas = [
-        implies(own(lemma.when), substitute(lemma.frame, {**renaming, **frame}))
+        implies(own(lemma.when), said(lemma.frame, lemma.measures, frame))
         for lemma in rule.lemmas
-        if not lemma.measures
+        if is_told(lemma.measures)
     ]
-    used = layout.protocol.counted
+    used = (*layout.protocol.counted, *opened)
 
     def row(x: spec.Row) -> Expr:
-        now = (equals(Var(after(k)), plus(frame[k], own(x.post.get(k, ZERO)))) for k in used)
+        post = amounts(x.post, x.post_elements)
+        now = (equals(Var(after(k)), plus(frame[k], post[k])) for k in used)
         return conjoin([own(x.when), *now])
 
     got = [(own(x.when), members(x.post_elements)) for x in operation.rows]
     return Telling(
+        layout.protocol.counted_bags,
+        member and own(member),
         tokens,
         used,
         conjoin([*invariant, *(at_most(ZERO, count) for count in counts.values())]),

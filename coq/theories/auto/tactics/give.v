@@ -46,6 +46,10 @@ Section gives.
     restates (sole T a (map (pair t) mine) known) (sole T a' (map (pair t) mine') known').
   Proof. rewrite /restates. iIntros (??) "H". by iApply (sole_restate with "H"). Qed.
 
+  Lemma restates_untouched `{!protocolG Σ} known T a a' : a = a' →
+    agrees known (global_amount T (tb_start T)) → restates (untouched T a) (sole T a' [] known).
+  Proof. rewrite /restates. iIntros (<- ?) "H". by iApply untouched_sole. Qed.
+
   (** [P] takes some of the hypotheses [Δ], and leaves [Δ']. *)
   Definition gives Δ P Δ' : Prop := of_envs Δ ⊢ P ∗ of_envs Δ'.
 
@@ -86,6 +90,7 @@ Local Ltac unfold_predicate p :=
   lazymatch p with
   | @pointsto => fail | @token_share => fail | @handle => fail | @sole => fail
   | @ghost => fail | @range => fail | @recursive => fail | @element => fail
+  | @untouched => fail
   | _ => progress cbv beta delta [p]
   end.
 
@@ -110,6 +115,7 @@ Local Ltac restates :=
   lazymatch goal with
   | |- restates ?P ?P => exact (restates_same P P eq_refl)
   | |- restates (sole _ _ ?mine _) (sole _ _ ?mine' _) => restates_sole mine mine'
+  | |- restates (untouched _ _) (sole _ _ _ _) => apply restates_untouched; [same|counting]
   | |- restates (range _ _ _) (range _ _ _) =>
       apply restates_range; [same|each_index; restates]
   | |- restates (∃ _, _) (∃ _, _) => apply restates_exists; intros ?; restates

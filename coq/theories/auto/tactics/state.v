@@ -20,6 +20,28 @@ Tactic Notation "exec_open" open_constr(rule) "with" constr(given) :=
 (** Gives the state back, and leaves what the operation yields to be introduced. *)
 Tactic Notation "exec_close" "with" constr(given) := iModIntro; pay given.
 
+Lemma use_begin_untouched `{!tiedGS Σ, !protocolG Σ} {t s Φ} P T a e : value_of s e = Some a →
+  P = all_of (cells_holding a 0 (tb_initial T :: tb_more T)) →
+  P ∗ (untouched T a -∗ Φ 0) ⊢ exec t s (BeginAtomic e (table_spec T)) Φ.
+Proof. iIntros (? ->) "[Ha H]". by iApply (wp_begin_untouched with "Ha H"). Qed.
+
+(** As [exec_begin_cells], for a protocol that has a clause for each member. *)
+Tactic Notation "exec_begin_untouched" constr(P) constr(T) constr(a) "with" constr(given) :=
+  exec_focus; step (use_begin_untouched P T a); [evaluates|reflexivity|pay given].
+
+(** Proves [member_clause], of a predicate whose first case is that the counts are 0. *)
+Ltac member_clause :=
+  split; cbv beta iota delta [every];
+    [intros ??? ?; same | intros ???; iLeft; iPureIntro; numbers].
+
+(** Proves [telling_confined], given the equation for the tied postcondition. *)
+Ltac confined_rows read_post :=
+  let Hpost := fresh in
+  intros ?? Hpost; apply (eq_trans (eq_sym (read_post _))) in Hpost; result_rows Hpost;
+  repeat split; first [discriminate|reflexivity].
+
+Ltac start_counts := split; [counting|repeat split; discriminate].
+
 Ltac state_at_counts :=
   let H := fresh in intros ? H; cbv beta iota delta [agrees every fst snd] in H |- *; same.
 

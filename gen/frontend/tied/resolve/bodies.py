@@ -8,6 +8,7 @@ from gen.base.diagnostics import suggestion
 from gen.frontend.tied.resolve.expressions import integer, named
 from gen.frontend.tied.resolve.formulas import Formulas, star
 from gen.frontend.tied.resolve.lowering import lower
+from gen.frontend.tied.resolve.members import each_member
 from gen.frontend.tied.resolve.scope import Environment, ProtocolHeader, Scope
 from gen.frontend.tied.syntax import surface as s
 from gen.ir import assertions as a
@@ -56,6 +57,7 @@ def protocol(written: s.Protocol, env: Environment) -> Protocol:
         whole,
         tuple(token for token in counts if whole and token in free_names(whole)),
         name.name if name else None,
+        each_member(written.member_clauses, header, env),
     )
 
 

@@ -217,7 +217,11 @@ class _Lowering:
             self.env.diagnostics.error(call.span, message, f"write `let (ok, seen) = {name}(...)`")
             return c.Ret(PLACEHOLDER, span=call.span)
         operands = call.arguments[:1] if name == BEGIN_ATOMIC else call.arguments
-        values = tuple(self._value(operand, scope, steps) for operand in operands)
+        values = tuple(
+            roles.ghost_address(call, operand, scope, self.env)
+            or self._value(operand, scope, steps)
+            for operand in operands
+        )
         if call.role:
             steps += variables.snapshot(call.instances, scope, call.span)
             return roles.performing(call, call.role, values, scope, self.env)

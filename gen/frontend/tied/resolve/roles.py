@@ -10,6 +10,7 @@ from gen.frontend.tied.resolve.applications import arity_message
 from gen.frontend.tied.resolve.expressions import PLACEHOLDER, integer
 from gen.frontend.tied.resolve.primitives import is_primitive, primitive
 from gen.frontend.tied.resolve.scope import Environment, Scope
+from gen.frontend.tied.resolve.variables import parts_of
 from gen.frontend.tied.syntax import surface as s
 from gen.ir import commands as c
 from gen.ir.arithmetic import offset
@@ -58,6 +59,14 @@ def passed(call: s.Call, param: str, scope: Scope, env: Environment) -> Expr:
     elif len(items) > 1:
         env.diagnostics.error(items[1].span, f"`{param}` is given twice")
     return _in_code(items[0].value, scope, env) if items else PLACEHOLDER
+
+
+def ghost_address(call: s.Call, term: s.Term, scope: Scope, env: Environment) -> Expr | None:
+    """A ghost step is not in the code, so a ghost parameter may say where it goes."""
+    names = {part.text for part in parts_of(term) if isinstance(part, s.Name)}
+    if call.name.text != s.GHOST_STEP or names.isdisjoint(scope.passed):
+        return None
+    return _in_code(term, scope, env)
 
 
 def _in_code(term: s.Term, scope: Scope, env: Environment) -> Expr:

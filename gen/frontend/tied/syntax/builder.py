@@ -26,6 +26,7 @@ _PLAIN: dict[str, Callable[..., object]] = {
     "branch": s.Branch,
     "check": s.Assert,
     "clause": s.Clause,
+    "member_clause": s.MemberClause,
     "constant": s.Constant,
     "endless_loop": s.Loop,
     "each": s.Each,
@@ -66,7 +67,14 @@ _PLAIN: dict[str, Callable[..., object]] = {
     "group": lambda span, *items: s.Group(span, items),
     "parameter": lambda _, name, sort: s.Parameter(name, sort),
     "protocol": lambda span, name, params, atomic, at, named, *clauses: s.Protocol(
-        span, name, params, atomic, at, clauses, named
+        span,
+        name,
+        params,
+        atomic,
+        at,
+        tuple(x for x in clauses if isinstance(x, s.Clause)),
+        named,
+        tuple(x for x in clauses if isinstance(x, s.MemberClause)),
     ),
     "qualified": lambda span, owner, name, values: s.Application(span, name, values, owner),
     "takes": lambda _, takes, *rest: (takes, rest[-1]),

@@ -277,12 +277,20 @@ class Clause:
 
 
 @dataclass(frozen=True)
+class MemberClause:
+    span: Span
+    member: Name
+    resource: Term
+
+
+@dataclass(frozen=True)
 class Protocol(Declaration):
     params: tuple[Parameter, ...]
     atomic: Name
     address: Term
     clauses: tuple[Clause, ...]
     named: Name | None = None  # after `as`
+    member_clauses: tuple[MemberClause, ...] = ()
 
 
 @dataclass(frozen=True)
