@@ -16,7 +16,7 @@ from gen.ir.walk import subcommands
 
 EXAMPLES = [
     *("arc_acqrel", "arc_bulk", "arc_c20", "arc_unique", "counter_sum", "message_passing"),
-    *("arc_acquire_load", "once", "once_box", "one_slot", "refcount", "rwlock", "treiber"),
+    *("arc_acquire_load", "once", "once_box", "one_slot", "refcount", "rwlock"),
 ]
 """The other tests here cover the rest of those that need no YAML."""
 

@@ -30,7 +30,7 @@ def test_an_example_has_threads_and_no_proof_of_its_own(path):
     project = load_project(path)
     commands = (x for f in project.program.functions.values() for x in walk.subcommands(f.body))
     assert "Fork" in {type(command).__name__ for command in commands}
-    assert bool(project.spec.proofs) == (path.stem == "arc_manual")
+    assert bool(project.spec.proofs) == (path.stem in ("arc_manual", "treiber"))
 
 
 def test_only_the_examples_of_proofs_by_hand_have_coq_files():
@@ -39,7 +39,7 @@ def test_only_the_examples_of_proofs_by_hand_have_coq_files():
     for spec in by_hand:
         monoids = any(not atomic.counted for atomic in spec.atomics.values())
         assert monoids or spec.source.path.endswith("arc_manual.yaml")
-    assert {file.stem[:10] for file in SPECS.glob("*.v")} == {"arc_manual"}
+    assert {file.stem.rpartition("_")[0] for file in SPECS.glob("*.v")} == {"arc_manual", "treiber"}
 
 
 def annotation_lines(text):
