@@ -1,7 +1,7 @@
 (** Contracts, and linking functions that were each proved against those of their callees. *)
 From Tied.logic Require Import adequacy.
 From Tied.logic Require Export cameras.
-From Tied.auto Require Export elements ghost_variables protocol.
+From Tied.auto Require Export states.elements ghost_variables protocol.
 From Tied.logic Require Export triples.
 
 Class verifyG (Σ : gFunctors) := {

@@ -49,7 +49,7 @@ def assertions_file(program: Program, printer: Printer, layouts: Mapping[str, La
             layout = layouts[definition.name]
             definitions += [_predicate(predicate, printer) for predicate in layout.predicates]
             definitions.append(_protocol(layout, printer.within(definition.params)))
-    modules += ["Tied.auto.stateful"] * any(layout.state for layout in layouts.values())
+    modules += ["Tied.auto.states.stateful"] * any(layout.state for layout in layouts.values())
     modules.append("Tied.auto.assertions")
     text = render("assertions.v.j2", modules=modules, definitions=definitions)
     return CoqFile(assertions_module(project), text, program.source.span())

@@ -1,4 +1,4 @@
-"""A protocol's state in Coq: the terms of `Tied.auto.stateful`."""
+"""A protocol's state in Coq: the terms of `Tied.auto.states.stateful`."""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
 (** The tactics for a protocol that has a state. *)
 From iris.proofmode Require Import environments.
-From Tied.auto Require Export stateful tactics.each_command.
+From Tied.auto Require Export states.stateful tactics.each_command.
 Local Open Scope Z_scope.
 
 Lemma use_stepping `{!rulebook, !tiedGS Σ} {t s Φ} P Step o a R eo e :

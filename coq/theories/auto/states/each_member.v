@@ -1,5 +1,5 @@
 (** A resource for each integer, which depends on how often that integer is in some bags. *)
-From Tied.auto Require Export elements.
+From Tied.auto.states Require Export elements.
 Local Open Scope Z_scope.
 
 (** The counts in which the name of each of these [bags] stands for its members [i]. *)
