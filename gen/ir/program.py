@@ -10,6 +10,7 @@ from gen.base.source import Source, Span
 from gen.ir.assertions import Assertion, Param
 from gen.ir.commands import Command
 from gen.ir.expr import Expr
+from gen.ir.legend import Legend
 
 RESULT = "result"
 MAIN = "main"
@@ -114,7 +115,7 @@ class Program:
     definitions: tuple[Predicate | Protocol, ...] = ()  # once checked, each after those it uses
     included: tuple[Source, ...] = ()  # the other files that its spans lie in
     assumptions: tuple[str, ...] = ()  # what its front end takes on trust
-    legend: tuple[str, ...] = ()  # which field of the source each offset is
+    legend: Legend = Legend()
 
     @cached_property
     def predicates(self) -> Mapping[str, Predicate]:

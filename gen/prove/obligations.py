@@ -13,6 +13,7 @@ from gen.coq.plan import Attempt, Failure, Link, Obligation, Part, Proof, Ref, U
 from gen.coq.render import render
 from gen.ir import walk
 from gen.ir.assertions import LowLevel
+from gen.ir.legend import Legend
 from gen.ir.program import MAIN, Function
 from gen.ir.project import Project
 from gen.ir.properties import is_low_level
@@ -82,9 +83,7 @@ def program_part(project: Project, by_hand: Collection[str] = (), timeout: float
     for name, found in searched.items():
         function, claim = code[name], claims[name]
         if isinstance(found, FunctionProof):
-            files.append(
-                program_files.function_file(printer, function, texts, lemmas[name], found.steps)
-            )
+            files.append(program_files.function_file(printer, function, texts, lemmas[name], found))
             found = Proof(Ref(files[-1].module, "proof"), (_RULEBOOK,))
         obligations.append(
             Obligation(
@@ -114,13 +113,14 @@ def _search(
     function: Function, by_hand: Collection[str], context: Context, timeout: float
 ) -> FunctionProof | Attempt:
     project = context.project
+    legend = project.program.legend if project.program else Legend()
     if f"fn.{function.name}" in by_hand:
         return Unattempted("it has a hand-written proof")
     parts = (part for x in stated(project, function) for part in walk.subassertions(x))
     if any(isinstance(part, LowLevel) for part in parts):
         return _BY_HAND
     try:
-        return prove(function, context)
+        proof = prove(function, context)
     except OutOfTime:
         message = f"the search for a proof ran out of time after {timeout:g} s"
         advice = "raise `--timeout`, or split the function into calls"
@@ -129,9 +129,10 @@ def _search(
         # A low-level predicate can be passed around, but not looked into.
         if any(is_low_level(x, project) for x in (function.requires, function.ensures)):
             return _BY_HAND
-        found, legend = failure.diagnostic, project.program.legend if project.program else ()
-        has_cells = any("|->" in text for text in (found.message, *found.notes))
-        return Failure(replace(found, notes=(*found.notes, *legend * has_cells)))
+        return Failure(legend.translated(function.name, failure.diagnostic))
+    lasts = legend.lasting and function.name == MAIN
+    warnings = (x for x in proof.warnings if not (lasts and x.span == function.span))
+    return replace(proof, warnings=[legend.translated(function.name, x) for x in warnings])
 
 
 def _used(

@@ -42,6 +42,17 @@ ANY = "//@ requires true\n"
         ("int main() {\n§//@ have true; abort()\nreturn 0; }", "one statement"),
         ("§//@ requires true } fn g() {\nvoid f(void) {}", "`}`"),
         ("int main() {\n§//@ end_atomic(abort())\nreturn 0; }", "cannot run a command"),
+        ("int main() {\n§//@ end_atomic(0) or abort()\nreturn 0; }", "cannot run a command"),
+        ("int main() {\n§//@ let ghost g = 1 in return\nreturn 0; }", "cannot run a command"),
+        ("int main() {\n§//@ as add + 1\nreturn 0; }", "cannot run a command"),
+        ("int main() {\n§//@ with (v = 1) + 1\nreturn 0; }", "expected one list"),
+        (ANY + "§void f(int n) { int *p = malloc(4); while (n--) free(p); }", "ends the life"),
+        ("int puts(char *);\n§int main() { char s[1] = {1}; puts(s); }", "printing"),
+        (
+            "struct p { char a; int b; };\n" + ANY + "§void f(struct p *p) { (&p->a)[1] = 0; }",
+            "padding",
+        ),
+        ("§//@ pred p(x) = x->a > 0\n" + ANY + "void f(struct s *p) {}", "write `&x.a`"),
     ],
 )
 def test_it_is_refused_at_its_line(tmp_path, text, message):

@@ -12,8 +12,6 @@ from gen.frontend.llvm.linking import Link
 from gen.frontend.llvm.syntax.model import Function
 from gen.frontend.llvm.syntax.module import DECLARED
 
-_EXPLAINED = 4
-
 
 def instances(context: Context, contract: Contract) -> list[Link]:
     module = context.linker.modules[0]
@@ -58,16 +56,6 @@ def structures(context: Context, links: Iterable[Link]) -> list[Layout]:
             found[layout] = None
             pending += layout.neighbours()
     return [layout for layout in found if layout and layout.names and layout.is_struct]
-
-
-def legend(structures: Iterable[Layout]) -> tuple[str, ...]:
-    """The cells of each of the user's structs that some pointer leads to."""
-    lines = set()
-    for layout in structures:
-        if not layout.standard and layout.is_target and layout.leaf(0) and len(layout.leaves) > 1:
-            cells = (f"`{label[1:]}` at +{cell}" for cell, label in enumerate(layout.labels("")))
-            lines.add(f"the cells of `{min(layout.names)}`: {', '.join(cells)}")
-    return tuple(sorted(lines)[:_EXPLAINED])
 
 
 def _types(context: Context, link: Link) -> Iterator[Layout | None]:

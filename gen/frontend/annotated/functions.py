@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 
 from gen.frontend.annotated.contracts.comments import Contract, Note
 from gen.frontend.annotated.contracts.notes import Notes, static
-from gen.frontend.annotated.contracts.terms import Misnamed, Spot, Terms
+from gen.frontend.annotated.contracts.terms import Spot, Terms, unnamed
 from gen.frontend.annotated.layouts import Layout, Leaf, Refused
 from gen.frontend.annotated.lower.context import Context, users
 from gen.frontend.annotated.lower.control import Runner, refused
 from gen.frontend.annotated.lower.operands import initial
 from gen.frontend.annotated.lower.paths import Ended, Path, Variables, listed
 from gen.frontend.annotated.lower.signatures import Signature
+from gen.frontend.annotated.lower.threads import end_main
 from gen.frontend.annotated.lower.values import ZERO, Block, Pointer, Undefined
 from gen.frontend.annotated.text import Line, Name, Piece, Row, rows
 from gen.frontend.llvm.linking import Link
@@ -29,20 +30,17 @@ from gen.ir.program import MAIN, RESULT
 class Lowered:
     contract: Contract
     rows: list[Row]
-    hints: Sequence[str]
+    variables: Variables
     taken: set[str]  # the names that its annotations declare
     used: set[Note]
 
-    def printer(self, anonymous: bool = False) -> Callable[[Expr], str]:
-        """It names each variable when it first shows it."""
-        names: dict[str, Expr] = {}
-        taken = {*self.taken, RESULT}
+    def printer(self, names: dict[str, Var], anonymous: bool = False) -> Callable[[Expr], str]:
+        """It adds each variable to `names` when it first shows it."""
+        taken, hints = {*self.taken, RESULT}, self.variables.hints
 
         def shown(e: Expr) -> str:
             for number in sorted((x for x in variables(e) - names.keys() if x.isdigit()), key=int):
-                names[number] = Var(
-                    identifier("x" if anonymous else self.hints[int(number)], taken)
-                )
+                names[number] = Var(identifier("x" if anonymous else hints[int(number)], taken))
             return show(substitute(e, names))
 
         return shown
@@ -76,14 +74,14 @@ class Lowering:
 
     def function(self, link: Link, contract: Contract, name: Name) -> Lowered:
         span = users(self.context.place(link), None) or contract.span
-        path = Path(Variables(self.context.trusted), span)
+        path = Path(Variables(self.context.trusted, name.text == MAIN), span)
         try:
             return self._function(path, link, contract, name)
         except Refused as refusal:
             raise refused(path, refusal) from None
 
     def _function(self, path: Path, link: Link, contract: Contract, name: Name) -> Lowered:
-        span, body, is_main = path.span, path.out, name.text == MAIN
+        span, body, is_main = path.span, path.out, path.variables.is_main
         signature = Signature.of(self.context, link)
         parameters, arguments = signature.enter(path)
         if is_main:
@@ -94,6 +92,7 @@ class Lowering:
         kept = statics if is_main else []
         signature = replace(signature, result=None) if kept else signature
         terms, header = self._contract(path, contract, signature, parameters)
+        path.variables.given = [name for name, kind in terms.bound.items() if not kind]
         own = signature.named(parameters)
         notes = Notes(
             self.context,
@@ -109,6 +108,8 @@ class Lowering:
         for end, values in Runner(self.context, notes, may_panic).inline(path, link, arguments):
             try:
                 notes.calling(end, Name("return"), own)
+                if is_main:
+                    end_main(end)
                 signature.leave(end, values, arguments)
                 if kept:
                     end.out[-1] = _keeping(end, kept)
@@ -127,7 +128,7 @@ class Lowering:
         listing += [*rows(body, 1, ("return", None)), (0, ["}"], span)]
         items = [*contract.clauses, *(note.item for note in notes.used)]
         taken = {*self.constants, *notes.bound, *(x for item in items for x in item.binders)}
-        return Lowered(contract, listing, path.variables.hints, taken, notes.used)
+        return Lowered(contract, listing, path.variables, taken, notes.used)
 
     def _statics(self, path: Path, statics: list[Link], is_main: bool) -> list[Expr]:
         """`main` allocates them, and the other functions are given their addresses."""
@@ -142,8 +143,10 @@ class Lowering:
                 None,
             )
             if not is_main:
-                addresses.append(path.variable(name, Leaf.address(layout, never_null=True)))
-                real = Pointer(addresses[-1], layout)
+                addresses.append(address := path.variable(name, Leaf.address(layout, True)))
+                path.variables.call(address, name)
+                path.variables.addresses.add(address.name)
+                real = Pointer(address, layout)
             block = Block(
                 "static", variable.type.size, layout=layout, name=name, named=True, real=real
             )
@@ -166,15 +169,14 @@ class Lowering:
         lent: dict[Expr, Var] = {}
         given: set[str] = set()
 
-        def read(address: Expr, label: str) -> Expr:
+        def read(address: Expr, label: str, leaf: Leaf) -> Expr:
             if any(
                 not x.isdigit() and x not in given for x in variables(address)
             ) or label.startswith(RESULT):
-                raise Misnamed(
-                    f"name the content of `{label}`, as in `exists x. {label} |-> x * ...`"
-                )
+                unnamed(address, label, leaf)
             if address not in lent:
-                lent[address] = path.variables.new(label)
+                lent[address] = path.variable(label, leaf)
+                path.variables.call(lent[address], label)
             return lent[address]
 
         terms = Terms(

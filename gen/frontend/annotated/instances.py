@@ -11,16 +11,17 @@ from collections.abc import Iterator, Sequence
 
 from gen.base.source import Source
 from gen.frontend.annotated.contracts.comments import Contract, code_of, enclosing
-from gen.frontend.annotated.lower.externals import DROP_PAYLOAD
-
-PAYLOAD = "TiedgenPayload"
+from gen.frontend.annotated.layouts import PAYLOAD
+from gen.frontend.annotated.lower.externals import ANY_PAYLOAD, DROP_PAYLOAD
 
 _SUPPORT = f"""
 #[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)] #[repr(transparent)]
 pub struct {PAYLOAD}(i64);
-unsafe extern "C" {{ fn {DROP_PAYLOAD}(payload: *mut {PAYLOAD}); fn T_clone() -> i64; }}
+unsafe extern "C" {{ fn {DROP_PAYLOAD}(payload: *mut {PAYLOAD}); fn {ANY_PAYLOAD}() -> i64; }}
 impl Drop for {PAYLOAD} {{ fn drop(&mut self) {{ unsafe {{ {DROP_PAYLOAD}(self) }} }} }}
-impl Clone for {PAYLOAD} {{ fn clone(&self) -> Self {{ Self(unsafe {{ T_clone() }}) }} }}
+impl Clone for {PAYLOAD} {{ fn clone(&self) -> Self {{
+    let _seen = self.0; Self(unsafe {{ {ANY_PAYLOAD}() }})
+}} }}
 pub struct TiedgenAddress(*const ());
 unsafe impl Sync for TiedgenAddress {{}}
 """

@@ -16,6 +16,7 @@ from gen.frontend.llvm.syntax.metadata import Node
 
 MAX_CELLS = 256
 WORD = 8
+PAYLOAD = "TiedgenPayload"  # the type that stands for any
 
 _POINTERS = ("DW_TAG_pointer_type", "DW_TAG_reference_type", "DW_TAG_rvalue_reference_type")
 _SIGNED = ("DW_ATE_signed", "DW_ATE_signed_char")
@@ -39,6 +40,8 @@ class Leaf:
     never_null: bool = False  # unlike a reference, it may be negative: `usize::MAX` is -1
     mixed: bool = False  # it is a pointer in one variant, and an integer in another
     optional: bool = False  # some variant lacks it
+    tag: bool = False  # it tells the variant
+    payload: bool = False  # it holds the opaque payload, in some variant
 
     @staticmethod
     def integer(size: int, signed: bool, offset: int = 0) -> Leaf:
@@ -140,6 +143,8 @@ class Layout:
             raise Refused(f"a value of more than {MAX_CELLS} scalars")
         if self._atomic:
             return tuple(replace(leaf.widened(signed=True), atomic=True) for leaf in leaves)
+        if self.name == PAYLOAD:
+            return (replace(leaves[0], payload=True),)
         if self.standard and self.name.startswith("NonNull<"):
             return (replace(leaves[0], never_null=True), *leaves[1:])
         return leaves
@@ -178,14 +183,15 @@ class Layout:
         return [self._table.of(node.child("baseType")) for node in nodes]
 
     def labels(self, name: str) -> list[str]:
-        """A name for each cell of a variable."""
+        """A path for each cell of a variable."""
         if len(self.leaves) == 1 and (
             self.standard or len(self.members) != 1 or self.members[0].name == "0"
         ):
             return [name]
         if self.variants or self._tag == "DW_TAG_union_type":
-            return [f"{name}_{cell}" for cell in range(len(self.leaves))]
-        return [x for m in self.members for x in m.layout.labels(f"{name}_{m.name}")]
+            return [f"{name}.{cell}" for cell in range(len(self.leaves))]
+        step = "{}[{}]" if self.element else "{}.{}"
+        return [x for m in self.members for x in m.layout.labels(step.format(name, m.name))]
 
     def locate(
         self, offset: int, part: Layout, seen: frozenset[object] = frozenset()
@@ -259,6 +265,7 @@ class Layout:
             kept = leaf if leaf.pointer and not old.pointer else old
             if old.pointer != leaf.pointer and not is_tag:
                 kept = replace(kept, mixed=True)
+            kept = replace(kept, tag=is_tag, payload=old.payload or leaf.payload)
             merged[leaf.offset] = replace(kept.widened(kept.signed), optional=bool(self.variants))
         leaves = sorted(merged.values(), key=lambda leaf: leaf.offset)
         if any(a.offset + a.size > b.offset for a, b in zip(leaves, leaves[1:], strict=False)):

@@ -11,24 +11,25 @@ from typing import Any
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.base.reading import read_source
 from gen.base.source import Source, Span
-from gen.frontend.annotated import catalogue, compilers
+from gen.frontend.annotated import catalogue, compilers, spellings
 from gen.frontend.annotated.assumptions import assumptions
 from gen.frontend.annotated.contracts import comments
 from gen.frontend.annotated.contracts.comments import Annotated, Contract, Item
-from gen.frontend.annotated.contracts.terms import Misnamed, Terms
+from gen.frontend.annotated.contracts.terms import Terms, unnamed
 from gen.frontend.annotated.functions import Lowered, Lowering, identifier
-from gen.frontend.annotated.instances import PAYLOAD
-from gen.frontend.annotated.layouts import Layout
+from gen.frontend.annotated.layouts import PAYLOAD, Layout
 from gen.frontend.annotated.lower.context import Context
-from gen.frontend.annotated.lower.externals import DROPS
 from gen.frontend.annotated.lower.operands import Shared
-from gen.frontend.annotated.lower.values import Needed
+from gen.frontend.annotated.lower.payloads import MOVES
+from gen.frontend.annotated.lower.threads import LASTING
+from gen.frontend.annotated.lower.values import Needed, Revised
 from gen.frontend.annotated.text import Listing, Name, Row
 from gen.frontend.llvm.linking import Link, Linker
 from gen.frontend.llvm.places import Places
 from gen.frontend.tied.load import Draft
 from gen.frontend.tied.syntax import surface as s
-from gen.ir.expr import Expr, show
+from gen.ir.expr import Var, show
+from gen.ir.legend import Legend
 from gen.ir.limits import lift_python_limits
 from gen.ir.program import MAIN
 
@@ -61,6 +62,7 @@ def read_annotated(path: str, named_at: Span | None = None) -> Draft:
         annotated.extend(comments.from_comments(other, rust=suffix == ".rs"))
     program = _Program(context, annotated, source)
     listing = program.listing()
+    lasting = bool(context.statics) or LASTING in context.trusted
     draft = Draft.read(listing.source(f"{path} (lowered)"))
     return Draft(
         first,
@@ -68,8 +70,8 @@ def read_annotated(path: str, named_at: Span | None = None) -> Draft:
         _moved(draft.errors, listing),
         lowered=draft.source,
         included=tuple(x for x in (source, *others) if x is not first),
-        assumptions=tuple(assumptions(compiled, context.trusted, program.specialised)),
-        legend=catalogue.legend(program.structures),
+        assumptions=tuple(assumptions(compiled, context, program.specialised)),
+        legend=Legend(spellings.cells(program.structures), program.spellings, lasting),
     )
 
 
@@ -80,6 +82,7 @@ class _Program:
     source: Source
     specialised: list[str] = field(default_factory=list)  # those without an opaque instance
     structures: Sequence[Layout] = ()
+    spellings: dict[str, dict[str, str]] = field(default_factory=dict)  # see `Legend`
     _contracts: dict[Link, Contract] = field(default_factory=dict)
     _names: dict[Link, Name] = field(default_factory=dict)  # of those that are to be lowered
 
@@ -98,6 +101,8 @@ class _Program:
                 )
             except Needed as needed:
                 self.context.needed.add(needed.key)
+            except Revised:
+                lowered = {}
             except Shared as shared:
                 self.context.statics.setdefault(pending[0], []).append(shared.static)
                 lowered = {}
@@ -105,13 +110,17 @@ class _Program:
         if idle := next((note.item for note in self.annotated.notes if note not in used), None):
             message = f"this `{idle.kind}` is for no code that `main` or a contract covers"
             raise InputError(Diagnostic(idle.keyword.span, message))
-        listing = Listing()
+        listing, distinct = Listing(), self._distinct(lowered)
         for item in self.annotated.declarations:
             listing.add(_declaration(item, structures), show)
-        for function in self._distinct(lowered):
-            printer = function.printer()
+        titles = {name.text: self._title(link) for link, name in self._names.items()}
+        for link in distinct:
+            function, names = lowered[link], dict[str, Var]()
+            printer = function.printer(names)
             for row in [(0, [], function.contract.span), *function.rows]:
                 listing.add(row, printer)
+            own = spellings.spellings(function.variables, names)
+            self.spellings[self._names[link].text] = titles | own
         return listing
 
     def _roots(self) -> list[Link]:
@@ -123,6 +132,8 @@ class _Program:
         ):
             place = context.place(found[0])
             contracts.append(replace(main, span=place.source.span(place.line)) if place else main)
+        if "llvm.global_ctors" in context.linker.modules[0].linkages:
+            raise InputError(Diagnostic(self.source.span(), "a proof cannot cover a constructor"))
         if not contracts:
             note = "a contract is a comment such as `//@ requires ...` above a function"
             raise InputError(
@@ -156,7 +167,7 @@ class _Program:
             return None
         return self._names.setdefault(link, Name(self._title(link)))
 
-    def _distinct(self, lowered: dict[Link, Lowered]) -> list[Lowered]:
+    def _distinct(self, lowered: dict[Link, Lowered]) -> list[Link]:
         """Instances that lower to the same code are one function, and one proof."""
         order = list(dict.fromkeys(self._contracts.values()))
         groups = [[x for x in lowered if self._contracts[x] is contract] for contract in order]
@@ -170,7 +181,7 @@ class _Program:
             for group in groups:
                 finer += _alike(group, lowered)
             if len(finer) == len(groups):
-                return [lowered[group[0]] for group in groups]
+                return [group[0] for group in groups]
             groups = finer
 
 
@@ -192,18 +203,15 @@ def _alike(links: Sequence[Link], lowered: dict[Link, Lowered]) -> list[list[Lin
 
 
 def _text(function: Lowered, with_payload: bool) -> list[str]:
-    listing, printer = Listing(), function.printer(anonymous=True)
+    listing, printer = Listing(), function.printer({}, anonymous=True)
     for row in function.rows:
-        if with_payload or DROPS not in row[1]:
+        if with_payload or MOVES not in row[1]:
             listing.add(row, printer)
     return listing.text
 
 
 def _declaration(item: Item, structures: Sequence[Layout]) -> Row:
-    def read(_: Expr, label: str) -> Expr:
-        raise Misnamed(f"name the content of `{label}`, as in `exists x. {label} |-> x * ...`")
-
-    terms = Terms(lambda _: None, read, structures)
+    terms = Terms(lambda _: None, unnamed, structures)
     words = [*item.words[:1], *terms.translate(item.words[1:], binding=item.kind != "const")]
     return 0, [item.kind, *words], item.keyword.span
 

@@ -44,6 +44,7 @@ class Line:
     pieces: Sequence[Piece]
     span: Span
     ends: bool = False  # nothing runs after it
+    local: bool = False  # it frees a variable that holds an atomic
 
 
 @dataclass

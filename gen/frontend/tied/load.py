@@ -14,6 +14,7 @@ from gen.frontend.tied.resolve import bodies, headers, variables
 from gen.frontend.tied.syntax import surface as s
 from gen.frontend.tied.syntax.parser import parse_declarations
 from gen.ir.checks.program import check_function
+from gen.ir.legend import Legend
 from gen.ir.limits import CappedDiagnostics, lift_python_limits
 from gen.ir.program import MAIN, Predicate, Program, Protocol
 from gen.ir.spec import Atomic, FileRef
@@ -34,7 +35,7 @@ class Draft:
     lowered: Source | None = None  # the text that was read, if it was made from Rust or C
     included: tuple[Source, ...] = ()
     assumptions: tuple[str, ...] = ()
-    legend: tuple[str, ...] = ()
+    legend: Legend = Legend()
     imports: tuple[FileRef, ...] = ()
 
     @staticmethod

@@ -49,7 +49,7 @@ class Annotations:
 
     def fresh(self, hint: str) -> str:
         """Later names sort first, so that an equation explains the newest variable in it."""
-        return f"{10**6 - next(self.numbers)} {hint}"
+        return f"{999_999 - next(self.numbers)} {hint}"
 
     def assuming(self, path: Path, condition: Expr) -> list[Path]:
         new = tuple(x for x in facts(condition) if x not in path.conditions)

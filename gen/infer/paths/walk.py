@@ -113,6 +113,9 @@ class _Walker(Annotations):
                 operands = tuple(map(value, op.operands))
                 access = Access(address, command, operands, result, len(path.conditions))
                 return [replace(forgotten(path, address).then(access), value=result)]
+            case c.Assert(Num(0)):  # the steps before it are still placed, so that it is reported
+                self.finished.append(replace(path, stopped=True))
+                return []
             case c.Assert():
                 return self.assuming(done, value(command.condition))
             case c.If():

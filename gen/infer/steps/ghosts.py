@@ -12,11 +12,11 @@ from gen.infer.paths.histories import History, histories
 from gen.infer.paths.walk import paths
 from gen.infer.steps.edits import Edit, Need, placed
 from gen.ir import commands as c
-from gen.ir import parameters
 from gen.ir.arithmetic import constant_value, offset
 from gen.ir.checks.program import may_be
-from gen.ir.expr import Expr, substitute
+from gen.ir.expr import Expr, substitute, variables
 from gen.ir.operations import GHOST, OPERANDS, Op
+from gen.ir.parameters import instance_of, solve
 from gen.ir.project import Project
 from gen.ir.spec import RESULT, Amounts, Atomic, Operation
 
@@ -55,7 +55,7 @@ def _needs(history: History, atomic: Atomic, judge: Judge) -> Iterator[Need]:
             if event.token and not event.taken:
                 (lent if event.shared else held).update(_counts({event.token: event.amount}, {}))
             continue
-        options = list(_trades(event, history, atomic, judge))
+        options = list(_trades(event, history, atomic, judge, held + lent))
         for steps, before in _after_ghosts(atomic, held):
             if paid := next((x for x in options if x[0] <= before + lent), None):
                 for step in steps:
@@ -69,19 +69,26 @@ def _needs(history: History, atomic: Atomic, judge: Judge) -> Iterator[Need]:
 
 
 def _trades(
-    event: Access | Claim, history: History, atomic: Atomic, judge: Judge
+    event: Access | Claim, history: History, atomic: Atomic, judge: Judge, held: Held
 ) -> Iterator[tuple[Held, Held]]:
     """What the event may take and give."""
     if isinstance(event, Claim):
         yield _counts({event.token: event.amount} if event.token else {}, {}), Held()
         return
     role, given = event.site.role, dict(zip(OPERANDS, event.operands, strict=False))
-    for operation in atomic.operations.values():
-        fits = may_be(Op(event.site.op.code, event.operands), operation.op)
+
+    def unlikely(operation: Operation) -> bool:
+        """Its guard is about tokens of which the thread has none."""
+        asked = variables(operation.guard) & atomic.components.keys()
+        return bool(asked) and asked.isdisjoint(held)
+
+    for operation in sorted(atomic.operations.values(), key=unlikely):
+        fits = may_be(op := Op(event.site.op.code, event.operands), operation.op)
+        fits = fits and judge.possible(history.path.conditions, instance_of(operation, op))
         if fits and (
             role.operation == operation.name if role else operation.cell == history.cell(event)
         ):
-            values = {x: substitute(e, given) for x, e in parameters.solve(operation.op).items()}
+            values = {x: substitute(e, given) for x, e in solve(operation.op).items()}
             values[RESULT] = event.result
             for row in operation.rows:
                 if judge.possible(history.path.conditions, substitute(row.when, values)):

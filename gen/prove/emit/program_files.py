@@ -15,8 +15,9 @@ from gen.ir.project import Project
 from gen.prove import linking
 from gen.prove.emit import pieces, scripts
 from gen.prove.emit.protocol_files import assertions_module, protocol_module
+from gen.prove.execute.functions import FunctionProof
 from gen.prove.linking import Claim, LemmaName
-from gen.prove.state.steps import Dissolve, Operate, Proof, Seal, steps_of
+from gen.prove.state.steps import Dissolve, Operate, Seal, steps_of
 
 FunctionText = Mapping[str, object]
 """What the macros of `declarations.v.j2` print."""
@@ -64,9 +65,11 @@ def function_file(
     function: Function,
     texts: Mapping[str, FunctionText],
     lemmas: Sequence[LemmaName],
-    proof: Proof,
+    found: FunctionProof,
 ) -> CoqFile:
-    project, callees = printer.project, linking.callees(function)
+    project, callees, proof = printer.project, linking.callees(function), found.steps
+    own = {predicate.name: predicate for predicate in found.predicates}
+    printer = replace(printer, predicates={**printer.predicates, **own})
     used = (x.instance for x in steps_of(proof) if isinstance(x, Operate | Seal | Dissolve))
     protocols = sorted({protocol_module(project, x.layout.protocol.name) for x in used})
     lines = scripts.lines(proof, printer.within(function.given), function.span.line)
@@ -75,6 +78,11 @@ def function_file(
     text = render(
         "function.v.j2",
         pieces=[(name, commands.command(piece)) for name, piece in named],
+        predicates=[
+            (names.declared("pred", x), coq.binders(p.params), inside.assertion(p.body))
+            for x, p in own.items()
+            for inside in [printer.within(p.params)]
+        ],
         name=function.name,
         modules=[assertions_module(project), *protocols],
         function=function_text(replace(function, body=body), printer),

@@ -12,7 +12,7 @@ from gen.ir.arithmetic import offset
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var, show
 from gen.prove import logic
 from gen.prove.entail import consume
-from gen.prove.execute import atomics, calls, control, forks, joins, loops, operations
+from gen.prove.execute import atomics, calls, control, forks, joins, leftovers, loops, operations
 from gen.prove.state import steps
 from gen.prove.state.assembly import chunks_of
 from gen.prove.state.chunks import content, equations, holding, names_in
@@ -36,6 +36,7 @@ def _bind(state: State, let: c.Let, scope: Values) -> list[tuple[State, Values]]
     if state.closed:
         return [(state, scope)]
     state = replace(state, span=let.first.span)
+    scope = leftovers.inferred(run, state, let, scope)
     paths = joins.joined(run, state, let.first, scope, let.name or "r", let.body)
     if let.name is None:
         return [(x, scope) for x in each(paths, lambda path: [_discard(path, len(state.params))])]

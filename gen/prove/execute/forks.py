@@ -27,10 +27,7 @@ from gen.prove.substitution import Values
 
 
 def fork(run: Runner, state: State, node: c.Fork, scope: Values) -> list[State]:
-    if node.takes is None:
-        state, takes = _infer(run, settle(state), node, scope)
-    else:
-        takes = state.context.instantiate(node.takes, scope)
+    state, takes = _takes(run, state, node, scope)
     paths = []
     for path, assembly in require(state, "`fork`", takes):
         path = path.step(Fork(takes, assembly), *side_conditions(assembly))
@@ -38,13 +35,27 @@ def fork(run: Runner, state: State, node: c.Fork, scope: Values) -> list[State]:
     return paths
 
 
+def starts(run: Runner, state: State, node: c.Fork, scope: Values) -> list[State]:
+    """Those in which the new thread begins."""
+    return _starts(*_takes(run, state, node, scope))
+
+
+def _takes(run: Runner, state: State, node: c.Fork, scope: Values) -> tuple[State, a.Assertion]:
+    if node.takes is None:
+        return _infer(run, settle(state), node, scope)
+    return state, state.context.instantiate(node.takes, scope)
+
+
+def _starts(parent: State, takes: a.Assertion) -> list[State]:
+    thread = parent.context.variable("t")
+    return produce(replace(parent, chunks=(), loans=(), thread=thread.name), takes, thread)
+
+
 def _thread(
     run: Runner, parent: State, node: c.Fork, scope: Values, takes: a.Assertion
 ) -> list[State]:
-    thread = parent.context.variable("t")
-    starts = produce(replace(parent, chunks=(), loans=(), thread=thread.name), takes, thread)
     return each(
-        each(starts, lambda start: run(start, node.body, scope, "r")),
+        each(_starts(parent, takes), lambda start: run(start, node.body, scope, "r")),
         lambda end: [conclude(replace(end, span=node.span), Arithmetic(TRUE), "this thread")],
     )
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import ChainMap, Counter
 from dataclasses import dataclass, replace
 
 from gen.base.diagnostics import Diagnostic
 from gen.base.source import Span
 from gen.ir import assertions as a
 from gen.ir import calls, walk
-from gen.ir.program import RESULT, Function
+from gen.ir.program import RESULT, Function, Predicate
 from gen.ir.project import Project
 from gen.prove import elaboration
 from gen.prove.entail.consume import require
@@ -19,7 +19,7 @@ from gen.prove.state.context import Context
 from gen.prove.state.failures import Unprovable, readable
 from gen.prove.state.path import State, each
 from gen.prove.state.produce import produce
-from gen.prove.state.steps import Finish, Proof, proof_of, steps_of
+from gen.prove.state.steps import Call, Finish, Proof, proof_of, steps_of
 from gen.prove.substitution import as_argument
 
 _FEW_JOINS = 4  # so few can be done without, which keeps apart what a disjunction would blur
@@ -31,6 +31,7 @@ class FunctionProof:
 
     steps: Proof
     warnings: list[Diagnostic]
+    predicates: list[Predicate]  # that it defines for itself
 
 
 def prove(function: Function, context: Context) -> FunctionProof:
@@ -45,7 +46,9 @@ def prove(function: Function, context: Context) -> FunctionProof:
         outcomes.append(_search(function, second))
     if proofs := [outcome for outcome in outcomes if isinstance(outcome, FunctionProof)]:
         return min(proofs, key=lambda proof: len(proof.warnings))
-    failures = (outcome for outcome in outcomes if isinstance(outcome, Unprovable))
+    failures = [outcome for outcome in outcomes if isinstance(outcome, Unprovable)]
+    if len({x.diagnostic.span.line for x in failures}) == 1 and failures[0].need is None:
+        failures = failures[-1:]  # columns do not tell the order of calls, and it knew more
     raise Unprovable(readable(max(failures, key=lambda x: _progress(function, x)).diagnostic))
 
 
@@ -74,6 +77,8 @@ def mentioned(function: Function, project: Project) -> frozenset[str]:
 
 
 def _search(function: Function, context: Context) -> FunctionProof | Unprovable:
+    lifted: dict[str, Predicate] = {}
+    context = replace(context, lifted=lifted, predicates=ChainMap(lifted, {**context.predicates}))
     scope = {context.fresh(param.name): as_argument(param) for param in function.variables}
 
     def finish(path: State) -> list[State]:
@@ -99,4 +104,6 @@ def _search(function: Function, context: Context) -> FunctionProof | Unprovable:
     if all(start.closed for start in starts):
         message = f"the precondition of `{function.name}` is false, so nothing can call it"
         warnings.append(Diagnostic(function.requires.span, message, "warning"))
-    return FunctionProof(proof, warnings)
+    passed = (x for step in steps_of(proof) if isinstance(step, Call) for x in step.arguments)
+    used = {family.name for family in walk.families(passed)}
+    return FunctionProof(proof, warnings, [x for x in lifted.values() if x.name in used])

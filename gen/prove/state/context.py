@@ -23,7 +23,7 @@ _MAX_ARGUMENT = 10_000  # nodes
 
 @dataclass(frozen=True)
 class Context:
-    """Only `used` changes: a name is given out once, even if its path is then abandoned."""
+    """Only `used` and `lifted` change: a name is given out once, even on an abandoned path."""
 
     project: Project
     layouts: Mapping[str, Layout]
@@ -35,6 +35,7 @@ class Context:
     thorough: bool = False  # slower: it learns from separation, and lends halves of what it holds
     joining: bool = True
     used: Counter[str] = field(default_factory=Counter)
+    lifted: dict[str, Predicate] = field(default_factory=dict)  # those that the search defines
 
     def fresh(self, hint: str) -> str:
         """`n`, then `n'2`, `n'3` and so on."""

@@ -53,7 +53,8 @@ def readable(diagnostic: Diagnostic) -> Diagnostic:
         copies.setdefault(name.partition("'")[0], []).append(name)
 
     def rename(found: re.Match[str]) -> str:
-        if found[1] == CONTENT and uses[found.group()] == 1:
+        applied = found.string.startswith("(", found.end())
+        if found[1] == CONTENT and uses[found.group()] == 1 and not applied:
             return "_"
         return found[1] + "'" * copies[found[1]].index(found.group())
 

@@ -74,6 +74,30 @@ void naps(int *p) {
     sleep(p);
 }
 
+struct ring { int slots[4]; int next; };
+
+//@ requires r |-> _ * 0 <= i <= 4
+//@ ensures r |-> _
+void one_past(struct ring *r, int i) {
+    r->slots[i] = 0; // fails: out of bounds
+}
+
+//@ requires r |-> _
+//@ ensures r |-> _
+void clears_too_much(struct ring *r) {
+    for (int i = 0; i <= 4; i++)
+        r->slots[i] = 0; // fails: out of bounds
+}
+
+//@ ensures result == 0
+int complains(int n) {
+    if (n) {
+        fprintf(stderr, "%d is too many\n", n);
+        exit(1);
+    }
+    return n;
+}
+
 static int total;
 
 //@ given n requires total |-> n * 0 <= n < 10
@@ -82,7 +106,7 @@ static void count(void) { total++; }
 
 static int counter(void *unused) {
     count();
-    return 0;
+    thrd_exit(0);
 }
 
 int main(void) {
@@ -91,7 +115,6 @@ int main(void) {
     assert(swapped(p).high == 0);
     clear(push(push(NULL, 1), 2));
     thrd_t thread;
-    //@ requires total |-> 0 ensures total |-> 1
     thrd_create(&thread, counter, NULL);
     thrd_join(thread, NULL);
     printf("%d\n", halved(-7));

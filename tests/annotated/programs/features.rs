@@ -87,6 +87,42 @@ fn scoped() {
     assert_eq!(total, 2);
 }
 
+//@ requires true
+fn lends() {
+    let (mut left, mut right, step) = (1, 2, 10);
+    thread::scope(|scope| {
+        scope.spawn(|| left += step);
+        scope.spawn(|| right += step);
+    });
+    assert_eq!(left + right + step, 33);
+}
+
+//@ given v requires b |-> v
+//@ ensures b |-> v * result == (v == 0)
+fn inspects<T: Default + PartialEq>(b: &T) -> bool { *b == *b && *b == T::default() }
+
+//@ requires a |-> _ * b |-> _
+//@ ensures a |-> _ * b |-> _
+fn swaps<T>(a: &mut T, b: &mut T) { unsafe { std::ptr::write(a, std::mem::replace(b, std::ptr::read(a))) } }
+
+//@ requires p |-> _
+unsafe fn drops_twice<T>(p: *mut T) {
+    p.drop_in_place();
+    drop(Box::from_raw(p)); // fails: already dropped
+}
+
+//@ requires p |-> _
+unsafe fn moves_and_drops<T>(p: *mut T) -> T {
+    let value = p.read();
+    drop(Box::from_raw(p)); // fails: already dropped
+    value
+}
+
+//@ requires true
+unsafe fn copies<T>(value: T) {
+    drop(std::ptr::read(&value));
+} // fails: already dropped
+
 //@ requires 0 <= n <= u32::MAX
 //@ ensures if n < 5 then result is Ok * result.Ok == n else result is Err * result.Err == -1
 fn either(n: u32) -> Result<u32, i32> { if n < 5 { Ok(n) } else { Err(-1) } }
@@ -110,6 +146,7 @@ fn main() {
     assert_eq!(unboxed(boxed(5u16)), 5);
     println!("{} and {}", wraps(255), indexed(&[1, 2, 3, 4], 2));
     scoped();
+    lends();
     let mut threads = Vec::new();
     for i in 0..2 {
         threads.push(thread::spawn(move || println!("{:?}", &i)));

@@ -20,7 +20,16 @@ _MODIFIERS = ("with", "as", "at")
 _IN_BODIES = (*STEPS, "invariant", *_MODIFIERS)
 _IN_CONTRACTS = (*CLAUSES, "invariant", "before", "ghost", "have", "at")
 _KEYWORDS = (*DECLARATIONS, *_IN_CONTRACTS, *_IN_BODIES)
-_ON_CODE = ("ghost", "begin_atomic", "end_atomic", "at")  # their arguments are expressions of code
+_COMMANDS = r"\b(return|break|continue|loop|while|for|in|let|assert)\b"
+_PURE = rf"(?:(?!{_COMMANDS})[\w .+*/%&>,)\[\]-]|(?<!\w )\()+"  # no call, jump or assignment
+_SHAPES = {  # of those whose words become code, with a space between any two
+    "begin_atomic": _PURE,
+    "end_atomic": _PURE,
+    "ghost": rf"[\w. ]+ \( {_PURE}(?: with \( (?:\w+ = {_PURE})+)?",
+    "let": rf"ghost \w+ = {_PURE}",
+    "at": _PURE,
+    "as": r"\w+(?: \. \w+)?",
+}
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 _NOT_CODE = re.compile(
@@ -214,13 +223,12 @@ def _check(item: Item) -> None:
         raise _error(item.keyword.span, "an annotation can declare only `let ghost`")
     if item.kind == "before" and not (texts[1:] and texts[1] in STEPS and texts[1] != "let"):
         raise _error(item.keyword.span, "expected a function and a step: `before f have A`")
-    kind = texts[1] if item.kind == "before" else item.kind
-    for word, text, following in zip(item.words, texts, [*texts[1:], ""], strict=False):
+    kind, rest = (texts[1], texts[2:]) if item.kind == "before" else (item.kind, texts)
+    for index, (word, text) in enumerate(zip(item.words, texts, strict=True)):
         if text in (";", "{", "}") and item.kind != "protocol":
             raise _error(word.span, f"`{text}` has no place here; an annotation is one statement")
-        is_command = text in (":=", "[") or (text.isidentifier() and following == "(")
-        if is_command and kind in _ON_CODE and (closers or kind == "at") and not _is_index(word):
-            raise _error(word.span, "an annotation cannot run a command")
+        if kind == "with" and not closers and (index or text != "("):
+            raise _error(word.span, "expected one list, as in `with (v = 1)`")
         if text in _BRACKETS:
             closers.append(_BRACKETS[text])
         elif text in _BRACKETS.values() and closers[-1:] != [text]:
@@ -233,11 +241,9 @@ def _check(item: Item) -> None:
         raise _error(
             last.span, f"the annotation ends too early; expected more after `{last.text.strip()}`"
         )
-
-
-def _is_index(word: Quoted) -> bool:
-    line = word.span.source.lines[word.span.line - 1]
-    return word.text == "[" and line[word.span.column - 2].isalnum()
+    if kind in _SHAPES and not re.fullmatch(_SHAPES[kind], " ".join(rest)):
+        message = f"`{kind}` takes only names and arithmetic; an annotation cannot run a command"
+        raise _error(item.keyword.span, message)
 
 
 def _require(items: Iterable[Item], allowed: tuple[str, ...], place: str) -> None:

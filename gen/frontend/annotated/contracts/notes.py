@@ -9,7 +9,7 @@ from functools import partial
 
 from gen.frontend.annotated.contracts.comments import STEPS, Item, Note
 from gen.frontend.annotated.contracts.terms import Misnamed, Spot, Terms
-from gen.frontend.annotated.layouts import Layout
+from gen.frontend.annotated.layouts import Layout, Leaf
 from gen.frontend.annotated.lower import memory, operands
 from gen.frontend.annotated.lower.context import Arguments, Context
 from gen.frontend.annotated.lower.graphs import is_bookkeeping
@@ -168,8 +168,8 @@ class Notes:
         return static(self.context, path, name)
 
 
-def _read(path: Path, address: Expr, label: str) -> Expr:
-    return path.let(label, "[", address, "]")
+def _read(path: Path, address: Expr, label: str, leaf: Leaf) -> Expr:
+    return path.let(label, "[", address, "]", leaf=leaf)
 
 
 def static(context: Context, path: Path, name: str) -> Spot | None:

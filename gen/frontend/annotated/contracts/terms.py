@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NoReturn
 
 from gen.base.diagnostics import Diagnostic, InputError, suggestion
-from gen.frontend.annotated.layouts import Layout, Member, Refused
+from gen.frontend.annotated.layouts import Layout, Leaf, Member, Refused
 from gen.frontend.annotated.lower.integers import Facts, both, plus, whole
 from gen.frontend.annotated.text import Piece, Quoted
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var
@@ -25,6 +26,12 @@ _KEYWORDS = ("if", "then", "else", "and", "or", "not", "of", "at", "shares", "wh
 
 class Misnamed(Exception):
     """A message about the path that is being read."""
+
+
+def unnamed(address: Expr, label: str, leaf: Leaf) -> NoReturn:
+    """For a field that is used as a value where nothing can read it."""
+    content = f"name its content, as in `exists x. {label} |-> x * ...`"
+    raise Misnamed(f"`{label}` is in memory; write `&{label}` for its address, or {content}")
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,7 @@ class Spot:
 @dataclass
 class Terms:
     lookup: Callable[[str], Spot | None]  # a name of the source
-    read: Callable[[Expr, str], Expr]  # the content of a cell, which has that label
+    read: Callable[[Expr, str, Leaf], Expr]  # the content of a cell, which has that label
     structures: Sequence[Layout]
     bound: dict[str, str] = field(default_factory=dict)  # the annotation's own, with their types
 
@@ -97,6 +104,8 @@ class Terms:
         if texts[index + 1] == ":" and any(texts[end] in x.names for x in self.structures):
             self.bound[texts[index]] = texts[end]
             return end + 1 + (texts[end + 1] == "*")
+        if texts[index + 1] == ":" and texts[end] != "int":
+            self.bound[texts[index]] = texts[end]  # a sort
         return index + 1
 
     def _path(
@@ -198,7 +207,8 @@ class Terms:
 
     def _value(self, spot: Spot) -> Expr:
         if len(spot.layout.leaves) > 1:
-            raise Misnamed(f"`{spot.label}` has {len(spot.layout.leaves)} scalars; name one field")
+            count, advice = len(spot.layout.leaves), "name one field, or make the payload a scalar"
+            raise Misnamed(f"`{spot.label}` is {spot.layout}, of {count} scalars; {advice}")
         value, own = self._content(spot), spot.layout.leaves[0]
         shared = spot.whole.leaves[spot.first]
         if shared.optional and shared.signed != own.signed:  # another variant decides the reading
@@ -208,7 +218,7 @@ class Terms:
     def _content(self, spot: Spot) -> Expr:
         if spot.cell:
             return spot.cell(spot.first)
-        return self.read(self._address(spot), spot.label)
+        return self.read(self._address(spot), spot.label, spot.whole.leaves[spot.first])
 
     def _address(self, spot: Spot) -> Expr:
         if (address := spot.address or (spot.share and spot.share())) is None:

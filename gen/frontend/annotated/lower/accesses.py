@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gen.frontend.annotated.layouts import Leaf, Refused
-from gen.frontend.annotated.lower import memory
+from gen.frontend.annotated.lower import memory, payloads
 from gen.frontend.annotated.lower.context import Annotations, Context
 from gen.frontend.annotated.lower.operands import evaluate, one
 from gen.frontend.annotated.lower.paths import Path, listed
@@ -51,18 +52,23 @@ def _atomic(context: Context, notes: Annotations, path: Path, operation: Operati
         and not block.real
     ):
         return _private(path, operation, pointer, values, size)
-    cells = list(memory.covered(path, memory.escape(path, pointer), size))
+    cells = list(memory.covered(path, real := memory.escape(path, pointer), size))
     if len(cells) != 1 or cells[0][1].size != size:
         raise Refused("an atomic access that is not of exactly one scalar")
     ((address, leaf),) = cells
+    payloads.meet(path)
 
     def call(name: str, *arguments: Expr) -> list[Piece]:
         if not leaf.pointer and (name == "FAA" or not all(isinstance(x, Num) for x in arguments)):
-            context.trusted.add("wrapping")
+            field = memory.label(real, leaf) or path.variables.hint(real.base)
+            context.counters.setdefault((8 * size, leaf.signed), set()).add(f"`{field}`")
         return [f"{name}_{modes}(", *listed([address, *arguments]), ")", *role]
 
     if operation.opcode == "atomicrmw" and operation.words[0] != "xchg":
         name, operand = _update(path, operation.words[0], values[0], leaf)
+        if name == "FAA" and isinstance(operand, Num):  # that it does not wrap is now assumed
+            step = operand.value
+            leaf = replace(leaf, low=leaf.low - min(step, 0), high=leaf.high - max(step, 0))
         return [path.let("old", *call(name, operand), leaf=leaf)]
     contents = [memory.encode(path, value, leaf) for value in values]
     if operation.opcode == "store":

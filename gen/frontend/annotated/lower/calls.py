@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from gen.frontend.annotated.layouts import Refused
-from gen.frontend.annotated.lower import externals, memory, threads
+from gen.frontend.annotated.lower import externals, memory, payloads, threads
 from gen.frontend.annotated.lower.context import Annotations, Context
 from gen.frontend.annotated.lower.operands import evaluate, one, static
 from gen.frontend.annotated.lower.paths import Path, Results, listed
@@ -22,8 +22,8 @@ _PANICS = {  # by a part of the name of the function that is called
     "by_zero": "the divisor may be 0",
     "_overflow": "this may overflow",
     "option::": "this may panic on `None`",
-    "panic": "this may panic",
-    "fail": "this may panic",
+    "panic": "this may panic, and the contract has no `may_panic`",
+    "fail": "this may panic, and the contract has no `may_panic`",
 }
 
 
@@ -62,6 +62,7 @@ class Calls:
         statics = (static(path, x) for x in self.context.statics.get(link, ()))
         addresses = [memory.escape(path, reference).base for reference in statics]
         cells = signature.passed(path, arguments)
+        payloads.meet(path)
         self.notes.calling(path, name, signature.named(cells))
         values = listed([*(x for values in cells for x in values), *addresses])
         call: list[Piece] = [name, "(", *values, ")", " with" * bool(given), *given]

@@ -52,6 +52,8 @@ class Context:
     statics: dict[Link, list[Link]] = field(default_factory=dict)
     needed: set[Hashable] = field(default_factory=set)  # see `joins.py`
     trusted: set[str] = field(default_factory=set)  # the keys of the assumptions that were needed
+    # The atomics that must not wrap, by their bits and whether they are read as signed.
+    counters: dict[tuple[int, bool], set[str]] = field(default_factory=dict)
     _graphs: dict[Link, Graph] = field(default_factory=dict)
 
     def graph(self, link: Link) -> Graph:

@@ -13,13 +13,14 @@ from dataclasses import dataclass
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.base.source import Span
 from gen.frontend.annotated.layouts import Refused
-from gen.frontend.annotated.lower import accesses, frames, memory
+from gen.frontend.annotated.lower import accesses, frames, memory, payloads
 from gen.frontend.annotated.lower.calls import Calls
 from gen.frontend.annotated.lower.context import Annotations, Context, users
 from gen.frontend.annotated.lower.graphs import EXIT, is_bookkeeping
 from gen.frontend.annotated.lower.joins import Carried, merged, site
 from gen.frontend.annotated.lower.operands import compute, evaluate, one
 from gen.frontend.annotated.lower.paths import RESULT, Ended, Path, Results
+from gen.frontend.annotated.lower.threads import STRAY
 from gen.frontend.annotated.lower.values import Forgotten, Value
 from gen.frontend.annotated.text import Branch, Goto, Name, Nest, Piece
 from gen.frontend.llvm.linking import Link
@@ -207,6 +208,11 @@ class Runner:
                 carried.assign(end, names, now)
             if not [end for end in again if carried.widen(start, end)]:
                 break
+        for end in again:
+            if end.running - start.running:
+                end.variables.revise(STRAY)
+            if any(int(x.name) < known for x in end.spent[len(start.spent) :]):
+                end.fail(payloads.TWICE)  # the next turn would spend it again
         loop = Nest(
             Name("'repeat"), ["loop", *invariant], turn.out, self._loop_span(start), "continue"
         )

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
-from gen.frontend.annotated.layouts import MAX_CELLS, WORD, Refused
-from gen.frontend.annotated.lower import memory, printing
+from gen.frontend.annotated.layouts import MAX_CELLS, WORD, Leaf, Refused
+from gen.frontend.annotated.lower import memory, payloads, printing
 from gen.frontend.annotated.lower.context import Context
-from gen.frontend.annotated.lower.integers import negation
+from gen.frontend.annotated.lower.integers import both, negation
 from gen.frontend.annotated.lower.paths import Path
 from gen.frontend.annotated.lower.values import (
     ZERO,
@@ -19,12 +20,13 @@ from gen.frontend.annotated.lower.values import (
     Undefined,
     Value,
 )
-from gen.frontend.annotated.text import Branch, Fault, Line
+from gen.frontend.annotated.text import Branch
 from gen.frontend.llvm.syntax.model import Operation
-from gen.ir.expr import FALSE, Num
+from gen.ir.expr import FALSE, Binary, Expr, Num, Var
 
 DROP_PAYLOAD = "__tiedgen_drop_payload"
-DROPS = Fault("dropping the payload")
+ANY_PAYLOAD = "__tiedgen_any_payload"
+_PAYLOAD = replace(Leaf.integer(WORD, signed=True), payload=True)
 
 _WITHOUT_EFFECT = re.compile(
     r"llvm\.(donothing|sideeffect|prefetch|experimental\.noalias|x86\.sse2\.pause|aarch64\.isb|dbg\.).*"
@@ -55,10 +57,7 @@ def external(
         case "llvm.expect", [value, _]:
             return [value]
         case "llvm.assume" | "__tiedgen_assume", [condition]:
-            path.exclude(
-                path.facts.related("==", memory.number(condition), ZERO),
-                "what the compiler assumes here may be false",
-            )
+            _assume(path, path.facts.related("==", memory.number(condition), ZERO))
         case "llvm.lifetime.start", [*_, Reference(block)]:
             memory.release(path, block)
             path.change(block, dead=False, real=None)
@@ -100,9 +99,23 @@ def external(
             _free(context, path, pointer, _size(size))
         case _ if name == DROP_PAYLOAD:
             _drop_payload(path, arguments[0])
+        case _ if name == ANY_PAYLOAD:
+            return [memory.arbitrary(path, _PAYLOAD)]
         case _ if not _WITHOUT_EFFECT.fullmatch(name):
             raise Refused(f"a call of `{name}`, whose code is not in sight")
     return [ZERO] * len(call.type.leaves)
+
+
+def _assume(path: Path, fault: Expr) -> None:
+    """A pointer is not null if it is one that was just accessed, which a proof may not know."""
+    demanded, origin = fault, path.variables.origin
+    match fault:
+        case Binary("==", Var() as pointer, Num(0)):
+            for other, (low, _) in path.facts.known.items():
+                if low > 0 and isinstance(other, Var) and origin(other) == origin(pointer):
+                    demanded = both(demanded, Binary("!=", pointer, other))
+    path.exclude(demanded, "what the compiler assumes here may be false")
+    path.facts.assume(fault, False)
 
 
 def _size(value: Value) -> int:
@@ -145,10 +158,14 @@ def _free_unless_null(context: Context, path: Path, pointer: Value) -> None:
 
 
 def _drop_payload(path: Path, pointer: Value) -> None:
-    """An unknown destructor may read and write its value, so it needs the whole of it."""
+    path.frame.inspecting = False
     pointer = memory.resolved(path, pointer)
-    if not isinstance(pointer, Pointer):
-        memory.read(path, pointer, WORD)
+    if isinstance(pointer, Pointer):
+        for address, leaf in memory.covered(path, pointer, WORD):
+            payloads.take(path, address, leaf)
+            payloads.forget(path, address)
         return
-    for address, _ in memory.covered(path, pointer, WORD):
-        path.out.append(Line(("have ", address, " |-> _", DROPS), path.span))
+    memory.require(value := memory.load(path, pointer, WORD))
+    if isinstance(value, Undefined):
+        raise path.fail("this may drop a payload that is not initialised")
+    payloads.spend(path, value)

@@ -22,7 +22,9 @@ def push(context: Context, path: Path, link: Link, arguments: Sequence[list[Valu
     if len(arguments) != len(graph.function.parameters):
         raise Refused("a call whose arguments are not those of its function")
     caller = path.frame.place if path.frames else None
-    path.frames.append(Frame(link, graph, graph.entry, caller=caller))
+    place = context.place(link)
+    added = bool(place and not place.library and place.line > len(place.source.lines))
+    path.frames.append(Frame(link, graph, graph.entry, caller=caller, inspecting=added))
     for parameter, values in zip(graph.function.parameters, arguments, strict=True):
         if parameter.copied:
             size = parameter.copied.size

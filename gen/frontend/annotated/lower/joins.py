@@ -10,7 +10,7 @@ from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 from gen.frontend.annotated.layouts import Leaf, Refused
-from gen.frontend.annotated.lower import memory
+from gen.frontend.annotated.lower import memory, payloads
 from gen.frontend.annotated.lower.integers import Facts, whole
 from gen.frontend.annotated.lower.paths import Path
 from gen.frontend.annotated.lower.values import (
@@ -40,7 +40,14 @@ def merged(before: Path, known: int, paths: Sequence[Path], lost: Forgotten) -> 
         in_scope = values[0] is None or all(int(name) < known for name in mentions(values[0]))
         return in_scope and all(value == values[0] for value in values)
 
+    if any(
+        (path.vacant, path.spent) != (paths[0].vacant, paths[0].spent)
+        or not all(common([x]) for x in (*path.vacant, *path.spent))
+        for path in paths
+    ):
+        return None
     result = paths[0].fork()
+    result.running = frozenset().union(*(path.running for path in paths))
     result.out, result.facts = before.out, Facts(dict(before.facts.known))
     for number in {number for path in paths for number in path.blocks}:
         versions = [path.blocks[number] for path in paths if number in path.blocks]
@@ -77,6 +84,7 @@ class Carried:
 
     def declare(self, path: Path) -> dict[Slot, Var]:
         """Emits a `let mut` for each slot that is needed, and forgets the others."""
+        payloads.meet(path)
         for number in self.escaping:
             memory.escape(path, Reference(number))
         names = {}
@@ -98,6 +106,7 @@ class Carried:
             _set(path, slot, self.slots[slot], memory.decode(name, self.slots[slot]))
 
     def assign(self, path: Path, names: dict[Slot, Var], now: dict[Slot, Var]) -> None:
+        payloads.meet(path)
         for slot, name in names.items():
             if isinstance(slot[0], int) and path.blocks[slot[0]].real:
                 continue  # `widen` will see that, and the loop is lowered again
@@ -113,7 +122,7 @@ class Carried:
                 self._note(head, end, (name or "", index), kind.size, bit=kind.bits == 1)
         for number, old in head.blocks.items():
             new = end.blocks[number]
-            if old.dead or (new.dead and not (old.pieces or old.real)):
+            if old.dead or (new.dead and old.kind == "stack" and not (old.pieces or old.real)):
                 continue
             if new.dead or (old.real and old.real != new.real):
                 raise Refused("a loop that ends the life of what was there before it")

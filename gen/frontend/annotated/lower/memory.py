@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from gen.frontend.annotated.layouts import Layout, Leaf, Refused
+from gen.frontend.annotated.lower import payloads
 from gen.frontend.annotated.lower.integers import plus
 from gen.frontend.annotated.lower.paths import Path, listed
 from gen.frontend.annotated.lower.values import (
@@ -26,7 +27,8 @@ from gen.frontend.annotated.lower.values import (
     Value,
     parts,
 )
-from gen.ir.expr import Binary, Expr, Num
+from gen.frontend.annotated.text import Line
+from gen.ir.expr import Binary, Expr, Num, Var, show
 
 Pieces = list[tuple[int, Piece]]
 
@@ -94,14 +96,18 @@ def read(path: Path, pointer: Value, size: int) -> Pieces:
         return _within(path.blocks[pointer.block].pieces.items(), pointer.offset, size)
     found = []
     for address, leaf in covered(path, pointer, size):
-        content = path.let(_label(pointer, leaf), "[", address, "]", leaf=leaf)
+        if leaf.payload:
+            payloads.take(path, address, leaf)
+        content = path.let(label(pointer, leaf) or "value", "[", address, "]", leaf=leaf)
+        path.variables.sources[content.name] = Var(f"[{show(path.variables.origin(address))}]")
+        payloads.forget(path, address)
         found.append((leaf.offset - pointer.offset, Piece(leaf.size, decode(content, leaf))))
     return sorted(found, key=lambda pair: pair[0])
 
 
-def _label(pointer: Pointer, leaf: Leaf) -> str:
+def label(pointer: Pointer, leaf: Leaf) -> str:
     assert pointer.layout is not None
-    return pointer.layout.labels("")[pointer.layout.cells[leaf.offset]].strip("_") or "value"
+    return pointer.layout.labels("")[pointer.layout.cells[leaf.offset]].lstrip(".")
 
 
 def write(path: Path, pointer: Value, size: int, pieces: Pieces) -> None:
@@ -110,6 +116,7 @@ def write(path: Path, pointer: Value, size: int, pieces: Pieces) -> None:
         for address, leaf in covered(path, pointer, size):
             content = scalar(pieces, leaf.offset - pointer.offset, leaf.size)
             path.emit("[", address, "] := ", encode(path, content, leaf))
+            payloads.fill(path, address)
         return
     block, start = path.blocks[pointer.block], pointer.offset
     if block.kind == "constant":
@@ -142,12 +149,14 @@ def covered(path: Path, pointer: Pointer, size: int) -> Iterator[tuple[Expr, Lea
         raise Refused("an access through a pointer whose type is not known here")
     if not 0 <= start <= layout.size - size:
         raise Refused(f"an access outside the {layout} that the pointer points to")
-    path.facts.assume(Binary(">", pointer.base, ZERO), True)
-    for cell, leaf in enumerate(layout.leaves):
-        if leaf.offset < start + size and start < leaf.offset + leaf.size:
-            if leaf.offset < start or leaf.offset + leaf.size > start + size:
-                raise Refused("an access of a part of a scalar")
-            yield plus(pointer.base, cell), leaf
+    leaves = [x for x in layout.leaves if x.offset < start + size and start < x.offset + x.size]
+    if size and not leaves and not any(layout.parts(start)):
+        raise Refused("an access of padding alone")
+    for leaf in leaves:
+        if leaf.offset < start or leaf.offset + leaf.size > start + size:
+            raise Refused("an access of a part of a scalar")
+        path.facts.assume(Binary(">", pointer.base, ZERO), True)
+        yield plus(pointer.base, layout.cells[leaf.offset]), leaf
 
 
 def decode(content: Expr, leaf: Leaf) -> Value:
@@ -156,11 +165,14 @@ def decode(content: Expr, leaf: Leaf) -> Value:
 
 def encode(path: Path, value: Value, leaf: Leaf) -> Expr:
     """The number for a cell."""
+    if leaf.payload:
+        payloads.spend(path, value)
     match value:
-        case Undefined() if leaf.optional:
+        case Undefined() if leaf.optional and not leaf.tag:
             return ZERO
         case Undefined():
-            return _arbitrary(path)
+            path.variables.trusted.add("unset")
+            return arbitrary(path)
         case Pointer(base, target, 0, True) if not leaf.pointer or target is leaf.target:
             value = base
         case Pointer() | Reference() if leaf.pointer:
@@ -202,23 +214,28 @@ def escape(path: Path, pointer: Value, hint: Layout | None = None) -> Pointer:
     if not isinstance(pointer, Reference):
         require(pointer)
         raise Refused(
-            "an access through an integer" if isinstance(pointer, Expr) else "this pointer"
+            "an access through an integer"
+            if isinstance(pointer, Expr)
+            else "a pointer that is not initialised, or is to a variable of another file"
         )
     block = _alive(path, pointer.block)
     layout = block.layout or (hint if hint and hint.size == block.size else None)
     if layout is None:
         raise Refused("an allocation whose type is not known where its address escapes")
+    if block.kind == "constant":
+        path.variables.trusted.add("constants")
     path.change(pointer.block, escaping=True)  # to meet it again is to have found a cycle
     values = (scalar(block.pieces.items(), leaf.offset, leaf.size) for leaf in layout.leaves)
     contents = [encode(path, *pair) for pair in zip(values, layout.leaves, strict=True)]
-    base: Expr = Num(1)
+    base: Var | Num = Num(1)
     if contents:
         base = path.let(
-            block.name or "block", "cons(", *listed(contents), ")", leaf=Leaf.address(None, True)
+            block.name or "block", "cons(", *listed(contents), ")", leaf=Leaf.address(layout, True)
         )
         path.out[-1].span = block.span or path.span
         if block.named:
             path.variables.call(base, block.name)
+            path.variables.addresses.add(base.name)
     path.change(pointer.block, escaping=False, pieces={}, real=Pointer(base, layout))
     return Pointer(base, layout, pointer.offset)
 
@@ -227,7 +244,7 @@ def release(path: Path, number: int) -> None:
     """A variable's life ends."""
     block = path.blocks[number]
     if block.real and not block.dead:
-        _free_cells(path, block.real)
+        _free_cells(path, block.real, block.kind == "stack")
     path.change(number, pieces={}, dead=True)
 
 
@@ -245,10 +262,12 @@ def free(path: Path, pointer: Value, size: int | None) -> None:
     _free_cells(path, real)
 
 
-def _free_cells(path: Path, real: Pointer) -> None:
+def _free_cells(path: Path, real: Pointer, local: bool = False) -> None:
     assert real.layout is not None
+    local &= any(leaf.atomic for leaf in real.layout.leaves)
     for cell in range(len(real.layout.leaves)):
-        path.emit("free(", plus(real.base, cell), ")")
+        payloads.fill(path, plus(real.base, cell))
+        path.out.append(Line(("free(", plus(real.base, cell), ")"), path.span, local=local))
 
 
 def _target(path: Path, pointer: Value, size: int) -> Pointer | Reference:
@@ -287,13 +306,12 @@ def _learn(path: Path, block: Block, offset: int, value: Value) -> None:
         path.change(value.block, name=block.name)
 
 
-def _arbitrary(path: Path) -> Expr:
-    """For a cell that is not initialised: the distance between two new blocks is any number."""
-    path.variables.trusted.add("unset")
+def arbitrary(path: Path, leaf: Leaf | None = None) -> Expr:
+    """The distance between two new blocks is any number."""
     blocks = [path.let("arbitrary", "cons(0)") for _ in "ab"]
     for block in blocks:
         path.emit("free(", block, ")")
-    return path.let("unset", "(", blocks[0], " - ", blocks[1], ") / 2")
+    return path.let("unset", "(", blocks[0], " - ", blocks[1], ") / 2", leaf=leaf)
 
 
 def _within(pieces: Iterable[tuple[int, Piece]], start: int, size: int) -> Pieces:

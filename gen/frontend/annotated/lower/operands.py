@@ -30,6 +30,7 @@ from gen.frontend.llvm.syntax.types import Type
 from gen.ir.expr import FALSE, TRUE, Binary, Expr, Num
 
 _LARGE = 8  # operators; a longer expression gets a name
+_OUTSIDE = "this index may be out of bounds"
 
 
 @dataclass
@@ -89,8 +90,10 @@ def _address(context: Context, path: Path, link: Link) -> Value:
     if link not in path.statics:
         if variable.thread_local:
             raise Refused("a thread-local variable")
+        if variable.initial is None and link.symbol in ("stdout", "stderr"):
+            return Reference(path.allocate(Block("constant", variable.type.size)))
         if variable.initial is None:
-            return Undefined()  # such as `stderr`; only to use it is refused
+            return Undefined()  # only to use it is refused
         if not variable.constant:
             return static(path, link)
         path.statics[link] = path.allocate(Block("constant", variable.type.size))
@@ -196,6 +199,8 @@ def _low_bytes(bundle: Bundle, size: int) -> Value:
 def _element(path: Path, pointer: Value, element: Type, indices: list[Expr]) -> Value:
     for position, index in enumerate(indices):
         if position and isinstance(index, Num):
+            if element.kind == "array" and not 0 <= index.value < element.count:
+                raise path.fail(_OUTSIDE)
             distance, element = element.member(index.value)
             pointer = memory.moved(pointer, distance)
             continue
@@ -216,14 +221,13 @@ def _indexed(path: Path, pointer: Pointer, index: Expr, stride: int, count: int 
     arrays = (x for x in (layout.parts(pointer.offset) if layout else ()) if x.element)
     found = next((x for x in arrays if x.element and x.element.size == stride), None)
     if layout and found and found.element:
-        element, last = found.element, Num(found.size // stride)
-        path.exclude(
-            either(facts.related("<", index, ZERO), facts.related(">", index, last)),
-            "this index may be out of bounds",
-        )
+        element, end = found.element, Num(found.size // stride)
+        beyond = facts.related(">" if isinstance(index, Num) else ">=", index, end)
+        path.exclude(either(facts.related("<", index, ZERO), beyond), _OUTSIDE)
         first = memory.address(path, pointer, element)
     elif layout and layout.size == stride and not pointer.offset and count is None:
         element, first = layout, pointer.base
+        path.variables.trusted.add("indexing")
     else:
         raise Refused("pointer arithmetic that does not step through an array")
     cells = facts.binary("mul", Num(len(element.leaves)), index, 64)

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from gen.base.source import Span
-from gen.frontend.annotated.layouts import Leaf
+from gen.frontend.annotated.layouts import Layout, Leaf
 from gen.frontend.annotated.lower.graphs import Graph
 from gen.frontend.annotated.lower.integers import Facts, negation
-from gen.frontend.annotated.lower.values import Block, Value
+from gen.frontend.annotated.lower.values import Block, Revised, Value
 from gen.frontend.annotated.text import FAIL, Fault, Line, Name, Piece, Statement
 from gen.frontend.llvm.linking import Link
-from gen.ir.expr import FALSE, Binary, Expr, Num, Var
+from gen.ir.expr import FALSE, Binary, Expr, Num, Var, substitute, variables
 
 RESULT = "<result>"  # the register for what a frame returns
 
@@ -32,18 +32,44 @@ class Thread:
 
 
 @dataclass
+class Ending:
+    """The block that is all of a thread, and the values with which it is left."""
+
+    label: Name
+    results: set[Value] = field(default_factory=set)
+
+
+@dataclass
 class Variables:
     """Those of one lowered function. Each is a number until it is printed."""
 
     trusted: set[str]  # `Context.trusted`
+    is_main: bool
     threads: dict[Expr, Thread] = field(default_factory=dict)  # by their handles
     hints: list[str] = field(default_factory=list)
     settled: set[str] = field(default_factory=set)  # their hints are names in the source
+    addresses: set[str] = field(default_factory=set)  # each is that of the variable of its name
+    targets: dict[str, Layout | None] = field(default_factory=dict)  # of those that are pointers
     blocks: Iterator[int] = field(default_factory=count)
+    given: list[str] = field(default_factory=list)  # the integers of the contract
+    payloads: set[Var] = field(default_factory=set)  # those that hold the opaque one
+    sources: dict[str, Expr] = field(default_factory=dict)  # for `origin`
 
     def new(self, hint: str) -> Var:
         self.hints.append(hint)
         return Var(str(len(self.hints) - 1))
+
+    def revise(self, key: str) -> None:
+        if key not in self.trusted:
+            self.trusted.add(key)
+            raise Revised
+
+    def hint(self, e: Expr) -> str:
+        return "".join(self.hints[int(name)] for name in sorted(variables(e), key=int)[:1])
+
+    def origin(self, e: Expr) -> Expr:
+        """The same for two readings of one cell."""
+        return substitute(e, self.sources)
 
     def call(self, e: Expr, name: str) -> None:
         if isinstance(e, Var) and e.name not in self.settled:
@@ -64,6 +90,7 @@ class Frame:
     caller: Span | None = None
     line: int = 0  # of its own source, if that is the user's
     noted: frozenset[object] = frozenset()  # the annotations that have been emitted
+    inspecting: bool = False  # it is a method of the opaque payload, which only looks at it
 
 
 @dataclass
@@ -75,6 +102,10 @@ class Path:
     blocks: dict[int, Block] = field(default_factory=dict)
     facts: Facts = field(default_factory=Facts)
     statics: dict[Link, int] = field(default_factory=dict)  # their blocks
+    vacant: tuple[Expr, ...] = ()  # the cells that the payload was moved from
+    spent: tuple[Var, ...] = ()  # the payloads that were dropped or handed on
+    running: frozenset[Expr] = frozenset()  # the threads that it has started and not joined
+    thread: Ending | None = None  # of the thread that it runs, if the function started that
 
     @property
     def frame(self) -> Frame:
@@ -84,7 +115,8 @@ class Path:
         """A copy that writes its statements to a new list."""
         frames = [replace(f, registers=dict(f.registers), stack=dict(f.stack)) for f in self.frames]
         blocks, facts = dict(self.blocks), Facts(dict(self.facts.known))
-        return Path(self.variables, self.span, [], frames, blocks, facts, dict(self.statics))
+        statics = dict(self.statics)
+        return replace(self, out=[], frames=frames, blocks=blocks, facts=facts, statics=statics)
 
     def emit(self, *pieces: Piece) -> None:
         self.out.append(Line(pieces, self.span))
@@ -99,6 +131,9 @@ class Path:
         name = self.variables.new(hint)
         if leaf:
             self.facts.known[name] = leaf.low, leaf.high
+            self.variables.targets[name.name] = leaf.target
+        if leaf and leaf.payload:
+            self.variables.payloads.add(name)
         if leaf and leaf.never_null:
             self.facts.assume(Binary("==", name, Num(0)), False)
         return name

@@ -12,7 +12,7 @@ from gen.frontend.annotated.lower.paths import Path
 from gen.frontend.annotated.lower.values import Code, Pointer, Reference, Value
 from gen.frontend.llvm.linking import Link
 
-FUNCTIONS = re.compile(r"std::io::stdio::_e?print|f?printf|f?puts|putchar|fflush")
+FUNCTIONS = re.compile(r"std::io::stdio::_e?print|f?printf|f?puts|f?putc|putchar|fflush|perror")
 
 _SHOWS_SCALAR = re.compile(r"core::fmt::num::.*|.*\b(bool|char)\b.*::fmt")
 _OTHER = "printing what is not a number or a constant text"
@@ -26,6 +26,9 @@ def print_all(context: Context, path: Path, arguments: Sequence[Value]) -> None:
             case Pointer():
                 raise Refused(_OTHER)
             case Reference(block) if path.blocks[block].kind != "constant":
+                if context.dialect.strict:  # C's format could have it read or write any of it
+                    raise Refused(_OTHER)
+                memory.read(path, value, 0)  # it must be alive
                 pieces = {at: piece.value for at, piece in path.blocks[block].pieces.items()}
                 shown = [(at, x.function) for at, x in pieces.items() if isinstance(x, Code)]
                 for at, function in sorted(shown, key=lambda pair: pair[0]):

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from gen.frontend.annotated.layouts import Layout, Leaf, Refused
-from gen.frontend.annotated.lower import memory
+from gen.frontend.annotated.lower import memory, payloads
 from gen.frontend.annotated.lower.context import Arguments, Context, definition
 from gen.frontend.annotated.lower.integers import plus
 from gen.frontend.annotated.lower.paths import Path, listed
@@ -91,6 +91,7 @@ class Signature:
             for number in path.statics.values():
                 if path.blocks[number].kind == "constant":
                     memory.release(path, number)  # the copy that a callee was lent
+        payloads.meet(path)
         if self.result is None:
             path.out.append(Goto("return", None, path.span))
             return

@@ -1,22 +1,25 @@
-"""Starting and joining threads, and the private atomics of Rust's `thread::scope`."""
+"""Starting, ending and joining threads."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
 from gen.frontend.annotated.layouts import WORD, Leaf, Refused
-from gen.frontend.annotated.lower import memory
+from gen.frontend.annotated.lower import frames, memory, payloads
 from gen.frontend.annotated.lower.context import Annotations
-from gen.frontend.annotated.lower.paths import Path, Results, Thread
+from gen.frontend.annotated.lower.paths import Ended, Ending, Path, Results, Thread
 from gen.frontend.annotated.lower.values import ZERO, Code, Reference, Undefined, Value, parts
-from gen.frontend.annotated.text import Goto, Name, Nest, Piece
+from gen.frontend.annotated.text import Goto, Line, Name, Nest, Piece
 from gen.frontend.llvm.linking import Link
 from gen.ir.expr import Num
 
 FUNCTIONS = (
     *("__tiedgen_spawn", "__tiedgen_join", "pthread_create", "pthread_join", "pthread_detach"),
-    *("thrd_create", "thrd_join", "thrd_detach"),
+    *("pthread_exit", "thrd_create", "thrd_join", "thrd_detach", "thrd_exit"),
 )
+
+STRAY = "stray"  # some thread is started elsewhere than on `main`'s own path
+LASTING = "lasting"  # `main` leaves a variable to the end of the process
 
 Enter = Callable[[Path, Link, Sequence[list[Value]]], Results]
 
@@ -37,7 +40,22 @@ def call(
             value = _join(path, handle)
             if result != ZERO:
                 memory.store(path, result, WORD if name == "pthread_join" else 4, value)
+        case "exit", [result]:
+            raise _exit(path, result)
     return [ZERO]
+
+
+def end_main(path: Path) -> None:
+    """With no other thread left, nothing can tell whether `main` frees its variables last of all.
+    One that holds an atomic stays, since to end that would take every token."""
+    if path.running or STRAY in path.variables.trusted:
+        return
+    last: list[Line] = []
+    while path.out and isinstance(line := path.out[-1], Line) and line.pieces[0] == "free(":
+        last.insert(0, line)
+        path.out.pop()
+    path.out += (line for line in last if not line.local)
+    path.variables.trusted |= {LASTING} if any(line.local for line in last) else set()
 
 
 def _spawn(enter: Enter, notes: Annotations, path: Path, function: Value, argument: Value) -> Value:
@@ -54,15 +72,21 @@ def _spawn(enter: Enter, notes: Annotations, path: Path, function: Value, argume
         block = path.blocks[value.block] if isinstance(value, Reference) else None
         if block and block.size and block.kind != "constant":
             memory.escape(path, value)
-    child, label = path.fork(), Name("'thread")
-    child.frames, body = [], child.out
+    payloads.meet(path)
+    path.variables.trusted.add("threads")
+    if path.thread or not path.variables.is_main:
+        path.variables.revise(STRAY)
+    child, ending = path.fork(), Ending(Name("'thread"))
+    child.frames, child.thread, body = [], ending, child.out
+    for value in shared:  # they are the new thread's
+        payloads.spend(path, value)
     if isinstance(argument, Reference) and moved:
         memory.release(path, argument.block)
-    results = set()
     for end, values in enter(child, function.function, [[argument]]):
-        end.out.append(Goto("break", label, end.span))
-        results.update(values)
-    result = results.pop() if len(results) == 1 else Undefined()
+        payloads.meet(end)
+        end.out.append(Goto("break", ending.label, end.span))
+        ending.results.update(values)
+    result = ending.results.pop() if len(ending.results) == 1 else Undefined()
     handle = path.variable("thread", Leaf.integer(WORD, signed=False))
     joined = Name("; " if takes or gives else "")
     contract: list[Piece] = [
@@ -70,16 +94,32 @@ def _spawn(enter: Enter, notes: Annotations, path: Path, function: Value, argume
         *["ensures", *gives] * bool(gives),
     ]
     head = ["let ", handle, " = fork(", *contract, joined]
-    path.out.append(Nest(label, head, body, path.span, tail=")"))
+    path.out.append(Nest(ending.label, head, body, path.span, tail=")"))
     thread = Thread(None if gives else joined, result if isinstance(result, Num) else Undefined())
     path.variables.threads[handle] = thread
+    path.running |= {handle}
     return handle
+
+
+def _exit(path: Path, result: Value) -> Ended:
+    """Nothing joins `main`, so for that it is a stop."""
+    if path.thread is None and not path.variables.is_main:
+        raise Refused("the end of a thread inside a function with a contract")
+    while path.frames:
+        frames.finish(path, [])
+        path.frames.pop()
+    if path.thread is None:
+        return path.stop()
+    path.thread.results.add(result)
+    path.out.append(Goto("break", path.thread.label, path.span))
+    return Ended(path)
 
 
 def _join(path: Path, handle: Value) -> Value:
     """A thread gives back only a result that is a constant."""
     thread = path.variables.threads.get(number := memory.number(handle))
     if thread and thread.contract:
-        thread.contract.text = "ensures true; "
+        thread.contract.text = "ensures _; "
     path.emit("join(", number, ")")
+    path.running -= {number}
     return thread.result if thread else Undefined()

@@ -54,6 +54,10 @@ class Needed(Exception):
     key: Hashable
 
 
+class Revised(Exception):
+    """What was taken to hold of the whole program does not, so all of it is lowered again."""
+
+
 class Piece(NamedTuple):
     size: int
     value: Value

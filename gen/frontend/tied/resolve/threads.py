@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 from pathlib import PurePath
 
+from gen.frontend.tied.resolve.applications import is_wildcard
 from gen.frontend.tied.resolve.formulas import Formulas, star
 from gen.frontend.tied.resolve.scope import Environment, Scope
 from gen.frontend.tied.resolve.variables import names_in
@@ -20,7 +21,11 @@ from gen.ir.walk import argument_names
 def joinable(fork: c.Fork, gives: s.Term, name: str, scope: Scope, env: Environment) -> c.Command:
     """Its value, here called `name`, is the address of a flag that the thread sets at its end."""
     span, flag, takes = fork.span, Var(name), fork.takes
-    given: dict[str, a.Argument] = {} if env.closed else {"P": _family(gives, scope, env)}
+    given: dict[str, a.Argument] = {}
+    if is_wildcard(gives):  # a parameter that nothing binds, for the prover to fill
+        given["P"] = a.Family(f"{name}'ensures", None)
+    elif not env.closed:
+        given["P"] = _family(gives, scope, env)
     if takes:
         running = a.Apply(a.Family("thread_runs", (flag, given["P"])), span=span)
         takes = star([takes, running], takes.span)
