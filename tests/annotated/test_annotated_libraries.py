@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from annotated_sources import SPECS, failures, written
+from annotated_sources import SLOW, SPECS, failures, written
 
 from gen.frontend.llvm.rust import rustc
 from gen.frontend.loading import read_draft
@@ -45,6 +45,14 @@ def test_the_standard_librarys_arc_is_proved(run_gen):
 
 def test_the_books_first_arc_holds(book):
     assert failures(book / "s1_basic.yaml") == {}
+
+
+@SLOW
+@pytest.mark.coq
+@pytest.mark.parametrize("name", ["s1_basic", "s3_optimized"])
+def test_the_books_arc_is_proved(run_gen, book, name):
+    done = run_gen("check", "--timeout", "60", book / f"{name}.yaml")
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def test_the_books_second_arc_is_lowered(book):
