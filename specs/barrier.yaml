@@ -35,7 +35,6 @@ atomics:
         results:
           - {when: v == (r + 1) % 2, post: {worker: 1}}
           - {when: v == r % 2, post: {waiting: 1}}
-    hints: [firsts - waiting <= rounds]
     lemmas:
       opened: {at: await, when: v == (r + 1) % 2, frame: rounds >= r + 1}
       not_first: {at: arrive, when: v == 1, frame: firsts >= lasts + 1}

@@ -10,9 +10,19 @@ class OutOfSteps(SolverError):
     """z3 used up its allowance."""
 
 
-def limit(steps: int) -> str:
-    """The command that gives each later question this allowance."""
-    return f"(set-option :rlimit {min(steps, 2**32 - 1)})\n"
+def afresh(steps: int, *, cores: bool = False) -> str:
+    """The commands that make z3 forget all, and give each later question this allowance.
+
+    The questions are many and small, so z3's older arithmetic, with no search for what is relevant,
+    answers them sooner.
+    """
+    options = {
+        "produce-unsat-cores": str(cores).lower(),
+        "smt.arith.solver": 2,
+        "smt.relevancy": 0,
+        "rlimit": min(steps, 2**32 - 1),
+    }
+    return "(reset)" + "".join(f"(set-option :{k} {v})\n" for k, v in options.items())
 
 
 def satisfiable(process: Process, commands: str, timeout: float) -> bool:

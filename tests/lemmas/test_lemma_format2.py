@@ -10,13 +10,14 @@ from random_specs import draw_format_2
 
 from gen.frontend.yaml.load import load_spec
 from gen.lemmas.abstraction.prover import Proved, Prover
-from gen.lemmas.bounded.counterexample import Counterexample, refute
+from gen.lemmas.bounded.counterexample import Counterexample, refute, with_hints
 from gen.lemmas.bounded.query import Goal
 from gen.lemmas.verdicts import tasks
 from gen.solver import Unknown
 
 PROTOCOLS = Path(__file__).parent / "protocols"
 INDEXED = sorted((Path(__file__).parent / "indexed").glob("*.yaml"))
+SHAPES = sorted((Path(__file__).parent / "shapes").glob("*.yaml"))
 
 
 def proved_in_coq(coq, spec):
@@ -52,6 +53,28 @@ def test_every_listed_obligation_is_proved(coq, file):
 def test_lemmas_about_bags_are_proved(coq, path):
     spec = load_spec(path)
     assert proved_in_coq(coq, spec) == {task.name for task in tasks(spec)}
+
+
+@pytest.mark.parametrize("path", SHAPES, ids=lambda path: path.stem)
+def test_other_protocols_need_no_hints(coq, path):
+    spec = load_spec(path)
+    assert proved_in_coq(coq, spec) == {task.name for task in tasks(spec)}
+
+
+def test_a_bag_with_varying_amounts_fails_at_once_and_says_so(repository, monkeypatch):
+    monkeypatch.delattr(Prover, "try_hard")
+    found = verdicts(load_spec(repository / "specs" / "treiber.yaml"))
+    (failure,) = (x for x in found.values() if not isinstance(x, Proved))
+    assert "come in varying amounts" in failure.diagnostic.message
+
+
+def test_a_hint_is_not_sought_where_the_same_trace_still_refutes():
+    spec = changed("arc_weak.yaml", "op: R_acq", "op: R_rlx")
+    arc, asked = spec.atomics["arc"], []
+    found = refute(arc, spec.consistency, Goal("is_unique", arc.lemmas["sole_owner"]), timeout=60)
+    with_hints(found, asked.append)
+    assert "R_acq" in {str(atomic.operations["is_unique"].op.code) for atomic in asked}
+    assert len(asked) <= 3
 
 
 def test_no_random_obligation_is_both_proved_and_refuted(coq, no_cache):
@@ -113,6 +136,17 @@ def test_a_lemma_rests_on_a_later_one_and_the_audit_links_them(run_gen, tmp_path
     assert verdicts(spec_of(ROUNDS % 0))["pair.first"].lemmas == {"alone"}
     done = run_gen("check", "--json", "pair.yaml", cwd=tmp_path)
     assert {o["status"] for o in json.loads(done.stdout)["specs"][0]["obligations"]} == {"proved"}
+
+
+def test_a_lemma_rests_on_a_later_one_that_takes_several_rounds(monkeypatch):
+    search, delays = Prover.try_briefly, [None] * 3
+
+    def slow_alone(prover, atomic, goal, given=()):
+        hold = goal.name == "alone" and delays
+        return delays.pop() if hold else search(prover, atomic, goal, given)
+
+    monkeypatch.setattr(Prover, "try_briefly", slow_alone)
+    assert verdicts(spec_of(ROUNDS % 0))["pair.first"].lemmas == {"alone"}
 
 
 def test_a_false_lemma_is_not_assumed():

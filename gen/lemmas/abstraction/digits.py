@@ -15,7 +15,7 @@ from gen.ir.arithmetic import constant_value
 from gen.ir.expr import COMPARISONS, Binary, Expr, Num, Unary, Var, conjoin, disjoin
 from gen.ir.linear import Linear, linear
 from gen.lemmas.abstraction.formulas import ZERO, at_most, conjuncts, equal, subterms, term
-from gen.lemmas.abstraction.system import CELL, Clauses, Rule, System, Values
+from gen.lemmas.abstraction.system import CARRY, CELL, DIGIT, Clauses, Rule, System, Values
 from gen.solver import bits
 
 _BITWISE = ("&", "|", "^")
@@ -51,7 +51,7 @@ def _moduli(e: Expr) -> Iterator[int]:
 def split(system: System) -> tuple[System, Values]:
     """The system over digits, and each digit in terms of the cell."""
     places = (1, *weights(system))
-    names = [f"digit {index}" for index in range(len(places))]
+    names = [f"{DIGIT}{index}" for index in range(len(places))]
     radices = dict(zip(names, (high // low for low, high in pairwise(places)), strict=False))
     cell = Linear(dict(zip(names, places, strict=True)))
 
@@ -66,7 +66,7 @@ def split(system: System) -> tuple[System, Values]:
         return conjuncts([*map(rewriter.rewrite, parts), *rewriter.definitions])
 
     def rule(old: Rule) -> Rule:
-        rewriter, updates = _Rewriter(cell, radices, "carry"), dict(old.updates)
+        rewriter, updates = _Rewriter(cell, radices, CARRY), dict(old.updates)
         if CELL in updates:
             updates |= zip(names, digits(updates.pop(CELL)), strict=True)
         updates = {x: rewriter.rewrite(e) for x, e in updates.items()}
@@ -81,7 +81,7 @@ def split(system: System) -> tuple[System, Values]:
     result = System(
         dict(zip(names, first, strict=True)) | start,
         system.constants,
-        (*bounds, *conditions(system.known, "known carry")),
+        (*bounds, *conditions(system.known, f"known {CARRY}")),
         tuple(map(rule, system.rules)),
         rule(system.bad),
         indexed=system.indexed,
@@ -138,7 +138,7 @@ class _Rewriter:
             return whole.plus(Linear({}, carries[0]))
         key = (term(rest), modulus)
         if key not in self.carries:
-            name = self.carries[key] = f"{self.prefix} {len(self.carries)}"
+            name = self.carries[key] = f"{self.prefix}{len(self.carries)}"
             left = term(rest.plus(Linear({name: -modulus})))
             self.definitions += [at_most(ZERO, left), at_most(left, Num(modulus - 1))]
             if carries:

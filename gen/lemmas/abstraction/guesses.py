@@ -10,6 +10,7 @@ from gen.ir.expr import Binary, Expr, Num, Var, conjoin, disjoin, negate, substi
 from gen.ir.linear import Linear, Vector, combine, dot, linear, null_space
 from gen.lemmas.abstraction.formulas import at_most, conjuncts, mentioned, pinned, term
 from gen.lemmas.abstraction.system import (
+    CARRY,
     CELL,
     DIRTY,
     FLAGS,
@@ -60,13 +61,38 @@ def balances(system: System) -> Iterator[Expr]:
     """Both bounds on each conserved sum, before the subject and after it."""
     for bounds in _balances(system):
         yield from bounds
+    if CELL not in system.start:
+        yield from _field_balances(system)
+
+
+def _field_balances(system: System) -> Iterator[Expr]:
+    """Counts that share a cell. Each keeps its sum while nothing is carried, except where another
+    count is at its end: the last strong reference turns into a weak one, say."""
+    start = _counters(system)
+    names, inner, ends = list(start), list[Vector](), list[Vector]()
+    for rule in (rule for rule in system.rules if rule.executed):
+        rows = {x: row for x, row in _changes(rule, names).items() if not x.startswith(CARRY)}
+        fixed = pinned(rule.guard, system.cells).values()
+        (ends if any(isinstance(e, Num) for e in fixed) else inner).extend(rows.values())
+    for vector in _kernel(inner, len(names)):
+        form = Linear({x: c for x, c in zip(names, vector, strict=True) if c})
+        if len(form.coefficients.keys() & system.cells) == 1:
+            first = dot(vector, list(start.values()))
+            for shift in sorted({0, *(dot(vector, row) for row in ends)}):
+                value = Num(first + shift)
+                yield from (at_most(term(form), value), at_most(value, term(form)))
+
+
+def _counters(system: System) -> dict[str, int]:
+    """What may be part of a conserved sum, with its first value."""
+    start = {x: e.value for x, e in system.start.items() if isinstance(e, Num) and x not in FLAGS}
+    return {x: n for x, n in start.items() if not x.startswith(("mine ", "stale "))}
 
 
 def _balances(system: System) -> Iterator[tuple[Expr, ...]]:
     """Each bound on a conserved sum, since an event that is left out may break only one. It is
     followed by what it becomes once the subject has added to the sum."""
-    start = {x: e.value for x, e in system.start.items() if isinstance(e, Num)}
-    names = [x for x in start if x not in FLAGS and not x.startswith(("mine ", "stale "))]
+    names = list(start := _counters(system))
     executed = [(rule, _changes(rule, names)) for rule in system.rules if rule.executed]
     subject = [_changes(rule, names) for rule in system.rules if SUBJECT_STEP in rule.origins]
     # A store forgets the cell, so it keeps no sum with the cell in it, unless other facts fix

@@ -22,15 +22,13 @@ from gen.ir.expr import (
 from gen.lemmas.abstraction.formulas import conjuncts, mentioned
 from gen.lemmas.abstraction.system import FLAGS, Clauses, System, Values, raised
 from gen.solver import smtlib
-from gen.solver.effort import limit, satisfiable
+from gen.solver.effort import afresh, satisfiable
 from gen.solver.process import Process, SolverError
 from gen.solver.smtlib import SExpr
 
 # Without global guidance Spacer counts upwards for ever; the transformations that are turned off
 # would give the invariant back with quantifiers.
 _OPTIONS = """\
-(reset)
-(set-option :produce-unsat-cores false)
 (set-option :fp.engine spacer)
 (set-option :fp.spacer.global true)
 (set-option :fp.xform.slice false)
@@ -53,7 +51,7 @@ def solve(
 ) -> Clauses | Reachable:
     """`steps` is z3's own count of work, which unlike time is the same on every run."""
     options = f"{_OPTIONS}(set-option :fp.spacer.random_seed {seed})\n"
-    if not satisfiable(process, f"{options}{limit(steps)}{script(system)}(check-sat)", timeout):
+    if not satisfiable(process, f"{afresh(steps)}{options}{script(system)}(check-sat)", timeout):
         return Reachable()
     try:
         return _invariant(process.ask("(get-model)", timeout), system)

@@ -10,7 +10,7 @@ from gen.ir.expr import Binary, Expr, Var, conjoin
 from gen.lemmas.abstraction.formulas import equal, mentioned, renamed
 from gen.lemmas.abstraction.system import Clauses, Pair, Rule, System
 from gen.solver import clock, smtlib
-from gen.solver.effort import limit, satisfiable
+from gen.solver.effort import afresh, satisfiable
 from gen.solver.process import Process, SolverError
 
 _ANY = 1 << 30
@@ -70,7 +70,7 @@ class Induction:
         self._labels = {premise: f"use{n}" for n, premise in enumerate(premises)}
         self._goals = {clause: f"then{n}" for n, clause in enumerate(clauses)}
         used = [*system.expressions, *known, *instances.values(), *self._next.values()]
-        script = [f"(reset)(set-option :produce-unsat-cores true){limit(steps)}"]
+        script = [afresh(steps, cores=True)]
         script.append(smtlib.declarations(sorted(mentioned(used).union(system.state))))
         script.append(f"(assert {smtlib.formula(conjoin(known))})\n")
         script += (f"(declare-const {label} Bool)" for label in self._labels.values())

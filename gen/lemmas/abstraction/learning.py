@@ -15,7 +15,7 @@ from gen.lemmas.abstraction.formulas import equal, mentioned, renamed
 from gen.lemmas.abstraction.literals import Literal
 from gen.lemmas.abstraction.system import FLAGS, Clauses, Rule, System, Values
 from gen.solver import clock, smtlib
-from gen.solver.effort import OutOfSteps, limit, satisfiable
+from gen.solver.effort import OutOfSteps, afresh, satisfiable
 from gen.solver.process import Process, SolverError
 from gen.solver.smtlib import operands
 
@@ -95,6 +95,7 @@ class _Solver:
         self._process, self._system, self._deadline = process, system, deadline
         self._next = {x: Var(f"next {x}") for x in system.start}
         self._assumed: list[Clause] | None = None
+        self._unbroken: dict[Clause, str] = {}  # those of them that no state has broken since
         rules = (*system.rules, system.bad)
         points = tuple(dict.fromkeys(point for rule in rules for point in rule.points))
         conditions = [literal.condition for literal in literals]
@@ -109,7 +110,7 @@ class _Solver:
         }
         known = (*system.known, *system.instances(system.known, Rule((), (), {}, points=points)))
         used = [*system.expressions, *known, *named.values(), *self._next.values()]
-        script = [f"(reset)(set-option :produce-unsat-cores false){limit(steps)}"]
+        script = [afresh(steps)]
         script.append(smtlib.declarations(sorted(mentioned(used).union(system.state))))
         script.append(f"(assert {smtlib.formula(conjoin(known))})\n")
         script += (f"(define-fun {x} () Bool {smtlib.formula(e)})\n" for x, e in named.items())
@@ -126,7 +127,14 @@ class _Solver:
         return self._state(f"(pop 1)(push 1){question}(check-sat)")
 
     def next_outside(self, clauses: list[Clause], rule: Rule) -> dict[str, int] | None:
+        """Sending the clauses costs more than a question, so those that z3 has are used up first.
+        They are stronger, so a step from within them is one from within `clauses` too."""
         question = f"(check-sat-assuming (leaves {self._names[id(rule)]}))"
+        if self._unbroken and clauses is not self._assumed:
+            kept = set(clauses)
+            broken = [self._unbroken.pop(x) for x in list(self._unbroken) if x not in kept]
+            if state := self._state("".join(f"(assert (not {x}))" for x in broken) + question):
+                return state
         return self._state(self._assume(clauses) + question)
 
     def allows_bad(self, clauses: list[Clause]) -> bool:
@@ -143,8 +151,13 @@ class _Solver:
         self._assumed = clauses
         general = [clause for clause in clauses if clause & self._general]
         now = " ".join([_text(clauses, "now"), *(_text(general, at) for at in self._places)])
-        leaves = f"(=> leaves (not {_text(clauses, 'then')}))"
-        return f"(pop 1)(push 1)(assert (and {now} {leaves}))"
+        self._unbroken = {clause: f"breaks{n}" for n, clause in enumerate(clauses)}
+        breaks = "".join(
+            f"(declare-const {x} Bool)(assert (=> {x} (not {_text([clause], 'then')})))"
+            for clause, x in self._unbroken.items()
+        )
+        leaves = f"(=> leaves (or false {' '.join(self._unbroken.values())}))"
+        return f"(pop 1)(push 1){breaks}(assert (and {now} {leaves}))"
 
     def _state(self, question: str) -> dict[str, int] | None:
         if not satisfiable(self._process, question, self._left):

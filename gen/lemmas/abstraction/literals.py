@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from gen.ir.expr import COMPARISONS, Binary, Expr, Num, Var, disjoin
+from gen.ir.expr import COMPARISONS, Binary, Expr, Num, Var, disjoin, substitute
 from gen.ir.linear import linear
 from gen.lemmas.abstraction.formulas import (
     ONE,
@@ -69,11 +69,13 @@ def _literal(e: Expr, balance: bool) -> Literal:
 def _splits(system: System) -> Iterator[Expr]:
     """Conditions that may serve either way round."""
     yield from (at_most(Var(x), ZERO) for x in system.start if x != CELL)
-    cell = Var(CELL)
-    values = [system.start[CELL], *(rule.updates.get(CELL, cell) for rule in system.rules)]
-    tests = [e for rule in system.rules for e in rule.guard if mentioned([e]) == {CELL}]
-    tests += (Binary("==", cell, value) for value in values if isinstance(value, Num))
-    tests += (Binary("==", cell, Var(x)) for x in system.constants)
+    tests: list[Expr] = []
+    for x in system.cells:
+        values = [system.start[x], *(rule.updates.get(x) for rule in system.rules)]
+        tests += (e for rule in system.rules for e in rule.guard if mentioned([e]) == {x})
+        tests += (Binary("==", Var(x), value) for value in values if isinstance(value, Num))
+    if CELL in system.start:
+        tests += (Binary("==", Var(CELL), Var(x)) for x in system.constants)
     if system.indexed:
         others = [*system.constants, *(x for x in _counts(system) if _grows(system, x))]
         tests += (Binary("==", Var(INDEX), Var(x)) for x in others)
@@ -92,6 +94,18 @@ def _bounds(system: System) -> Iterator[Expr]:
                 yield at_most(Var(x.removesuffix(" at")), Var(x))
     for e in _comparisons(system, list(system.bad.conditions)):
         yield from (e, tidy(e, positive=False))
+    yield from _anticipations(system)
+
+
+def _anticipations(system: System) -> Iterator[Expr]:
+    """How the goal relates tokens to a value of the subject's. Before the subject, that value
+    waits in the cell or in a bag."""
+    later, counts = set(system.constants) - {INDEX}, set(_counts(system))
+    for e in _comparisons(system, [tidy(e, positive=False) for e in system.bad.guard]):
+        names = mentioned([e])
+        if len(names & later) == 1 and names & counts:
+            for place in (*system.cells, *system.indexed[:1]):
+                yield substitute(e, dict.fromkeys(later, Var(place)))
 
 
 def _comparisons(system: System, conditions: list[Expr]) -> Iterator[Expr]:
@@ -120,7 +134,7 @@ def _differences(system: System) -> Iterator[Expr]:
 
 
 def _counts(system: System) -> list[str]:
-    return [x for x in system.start if x not in (CELL, *FLAGS, *system.indexed)]
+    return [x for x in system.start if x not in (*system.cells, *FLAGS, *system.indexed)]
 
 
 def _grows(system: System, count: str) -> bool:

@@ -68,6 +68,10 @@ class Prover(AbstractContextManager["Prover"]):
     def cancel(self) -> None:
         self._process.cancel()
 
+    def renew(self) -> None:
+        """Gives back the time that has been spent."""
+        self._left = self.timeout
+
     def try_briefly(self, atomic: Atomic, goal: Goal, given: Collection[str] = ()) -> Answer | None:
         """One more round of the search, which may assume the lemmas `given`. None if a further
         round might settle the goal."""
@@ -117,7 +121,7 @@ class Prover(AbstractContextManager["Prover"]):
             found = self._round(system, next(self._rounds.setdefault(key, rounds(system))))
             if isinstance(found, Invariant | Reachable):
                 cache.keep(system, found)
-        if found is not None:
+        if found is not None and found != Unknown(OUT_OF_TIME):
             self._found[key] = found
         return found
 

@@ -40,7 +40,11 @@ def rounds(system: System) -> Iterator[list[Method]]:
     for number in count():
         steps = _FIRST_STEPS * 3**number
         glance = [Method(view, True, _GLANCE) for view in views if number == 0]
-        learning = [Method(False, False, steps, width=n) for n in (widths.pop(0) if widths else ())]
+        learning = [
+            Method(view, False, steps, width=n)
+            for n in (widths.pop(0) if widths else ())
+            for view in reversed(views)
+        ]
         spacer = [Method(view, guess, steps, number) for guess in (True, False) for view in views]
         yield [*glance, *learning, *spacer]
 
@@ -60,7 +64,7 @@ def find(
 def _clauses(
     process: Process, system: System, method: Method, deadline: float
 ) -> Clauses | Reachable:
-    if method.width:
+    if method.width and not method.in_digits:
         learnt = learn(
             process,
             system,

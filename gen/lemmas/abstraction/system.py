@@ -13,6 +13,7 @@ from gen.lemmas.abstraction.formulas import ONE, ZERO, at_most, mentioned, renam
 CELL, INDEX = "the cell", "the index"
 DIRTY, RELEASED, SKIPPED = "the dirty", "the released", "the skipped"
 SEEN, PAST = "the seen", "the past"
+DIGIT, CARRY = "digit ", "carry "  # before a number, where the cell is split
 FLAGS = DIRTY, RELEASED, SKIPPED, SEEN, PAST
 SUBJECT_STEP, STALE_STEP, END = "the subject", "a stale thread", "the end"
 
@@ -79,6 +80,11 @@ class System:
     @property
     def state(self) -> tuple[str, ...]:
         return (*self.start, *self.constants)
+
+    @property
+    def cells(self) -> list[str]:
+        """The cell, or its digits."""
+        return [x for x in self.start if x == CELL or x.startswith(DIGIT)]
 
     @property
     def stops_at_subject(self) -> bool:

@@ -66,4 +66,4 @@ def with_hints(
 ) -> Counterexample:
     """`holds` says whether the goal can be proved of an atomic with one ordering changed."""
     query = against(found.atomic, found.form, found.goal)
-    return replace(found, hints=find_hints(query, found.size, holds, clock.now() + timeout))
+    return replace(found, hints=find_hints(query, found.trace, holds, clock.now() + timeout))

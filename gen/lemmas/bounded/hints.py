@@ -10,6 +10,7 @@ from gen.ir.operations import Kind, Mode, Op, Opcode
 from gen.ir.spec import Atomic, Operation
 from gen.lemmas.bounded.query import Query
 from gen.lemmas.bounded.search import quickly_found
+from gen.lemmas.bounded.trace import Event, Trace, answers
 from gen.solver import clock
 
 _EXTRA_EVENTS = 3
@@ -27,7 +28,7 @@ class Hint:
 
 
 def find_hints(
-    query: Query, size: int, holds: Callable[[Atomic], bool], deadline: float
+    query: Query, trace: Trace, holds: Callable[[Atomic], bool], deadline: float
 ) -> tuple[Hint, ...]:
     """For each ordering, the weakest replacements that `holds` confirms before the deadline."""
     atomic, hints = query.atomic, []
@@ -40,12 +41,30 @@ def find_hints(
             if any(_may_clash(changed, other) for other in atomic.operations.values()):
                 continue
             stronger = replace(atomic, operations={**atomic.operations, operation.name: changed})
-            if quickly_found(replace(query, atomic=stronger), size + _EXTRA_EVENTS, deadline):
+            asked, size = replace(query, atomic=stronger), len(trace.events) + _EXTRA_EVENTS
+            if _survives(trace, changed, asked) or quickly_found(asked, size, deadline):
                 continue
             if holds(stronger):
                 enough.append(code)
                 hints.append(Hint(operation.name, operation.op, changed.op))
     return tuple(hints)
+
+
+def _survives(trace: Trace, changed: Operation, query: Query) -> bool:
+    """Whether the very trace is still a counterexample, as it is for most candidates."""
+    code = changed.op.code
+
+    def stronger(event: Event) -> Event:
+        step = event.step
+        if step.operation != changed.name:
+            return event
+        mode = code.failure if code.failure and step.written is None else code.mode
+        return replace(event, step=replace(step, op=replace(step.op, code=code), mode=mode))
+
+    events = tuple(map(stronger, trace.events))
+    if trace.coherence and events != trace.events:
+        return False  # a new synchronisation might go against the order of the events
+    return answers(replace(trace, events=events), query)
 
 
 def _strengthenings(code: Opcode) -> Iterator[Opcode]:
