@@ -66,6 +66,7 @@ THEOREMS = [
     "frame_lemma_refuted",
     "sufficient_op_refuted",
     "reached_by",
+    "reachedb_sound",
     "all_orders_reach_unique",
     "frame_lemma_to_prefix",
     "sufficient_op_to_prefix",

@@ -45,15 +45,12 @@ Section any_monoid.
 
   Local Lemma next_writes w a l cell :
     writes w cell → g_lab G !! a = Some l →
-    on_cell 0 l = true →
-    writes (if decide (has G (writes_cell 0) a) then a else w)
-      (leaves (lab_op l) (lab_result l) cell).
+    writes (if decide (has G is_write a) then a else w) (leaves (lab_op l) (lab_result l) cell).
   Proof.
-    intros Hw Hl Hcell. unfold leaves. fold (lab_written l). destruct (lab_written l) eqn:Hwritten.
-    - rewrite decide_True; exists l; [done|].
-      unfold writes_cell, is_write. by rewrite Hcell, Hwritten.
+    intros Hw Hl. unfold leaves. fold (lab_written l). destruct (lab_written l) eqn:Hwritten.
+    - rewrite decide_True; exists l; [done|]. unfold is_write. by rewrite Hwritten.
     - rewrite decide_False; [done|]. intros (l' & ? & Hwrite). assert (l' = l) as -> by congruence.
-      unfold writes_cell, is_write in Hwrite. by rewrite Hcell, Hwritten in Hwrite.
+      unfold is_write in Hwrite. by rewrite Hwritten in Hwrite.
   Qed.
 
   (** The invariant holds when the events [R] have yet to run. *)
@@ -84,23 +81,21 @@ Section any_monoid.
   Qed.
 
   Local Lemma run_pending R :
-    ∀ w cell, pending T 0 R w → writes w cell → holds R cell → ∃ c, holds ∅ c.
+    ∀ w cell, pending T R w → writes w cell → holds R cell → ∃ c, holds ∅ c.
   Proof.
     induction (set_wf R) as [R _ IH]; intros w cell Hpending Hw Hholds.
     destruct (decide (R = ∅)) as [->|Hmore]; [by exists cell|].
     destruct (pending_next Htrace R w Hpending Hmore) as (a & Ha & Hsource & Hpending').
-    destruct (trace_event S T Htrace a) as (l & Hl & _ & Hcell%(one_cell_first S)%Nat.eqb_eq);
-      [apply Hpending, Ha|].
+    destruct (trace_event S T Htrace a) as (l & Hl & _); [apply Hpending, Ha|].
     eapply (IH (R ∖ {[a]})); [destruct Ha as [Ha _]; clear -Ha; set_solver|done|..].
     - by apply next_writes.
-    - apply next_holds; [apply Hpending|done..| |done]. apply (next_sees w a); [done..|].
-      intros s ?. apply Hsource. split_and!; [apply Hpending, Ha|by exists l|done].
+    - apply next_holds; [apply Hpending|done..| |done]. by apply (next_sees w a).
   Qed.
 
   Lemma cut_invariant : ∃ cell, I cell true final.
   Proof.
     destruct (run_pending (tr_events T) (tr_init T) (spec_initial S)) as (cell & ω & Hreached & HI).
-    - apply (pending_start Htrace _ _ (trace_first _ _ Htrace)).
+    - apply (pending_start Htrace).
     - eexists. split; [apply (trace_init _ _ Htrace)|done].
     - exists (total_start S). rewrite subseteq_empty_difference_L, bool_decide_true by apply Hcut.
       split; [apply (reached_start Hcut)|apply Hinvariant].
@@ -111,7 +106,7 @@ End any_monoid.
 
 Theorem consistent_invariant S `{!OneCell S} t v o ω I :
   tied_consistent S t v o ω → cell_invariant S o v I → ∃ cell, I cell true ω.
-Proof. intros (T & e & X & _ & [Hcut _ _]).  exact (cut_invariant Hcut). Qed.
+Proof. intros (T & e & X & _ & [Hcut _ _]). exact (cut_invariant Hcut). Qed.
 
 Theorem grounding_invariant S `{!OneCell S} t v o ω I :
   grounding_consistent S t v o ω → cell_invariant S o v I → ∃ cell, I cell true ω.

@@ -21,7 +21,7 @@ Section coherence.
   Definition reads (s r : event) : Prop := r ∈ E ∧ has G (on_cell c) r ∧ rf G s r.
 
   (** The events [R] have yet to run, and [w] is the latest write among the others. *)
-  Record pending (R : gset event) (w : event) : Prop := {
+  Record pending_on (R : gset event) (w : event) : Prop := {
     pending_subset : R ⊆ E;
     pending_closed a b : a ∈ R → b ∈ E → hb G a b → b ∈ R;
     pending_writes a : a ∈ R → writes a → mo G w a;
@@ -72,7 +72,7 @@ Section coherence.
     apply (ordered_with a la); [done|by apply (event_cell a)|done..].
   Qed.
 
-  Lemma pending_start first w : initialises T c first w → pending E w.
+  Lemma pending_on_start first w : initialises T c first w → pending_on E w.
   Proof.
     intros [Hlabel Hbefore Hsource]. split; [done..| | |by intros s r _ []].
     - intros a Ha Hwrite. pose proof (Hbefore a Ha) as Hhb.
@@ -109,7 +109,7 @@ Section coherence.
     (writes a → ∀ b, b ∈ R → b ≠ a → ¬ reads w b ∧ (writes b → mo G a b)).
 
   Local Lemma pending_source R w s a :
-    pending R w → a ∈ R → reads s a → s = w ∨ s ∈ R ∧ writes s ∧ rf G s a.
+    pending_on R w → a ∈ R → reads s a → s = w ∨ s ∈ R ∧ writes s ∧ rf G s a.
   Proof.
     intros Hpending Ha Hs.
     destruct (pending_reads R w Hpending s a) as [|?]; [done..|by left|right].
@@ -118,7 +118,7 @@ Section coherence.
 
   (** What happens before a load of the latest write is a fence or another such load. *)
   Local Lemma ready_load R w m :
-    pending R w → m ∈ R → rf G w m → ¬ writes m → ∃ a, ready R w a.
+    pending_on R w → m ∈ R → rf G w m → ¬ writes m → ∃ a, ready R w a.
   Proof.
     intros Hpending Hm Hrf Hload. destruct (earliest_below R m Hm) as (a & Ha & Hbelow).
     assert (∀ b, b ∈ R → writes b → eco G m b) as Hlater.
@@ -133,7 +133,7 @@ Section coherence.
 
   (** With no such load left, only fences happen before the first pending write. *)
   Local Lemma ready_write R w m :
-    pending R w → (∀ b, b ∈ R → rf G w b → writes b) → m ∈ R → writes m →
+    pending_on R w → (∀ b, b ∈ R → rf G w b → writes b) → m ∈ R → writes m →
     (∀ b, b ∈ R → writes b → b = m ∨ mo G m b) → ∃ a, ready R w a.
   Proof.
     intros Hpending Hloads Hm Hwrite Hfirst. destruct (earliest_below R m Hm) as (a & Ha & Hbelow).
@@ -152,7 +152,7 @@ Section coherence.
       destruct (con_coherence G Hconsistent _ _ Hhb). apply tc_once; auto.
   Qed.
 
-  Local Lemma ready_exists R w : pending R w → R ≠ ∅ → ∃ a, ready R w a.
+  Local Lemma ready_exists R w : pending_on R w → R ≠ ∅ → ∃ a, ready R w a.
   Proof.
     intros Hpending [m Hm]%set_choose_L.
     assert (∀ a b, Decision (rf G a b)) by (unfold rf; apply _).
@@ -171,9 +171,9 @@ Section coherence.
       intros s [|(? & ? & _)]%(pending_source R w); [done| |done..]. destruct Hwrites. by exists s.
   Qed.
 
-  Theorem pending_next R w :
-    pending R w → R ≠ ∅ → ∃ a, earliest R a ∧ (∀ s, reads s a → s = w) ∧
-      pending (R ∖ {[a]}) (if decide (writes a) then a else w).
+  Theorem pending_on_next R w :
+    pending_on R w → R ≠ ∅ → ∃ a, earliest R a ∧ (∀ s, reads s a → s = w) ∧
+      pending_on (R ∖ {[a]}) (if decide (writes a) then a else w).
   Proof.
     intros Hpending (a & Ha & Hsource & Hwrite)%(ready_exists R w Hpending).
     exists a. split_and!; [done..|]. pose proof Hpending as [Hsubset Hclosed Hwrites _ Hreaders].
@@ -189,5 +189,35 @@ Section coherence.
   Qed.
 End coherence.
 Global Arguments reads : clear implicits.
-Global Arguments pending : clear implicits.
+Global Arguments pending_on : clear implicits.
 Global Arguments earliest : clear implicits.
+
+(** The same for a specification with one cell. *)
+Definition pending (T : trace) : gset event → event → Prop := pending_on T 0.
+
+Section one_cell.
+  Context {S : spec} {T : trace} `{Hone : !OneCell S} (Htrace : is_trace S T).
+  Notation G := (tr_graph T).
+  Local Set Default Proof Using "Hone Htrace".
+
+  Local Lemma on_first_cell a : a ∈ tr_events T → has G (on_cell 0) a.
+  Proof.
+    intros (l & ? & _ & Hcell%(one_cell_first S)%Nat.eqb_eq)%(trace_event S T Htrace). by exists l.
+  Qed.
+
+  Lemma pending_start : pending T (tr_events T) (tr_init T).
+  Proof. exact (pending_on_start Htrace _ _ (trace_first _ _ Htrace)). Qed.
+
+  Theorem pending_next R w :
+    pending T R w → R ≠ ∅ → ∃ a, earliest T R a ∧ (∀ s, rf G s a → s = w) ∧
+      pending T (R ∖ {[a]}) (if decide (has G is_write a) then a else w).
+  Proof.
+    intros Hpending Hmore.
+    destruct (pending_on_next Htrace R w Hpending Hmore) as (a & Ha & Hsource & Hrest).
+    assert (a ∈ tr_events T) as Hin by apply Hpending, Ha. pose proof (on_first_cell a Hin).
+    exists a. split_and!; [done|intros s ?; by apply Hsource|].
+    destruct (decide (has G is_write a)).
+    - by rewrite decide_True in Hrest by (by apply writes_iff).
+    - by rewrite decide_False in Hrest by (by intros [_ ?]%writes_iff).
+  Qed.
+End one_cell.

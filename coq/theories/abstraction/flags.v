@@ -87,7 +87,7 @@ Section flags.
 
   (** The event [a], with label [l], runs next and can only read from [w]. *)
   Record next_event (R : gset event) (w a : event) (l : label) : Prop := {
-    next_pending : pending T c R w;
+    next_pending : pending_on T c R w;
     next_earliest : earliest T R a;
     next_label : g_lab G !! a = Some l;
     next_source s : reads T c s a → s = w;

@@ -85,14 +85,14 @@ Section simulation.
 
   Lemma simulated_start :
     (c < length (mc_initials M))%nat → (∀ i, I i (start M V)) →
-    ∃ w, pending T c E w ∧ simulated E w.
+    ∃ w, pending_on T c E w ∧ simulated E w.
   Proof.
     intros [first Hfirst]%lookup_lt_is_Some HI.
     destruct (trace_cell S T c first Htrace) as [w Hw].
     { by rewrite <-(abstracts_initials _ _ Habstracts). }
     assert (∀ Y, mirrors T Y w (nth c (mc_initials M) 0) 0).
     { split; [|by left]. eexists. split; [apply Hw|]. by erewrite nth_lookup_Some. }
-    exists w. split; [by eapply pending_start|].
+    exists w. split; [by eapply pending_on_start|].
     exists (total_start S), [], (start M V). split; simpl; [done| |done|done|by left|..].
     - rewrite (subseteq_empty_difference_L X E) by apply Hcut. apply (reached_start Hcut).
     - split; [apply NoDup_singleton|]. intros x. cbn [sum mine stale].
@@ -131,7 +131,7 @@ Section simulation.
   (** The subject of a grounding witness is not enabled. While it is pending, so is all that reads
       from it, and the trace without the cell's pending events is one in which lemmas hold. *)
   Lemma past_enabled R w :
-    spec_form S = Prefix → pending T c R w → (stops M q = true → e ∈ R) →
+    spec_form S = Prefix → pending_on T c R w → (stops M q = true → e ∈ R) →
     ∃ F, enabled_part S T F ∧ X ∖ R ⊆ F.
   Proof.
     intros Hform%(prefix_form Habstracts) Hpending.

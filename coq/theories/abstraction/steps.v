@@ -29,9 +29,9 @@ Section steps.
   Notation R' := (R ∖ {[a]}).
   Notation w' := (if decide (has G (writes_cell c) a) then a else w).
   Notation seen_as := (access_at c l).
-  Context (Hpending' : pending T c R' w').
+  Context (Hpending' : pending_on T c R' w').
 
-  Let Hpending : pending T c R w := next_pending _ _ _ _ Hnext.
+  Let Hpending : pending_on T c R w := next_pending _ _ _ _ Hnext.
   Let Ha : a ∈ R := proj1 (next_earliest _ _ _ _ Hnext).
 
   Local Lemma next_steps ω stales s :

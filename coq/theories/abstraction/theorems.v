@@ -14,11 +14,12 @@ Section simulation.
   Let Hcut := setting_cut Hsetting.
   Let Htrace : is_trace S T := cut_trace _ _ _ _ _ _ _ Hcut.
 
-  Local Lemma simulated_end R w : pending T (v_cell V) R w → simulated R w → ∃ w', simulated ∅ w'.
+  Local Lemma simulated_end R w :
+    pending_on T (v_cell V) R w → simulated R w → ∃ w', simulated ∅ w'.
   Proof.
     revert w. induction (set_wf R) as [R _ IH]; intros w Hpending Hsim.
     destruct (decide (R = ∅)) as [->|Hmore]; [by exists w|].
-    destruct (pending_next Htrace R w Hpending Hmore) as (a & Ha & Hsource & Hpending').
+    destruct (pending_on_next Htrace R w Hpending Hmore) as (a & Ha & Hsource & Hpending').
     destruct (trace_event _ _ Htrace a) as (l & Hl & _); [apply Hpending, Ha|].
     assert (next_event T (v_cell V) R w a l) as Hnext by done.
     eapply IH; [|done|]; [destruct Ha as [Ha _]; set_solver +Ha|].

@@ -176,7 +176,7 @@ Section checker.
     exists pre. split; [done|]. by apply (witnessb_sound _ (linked_hb G)).
   Qed.
 
-  Theorem check_grounding_witness_sound frame :
+  Theorem check_grounding_witness_available frame :
     check_grounding_witness = Some frame →
     ∃ pre, spec_pre S o = Some pre ∧ grounding_witness S T e X v o (tie e.1 pre ⊕ frame) ∧
       available e.1 o (tie e.1 pre ⊕ frame).
@@ -185,4 +185,9 @@ Section checker.
     intros (pre & ? & ? & ?)%(frame_after_sound _ (linked_hb G)).
     exists pre. split_and!; [done| |done]. by apply (groundingb_sound _ (linked_hb G)).
   Qed.
+
+  Corollary check_grounding_witness_sound frame :
+    check_grounding_witness = Some frame →
+    ∃ pre, spec_pre S o = Some pre ∧ grounding_witness S T e X v o (tie e.1 pre ⊕ frame).
+  Proof. intros (pre & ? & ? & _)%check_grounding_witness_available. by exists pre. Qed.
 End checker.

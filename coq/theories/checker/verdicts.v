@@ -16,12 +16,20 @@ Section verdicts.
     | _, _ => false
     end.
 
-  Theorem reached_by o : reachedb o = true → reached S o v.
+  Theorem reachedb_sound o : reachedb o = true → reached S o v.
   Proof.
     unfold reachedb. destruct (check_witness _ _ _ _ _) as [frame|] eqn:Hcheck; [|by case_match].
     apply check_witness_sound in Hcheck as (pre & Hpre & Hwitness). rewrite Hpre. intros Hguard.
     exists (cand_event c).1, (tie (cand_event c).1 pre ⊕ frame).
     split; [by apply available_intro|]. by exists (cand_trace c), (cand_event c), (cand_executed c).
+  Qed.
+
+  Corollary reached_by `{Hnone : !Unguarded S} o :
+    bool_decide (is_Some (check_witness S minus c o v)) = true → reached S o v.
+  Proof.
+    intros [frame Hcheck]%bool_decide_eq_true. apply reachedb_sound. unfold reachedb, guard_holds.
+    rewrite Hcheck, (Hnone : spec_guard S = None).
+    by apply check_witness_sound in Hcheck as (pre & -> & _).
   Qed.
 
   Theorem frame_lemma_refuted o P `{∀ frame, Decision (P v frame)} :
@@ -40,7 +48,7 @@ Section verdicts.
     ¬ sufficient_op S o.
   Proof.
     intros [[frame Hcheck] Hpost]%bool_decide_eq_true Hsufficient. apply Hpost.
-    apply check_grounding_witness_sound in Hcheck as (pre & Hpre & Hwitness & ?).
+    apply check_grounding_witness_available in Hcheck as (pre & Hpre & Hwitness & ?).
     apply (Hsufficient (cand_event c).1 v (tie (cand_event c).1 pre ⊕ frame)); [done|].
     by exists (cand_trace c), (cand_event c), (cand_executed c).
   Qed.
@@ -78,7 +86,7 @@ Local Ltac closed_fact := apply (bool_decide_eq_true_1 _); by_computation.
 Ltac reach_with minus c :=
   split_and?;
   lazymatch goal with
-  | |- reached ?S ?o ?v => apply (reached_by S minus c v o); by_computation
+  | |- reached ?S ?o ?v => apply (reachedb_sound S minus c v o); by_computation
   | |- _ => closed_fact
   end.
 
