@@ -29,7 +29,7 @@ def after(token: str) -> str:
 
 @dataclass(frozen=True)
 class Telling:
-    """As `Tied.auto.states.tellings.telling`. Its conditions name the counts by `before` and `after`."""
+    """As `telling` in Coq. Its conditions name the counts by `before` and `after`."""
 
     bags: tuple[str, ...]
     member: Expr | None
