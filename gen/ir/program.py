@@ -73,6 +73,11 @@ class Protocol:
     each: EachMember | None = None
 
     @property
+    def has_state(self) -> bool:
+        """Then only `end_atomic` takes the location out of the protocol."""
+        return bool(self.kept or self.named)
+
+    @property
     def counted_bags(self) -> tuple[str, ...]:
         return self.each.bags if self.each else ()
 

@@ -21,7 +21,7 @@ from gen.prove import elaboration, linking
 from gen.prove.emit import program_files, protocol_files
 from gen.prove.execute.functions import FunctionProof, prove, stated
 from gen.prove.logic import Oracle, OutOfTime
-from gen.prove.protocols.layout import lay_out
+from gen.prove.protocols.derivation import lay_out
 from gen.prove.state.context import Context
 from gen.prove.state.failures import Unprovable
 from gen.prove.state.steps import Operate, steps_of

@@ -21,7 +21,8 @@ from gen.prove.emit import states
 from gen.prove.emit.tactics import rule_name, transfer
 from gen.prove.logic import ZERO
 from gen.prove.protocols import contracts
-from gen.prove.protocols.layout import Case, Instance, Layout, Pool
+from gen.prove.protocols.instances import Instance
+from gen.prove.protocols.layout import Case, Layout, Pool
 from gen.prove.substitution import as_argument
 
 _SHARE = a.Param("share'0", a.Sort.FRAC)

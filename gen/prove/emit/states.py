@@ -14,7 +14,7 @@ from gen.ir.expr import Expr, substitute
 from gen.prove.logic import ZERO
 from gen.prove.protocols import states
 from gen.prove.protocols.contracts import RESULT
-from gen.prove.protocols.layout import Instance
+from gen.prove.protocols.instances import Instance
 from gen.prove.protocols.states import Telling
 
 

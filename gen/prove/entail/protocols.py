@@ -9,7 +9,8 @@ from gen.ir import assertions as a
 from gen.ir.expr import Expr, Var, show, substitute
 from gen.prove import logic, substitution
 from gen.prove.entail.matcher import Matcher, Prover
-from gen.prove.protocols.layout import Instance, Transfer
+from gen.prove.protocols.instances import Instance
+from gen.prove.protocols.layout import Transfer
 from gen.prove.state.assembly import Give, Witness, both, parts_of, side_conditions
 from gen.prove.state.chunks import Chunk
 from gen.prove.state.failures import Undecided, Unprovable

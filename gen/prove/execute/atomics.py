@@ -18,7 +18,8 @@ from gen.prove.entail.protocols import any_count
 from gen.prove.entail.structure import prove
 from gen.prove.execute.calls import Postcondition, returning
 from gen.prove.protocols import contracts, states
-from gen.prove.protocols.layout import Instance, Layout, Transfer
+from gen.prove.protocols.instances import Instance
+from gen.prove.protocols.layout import Layout, Transfer
 from gen.prove.state import steps
 from gen.prove.state.assembly import Give, side_conditions
 from gen.prove.state.chunks import content

@@ -19,7 +19,8 @@ from gen.prove.execute import roles, states
 from gen.prove.execute.calls import Postcondition, returning
 from gen.prove.execute.roles import Access, Candidate
 from gen.prove.protocols import contracts
-from gen.prove.protocols.layout import Instance, Layout, Rule
+from gen.prove.protocols.instances import Instance
+from gen.prove.protocols.layout import Layout, Rule
 from gen.prove.state.assembly import Give, side_conditions
 from gen.prove.state.chunks import Chunk
 from gen.prove.state.failures import Unprovable

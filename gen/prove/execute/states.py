@@ -10,7 +10,7 @@ from gen.prove.entail import consume
 from gen.prove.entail.structure import prove
 from gen.prove.execute.calls import Postcondition
 from gen.prove.protocols import contracts, states
-from gen.prove.protocols.layout import Instance
+from gen.prove.protocols.instances import Instance
 from gen.prove.state import opening, steps
 from gen.prove.state.assembly import side_conditions
 from gen.prove.state.path import State, each

@@ -9,7 +9,8 @@ from gen.ir import assertions as a
 from gen.ir import spec
 from gen.ir.expr import FALSE, Expr, Var, substitute
 from gen.prove.protocols import states
-from gen.prove.protocols.layout import Case, Instance, Layout, Rule
+from gen.prove.protocols.instances import Instance
+from gen.prove.protocols.layout import Case, Layout, Rule
 from gen.prove.substitution import as_argument, expression
 
 RESULT, SHARE, SHOWN = states.RESULT, "handle'0", "shown'0"

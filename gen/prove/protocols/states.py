@@ -11,7 +11,8 @@ from gen.ir import spec
 from gen.ir.checks.tokens import held_bags, members_touched, plain_tokens
 from gen.ir.expr import FALSE, TRUE, Expr, Var, conjoin, substitute, variables
 from gen.prove.logic import ZERO, at_most, equals, implies, minus, plus
-from gen.prove.protocols.layout import Instance, Layout, Rule
+from gen.prove.protocols.instances import Instance
+from gen.prove.protocols.layout import Layout, Rule
 
 RESULT = "result'0"
 

@@ -14,7 +14,8 @@ from gen.ir.program import Predicate
 from gen.ir.project import Project
 from gen.prove import logic, substitution
 from gen.prove.logic import Fact, Oracle
-from gen.prove.protocols.layout import Instance, Layout
+from gen.prove.protocols.instances import Instance
+from gen.prove.protocols.layout import Layout
 from gen.prove.state.chunks import Atom, Chunk, kind
 from gen.prove.state.failures import Unprovable
 

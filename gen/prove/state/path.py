@@ -16,7 +16,7 @@ from gen.ir.linear import linear_form
 from gen.ir.show import show
 from gen.prove import logic
 from gen.prove.logic import Fact
-from gen.prove.protocols.layout import Instance
+from gen.prove.protocols.instances import Instance
 from gen.prove.state.chunks import Chunk, Loan, content, names_in
 from gen.prove.state.context import Context
 from gen.prove.state.failures import Unprovable

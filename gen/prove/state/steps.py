@@ -14,7 +14,8 @@ from gen.ir.expr import Expr
 from gen.ir.program import Function
 from gen.ir.spec import Operation
 from gen.prove.logic import Fact
-from gen.prove.protocols.layout import Instance, Rule, Transfer
+from gen.prove.protocols.instances import Instance
+from gen.prove.protocols.layout import Rule, Transfer
 from gen.prove.state.assembly import Assembly
 from gen.prove.state.chunks import Chunk, Loan
 
