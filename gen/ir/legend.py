@@ -20,6 +20,13 @@ class Legend:
     spellings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     lasting: bool = False  # `main` has variables that last until the process ends
 
+    def block(self, function: str, name: str, size: int) -> tuple[str, ...]:
+        """The names of the cells at that variable, if the source has one for each."""
+        known = self.spellings.get(function, {})
+        keys = (f"{name} + {cell} |->" if cell else f"{name} |->" for cell in range(size))
+        found = tuple(known.get(key, "").removesuffix(" |->") for key in keys)
+        return found if all(found) else ()
+
     def translated(self, function: str, found: Diagnostic) -> Diagnostic:
         known = self.spellings.get(function, {})
 

@@ -5,10 +5,10 @@ import shutil
 from pathlib import Path
 
 import pytest
-from annotated_sources import SLOW, SPECS, failures, written
+from annotated_sources import SLOW, SPECS, failures
 
 from gen.frontend.llvm.rust import rustc
-from gen.frontend.loading import read_draft
+from gen.frontend.loading import Loader, Unbound, read_draft
 
 BOOK = Path(__file__).parent / "book"
 
@@ -55,12 +55,14 @@ def test_the_books_arc_is_proved(run_gen, book, name):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def test_the_books_second_arc_is_lowered(book):
-    methods = ["new", "get_mut", "downgrade", "deref", "clone", "drop"]
-    paths = [f"Arc<T>::{x}" for x in methods] + [f"Weak<T>::{x}" for x in ("upgrade", *methods[4:])]
-    text = "\nfn ".join(['source "s2_weak.rs"', *paths])
-    draft = read_draft(str(written(book, "s2.contracts", text)))
-    assert len(draft.code().functions) == len(paths)
+@SLOW
+def test_the_books_second_arc_holds_but_for_the_last_drop(book):
+    assert failures(book / "s2_weak.yaml").keys() == {"fn.Weak_drop"}
+
+
+@pytest.mark.parametrize("name, count", [("s2_weak", 8), ("s3_optimized", 10)])
+def test_the_books_weak_arcs_are_lowered(book, name, count):
+    assert len(Loader(Unbound.code).load(book / f"{name}.yaml").program.functions) == count
 
 
 def test_a_rustc_outside_the_tested_range_is_said_to_be(monkeypatch):

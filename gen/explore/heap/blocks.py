@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from gen.explore.heap import chunks
 from gen.explore.heap.layout import Layout, Site
 from gen.ir.flat import memory
-from gen.ir.flat.code import Reserve
+from gen.ir.flat.code import Allocate, Reserve
 from gen.ir.flat.memory import SHARED, SLOT, Static
 from gen.ir.flat.subject import STRIDE, Subject, ThreadId
 from gen.ir.flat.values import Undefined, Value, apply
@@ -63,10 +63,13 @@ class Heap:
                 base, static.size, kind, (base,), static.name, True, static, contents
             )
 
-    def allocate(self, thread: ThreadId, number: int, size: int, name: str) -> int:
-        base = self._place((thread, number), name)
+    def allocate(self, thread: ThreadId, number: int, size: int, how: Allocate) -> int:
+        base = self._place((thread, number), how.cells[0] if how.cells else how.name)
         for offset in range(1, size):
-            self.names.setdefault(base + offset, f"{self.names[base]}+{offset}")
+            name = f"{self.names[base]}+{offset}"
+            if how.cells:
+                name = how.cells[offset] + self.names[base].removeprefix(how.cells[0])
+            self.names.setdefault(base + offset, name)
         return base
 
     def reserve(self, thread: ThreadId, number: int, size: int, site: Site, how: Reserve) -> int:

@@ -154,8 +154,8 @@ class Steps:
             case Fence(mode=mode):
                 event = next_event(thread, Kind.FENCE, mode)
                 yield add_marker(state, index, event, machine.resume(local))
-            case Allocate(name=name):
-                yield self._allocate(state, index, name)
+            case Allocate() as how:
+                yield self._allocate(state, index, how)
             case Share() as share:
                 yield self._share(state, index, share)
             case Spawn():
@@ -282,10 +282,10 @@ class Steps:
         stuck = (*state.stuck, Stuck(*where, fault, address, message))
         return state._replace(stuck=stuck).with_local(index, self.machine.halt(thread.local))
 
-    def _allocate(self, state: State, index: int, name: str) -> State:
+    def _allocate(self, state: State, index: int, how: Allocate) -> State:
         thread = state.threads[index]
         values = thread.local.operands
-        base = self.heap.allocate(thread.id, thread.allocations, len(values), name)
+        base = self.heap.allocate(thread.id, thread.allocations, len(values), how)
         return self._write_new(state, index, base, dict(enumerate(values, base)))
 
     def _share(self, state: State, index: int, share: Share) -> State:

@@ -190,7 +190,8 @@ class Layout:
             return [name]
         if self.variants or self._tag == "DW_TAG_union_type":
             return [f"{name}.{cell}" for cell in range(len(self.leaves))]
-        step = "{}[{}]" if self.element else "{}.{}"
+        is_wrapper = self.standard and sum(bool(m.layout.leaves) for m in self.members) == 1
+        step = "{}" if is_wrapper else "{}[{}]" if self.element else "{}.{}"
         return [x for m in self.members for x in m.layout.labels(step.format(name, m.name))]
 
     def locate(

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 from gen.infer.conditions import Judge
-from gen.infer.paths.events import Access, Begin, Claim
+from gen.infer.paths.events import Access, Begin, Claim, Path, Plain, Visit
 from gen.infer.paths.histories import History, histories
 from gen.infer.paths.walk import paths
 from gen.infer.steps.edits import Edit, Need, placed
@@ -62,10 +62,19 @@ def _needs(history: History, atomic: Atomic, judge: Judge) -> Iterator[Need]:
                     role = c.Role(atomic.name, step.name, step.cell, {})
                     address = history.path.place(offset(history.address, step.cell))
                     ghost = c.AtomicOp(address, GHOST, role, span=step.span)
-                    yield Need(history.path, ghost, since, position, early=False)
+                    after = _last_write(history.path, since, position)
+                    yield Need(history.path, ghost, after, position, early=False)
                 held = before + paid[1] - paid[0]
                 break
         since = position if isinstance(event, Access) else since
+
+
+def _last_write(path: Path, since: int, position: int) -> int:
+    """The step may give away a cell, so it waits for the commands that write."""
+    events = list(enumerate(path.events))[since + 1 : position]
+    end = max((index for index, event in events if isinstance(event, Visit)), default=since)
+    writes = (i for i, x in events if isinstance(x, Plain) and x.written and not x.given)
+    return max((index for index in writes if index < end), default=since)
 
 
 def _trades(

@@ -96,6 +96,7 @@ class Fence(Instruction):
 @dataclass(frozen=True)
 class Allocate(Instruction):
     name: str = ""
+    cells: tuple[str, ...] = ()  # their names, if the source has some
 
 
 @dataclass(frozen=True)

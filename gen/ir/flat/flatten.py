@@ -14,6 +14,7 @@ from gen.ir.flat import code
 from gen.ir.flat.code import Access, Assembler, Assign, Branch, Effect, Jump, Return
 from gen.ir.flat.subject import Observed, Root, Subject
 from gen.ir.flat.values import Term, Unknown, Value
+from gen.ir.legend import Legend
 from gen.ir.operations import Kind, Mode
 from gen.ir.program import MAIN, Function
 from gen.ir.project import Project
@@ -33,7 +34,8 @@ def project_subject(project: Project) -> Subject:
     if project.program is None or MAIN not in project.program.functions:
         where = project.program.source if project.program else project.spec.source
         raise InputError(Diagnostic(where.span(), "there is no `fn main()` to run"))
-    return program_subject(project.functions, project.spec.model == "c20", _extents(project))
+    keeps_atomics, legend = project.spec.model == "c20", project.program.legend
+    return program_subject(project.functions, keeps_atomics, _extents(project), legend)
 
 
 def _extents(project: Project) -> Extents:
@@ -52,12 +54,15 @@ def _extents(project: Project) -> Extents:
 
 
 def program_subject(
-    functions: Mapping[str, Function], keeps_atomics: bool = False, extents: Extents | None = None
+    functions: Mapping[str, Function],
+    keeps_atomics: bool = False,
+    extents: Extents | None = None,
+    legend: Legend | None = None,
 ) -> Subject:
     main = functions[MAIN]
     if main.params:
         raise InputError(Diagnostic(main.span, "`main` has parameters, so it cannot be run"))
-    compiler = _Compiler(functions, extents or Extents({}, {}))
+    compiler = _Compiler(functions, extents or Extents({}, {}), legend or Legend())
     program = compiler.out.code()
     return Subject(
         MAIN,
@@ -76,8 +81,8 @@ def _number(register: Value) -> int:
 
 
 class _Compiler:
-    def __init__(self, functions: Mapping[str, Function], extents: Extents) -> None:
-        self.out, self._extents = Assembler(), extents
+    def __init__(self, functions: Mapping[str, Function], extents: Extents, legend: Legend) -> None:
+        self.out, self._extents, self._legend = Assembler(), extents, legend
         self.constants: set[int] = set()
         self._groups = {name: group for group in groups(functions, functions) for name in group}
         for self._current, function in functions.items():
@@ -117,7 +122,8 @@ class _Compiler:
                 pass
             case c.Cons(contents):
                 label = name if name and name.isidentifier() else self._current
-                return out.compute(code.Allocate(values(*contents), label), span)
+                cells = self._legend.block(self._current, label, len(contents))
+                return out.compute(code.Allocate(values(*contents), label, cells), span)
             case c.Load(address):
                 return out.compute(Access(values(address)), span)
             case c.Store(address, stored):

@@ -101,6 +101,9 @@ fn lends() {
 //@ ensures b |-> v * result == (v == 0)
 fn inspects<T: Default + PartialEq>(b: &T) -> bool { *b == *b && *b == T::default() }
 
+//@ given x, tag reads slot |-> (x, tag)
+fn is_full<T>(slot: &Option<T>) -> bool { slot.is_some() }
+
 //@ requires a |-> _ * b |-> _
 //@ ensures a |-> _ * b |-> _
 fn swaps<T>(a: &mut T, b: &mut T) { unsafe { std::ptr::write(a, std::mem::replace(b, std::ptr::read(a))) } }

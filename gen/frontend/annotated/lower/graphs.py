@@ -70,6 +70,19 @@ class Graph:
         return found
 
     @cached_property
+    def idle_loads(self) -> set[tuple[str, int]]:
+        """Each is a block, and the index after a load whose value goes nowhere."""
+        blocks = self.function.blocks
+        operands = (x for block in blocks.values() for i in block for x in i.operation.operands)
+        used = {operand.name for operand in operands if isinstance(operand, Local)}
+        return {
+            (label, index)
+            for label, block in blocks.items()
+            for index, (result, operation, _) in enumerate(block, 1)
+            if operation.opcode == "load" and result not in used
+        }
+
+    @cached_property
     def variables_at(self) -> dict[str, list[Binding]]:
         """The variables of the source that lie at a register's address."""
         found: dict[str, list[Binding]] = {}

@@ -229,9 +229,10 @@ def escape(path: Path, pointer: Value, hint: Layout | None = None) -> Pointer:
     contents = [encode(path, *pair) for pair in zip(values, layout.leaves, strict=True)]
     base: Var | Num = Num(1)
     if contents:
-        base = path.let(
-            block.name or "block", "cons(", *listed(contents), ")", leaf=Leaf.address(layout, True)
+        name = block.name or (
+            min(layout.names, default="block").lower() if layout.is_struct else "block"
         )
+        base = path.let(name, "cons(", *listed(contents), ")", leaf=Leaf.address(layout, True))
         path.out[-1].span = block.span or path.span
         if block.named:
             path.variables.call(base, block.name)

@@ -25,7 +25,8 @@ TWICE = "this may drop or move a payload that is already dropped or moved"
 
 def take(path: Path, address: Expr, leaf: Leaf) -> None:
     """An unknown destructor may read and write its value, so a move needs the whole cell."""
-    if any(frame.inspecting for frame in path.frames):
+    # To read the tag of an enum, rustc may load its content too.
+    if any(x.inspecting or (x.label, x.index) in x.graph.idle_loads for x in path.frames):
         return
     if any(_same(path, address, other) for other in path.vacant):
         raise path.fail(TWICE)
