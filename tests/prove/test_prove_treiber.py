@@ -41,3 +41,8 @@ def test_a_wrong_function_fails_at_its_line(old, new, at, tmp_path):
     path, program = without_proofs(tmp_path, (old, new))
     (failure,) = failures(search(path)).values()
     assert failure.span.line == line_of(program, at)
+
+
+def test_a_false_guard_tells_which_ghost_arguments_were_chosen(tmp_path):
+    path, _ = without_proofs(tmp_path, (" with (n = p, next = next)", ""))
+    assert "it is performed `with (n = p, next = 0)`" in failures(search(path))["fn.drain"].notes

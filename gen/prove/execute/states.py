@@ -37,8 +37,8 @@ def operate(
         state, (variables, values) = state.step(steps.Guard()), counts(was)
         values = {**post.values, **values}
         paths = produce(state, context.instantiate(told.opened(general, False), values), *variables)
-        needs, guard = expression(told.needs, values), step.rule.operation.guard
-        guarding = each(paths, lambda path: [_show(path, subject, needs, guard)])
+        needs = expression(told.needs, values)
+        guarding = each(paths, lambda path: [_show(path, subject, needs, step)])
 
     result = context.variable(hint)
     variables, values = counts(was | {states.after(token): token for token in told.after})
@@ -61,8 +61,16 @@ def operate(
     )
 
 
-def _show(state: State, subject: str, needs: Expr, guard: Expr) -> State:
+def _show(state: State, subject: str, needs: Expr, step: steps.Operate) -> State:
     if not state.entails(needs):
-        message = f"{subject} needs its guard, `{show(guard)}`, which may be false here"
-        raise state.failure(message, about=[needs])
+        operation = step.rule.operation
+        message = f"{subject} needs its guard, `{show(operation.guard)}`, which may be false here"
+        values = zip(reversed(operation.params), reversed(step.arguments), strict=False)
+        ghosts = [
+            f"{name} = {show(value)}"
+            for name, value in values
+            if name in operation.ghost_params and isinstance(value, Expr)
+        ]
+        notes = [f"it is performed `with ({', '.join(reversed(ghosts))})`"] * bool(ghosts)
+        raise state.failure(message, *notes, about=[needs])
     return replace(state.step(steps.Show(), needs), closed=True)
