@@ -32,6 +32,8 @@ ANY = "//@ requires true\n"
             ANY + "void g(struct t *p) {}\n§int main() { struct s x = {0}; g((void *)&x); }",
             "used as one to `t`",
         ),
+        (ANY + '§int f(int n) { __asm__("" : "=r"(n)); return n; }', "inline assembly"),
+        ("union u { int *p; long n; };\n" + ANY + "§void f(union u *u) { u->n++; }", "unlike"),
         ("§//@ requires p->aa |-> _\nvoid f(struct s *p) {}", "did you mean `a`"),
         ("§//@ requires p |-> 1\nvoid f(struct s *p) {}", "has 2 cells"),
         ("§//@ ensures n == m\nvoid f(int n) {}", "unknown name `m`"),

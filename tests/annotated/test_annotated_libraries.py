@@ -1,6 +1,7 @@
 """Contracts for code that is not ours: the standard library's Arc, and those of a book."""
 
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -14,11 +15,11 @@ BOOK = Path(__file__).parent / "book"
 
 
 @pytest.fixture
-def book(shared, tmp_path):
-    """Chapter 6 of m-ou-se/rust-atomics-and-locks, beside our contracts."""
-    if not (sources := shared / "source" / "rust-atomics-and-locks").is_dir():
-        pytest.skip(f"the book's sources are not at {sources}")
-    for folder in (sources, BOOK):
+def book(tmp_path):
+    """Chapter 6 of the book, beside our contracts."""
+    if not (checkout := os.environ.get("TIEDGEN_BOOK")):
+        pytest.skip("TIEDGEN_BOOK does not name a checkout of m-ou-se/rust-atomics-and-locks")
+    for folder in (Path(checkout, "src", "ch6_arc"), BOOK):
         shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     return tmp_path
 

@@ -259,9 +259,9 @@ class Layout:
         merged: dict[int, Leaf] = {}
         for leaf, is_tag in ((x, m is self.discriminant) for m in members for x in _placed(m)):
             old = merged.setdefault(leaf.offset, leaf)
-            if old.size != leaf.size or (
-                old.pointer and leaf.pointer and old.target != leaf.target
-            ):
+            clash = old.pointer and leaf.pointer and old.target != leaf.target
+            punned = old.pointer != leaf.pointer and not self.variants  # no tag says which it is
+            if old.size != leaf.size or clash or punned:
                 raise Refused(f"{self}, whose variants hold unlike scalars in one place")
             kept = leaf if leaf.pointer and not old.pointer else old
             if old.pointer != leaf.pointer and not is_tag:

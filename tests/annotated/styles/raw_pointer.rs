@@ -1,4 +1,4 @@
-// A count in a module, as the first field behind a raw pointer.
+// A count in a module, as the first field behind a raw pointer, and a loop that spawns.
 mod rc {
     use std::sync::atomic::{fence, AtomicIsize, Ordering::*};
     //@ protocol rc(p, v): counter at p.count { ref shares p.data |-> v }
@@ -26,8 +26,8 @@ mod rc {
 }
 fn main() {
     let a = rc::Rc::new(3);
-    let b = a.clone();
-    let t = std::thread::spawn(move || drop(b));
-    
-    t.join().unwrap();
+    for i in 0..100 {
+        let b = a.clone();
+        std::thread::spawn(move || println!("thread {i} sees {}", b.get()));
+    }
 }

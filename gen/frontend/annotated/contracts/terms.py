@@ -206,7 +206,7 @@ class Terms:
         return self._value(spot)
 
     def _value(self, spot: Spot) -> Expr:
-        if len(spot.layout.leaves) > 1:
+        if len(spot.layout.leaves) != 1:
             count, advice = len(spot.layout.leaves), "name one field, or make the payload a scalar"
             raise Misnamed(f"`{spot.label}` is {spot.layout}, of {count} scalars; {advice}")
         value, own = self._content(spot), spot.layout.leaves[0]

@@ -36,7 +36,8 @@ class Calls:
 
     def call(self, path: Path, call: Operation) -> Results:
         context, (callee, *operands) = self.context, call.operands
-        if isinstance(callee, Assembly) and callee.text.strip() in ("", "pause", "yield"):
+        is_idle = isinstance(callee, Assembly) and callee.text.strip() in ("", "pause", "yield")
+        if is_idle and not call.type.leaves:
             return [(path, [])]
         memory.require(code := one(context, path, callee))
         if not isinstance(code, Code):

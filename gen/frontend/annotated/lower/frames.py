@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from gen.frontend.annotated.layouts import Refused
+from gen.frontend.annotated.layouts import WORD, Refused
 from gen.frontend.annotated.lower import memory
 from gen.frontend.annotated.lower.context import Context
 from gen.frontend.annotated.lower.graphs import EXIT
@@ -54,6 +54,7 @@ def reserve(context: Context, path: Path, register: str, size: int) -> Value:
 def _describe(context: Context, path: Path, register: str) -> None:
     """Gives a block the type and the name of the variable that lies in it."""
     frame = path.frame
+    _describe_closure(context, path, register)
     for binding in frame.graph.variables_at.get(register, ()):
         node, value = frame.function.module.metadata[binding.variable], frame.registers[register][0]
         layout = context.layouts.of(node.child("type"))
@@ -63,3 +64,16 @@ def _describe(context: Context, path: Path, register: str) -> None:
                 named = bool(name) and not context.places.is_library(node)
                 name = name if named else block.name or name
                 path.change(value.block, layout=block.layout or layout, named=named, name=name)
+
+
+def _describe_closure(context: Context, path: Path, register: str) -> None:
+    """What a closure captures is a variable each, and no variable is the whole."""
+    node, value = context.subprogram(path.frame.function), path.frame.registers[register][:1]
+    if not node.text("name").startswith("{closure#"):
+        return
+    _, whole, *_ = map(context.layouts.of, node.child("type").child("types").entries())
+    is_bound = any(binding.local == register for binding in path.frame.graph.function.bindings)
+    match value:
+        case [Reference(number, 0)] if is_bound and whole and whole.is_struct:
+            if path.blocks[number].size == whole.size > WORD and not path.blocks[number].layout:
+                path.change(number, layout=whole, name="closure")
