@@ -25,6 +25,7 @@ SECTIONS: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "contracts": checking.from_source,
     "lint": checking.lint,
     "scale": checking.scale,
+    "sizes": checking.sizes,
     "explore": explore.measure,
     "source": explore.from_source,
     "tests": library.test_suite,

@@ -106,9 +106,17 @@ def scale(bench: Bench) -> Iterator[Figure]:
     yield Figure("check ARC and a function of 200 statements", ratio, "ARC", detail=detail)
     peak = max(tenfold.megabytes, long.megabytes)
     yield Figure("memory of the largest process in these", peak, "MB", 1500)
-    one, ten = (_first_check(bench, workloads.counters(bench.folder(), n)) for n in (1, 10))
-    name, detail = "ten times the operations, tokens and lemmas", f"{ten.seconds:.1f} s"
-    yield Figure(name, ten.seconds / one.seconds, "x", 12, detail=detail)
+
+
+def sizes(bench: Bench) -> Iterator[Figure]:
+    """In processor time, since the larger check has more work to spread over the cores."""
+    for name, workload, large, small, target in (
+        ("ten times the operations, tokens and lemmas", workloads.counters, 10, 1, 12),
+        ("ARC in steps of 0xffffffff, to steps of 3", workloads.stride, 0xFFFFFFFF, 3, 1.2),
+    ):
+        specs = (workload(bench.folder(), size) for size in (large, small))
+        first, second = (bench.median(partial(_first_check, bench, x)).processor for x in specs)
+        yield Figure(name, first / second, "x", target, detail=f"{first:.1f} s; {second:.1f} s")
 
 
 def _first_check(bench: Bench, spec: Path) -> Run:

@@ -73,6 +73,16 @@ def long_function(folder: Path, statements: int) -> Path:
     return spec
 
 
+def stride(folder: Path, step: int) -> Path:
+    """ARC whose counter moves by `step` for each reference."""
+    spec = arc(folder)
+    for file in (spec, spec.with_suffix(".tied")):
+        text = file.read_text("utf-8").replace("v >= 2", f"v >= {2 * step}")
+        before = r"initial: |v >= |[v)] == |cons\(|FAA_\w+\((?:a, )?-?"
+        file.write_text(re.sub(rf"({before})1\b", rf"\g<1>{step}", text), "utf-8")
+    return spec
+
+
 def counters(folder: Path, count: int) -> Path:
     """One atomic with a cell, tokens, operations and a lemma for each of `count` counts."""
     atomic: dict[str, dict[str, object]] = {
