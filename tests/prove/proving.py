@@ -47,6 +47,14 @@ def search(path):
     return program_part(load_project(path))
 
 
+def wide_lines(output):
+    """The generated lines of over 100 columns, in a folder that `-o` wrote."""
+    files = [x for x in output.rglob("*.v") if x.relative_to(output).parts[0] != "theories"]
+    assert "audit.v" in {file.name for file in files}
+    lines = (line for file in files for line in file.read_text("utf-8").splitlines())
+    return [line for line in lines if len(line) > 100]
+
+
 def rejected_by_coq(path, build_coq):
     """Coq's errors in the files of a program, by module.
 

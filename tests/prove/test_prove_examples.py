@@ -3,11 +3,12 @@
 import re
 
 import pytest
-from proving import ROOT, SPECS, example, write_spec
+from proving import ROOT, SPECS, example, wide_lines, write_spec
 
 from gen.frontend.loading import load_project
 from gen.ir import walk
 from gen.ir.commands import AtomicOp
+from gen.lemmas.bounded.witnesses import targets
 
 EXAMPLES = sorted(SPECS.glob("*.yaml"))
 
@@ -18,11 +19,18 @@ def is_annotation(line):
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
-def test_an_example_is_fully_proved(path, check_spec):
-    found = check_spec(path)
+def test_an_example_is_fully_proved(path, check_spec, tmp_path):
+    """Coq also shows a witness for each of its rows and lemmas."""
+    found, project = check_spec(path, "-o", tmp_path), load_project(path)
     assert {name: o["status"] for name, o in found.items() if o["status"] != "proved"} == {}
-    functions = load_project(path).program.functions
+    functions = project.program.functions
     assert {"safe", "race_free", *(f"fn.{name}" for name in functions)} <= found.keys()
+    for atomic in project.spec.atomics.values():
+        witnesses = tmp_path / path.stem / f"witness_{atomic.name}.v"
+        shown = re.findall(r"^Lemma reached'\w+'(\S+)", witnesses.read_text("utf-8"), re.M)
+        assert shown == ["'".join(target.path) for target in targets(atomic)]
+        assert witnesses.with_suffix(".vo").exists()
+    assert wide_lines(tmp_path) == []
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)

@@ -1,7 +1,4 @@
-"""Each ordering of each example is weakened in turn, in the spec and the program together.
-
-In format 2 only the spec is changed. Many places share an opcode there, and no role is written.
-"""
+"""Each ordering of each example is weakened in turn, in the spec and the program together."""
 
 import math
 import re
@@ -10,25 +7,22 @@ from itertools import combinations
 
 import pytest
 from effort import effort
-from proving import SPECS, edited, example, failures, line_of, search, write_spec
+from proving import SPECS, edited, example, failures, line_of, write_spec
 
 from gen.base.diagnostics import InputError
-from gen.coq.plan import Refutation
 from gen.frontend.loading import load_project
 from gen.frontend.yaml.load import load_spec
-from gen.ir.operations import GHOST, Kind, Mode, Opcode, parse_opcode
+from gen.ir.operations import Kind, Mode, Opcode
 from gen.lemmas.abstraction.prover import Proved
 from gen.lemmas.bounded.enumeration import enumerate_traces
 from gen.lemmas.bounded.query import against
 from gen.lemmas.bounded.trace import Trace, answers
-from gen.lemmas.bounded.witnesses import reach_warnings
-from gen.lemmas.part import lemmas_part
 from gen.lemmas.verdicts import collect, settling, tasks
+from gen.prove import program_part
 
 WEAKER = {Mode.ACQREL: (Mode.ACQ, Mode.REL), Mode.ACQ: (Mode.RLX,), Mode.REL: (Mode.RLX,)}
 EXAMPLES = {path: load_spec(path) for path in sorted(SPECS.glob("*.yaml"))}
-FORMAT_1, FORMAT_2 = ([p for p, spec in EXAMPLES.items() if spec.format == n] for n in (1, 2))
-SURVIVORS = {"arc_weak.upgrade.CAS_rlx_rlx"}
+SURVIVORS = ["arc_weak.upgrade.CAS_rlx_rlx"]
 """The weakenings with which everything is still proved."""
 
 
@@ -36,12 +30,21 @@ SURVIVORS = {"arc_weak.upgrade.CAS_rlx_rlx"}
 class Mutant:
     stem: str
     operation: str
-    start: int  # of the opcode in the spec's text
+    line: int  # of the operation in the spec
     old: str
     new: str
 
     def __str__(self):
         return f"{self.stem}.{self.operation}.{self.new}"
+
+    def uses(self, program):
+        """Where the program has the opcode, and what would replace it there."""
+        if self.new == "ghost":
+            calls = re.finditer(rf"\b{self.old}\((\w+)[^)]*\)", program)
+            return [(*call.span(), f"ghost {self.operation}({call[1]})") for call in calls]
+        calls = re.finditer(rf"\b{self.old}\b".replace("CAS_", "CAS_(?:weak_)?"), program)
+        weak = self.new.replace("CAS_", "CAS_weak_")
+        return [(*call.span(), weak if "weak" in call[0] else self.new) for call in calls]
 
 
 def weakenings(code):
@@ -54,10 +57,14 @@ def weakenings(code):
 
 
 def mutants():
-    for path in FORMAT_1:
-        for found in re.finditer(r'(\w+):\s*\{?op: "?(\w+)', path.read_text("utf-8")):
-            for weaker in weakenings(parse_opcode(found[2])):
-                yield Mutant(path.stem, found[1], found.start(2), found[2], str(weaker))
+    """In format 2 a fence becomes a ghost step."""
+    for path, spec in EXAMPLES.items():
+        for operation in (o for a in spec.atomics.values() for o in a.operations.values()):
+            code = operation.op.code
+            for weaker in weakenings(code):
+                ghost = spec.format == 2 and weaker.kind is not code.kind
+                new = "ghost" if ghost else str(weaker)
+                yield Mutant(path.stem, operation.name, operation.span.line, str(code), new)
 
 
 def write_mutant(folder, mutant):
@@ -66,86 +73,54 @@ def write_mutant(folder, mutant):
     The functions must still go through, or the mutant would fail for the wrong reason.
     """
     program, spec = example(mutant.stem)
-    spec = spec[: mutant.start] + spec[mutant.start :].replace(mutant.old, mutant.new, 1)
+    start = len("".join(spec.splitlines(keepends=True)[: mutant.line - 1]))
+    spec = spec[:start] + spec[start:].replace(mutant.old, mutant.new, 1)
     for proofs in SPECS.glob(f"{mutant.stem}_*.v"):
         (folder / proofs.name).write_bytes(proofs.read_bytes())
-    first, *rest = re.split(rf"\b{mutant.old}\b", program)
-    uses = range(len(rest))
-    for changed in (c for size in reversed(uses) for c in combinations(uses, size + 1)):
-        text = first + "".join((mutant.new if i in changed else mutant.old) + rest[i] for i in uses)
-        path = write_spec(folder, text, spec, mutant.stem)
+    uses = mutant.uses(program)
+    sizes = range(len(uses), 0, -1)
+    for changed in (c for size in sizes for c in combinations(reversed(uses), size)):
+        text = program
+        for start, end, new in changed:
+            text = text[:start] + new + text[end:]
         try:
-            if not failures(search(path)):
-                return path
+            project = load_project(write_spec(folder, text, spec, mutant.stem))
         except InputError:
             continue
+        if not failures(program_part(project)):
+            assert str(operation_of(project, mutant).op.code) == mutant.new
+            return project
     pytest.fail(f"no version of the program fits {mutant}")
 
 
-def test_every_operation_of_every_example_is_found():
-    for path in FORMAT_1:
-        operations = [
-            operation
-            for atomic in load_project(path).spec.atomics.values()
-            for operation in atomic.operations.values()
-        ]
-        expected = [(o.name, str(code)) for o in operations for code in weakenings(o.op.code)]
-        assert [(m.operation, m.new) for m in mutants() if m.stem == path.stem] == expected
+def operation_of(project, mutant):
+    atomics = project.spec.atomics.values()
+    return next(a.operations[mutant.operation] for a in atomics if mutant.operation in a.operations)
 
 
-@pytest.mark.parametrize("mutant", list(mutants())[:: effort(5, 1)], ids=str)
+REFUTED = [mutant for mutant in mutants() if str(mutant) not in SURVIVORS]
+
+
+@pytest.mark.parametrize("mutant", REFUTED[:: effort(7, 1)], ids=str)
 def test_a_weaker_ordering_is_refuted(mutant, tmp_path):
-    project = load_project(write_mutant(tmp_path, mutant))
-    with settling(project.spec, 120) as searches:
-        part = lemmas_part(project, collect(searches))
-    assert Refutation in {type(obligation.attempt) for obligation in part.obligations}
-
-
-def weaker_specs():
-    """A fence becomes a ghost step."""
-    for path in FORMAT_2:
-        spec = EXAMPLES[path]
-        for atomic in spec.atomics.values():
-            for name, old in atomic.operations.items():
-                for code in weakenings(old.op.code):
-                    op = replace(old.op, code=code) if code.kind is old.op.code.kind else GHOST
-                    weak = replace(
-                        atomic, operations={**atomic.operations, name: replace(old, op=op)}
-                    )
-                    yield (
-                        f"{path.stem}.{name}.{op.code}",
-                        replace(spec, atomics={atomic.name: weak}),
-                    )
-
-
-WEAKER_SPECS = dict(weaker_specs())
-
-
-@pytest.mark.parametrize("name", [n for n in WEAKER_SPECS if n not in SURVIVORS][:: effort(3, 1)])
-def test_a_weaker_ordering_of_format_2_is_refuted(name):
-    spec = WEAKER_SPECS[name]
-    for task in tasks(spec):
-        query = against(task.atomic, spec.consistency, task.goal)
-        found = enumerate_traces(query, max_events=7, max_states=1500, deadline=math.inf)
-        if isinstance(found, Trace):
-            assert answers(found, query)
-            return
+    spec = write_mutant(tmp_path, mutant).spec
+    for states in (100, 1500):
+        for task in tasks(spec):
+            query = against(task.atomic, spec.consistency, task.goal)
+            found = enumerate_traces(query, max_events=7, max_states=states, deadline=math.inf)
+            if isinstance(found, Trace):
+                assert answers(found, query)
+                return
     pytest.fail("nothing is refuted")
 
 
-@pytest.mark.parametrize("name", [name for name in WEAKER_SPECS if name in SURVIVORS])
-def test_an_ordering_that_can_be_weakened_still_proves_and_is_documented(name):
-    with settling(WEAKER_SPECS[name], 120) as searches:
+@pytest.mark.parametrize("name", SURVIVORS)
+def test_an_ordering_that_can_be_weakened_still_proves_and_is_documented(name, tmp_path):
+    (mutant,) = (mutant for mutant in mutants() if str(mutant) == name)
+    with settling(write_mutant(tmp_path, mutant).spec, 120) as searches:
         assert {type(verdict) for verdict in collect(searches).values()} == {Proved}
-    _, operation, code = name.split(".")
     page = (SPECS.parent / "docs" / "examples.md").read_text()
-    assert re.search(f"`{operation}`[^.]*`{code}`", page)
-
-
-@pytest.mark.parametrize("path", FORMAT_2, ids=lambda path: path.stem)
-def test_every_row_of_format_2_has_a_witness(path):
-    """`gen check` has Coq confirm each one that is found."""
-    assert reach_warnings(EXAMPLES[path], 60) == ()
+    assert re.search(f"`{mutant.operation}`[^.]*`{mutant.new}`", page)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from effort import effort
-from proving import PROGRAMS, ROOT, SPECS, edited, example, search, write_spec
+from proving import PROGRAMS, ROOT, SPECS, edited, example, search, wide_lines, write_spec
 
 from gen import api
 from gen.coq import layout
@@ -39,14 +39,14 @@ def test_only_a_long_function_is_cut_into_pieces(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "path", sorted(SPECS.rglob("*.yaml"))[:: effort(6, 1)], ids=lambda path: path.stem
+    "path",
+    [SPECS / "arc_mutex.yaml", *sorted(SPECS.glob("*/*.yaml"))][: effort(1, None)],
+    ids=lambda path: path.stem,
 )
 def test_no_generated_line_is_over_100_columns(path, tmp_path):
+    """The other examples are measured where they are proved."""
     api.generate(path, output=tmp_path)
-    files = [x for x in tmp_path.rglob("*.v") if x.relative_to(tmp_path).parts[0] != "theories"]
-    assert "audit.v" in {file.name for file in files}
-    lines = (line for file in files for line in file.read_text("utf-8").splitlines())
-    assert [line for line in lines if len(line) > 100] == []
+    assert wide_lines(tmp_path) == []
 
 
 @pytest.mark.parametrize("indent", [0, 6, 300])
