@@ -4,6 +4,7 @@ import pytest
 from annotated_sources import failures, written
 
 from gen.base.diagnostics import InputError
+from gen.frontend.loading import read_draft
 from gen.infer import load_project
 
 HEAD = "#include <stdlib.h>\nstruct s { int a; int b; };\nstruct t { long c; };\n"
@@ -64,6 +65,24 @@ def test_it_is_refused_at_its_line(tmp_path, text, message):
     error = caught.value.diagnostics[0]
     assert message in error.message
     assert error.span.line == text[: text.index("§")].count("\n") + 1
+
+
+def test_a_constructor_is_refused(tmp_path):
+    text = "int x;\n__attribute__((constructor)) void first(void) { x = 1; }\nint main() {}"
+    with pytest.raises(InputError, match="cannot cover a constructor"):
+        load_project(written(tmp_path, "p.c", text))
+
+
+@pytest.mark.parametrize(
+    "text, assumption",
+    [
+        (ANY + "int *f(int *p, int i) { return p + i; }", "An index on a bare pointer"),
+        (ANY + "void f(const int *p) {}\nconst int k = 1;\nint main() { f(&k); }", "a constant"),
+    ],
+)
+def test_what_is_not_checked_is_listed(tmp_path, text, assumption):
+    listed = read_draft(str(written(tmp_path, "p.c", text))).assumptions
+    assert [assumption in x for x in listed] == [False, True]
 
 
 def test_contracts_may_stand_in_a_file_of_their_own(tmp_path):
