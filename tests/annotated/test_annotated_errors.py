@@ -35,6 +35,10 @@ ANY = "//@ requires true\n"
         ),
         (ANY + '§int f(int n) { __asm__("" : "=r"(n)); return n; }', "inline assembly"),
         ("union u { int *p; long n; };\n" + ANY + "§void f(union u *u) { u->n++; }", "unlike"),
+        (
+            "§int main() { for (int *p, i = 0; i < 2; i++) { int x; if (i) *p = 1; p = &x; } }",
+            "dangles",
+        ),
         ("§//@ requires p->aa |-> _\nvoid f(struct s *p) {}", "did you mean `a`"),
         ("§//@ requires p |-> 1\nvoid f(struct s *p) {}", "has 2 cells"),
         ("§//@ ensures n == m\nvoid f(int n) {}", "unknown name `m`"),

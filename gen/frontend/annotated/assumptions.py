@@ -32,7 +32,8 @@ def assumptions(compiled: Compiled, context: Context, specialised: Sequence[str]
     yield (
         f"The proofs are of the program that `gen lower` prints. {compiled.compiler} and the "
         "lowering of its unoptimised LLVM IR are trusted to give that the source's meaning. "
-        "Alignment, the rules on aliasing and the validity of values are not checked."
+        "Undefined behaviour is checked where it is a race, an access outside a live allocation "
+        "or an overflow, but not alignment, aliasing or the validity of values."
         + f" {compiled.caveat}."
         * bool(compiled.caveat)
     )

@@ -12,13 +12,28 @@ unsafe fn keeps<T>(slot: &mut ManuallyDrop<T>) { ManuallyDrop::drop(slot) }
 //@ given v requires slot |-> v
 unsafe fn takes_and_drops<T>(slot: *mut ManuallyDrop<T>) {
     take(&mut *slot);
-    drop(Box::from_raw(slot as *mut T)); // fails: dropping or moving the payload needs
+    drop(Box::from_raw(slot as *mut T)); // fails: this use of the payload needs
 }
 
 //@ given v requires p |-> v * q == p
 unsafe fn drops_an_alias<T>(p: *mut T, q: *mut T) {
     p.drop_in_place();
-    drop(Box::from_raw(q)); // fails: dropping or moving the payload needs
+    drop(Box::from_raw(q)); // fails: this use of the payload needs
+}
+
+//@ given v reads p |-> v
+fn inspects<T: PartialEq>(p: &T) -> bool { *p == *p }
+
+//@ given v requires p |-> v ensures p |-> _
+unsafe fn inspects_late<T: PartialEq>(p: *mut T) -> bool {
+    p.drop_in_place();
+    *p == *p // fails: use a payload that is already dropped
+}
+
+//@ requires true
+unsafe fn inspects_a_variable_late<T: PartialEq>(mut x: ManuallyDrop<T>) -> bool {
+    ManuallyDrop::drop(&mut x);
+    *x == *x // fails: use a payload that is already dropped
 }
 
 //@ requires p |-> _

@@ -59,8 +59,7 @@ def external(
         case "llvm.assume" | "__tiedgen_assume", [condition]:
             _assume(path, path.facts.related("==", memory.number(condition), ZERO))
         case "llvm.lifetime.start", [*_, Reference(block)]:
-            memory.release(path, block)
-            path.change(block, dead=False, real=None)
+            memory.revive(path, block)
         case "llvm.lifetime.end", [*_, Reference(block)]:
             memory.release(path, block)
         case "llvm.memcpy" | "llvm.memmove", [target, source, size, _]:

@@ -93,7 +93,9 @@ def read(path: Path, pointer: Value, size: int) -> Pieces:
     """What is initialised among those bytes, by its distance from the first."""
     pointer = _target(path, pointer, size)
     if isinstance(pointer, Reference):
-        return _within(path.blocks[pointer.block].pieces.items(), pointer.offset, size)
+        found = _within(path.blocks[pointer.block].pieces.items(), pointer.offset, size)
+        payloads.look(path, (piece.value for _, piece in found))
+        return found
     found = []
     for address, leaf in covered(path, pointer, size):
         if leaf.payload:
@@ -216,7 +218,7 @@ def escape(path: Path, pointer: Value, hint: Layout | None = None) -> Pointer:
         raise Refused(
             "an access through an integer"
             if isinstance(pointer, Expr)
-            else "a pointer that is not initialised, or is to a variable of another file"
+            else "a pointer that is not initialised, dangles, or is to a variable of another file"
         )
     block = _alive(path, pointer.block)
     layout = block.layout or (hint if hint and hint.size == block.size else None)
@@ -247,6 +249,16 @@ def release(path: Path, number: int) -> None:
     if block.real and not block.dead:
         _free_cells(path, block.real, block.kind == "stack")
     path.change(number, pieces={}, dead=True)
+
+
+def revive(path: Path, number: int) -> None:
+    """A variable's life starts. What pointed to it in an earlier life points nowhere."""
+    for holder, block in list(path.blocks.items()) if path.blocks[number].dead else ():
+        for at, (size, value) in block.pieces.items():
+            if isinstance(value, Reference) and value.block == number:
+                path.change(holder, pieces=overwritten(path.blocks[holder], at, size, Undefined()))
+    release(path, number)
+    path.change(number, dead=False, real=None)
 
 
 def free(path: Path, pointer: Value, size: int | None) -> None:

@@ -8,7 +8,7 @@ a content that the function can name.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from gen.frontend.annotated.layouts import Leaf
 from gen.frontend.annotated.lower.paths import Path
@@ -16,28 +16,39 @@ from gen.frontend.annotated.lower.values import Pointer, Value
 from gen.frontend.annotated.text import Fault, Piece
 from gen.ir.expr import Expr, Var
 
-MOVES = Fault("dropping or moving the payload")
+MOVES = Fault("this use of the payload")
 """Marks the rows that are only demands on the proof, which other instances lack."""
 
 VACATED = "vacated"  # the assumption of a program in which some function leaves a cell vacant
 TWICE = "this may drop or move a payload that is already dropped or moved"
+_GONE = "this may use a payload that is already dropped or moved"
 
 
 def take(path: Path, address: Expr, leaf: Leaf) -> None:
     """An unknown destructor may read and write its value, so a move needs the whole cell."""
-    # To read the tag of an enum, rustc may load its content too.
-    if any(x.inspecting or (x.label, x.index) in x.graph.idle_loads for x in path.frames):
-        return
+    frame, moves = path.frame, not _inspects(path)
+    if (frame.label, frame.index) in frame.graph.idle_loads:
+        return  # to read the tag of an enum, rustc may load its content too
     if any(_same(path, address, other) for other in path.vacant):
-        raise path.fail(TWICE)
-    cells = [(x, " |-> _") for x in (address, *path.vacant)]
-    path.emit("have ", *_joined(" * ", cells), MOVES)
-    path.vacant += (address,)
-    names = [*map(Var, path.variables.given), *path.spent]
+        raise path.fail(TWICE if moves else _GONE)
+    if moves:
+        cells = [(x, " |-> _") for x in (address, *path.vacant)]
+        path.emit("have ", *_joined(" * ", cells), MOVES)
+        path.vacant += (address,)
+    else:
+        for other in path.vacant:
+            path.emit("have ", address, " != ", other, MOVES)
     if VACATED in path.variables.trusted and not leaf.optional:  # there, the tag tells
+        names, share = [*map(Var, path.variables.given), *path.spent], "[_] " * (not moves)
         if not names:
             raise path.fail("the payload may be gone; let the contract name it, with `given`")
-        path.emit("have ", *_joined(" or ", [(address, " |-> ", x) for x in names]), MOVES)
+        path.emit("have ", *_joined(" or ", [(share, address, " |-> ", x) for x in names]), MOVES)
+
+
+def look(path: Path, values: Iterable[Value]) -> None:
+    """They are read from a variable that has not escaped."""
+    if path.spent and _inspects(path) and any(value in path.spent for value in values):
+        raise path.fail(_GONE)
 
 
 def forget(path: Path, address: Expr) -> None:
@@ -69,6 +80,10 @@ def meet(path: Path) -> None:
     if path.vacant:
         path.variables.revise(VACATED)
     path.vacant = ()
+
+
+def _inspects(path: Path) -> bool:
+    return any(frame.inspecting for frame in path.frames)
 
 
 def _same(path: Path, a: Expr, b: Expr) -> bool:
