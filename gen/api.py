@@ -99,10 +99,10 @@ def _check(paths: list[str], options: Options, progress: Progress | None) -> Rep
 def infer(file: AnyPath, *, timeout: float | None = None) -> str:
     """The YAML of a program's atomic specifications, for a file beside it."""
     from gen.infer import load_project
-    from gen.infer.printing import spec_text
+    from gen.infer.printing import project_text
 
     project = load_project(file, Options(timeout=timeout).solver_seconds)
-    return spec_text(project.spec, os.path.dirname(file))
+    return project_text(project, os.path.dirname(file))
 
 
 def relax(

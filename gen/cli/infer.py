@@ -14,7 +14,7 @@ from gen.driver.lint import lint
 from gen.driver.options import SOLVER_SECONDS
 from gen.driver.results import Report
 from gen.infer import load_project
-from gen.infer.printing import spec_text
+from gen.infer.printing import project_text
 from gen.report import terminal
 
 
@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     project = load_project(args.file, args.timeout)
-    text = spec_text(project.spec, os.path.dirname(args.output or args.file))
+    text = project_text(project, os.path.dirname(args.output or args.file))
     if args.output:
         create({Path(args.output): text})
     else:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from gen.base.diagnostics import Diagnostic
 from gen.driver.results import Diagnosis, Result, SpecReport
-from gen.ir.expr import TRUE, Binary, Expr, Num, Var, show
+from gen.ir.expr import TRUE, Binary, Expr, Num, Var, evaluate, show
 from gen.ir.program import MAIN
 from gen.ir.project import Project
 from gen.ir.spec import RESULT, Atomic, Lemma
@@ -14,7 +16,7 @@ from gen.solver.smtlib import operands
 
 
 def in_program_terms(project: Project, report: SpecReport) -> SpecReport:
-    """An inferred lemma holds of sequential runs, so a refutation shows an ordering too weak."""
+    """The user has never seen an inferred lemma, so a failure says what it claims, and where."""
     lemmas = {
         f"{atomic.name}.{lemma.name}": (atomic, lemma)
         for atomic in _inferred(project)
@@ -61,9 +63,32 @@ def _reworded(result: Result, atomic: Atomic, lemma: Lemma) -> Result:
         f"{atomic.operations[hint['operation']].span}: `{hint['to']}` for `{hint['from']}` would do"
         for hint in (hints if isinstance(hints, list) else ())
     ]
-    message = f"{claim}, which the orderings do not ensure"
-    notes = (*advice, result.problem.message)
+    if advice:
+        message = f"{claim}, which the orderings do not ensure"
+        notes = (*advice, result.problem.message)
+    else:
+        message = f"{claim}, which fails in a run of these steps"
+        notes = tuple(_steps(atomic, result.counterexample.json))
     return replace(result, problem=Diagnostic(result.problem.span, message, notes=notes))
+
+
+def _steps(atomic: Atomic, trace: Mapping[str, Any]) -> Iterator[str]:
+    """Each at its line, with the tokens that the contracts there make it move."""
+    for event in trace["events"]:
+        operation = atomic.operations[event["operation"]]
+        values = {**event["arguments"], RESULT: event["result"]}
+        row = next(row for row in operation.rows if evaluate(row.when, values))
+        pre, post = (
+            {k: evaluate(n, values) for k, n in x.items()} for x in (operation.pre, row.post)
+        )
+        gains = {k: post.get(k, 0) - pre.get(k, 0) for k in atomic.components}
+        effect = ", ".join(f"{n:+} `{k}`" for k, n in gains.items() if n) or "moves no token"
+        if not event["executed"]:
+            effect = (
+                "this is the one" if event["id"] == trace["subject"] else "not ordered before it"
+            )
+        read = f" reads {event['result']}" * operation.op.code.kind.reads
+        yield f"{operation.span}: `{event['op']}`{read}: {effect}"
 
 
 def _results(when: Expr) -> str:

@@ -6,8 +6,11 @@ import json
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
+from gen.infer.steps.edits import ASSUMPTION
 from gen.ir.expr import TRUE, Expr, Var, show, substitute
+from gen.ir.project import Project
 from gen.ir.spec import (
     DEFAULT_MODEL,
     Amounts,
@@ -25,6 +28,15 @@ from gen.ir.triples import member
 
 _PLAIN = re.compile(r"[\w./][\w./ ()<>=!+*%&|^-]*(?<! )|-\d+", re.ASCII)
 _NOT_TEXT = ("null", "Null", "NULL")
+
+
+def project_text(project: Project, folder: str) -> str:
+    """A `.tied` program that leaves steps out needs format 2, since format 1 has none placed."""
+    spec, program = project.spec, project.program
+    placed = program is not None and ASSUMPTION in program.assumptions
+    if placed and spec.program and spec.program.path.endswith(".tied"):
+        spec = replace(spec, format=2)
+    return spec_text(spec, folder)
 
 
 def spec_text(spec: Spec, folder: str) -> str:

@@ -1,13 +1,20 @@
 """Inferring and judging a program without Coq."""
 
+import os
 from pathlib import Path
+
+import pytest
 
 from gen.driver.inferred import with_verdict
 from gen.driver.lint import lint
+from gen.frontend.loading import read_draft
 from gen.infer import load_project
+from gen.relax import patches, sites
 
 SPECS = Path(__file__).parents[2] / "specs"
 PROGRAMS = Path(__file__).with_name("programs")
+
+slow = pytest.mark.skipif(not os.environ.get("TIEDGEN_SLOW"), reason="it takes minutes")
 
 
 def write(folder, source, *changes, name=None):
@@ -28,3 +35,13 @@ def report(path):
 
 def unproved(path):
     return {result.name: result.message for result in report(path).obligations if not result.ok}
+
+
+def weakenings(path):
+    """Each text with one ordering a step weaker, or one fence less, after its line and ordering."""
+    found = []
+    for site, old in sites.orderings(read_draft(str(path))).items():
+        for new in sites.next_weaker(old):
+            source = patches.patched(site.span.source, patches.call_patches(site.span, old, new))
+            found.append(((site.span.line, sites.label(new)), source.text))
+    return found

@@ -31,6 +31,14 @@ def test_what_it_writes_is_a_whole_specification(run_gen, tmp_path):
     assert again.returncode == 2 and output.read_text() == text
 
 
+def test_idle_operations_and_placed_steps_read_back(tmp_path):
+    dead = ("FAA_rel(c, -1)", "FAA_rel(c, -1); if false { W_rlx(c, c) }")
+    text = api.infer(write(tmp_path, PROGRAMS / "latch_with_handles.tied", dead))
+    assert re.findall(r"(\w+):\n +description", text) == ["hold", "look", "unreached"]
+    (path := tmp_path / "spec.yaml").write_text(text)
+    assert unproved(path) == {}
+
+
 def test_it_says_when_the_specification_proves_nothing(run_gen, tmp_path):
     done = run_gen("infer", write(tmp_path, SPECS / "spinlock.tied", ("W_rel", "W_rlx")))
     assert done.returncode == 1 and "op: W_rlx(0)" in done.stdout
@@ -62,6 +70,24 @@ def test_a_yaml_may_give_a_part(text, tmp_path):
     (path := tmp_path / "arc.yaml").write_text(text)
     assert unproved(path) == {}
     assert api.explore(path).ok
+
+
+def test_without_a_maker_the_yaml_gives_the_start(tmp_path):
+    text = (SPECS / "arc.tied").read_text("utf-8").partition("fn main")[0]
+    (tmp_path / "arc.tied").write_text(re.sub(r"fn alloc.*?}", "", text, count=1, flags=re.DOTALL))
+    with pytest.raises(InputError, match=r"arc.tied:2:20: .* initial value .* no function makes"):
+        load_project(tmp_path / "arc.tied")
+    spec = "format: 1\nprogram: arc.tied\natomics:\n  counter:\n    initial: 1\n"
+    (path := tmp_path / "arc.yaml").write_text(spec)
+    with pytest.raises(InputError, match=r"arc.yaml:4:3: .* first tokens"):
+        load_project(path)
+    path.write_text(spec + "    global: {ref: nat}\n    start: {ref: 1}\n")
+    assert unproved(path) == {}
+
+
+def test_inference_ends_when_its_time_is_up():
+    with pytest.raises(InputError, match=r"rwlock.tied:2:.*not found within 4 times the 0.001 s"):
+        load_project(SPECS / "rwlock.tied", 0.001)
 
 
 def test_an_empty_mapping_of_lemmas_asks_for_none(tmp_path):

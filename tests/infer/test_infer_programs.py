@@ -31,6 +31,16 @@ def test_other_programs_need_none(path):
     assert unproved(path) == {}
 
 
+def test_no_access_is_lost_among_many_paths(tmp_path):
+    last = "  if x1 and x2 and not x3 and not x4 and not x5 and not x6 and not x7 then R_acq(l)\n"
+    flags = ", ".join(f"x{n}" for n in range(1, 8))
+    tests = "".join(f"  if x{n} then R_rlx(l) else (R_rlx(l); R_rlx(l));\n" for n in range(1, 8))
+    new = f"fn peek(l, {flags}) given P: prop reads spinlock(l, P) {{\n{tests}{last}}}\nfn bump"
+    project = load_project(write(tmp_path, SPECS / "spinlock.tied", ("fn bump", new)))
+    (load,) = [x for x in project.atomics["lock"].operations.values() if str(x.op) == "R_acq"]
+    assert load.rows
+
+
 def test_a_program_imports_others(tmp_path):
     for stem in ("refcount", "spinlock"):
         write(tmp_path, SPECS / f"{stem}.tied")
@@ -114,6 +124,21 @@ def test_a_racy_program_fails_at_its_line(source, old, new, line, advice, tmp_pa
     assert failure.status == "refuted"
     assert "which the orderings do not ensure" in failure.message and advice in failure.message
     assert found.exploration.summary.startswith("the code is wrong: ")
+
+
+@pytest.mark.parametrize(
+    ("stem", "old", "new", "step"),
+    [
+        ("arc", "* arc(a, v)\n", "* 2 of ref(a, v)\n", "`FAA_rlx(1)` reads 1: +2 `ref`"),
+        ("arc", "n == 1", "n == 2", "`FAA_rel(-1)` reads 2: -1 `ref`, +1 `last`"),
+        ("spinlock", "requires held(l, P) * P", "requires P", "`W_rel(0)`: moves no token"),
+        ("spinlock", "!= 0 do", "== 0 do", "`CAS_acq_rlx(0, 1)` reads 1: +1 `held`"),
+    ],
+)
+def test_a_fault_in_one_function_is_shown_where_another_needs_it(stem, old, new, step, tmp_path):
+    found = report(write(tmp_path, SPECS / f"{stem}.tied", (old, new)))
+    (failure,) = [r for r in found.obligations if not r.ok]
+    assert failure.status == "refuted" and step in failure.message
 
 
 def test_a_wrong_contract_leaves_the_code_only_unproved(tmp_path):

@@ -1,11 +1,12 @@
-"""`gen relax`. All but one test leave out Coq's confirmation."""
+"""`gen relax`. Most tests leave out Coq's confirmation."""
 
 import json
 import re
+import subprocess
 
 import pytest
 from effort import effort
-from inferring import SPECS, unproved, write
+from inferring import SPECS, slow, unproved, weakenings, write
 
 from gen.base.source import Source
 from gen.ir.operations import parse_opcode
@@ -99,6 +100,19 @@ def test_the_command_has_coq_confirm(run_gen, tmp_path):
         "data race",
     )
     assert {o["status"] for o in found["check"]["specs"][0]["obligations"]} == {"proved"}
+
+
+@slow
+@pytest.mark.coq
+@pytest.mark.parametrize("stem", ["arc", "spinlock", "rwlock"])
+def test_coq_confirms_orderings_of_which_none_can_be_weakened(stem, run_gen, tmp_path):
+    path = strongest(tmp_path, SPECS / f"{stem}.tied")
+    found = json.loads(run_gen("relax", "--json", "-j", "1", path.name, cwd=tmp_path).stdout)
+    assert {o["status"] for o in found["check"]["specs"][0]["obligations"]} == {"proved"}
+    subprocess.run(["patch", "-p0"], input=found["diff"], text=True, cwd=tmp_path, check=True)
+    assert path.read_text("utf-8") == (SPECS / path.name).read_text("utf-8")
+    reasons = [x["evidence"] for site in found["sites"] for x in site["reasons"]]
+    assert len(reasons) == len(weakenings(path)) and "unproved" not in reasons
 
 
 def test_every_weaker_ordering_is_tried():

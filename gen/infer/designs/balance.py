@@ -11,7 +11,7 @@ from gen.infer.paths.events import Begin, Claim
 from gen.ir.arithmetic import constant_value
 from gen.ir.expr import Expr, substitute, variables
 from gen.ir.spec import Amounts
-from gen.prove.logic import ZERO, at_most, minus, plus, simplified
+from gen.prove.logic import ONE, ZERO, at_most, minus, plus, simplified
 
 START = "start"
 Unknown = Outcome | str
@@ -54,6 +54,9 @@ class Balance:
         """Whether the path gives up a token that it does not have."""
         amounts = (e for held in self.holdings(trace) for e in held.values())
         return any(self.sign(e, trace) < 0 for e in amounts)
+
+    def has_one(self, amount: Expr, trace: Trace) -> bool:
+        return self.judge.entails(trace.history.path.conditions, at_most(ONE, amount))
 
     def sign(self, amount: Expr, trace: Trace) -> int:
         if (value := constant_value(amount)) is not None:
@@ -132,7 +135,11 @@ def _givers(trace: Trace, positions: Sequence[int]) -> list[int]:
             return (False,)
         outcome = event.outcome
         decides = outcome.writes or len(outcome.action.outcomes) > 1
-        return True, not outcome.action.op.code.ghost, not outcome.mode.acquires, not decides
+        # A load before a CAS settles nothing, since the CAS may still fail.
+        later = (x.outcome for x in trace.events[index + 1 :] if isinstance(x, Step))
+        early = not outcome.writes and any(x.writes and x.action.kind.may_fail for x in later)
+        acquires = outcome.mode.acquires and not early
+        return True, not outcome.action.op.code.ghost, not acquires, not decides
 
     return sorted(reversed(positions), key=rank)
 

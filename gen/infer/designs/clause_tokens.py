@@ -33,7 +33,7 @@ Placement = Mapping[str, Place]
 def placements(flow: Flow, loose: Sequence[str], mirrors: bool) -> Iterator[Placement]:
     """Two tokens in one place say no more than one, and one that nothing makes says nothing."""
     outcomes = [x for action in flow.actions for x in action.outcomes if x not in flow.retries]
-    alike = (tuple(y for y in outcomes if _effect(flow, x) == _effect(flow, y)) for x in outcomes)
+    alike = (tuple(y for y in outcomes if flow.effect(x) == flow.effect(y)) for x in outcomes)
     makers = dict.fromkeys([*alike, *((outcome,) for outcome in outcomes)])
     options: list[Place] = [*(Mirror if mirrors else ()), *flow.stages, *makers]
     choices = permutations([*options, *[()] * (len(loose) - len(options))], len(loose))
@@ -79,8 +79,3 @@ def oddities(
 
 def _is_open(clause: Clause, counts: Mapping[str, int]) -> bool:
     return bool(evaluate(clause.condition, counts))
-
-
-def _effect(flow: Flow, outcome: Outcome) -> object:
-    stages = [stage for stage in flow.stages if outcome in stage.entries]
-    return flow.pre[outcome.action], flow.post[outcome], stages, outcome.writes

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations, product
+from itertools import chain, combinations, product, zip_longest
 
 from gen.base.diagnostics import Diagnostic, InputError
 from gen.infer.conditions import Judge
@@ -13,16 +13,22 @@ from gen.infer.designs import naming
 from gen.infer.designs.balance import START, Balance
 from gen.infer.designs.clause_tokens import Placement, made, oddities, placements
 from gen.infer.designs.flow import Flow, flow
-from gen.infer.designs.operations import Outcome, actions, overlap, traces
+from gen.infer.designs.operations import Action, Outcome, Trace, actions, overlap, traces
 from gen.infer.designs.variants import Design, variants
 from gen.infer.names import unused
 from gen.infer.paths.events import Begin, Claim
 from gen.infer.paths.histories import History, distance
+from gen.ir.checks.program import may_be
+from gen.ir.checks.tokens import is_guarded
 from gen.ir.expr import Num, conjoin, variables
 from gen.ir.operations import Kind
 from gen.ir.program import Clause, Protocol
 from gen.ir.spec import NAT, RESULT, Atomic, Cell, Component, Operation, Row
 from gen.prove.logic import ONE, ZERO, at_most
+
+_MAX_STAGES = 8  # in a design that is not the likeliest; each slows the lemma prover
+
+_Balanced = tuple[list[Action], list[Trace], Balance]
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,7 @@ class Designer:
     protocols: Sequence[Protocol]  # of this atomic
     taken: frozenset[str]  # the names that an invented token cannot have
     judge: Judge
+    _known: dict[frozenset[int], _Balanced] = field(default_factory=dict)
 
     @property
     def clauses(self) -> list[Clause]:
@@ -42,12 +49,17 @@ class Designer:
         """If no sharing of operations among the sites balances, those with the fewest."""
         seen = set[str]()
         for sound in (True, False):
-            for design in (x for split in self._splits for x in self._designs(split, sound)):
-                for variant in variants(design, self.taken):
+            rounds = (
+                [self._designs(x, sound, eager) for x in self._splits] for eager in (False, True)
+            )
+            for design in chain.from_iterable(map(_in_turn, rounds)):
+                for variant in variants(design, self.taken, self._destroyed):
                     atomic = variant.atomic
-                    if (
-                        key := repr((atomic.components, atomic.operations, variant.format))
-                    ) not in seen:
+                    # With no token at the start, nothing could happen and anything would hold.
+                    if not self._begins and "start" in atomic.missing and is_guarded(atomic):
+                        raise self._unmade("first tokens", "start")
+                    key = repr((atomic.components, atomic.operations, variant.format))
+                    if key not in seen:
                         seen.add(key)
                         yield variant
             if seen:
@@ -56,25 +68,37 @@ class Designer:
     @cached_property
     def _splits(self) -> list[frozenset[int]]:
         """The sites that are to have roles of their own: none, those of one operation, all."""
-        found = actions(self.histories, self.taken, frozenset(), self.judge)
+        found = self._balanced(frozenset())[0]
         sites = (frozenset(id(use.access.site) for use in action.uses) for action in found)
         several = [each for each in sites if len(each) > 1]
         return list(dict.fromkeys([frozenset(), *several, frozenset[int]().union(*several)]))
 
-    def _designs(self, split: frozenset[int], sound: bool) -> Iterator[Design]:
-        found = actions(self.histories, self.taken, split, self.judge)
-        paths, balance = traces(self.histories, found, self.judge), Balance(self.judge)
-        if "start" not in self.outline.missing:
-            balance.gains[START] = dict(self.outline.start)
-        balance.solve(paths, found)
+    def _balanced(self, split: frozenset[int]) -> _Balanced:
+        if split not in self._known:
+            found = actions(self.histories, self.taken, split, self.judge)
+            paths, balance = traces(self.histories, found, self.judge), Balance(self.judge)
+            if "start" not in self.outline.missing:
+                balance.gains[START] = dict(self.outline.start)
+            balance.solve(paths, found)
+            self._known[split] = found, paths, balance
+        return self._known[split]
+
+    def _designs(self, split: frozenset[int], sound: bool, eager: bool) -> Iterator[Design]:
+        found, paths, balance = self._balanced(split)
         clash = any(overlap(x, y, self.judge) for x, y in combinations(found, 2))
         version = 2 if clash or any(x.role for x in found) or self._needs_format_2 else 1
-        for eager, absorbed, local in product((False, True), self._absorbed, (False, True)):
+        for absorbed, local in product(self._absorbed, (False, True)):
             each = flow(found, paths, balance, absorbed, eager)
             # An atomic with no protocol gets one only if it has no tokens.
             each = each if self.protocols else replace(each, stages=())
-            if each.sound == sound:
+            if (eager or split) and len(each.stages) > _MAX_STAGES:
+                continue
+            if each.sound == sound and (not split or _tells_apart(each, split)):
                 yield from (Design(atomic, version) for atomic in self._placed(each, local))
+
+    @property
+    def _destroyed(self) -> bool:
+        return any(history.ended and history.accesses for history in self.histories)
 
     @property
     def _needs_format_2(self) -> bool:
@@ -90,14 +114,17 @@ class Designer:
         return [list(choice) for choice in dict.fromkeys(map(tuple, choices))]
 
     @cached_property
+    def _begins(self) -> list[Begin]:
+        return [e for history in self.histories for e in history.events if isinstance(e, Begin)]
+
+    @cached_property
     def _cells(self) -> tuple[Cell, ...]:
         if self.outline.cells:
             return self.outline.cells
         name = self.outline.name
         count = 1 + max(history.cell(x) for history in self.histories for x in history.accesses)
         names = [f"{name}_{index}" for index in range(count)] if count > 1 else [name]
-        begins = [e for history in self.histories for e in history.events if isinstance(e, Begin)]
-        for begin in begins:
+        for begin in self._begins:
             known = {distance(begin.address, x): content for x, content in begin.cells.items()}
             values = [known.get(index) for index in range(count)]
             numbers = [value.value for value in values if isinstance(value, Num)]
@@ -105,11 +132,21 @@ class Designer:
                 return tuple(
                     Cell(x, n, begin.site.span) for x, n in zip(names, numbers, strict=True)
                 )
-        why = "the cell's content is no constant here" if begins else "no function makes one"
-        advice = "make one from a cell that holds a constant, or give `initial` in a YAML file"
-        message = f"cannot infer the initial value of `{name}`: {why}"
-        span = begins[0].site.span if begins else self.outline.span
-        raise InputError(Diagnostic(span, message, notes=(advice,)))
+        if not self._begins:
+            raise self._unmade("initial value", "initial")
+        message = f"cannot infer the initial value of `{name}`: it is no constant here"
+        why = "all locations of an atomic start at one value; let an operation then set this one"
+        raise InputError(Diagnostic(self._begins[0].site.span, message, notes=(why,)))
+
+    def _unmade(self, part: str, key: str) -> InputError:
+        name = self.outline.name
+        message = f"cannot infer the {part} of `{name}`: no function makes one"
+        maker = (
+            "add one whose `requires` has the cell, as in `a |-> 0`, with what the protocol keeps, "
+            "and whose `ensures` has the handle or the first tokens"
+        )
+        other = f"or give `{key}` for `{name}` in a YAML file"
+        return InputError(Diagnostic(self.outline.span, message, notes=(maker, other)))
 
     def _placed(self, each: Flow, local: bool) -> list[Atomic]:
         moved = {
@@ -176,5 +213,33 @@ class Designer:
             cells=self._cells,
             components=ordered,
             start=each.start,
-            operations=operations,
+            operations=_choosy_first(operations),
         )
+
+
+def _in_turn(streams: list[Iterator[Design]]) -> Iterator[Design]:
+    """So that no stream waits for all the designs of another."""
+    return (x for turn in zip_longest(*streams) for x in turn if x is not None)
+
+
+def _tells_apart(each: Flow, split: Collection[int]) -> bool:
+    """Whether an operation that is split has roles with different tokens."""
+    effects: dict[object, set[str]] = {}
+    for action in (x for x in each.actions if id(x.uses[0].access.site) in split):
+        posts = {repr(each.effect(outcome)) for outcome in action.outcomes}
+        effects.setdefault((action.op.code, action.cell), set()).add(repr(sorted(posts)))
+    return any(len(kinds) > 1 for kinds in effects.values())
+
+
+def _choosy_first(operations: Mapping[str, Operation]) -> dict[str, Operation]:
+    """The prover takes the first role whose tokens it has, so one that needs more goes earlier."""
+    ordered: list[Operation] = []
+    for new in operations.values():
+        hiding = (
+            index
+            for index, old in enumerate(ordered)
+            if (old.op.code, old.cell) == (new.op.code, new.cell)
+            if old.pre.keys() < new.pre.keys() and may_be(old.op, new.op)
+        )
+        ordered.insert(next(hiding, len(ordered)), new)
+    return {operation.name: operation for operation in ordered}

@@ -11,7 +11,7 @@ from gen.infer.lemmas.questions import Questions
 from gen.infer.lemmas.runs import Sample, Samples
 from gen.ir.checks.program import may_be
 from gen.ir.expr import FALSE, Binary, Expr, Num, Var, conjoin, disjoin, evaluate, negate
-from gen.ir.spec import RESULT, Atomic, Operation, Row
+from gen.ir.spec import RESULT, Atomic, Operation, ProofModel, Row
 from gen.lemmas.abstraction.formulas import subterms
 from gen.prove.logic import ZERO, at_most, equals
 
@@ -22,11 +22,13 @@ Bounds = Mapping[str, Sequence[Expr]]
 """For each operation, conditions that all its results meet."""
 
 
-def bounds(atomic: Atomic, samples: Samples, questions: Questions, judge: Judge) -> Bounds:
+def bounds(
+    atomic: Atomic, samples: Samples, questions: Questions, judge: Judge, model: ProofModel
+) -> Bounds:
     """Those of the sequential runs, less each that a counterexample to sufficiency breaks."""
     found = {}
     for name, operation in atomic.operations.items():
-        roles = _roles(atomic, operation)
+        roles = _roles(atomic, operation, model)
         steps = [x for (owner, _), each in samples.items() if owner in roles for x in each]
         found[name] = list(
             _guesses(replace(operation, params=()) if len(roles) > 1 else operation, steps)
@@ -38,14 +40,16 @@ def bounds(atomic: Atomic, samples: Samples, questions: Questions, judge: Judge)
                 values = questions.uncovered_result(tight, name)
                 kept = [x for x in found[name] if values and evaluate(x, values)]
                 kept = kept if kept != found[name] else found[name][:-1]
-                found |= dict.fromkeys(_roles(atomic, atomic.operations[name]), kept)
+                found |= dict.fromkeys(_roles(atomic, atomic.operations[name], model), kept)
                 break
         else:
             return found
 
 
-def _roles(atomic: Atomic, operation: Operation) -> list[str]:
-    """A re-executed event may change its role, so all of these must enable the same results."""
+def _roles(atomic: Atomic, operation: Operation, model: ProofModel) -> list[str]:
+    """Under `yc20` a re-executed event may change its role, so these must enable one set."""
+    if model != "yc20":
+        return [operation.name]
     alike = (x for x in atomic.operations.values() if x.cell == operation.cell)
     return [
         other.name

@@ -36,6 +36,12 @@ class Flow:
     retries: frozenset[Outcome]  # those after which a loop tries again
     sound: bool  # every path has the tokens that it gives up, and a handle if it needs one
 
+    def effect(self, outcome: Outcome) -> object:
+        """Equal for two outcomes that do the same to the tokens."""
+        action = outcome.action
+        stages = [(action in x.actions, outcome in x.entries) for x in self.stages]
+        return self.pre[action], self.post[outcome], stages, outcome.writes
+
 
 def flow(
     actions: Sequence[Action],
@@ -87,7 +93,7 @@ def _preconditions(
             if isinstance(event, Claim) and event.shared and event.token and not event.taken:
                 lent.append(event.token)
             elif isinstance(event, Step):
-                here = [*lent, *(k for k, n in held.items() if balance.sign(n, trace) > 0)]
+                here = [*lent, *(k for k, n in held.items() if balance.has_one(n, trace))]
                 action = event.outcome.action
                 always[action] = [k for k in always.get(action, here) if k in here]
     pre: dict[Action, Amounts] = {}
@@ -151,6 +157,11 @@ def _stages(
         gains = [balance.gains[outcome] for outcome in action.outcomes]
         if eager or action.op.code.ghost or (guarded and not pre[action]):
             return True
+        if action.kind is Kind.READ and not action.op.code.mode.acquires and not any(gains):
+            # It would only pass the token on, and a loop around it would have to say so.
+            later = {x for outcome in action.outcomes for x in after[outcome]} - first
+            if not any(needs_token(x) for x in later if x.op.code != action.op.code):
+                return False
         if any(gain != gains[0] for gain in gains):
             return False
         if any(outcome.writes and outcome not in retries for outcome in entries):

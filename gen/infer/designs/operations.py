@@ -144,14 +144,34 @@ def traces(found: Sequence[History], among: Sequence[Action], judge: Judge) -> l
         for action in among
         for use in action.uses
     }
-    return [
+    every = (
         Trace(history, events)
         for history in found
         for events in islice(
             product(*(choices[id(e)] if isinstance(e, Access) else [e] for e in history.events)),
             _MAX_TRACES,
         )
-    ]
+    )
+    distinct: dict[object, Trace] = {}
+    for trace in every:
+        distinct.setdefault(_gist(trace), trace)
+    return list(distinct.values())
+
+
+def _gist(trace: Trace) -> object:
+    """Equal for two that move the same tokens in the same steps."""
+    events: list[object] = []
+    for event in trace.events:
+        if isinstance(event, Step):
+            events.append((event.outcome, event.use.special))
+        elif isinstance(event, Begin):
+            events.append(id(event.site))
+        elif variables(event.amount):
+            return trace
+        else:
+            events.append(replace(event, address=Num(0)))
+    history = trace.history
+    return history.path.function.name, history.atomic, history.ended, history.path.stopped, *events
 
 
 def _pattern(history: History, access: Access, taken: frozenset[str]) -> tuple[Op, Use]:
@@ -239,13 +259,16 @@ def _outcomes(action: Action, judge: Judge) -> Iterator[Outcome]:
     tests = dict.fromkeys(
         test
         for use in general
-        for condition in use.history.path.conditions[use.access.known :]
+        for condition in use.history.path.conditions
         for atom in atoms(condition)
-        if (test := use.translated(atom)) and RESULT in variables(test) and _is_expressible(test)
+        if (test := use.translated(atom)) and _is_expressible(test)
     )
+    expected = action.op.operands[0] if action.kind.may_fail else None
     for when, mode, written in action.op.outcomes(Var(RESULT)):
         parts = [when if action.kind.reads else TRUE]
-        for test in tests:
+        # When a CAS succeeds, a test of the value that it expected is one of its result.
+        same = {expected.name: Var(RESULT)} if isinstance(expected, Var) and written else {}
+        for test in (x for each in tests if RESULT in variables(x := substitute(each, same))):
             split = [conjoin([part, side]) for part in parts for side in (test, negate(test))]
             split = [part for part in split if judge.possible((), action.where, part)]
             parts = split if len(split) <= _MAX_OUTCOMES else parts

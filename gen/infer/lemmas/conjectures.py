@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, permutations
 
@@ -37,10 +37,15 @@ class Conjecture:
     fact: Expr
     acquires: bool  # only then is it likely to hold of relaxed runs too
     refuted: bool = False
+    sequential: bool = True  # if not, it only serves to explain why a function fails
 
 
 def conjectures(
-    atomic: Atomic, samples: Samples, protocols: Sequence[Protocol], judge: Judge
+    atomic: Atomic,
+    samples: Samples,
+    protocols: Sequence[Protocol],
+    judge: Judge,
+    refuted: Callable[[Conjecture], bool],
 ) -> Iterator[Conjecture]:
     """The rows of `atomic` are the outcomes to speak of, and `samples` has the steps of each."""
     counts = [at_most(ZERO, Var(token)) for token in atomic.components]
@@ -53,17 +58,30 @@ def conjectures(
             mode.acquires and judge.possible((), operation.where, row.when, when)
             for when, mode, _ in operation.op.outcomes(Var(RESULT))
         )
-        facts = (
-            *_facts(atomic, operation, row, steps, clauses),
-            *_values(operation, steps, counted),
-        )
-        for fact in facts if steps else ():
-            true = all(evaluate(fact, {**step.values, **step.frame}) for step in steps)
-            if true and not judge.entails(known, fact):
-                known.append(
-                    fact := fact if RESULT in variables(fact) else judge.simplified(fact, counts)
-                )
-                yield Conjecture(atomic.name, name, row.when, fact, acquires)
+        facts = list(_facts(atomic, operation, row, steps, clauses))
+        tried: list[Expr] = []
+        for fact in (*facts, *_values(operation, steps, counted)) if steps else ():
+            if not all(_truths(fact, steps)) or judge.entails(known, fact):
+                continue
+            fact = fact if RESULT in variables(fact) else judge.simplified(fact, counts)
+            if fact not in tried:
+                tried.append(fact)
+                found = Conjecture(atomic.name, name, row.when, fact, acquires)
+                found = replace(found, refuted=refuted(found))
+                # One that is refuted must not hide a weaker one.
+                known += [fact] * (not found.refuted)
+                yield found
+        known += tried
+        firsts = [equals(Var(token), ZERO) for token in row.post if token not in operation.pre]
+        for fact in facts:
+            wanted = not all(_truths(fact, steps)) and (fact in firsts or any(_truths(fact, steps)))
+            if wanted and judge.possible(known, fact) and not judge.entails(known, fact):
+                known.append(fact := judge.simplified(fact, counts))
+                yield Conjecture(atomic.name, name, row.when, fact, acquires, True, False)
+
+
+def _truths(fact: Expr, steps: Sequence[Sample]) -> Iterator[int]:
+    return (evaluate(fact, {**step.values, **step.frame}) for step in steps)
 
 
 def _facts(
@@ -79,9 +97,8 @@ def _facts(
     conditions = [c for c in clauses if moved & {c.token, *variables(c.condition)}]
     held = required_tokens(atomic) | {clause.token for clause in clauses}
     spoken = {token for clause in conditions for token in variables(clause.condition)}
-    alone = is_guarded(atomic) and not any(
-        x.frame[k] for x in steps for k in held if k and k not in row.post
-    )
+    others = [k for k in held if k and k not in row.post]
+    alone = is_guarded(atomic) and any(not any(x.frame[k] for k in others) for x in steps)
     for token in atomic.components:
         if token in spoken or (token in held and (alone or moved)):
             yield equals(Var(token), ZERO)
@@ -95,14 +112,13 @@ def _values(
     operation: Operation, steps: Sequence[Sample], counted: Sequence[str]
 ) -> Iterator[Expr]:
     """Bounds on the counts that a protocol's resources mention, also by the result."""
-    if operation.op.code.kind.reads:
-        counts: list[Expr] = [*map(Var, counted)]
-        counts += (Binary("-", Var(x), Var(y)) for x, y in permutations(counted, 2))
-        for count in counts:
-            yield from (Binary(op, count, Var(RESULT)) for op in ("==", ">=", "<="))
-    for token in counted:
-        if early := [step.frame[token] for step in steps if step.early]:
-            yield from (at_most(Num(min(early)), Var(token)), at_most(Var(token), Num(max(early))))
+    counts: list[Expr] = [*map(Var, counted)]
+    counts += (Binary("-", Var(x), Var(y)) for x, y in permutations(counted, 2))
+    for count in counts if operation.op.code.kind.reads else ():
+        yield from (Binary(op, count, Var(RESULT)) for op in ("==", ">=", "<="))
+    for count in counts:
+        if early := [evaluate(count, step.frame) for step in steps if step.early]:
+            yield from (at_most(Num(min(early)), count), at_most(count, Num(max(early))))
 
 
 def lemma_groups(chosen: Iterable[Conjecture]) -> list[list[Conjecture]]:

@@ -33,21 +33,15 @@ class Selector:
             kept: Conjectures = [x for x in found if x not in false]
             if len(self.score(kept).failures) >= tolerated:
                 return None
-            kept = self._fewest(kept)
+            kept = self.fewest(kept)
             if not (wrong := self._unproved(kept)):
                 return Selection(kept, self.score(kept), false)
             false += wrong
 
-    def explain(self, found: Conjectures, best: Selection) -> Conjectures:
-        """Where only a false lemma would prove a function, its refutation tells why that fails."""
-        if len(self.score(found).failures) >= len(best.score.failures):
-            return best.lemmas
-        return self._fewest(found, best.false)
-
-    def _fewest(self, found: Conjectures, false: Collection[Conjecture] = ()) -> Conjectures:
+    def fewest(self, found: Conjectures, false: Collection[Conjecture] = ()) -> Conjectures:
         """As few as do as well. A fact is likeliest to hold, and to be needed, at an acquire."""
         goal = self.brief_score(found)
-        order = sorted(found, key=lambda x: (x not in false, x.acquires))
+        order = sorted(found, key=lambda x: (x.sequential, x not in false, x.acquires))
         # Whole lemmas go first, so that the fewest operations are blamed.
         blocks = lemma_groups(x for x in order if x in false) or [
             [x for x in order if not x.acquires]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from gen.base.diagnostics import Diagnostic
 from gen.coq.plan import Failure
+from gen.infer.lemmas.patience import Patience
 from gen.ir.project import Project
 from gen.prove.execute.functions import FunctionProof
 from gen.prove.obligations import Searcher
@@ -28,12 +29,12 @@ class Score:
 @dataclass(frozen=True)
 class Trials:
     session: Session
-    timeout: float
+    patience: Patience
     _known: dict[tuple[str, str], Diagnostic | int] = field(default_factory=dict)
 
     def score(self, project: Project, only: Collection[str] | None = None) -> Score:
         assert project.program is not None
-        searcher = Searcher(project, self.session, self.timeout)
+        searcher = Searcher(project, self.session, self.patience.seconds())
         rules = repr([_essence(layout) for layout in searcher.layouts.values()])
         outcomes = []
         for name, function in project.program.functions.items():

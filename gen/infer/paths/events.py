@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import islice
 
 from gen.ir import commands as c
+from gen.ir.arithmetic import constant_value
 from gen.ir.assertions import Family
 from gen.ir.expr import Expr, substitute
 from gen.ir.linear import linear_form
 from gen.ir.program import Function
 from gen.prove.logic import ZERO, from_form
-
-MAX_PATHS = 200
 
 Scope = Mapping[str, Expr]
 
@@ -79,6 +77,7 @@ Event = Claim | Plain | Access | Begin | End | Visit
 @dataclass(frozen=True)
 class Path:
     function: Function
+    crowd: int  # more paths than this at one point are thinned out
     conditions: tuple[Expr, ...] = ()
     events: tuple[Event, ...] = ()
     cells: Mapping[Expr, Expr] = field(default_factory=dict)
@@ -97,7 +96,29 @@ class Path:
 
 
 def some(found: Iterable[Path]) -> list[Path]:
-    return list(islice(found, MAX_PATHS))
+    """Of many paths, the shortest, and every other that takes a turn which those do not."""
+    if not (every := list(found)) or len(every) <= every[0].crowd:
+        return every
+    seen, kept = set[object](), set[int]()
+    for path in sorted(every, key=lambda path: len(path.events)):
+        turns = set(_turns(path))
+        if len(kept) < path.crowd // 2 or not turns <= seen:
+            seen |= turns
+            kept.add(id(path))
+    return [path for path in every if id(path) in kept]
+
+
+def _turns(path: Path) -> Iterator[object]:
+    """Each command and each kind of claim, with the access before it."""
+    access = None
+    for event in path.events:
+        if isinstance(event, Visit) and not event.leaving:
+            yield access, id(event.command)
+        elif isinstance(event, Claim):
+            yield access, event.token, event.taken
+        elif isinstance(event, Access):
+            access = id(event.site)
+    yield access, constant_value(path.value)
 
 
 def aliased(path: Path, values: Mapping[str, Expr]) -> Path:

@@ -1,17 +1,18 @@
 """The paths through a function, with what each does to cells and tokens.
 
-Loops are unrolled a little, and their invariants are not read. That is enough for a guess.
+A path goes round a loop at most once, and knows of each turn only what the prover will.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import assert_never
 
 from gen.infer.conditions import Judge
 from gen.infer.paths.claims import Annotations
 from gen.infer.paths.events import (
-    MAX_PATHS,
     Access,
     Begin,
     End,
@@ -26,21 +27,27 @@ from gen.infer.paths.events import (
 from gen.ir import assertions as a
 from gen.ir import commands as c
 from gen.ir.arithmetic import constant_value
-from gen.ir.expr import TRUE, Binary, Expr, Num, Var, substitute
+from gen.ir.expr import Binary, Expr, Num, Var, conjoin, substitute, variables
 from gen.ir.program import RESULT, Function
 from gen.ir.project import Project
 from gen.ir.walk import subcommands
-from gen.prove.logic import ZERO, larger, simplified
+from gen.prove.logic import ONE, ZERO, at_most, larger, minus, plus, simplified
 from gen.prove.substitution import argument, as_argument
 
 _JOIN = "join"
-_TURNS, _COUNTED_TURNS = 2, 16
+_COUNTED_TURNS = 16
+_CROWDS = 48, 512  # the second, if thinning the paths out has lost an access
 _TERMS = 60  # in a value that is still followed
 
 
 def paths(function: Function, project: Project, judge: Judge) -> list[Path]:
     """Also those of the threads that it forks with a `requires`."""
-    return _Walker(project, judge).function(function)
+    sites = {id(x) for x in subcommands(function.body) if isinstance(x, c.AtomicOp)}
+    for crowd in _CROWDS:
+        found = _Walker(project, judge).function(function, crowd)
+        if sites <= {id(e.site) for path in found for e in path.events if isinstance(e, Access)}:
+            break
+    return found
 
 
 @dataclass
@@ -48,16 +55,16 @@ class _Walker(Annotations):
     finished: list[Path] = field(default_factory=list)
     forked: set[int] = field(default_factory=set)
 
-    def function(self, function: Function) -> list[Path]:
+    def function(self, function: Function, crowd: int) -> list[Path]:
         scope = {p.name: Var(p.name) for p in function.variables if p.sort is a.Sort.INT}
-        starts = self.claims(Path(function), function.requires, scope, taken=False)
+        starts = self.claims(Path(function, crowd), function.requires, scope, taken=False)
         ends = some(end for start in starts for end in self.run(start, function.body, scope))
         done = (
             last
             for end in ends
             for last in self.claims(end, function.ensures, {**scope, RESULT: end.value}, True)
         )
-        return some(done) + self.finished[:MAX_PATHS]
+        return some(done) + some(self.finished)
 
     def run(self, path: Path, command: c.Command, scope: Scope) -> list[Path]:
         pending, last = [(path, scope)], command
@@ -67,7 +74,9 @@ class _Walker(Annotations):
                 (after, {**names, name: after.value} if name else names)
                 for before, names in pending
                 for after in self.run(before, first, names)
-            ][:MAX_PATHS]
+            ]
+            kept = set(map(id, some(after for after, _ in pending)))
+            pending = [(after, names) for after, names in pending if id(after) in kept]
             last = last.body
         return some(
             after.then(Visit(last, names, True, after.value))
@@ -143,35 +152,50 @@ class _Walker(Annotations):
         return [x for starts, body in branches for p in starts for x in self.run(p, body, scope)]
 
     def _while(self, path: Path, loop: c.While, scope: Scope) -> list[Path]:
-        pending, left = [path], []
-        for turn in range(_TURNS + 1):
-            pending, out = self.sides(
-                x for p in pending for x in self.run(p, loop.condition, scope)
-            )
-            left += out
-            if turn < _TURNS:
-                pending = some(x for p in pending for x in self.run(p, loop.body, scope))
-            if left and turn:
-                break
-        if not left and any(isinstance(x, c.AtomicOp) for x in subcommands(loop)):
-            self.finished += [replace(p, stopped=True) for p in pending]
-        # A loop that needs more turns is left with what they have done.
-        forever = loop.condition == c.Ret(TRUE, span=loop.span)
-        return [replace(p, value=ZERO) for p in left or ([] if forever else pending)]
+        """The paths that leave at once, and those that go round first."""
+
+        def tested(starts: Iterable[Path]) -> tuple[list[Path], list[Path]]:
+            heads = some(x for p in starts for x in self._head(p, loop, scope, scope))
+            return self.sides(x for p in heads for x in self.run(p, loop.condition, scope))
+
+        going, left = tested([path])
+        going, later = tested(x for p in some(going) for x in self.run(p, loop.body, scope))
+        if not later and any(isinstance(x, c.AtomicOp) for x in subcommands(loop)):
+            self.finished += [replace(p, stopped=True) for p in going]
+        return some(replace(p, value=ZERO) for p in left + later)
 
     def _for(self, path: Path, loop: c.For, scope: Scope, low: Expr, high: Expr) -> list[Path]:
-        turns = constant_value(simplified(Binary("-", high, low)))
-        limit = turns if turns is not None and 0 <= turns <= _COUNTED_TURNS else _TURNS
-        pending, left = [path], []
-        for turn in range(limit + 1):
-            index = simplified(Binary("+", low, Num(turn)))
-            tests = (replace(p, value=Binary("<", index, high)) for p in pending)
-            pending, out = self.sides(tests)
-            left += out
-            if turn < limit:
-                inner = {**scope, loop.name: index}
+        """A short one without an invariant is unrolled, as the prover may do."""
+
+        def at(index: Expr) -> Scope:
+            return {**scope, loop.name: simplified(index)}
+
+        turns, pending = constant_value(simplified(minus(high, low))), [path]
+        if turns is not None and turns <= _COUNTED_TURNS and loop.invariant is None:
+            for turn in range(turns):
+                inner = at(plus(low, Num(turn)))
                 pending = some(x for p in pending for x in self.run(p, loop.body, inner))
-        return [replace(p, value=ZERO) for p in left or pending]
+            return [replace(p, value=ZERO) for p in pending]
+        index = Var(self.fresh(loop.name))
+        within = conjoin([at_most(low, index), Binary("<", index, high)])
+        starts = self.assuming(path, within)
+        heads = (x for p in starts for x in self._head(p, loop, at(low), at(index)))
+        turned = some(x for p in heads for x in self.run(p, loop.body, at(index)))
+        ends = (x for p in turned for x in self._head(p, loop, at(plus(index, ONE)), at(high)))
+        return some(
+            replace(p, value=ZERO) for p in (*self.assuming(path, at_most(high, low)), *ends)
+        )
+
+    def _head(self, path: Path, loop: c.While | c.For, old: Scope, new: Scope) -> list[Path]:
+        """Of the cells that the loop writes, only what its invariant says stays known."""
+        invariant = loop.invariant or a.Star((), span=loop.span)
+        stores = (x.address for x in subcommands(loop) if isinstance(x, c.Store))
+        written = [substitute(e, old) for e in stores if variables(e) <= old.keys()]
+        found = []
+        for paid in self.claims(path, invariant, old, taken=True):
+            forgetful = reduce(forgotten, map(paid.place, written), paid)
+            found += self.claims(forgetful, invariant, new, taken=False)
+        return found
 
     def _fork(self, path: Path, fork: c.Fork, scope: Scope) -> list[Path]:
         if fork.takes is None:

@@ -1,0 +1,24 @@
+"""The time that inference may take in all."""
+
+from __future__ import annotations
+
+from gen.solver import clock
+
+SEARCHES = 4
+"""No search starts after so many times the limit of one."""
+
+
+class OutOfPatience(Exception):
+    pass
+
+
+class Patience:
+    def __init__(self, timeout: float) -> None:
+        self.timeout = timeout
+        self._deadline = clock.now() + SEARCHES * timeout
+
+    def seconds(self) -> float:
+        """The limit for one more search."""
+        if clock.now() > self._deadline:
+            raise OutOfPatience
+        return self.timeout
