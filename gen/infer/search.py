@@ -53,20 +53,20 @@ class _Search:
             tried: list[Choice] = []
             for chosen, selection in self._improvements(tried):
                 best = chosen, selection.lemmas
-            best = self._explanation(tried, selection) or best
+            best = self._explanation(tried, chosen, selection) or best
         if best is None:
             raise self._given_up()
         return self._bind(*best)
 
     def _explanation(
-        self, tried: Sequence[Choice], best: Selection
+        self, tried: Sequence[Choice], winner: Choice, best: Selection
     ) -> tuple[Choice, Conjectures] | None:
         """Where false lemmas would prove more functions, their refutations tell why those fail.
 
         One that holds of sequential runs is preferred, since it blames only an ordering.
         """
         failures, found = len(best.score.failures), None
-        for sequential, chosen in product((True, False), tried):
+        for sequential, chosen in [(True, winner), *product((True, False), tried)]:
             lemmas = [x for x in _conjectures(chosen) if x.sequential or not sequential]
             if failures and (left := len(self._selector(chosen).score(lemmas).failures)) < failures:
                 failures, found = left, (chosen, lemmas)
