@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,7 @@ from gen.driver.results import Diagnosis, Result, SpecReport
 from gen.ir.expr import TRUE, Binary, Expr, Num, Var, evaluate, show
 from gen.ir.program import MAIN
 from gen.ir.project import Project
-from gen.ir.spec import RESULT, Atomic, Lemma
+from gen.ir.spec import RESULT, Atomic, Lemma, Operation
 from gen.solver.smtlib import operands
 
 
@@ -76,19 +77,21 @@ def _steps(atomic: Atomic, trace: Mapping[str, Any]) -> Iterator[str]:
     """Each at its line, with the tokens that the contracts there make it move."""
     for event in trace["events"]:
         operation = atomic.operations[event["operation"]]
-        values = {**event["arguments"], RESULT: event["result"]}
-        row = next(row for row in operation.rows if evaluate(row.when, values))
-        pre, post = (
-            {k: evaluate(n, values) for k, n in x.items()} for x in (operation.pre, row.post)
-        )
-        gains = {k: post.get(k, 0) - pre.get(k, 0) for k in atomic.components}
-        effect = ", ".join(f"{n:+} `{k}`" for k, n in gains.items() if n) or "moves no token"
-        if not event["executed"]:
-            effect = (
-                "this is the one" if event["id"] == trace["subject"] else "not ordered before it"
-            )
+        if event["executed"]:
+            effect = _effect(operation, {**event["arguments"], RESULT: event["result"]})
+        elif event["id"] == trace["subject"]:
+            effect = "this is the one"
+        else:
+            effect = "not ordered before it"
         read = f" reads {event['result']}" * operation.op.code.kind.reads
         yield f"{operation.span}: `{event['op']}`{read}: {effect}"
+
+
+def _effect(operation: Operation, values: Mapping[str, int]) -> str:
+    row = next(row for row in operation.rows if evaluate(row.when, values))
+    gains = Counter({token: -evaluate(n, values) for token, n in operation.pre.items()})
+    gains.update({token: evaluate(n, values) for token, n in row.post.items()})
+    return ", ".join(f"{n:+} `{token}`" for token, n in gains.items() if n) or "moves no token"
 
 
 def _results(when: Expr) -> str:
@@ -105,5 +108,6 @@ def _in_words(frame: Expr) -> str:
             case Binary("==", Var(token), Num(0)):
                 absent.append(f"`{token}`")
             case _:
-                others.append(f"the other tokens have `{show(fact)}`")
-    return " and ".join([f"there is no other {' or '.join(absent)}"] * bool(absent) + others)
+                others.append(f"`{show(fact)}`")
+    parts = [f"there is no other {' or '.join(absent)}"] * bool(absent)
+    return " and ".join(parts + [f"the other tokens have {' and '.join(others)}"] * bool(others))

@@ -48,15 +48,19 @@ class _Search:
             written = with_ghosts(self.unbound, {}, self.judge).bind()
             if not self.trials.score(written).failures:
                 return written
-        best: tuple[Choice, Conjectures] | None = None
+        tried: list[Choice] = []
+        improvements: list[tuple[Choice, Selection]] = []
         with suppress(OutOfPatience):
-            tried: list[Choice] = []
-            for chosen, selection in self._improvements(tried):
-                best = chosen, selection.lemmas
-            best = self._explanation(tried, chosen, selection) or best
-        if best is None:
+            for improvement in self._improvements(tried):
+                improvements.append(improvement)
+        if not improvements:
             raise self._given_up()
-        return self._bind(*best)
+        chosen, best = improvements[-1]
+        self.trials.patience.renew()
+        with suppress(OutOfPatience):
+            if explained := self._explanation(tried, chosen, best):
+                return self._bind(*explained)
+        return self._bind(chosen, best.lemmas)
 
     def _explanation(
         self, tried: Sequence[Choice], winner: Choice, best: Selection

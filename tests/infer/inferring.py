@@ -28,9 +28,9 @@ def write(folder, source, *changes, name=None):
     return path
 
 
-def report(path):
-    project = load_project(path, 120)
-    return with_verdict(project, lint(project, 120, warnings=False))
+def report(path, timeout=120):
+    project = load_project(path, timeout)
+    return with_verdict(project, lint(project, timeout, warnings=False))
 
 
 def unproved(path):

@@ -45,7 +45,7 @@ def test_no_racy_weakening_is_proved(stem, folder):
         path.write_text(text, "utf-8")
         if any(x.kind not in ("leak", "hang") for x in api.explore(path, timeout=10).findings):
             racy += 1
-            failures = [x for x in report(path).obligations if not x.ok]
+            failures = [x for x in report(path, 30).obligations if not x.ok]
             print(stem, change, [x.message.replace(str(folder), "") for x in failures])
             assert failures, change
     assert racy or stem in ("arc_mutex", "counter_sum")  # their orderings are in their imports

@@ -72,12 +72,20 @@ def conjectures(
                 known += [fact] * (not found.refuted)
                 yield found
         known += tried
-        firsts = [equals(Var(token), ZERO) for token in row.post if token not in operation.pre]
-        for fact in facts:
-            wanted = not all(_truths(fact, steps)) and (fact in firsts or any(_truths(fact, steps)))
-            if wanted and judge.possible(known, fact) and not judge.entails(known, fact):
+        for fact in _wishes(facts, operation, row, steps):
+            if judge.possible(known, fact) and not judge.entails(known, fact):
                 known.append(fact := judge.simplified(fact, counts))
                 yield Conjecture(atomic.name, name, row.when, fact, acquires, True, False)
+
+
+def _wishes(
+    facts: Iterable[Expr], operation: Operation, row: Row, steps: Sequence[Sample]
+) -> Iterator[Expr]:
+    """False ones that the author may count on: true of some runs, or that a new token is unique."""
+    unique = [equals(Var(token), ZERO) for token in row.post if token not in operation.pre]
+    for fact in facts:
+        if not all(_truths(fact, steps)) and (fact in unique or any(_truths(fact, steps))):
+            yield fact
 
 
 def _truths(fact: Expr, steps: Sequence[Sample]) -> Iterator[int]:

@@ -17,6 +17,10 @@ class Patience:
         self.timeout = timeout
         self._deadline = clock.now() + SEARCHES * timeout
 
+    def renew(self) -> None:
+        """There is time for at least one more search."""
+        self._deadline = max(self._deadline, clock.now() + self.timeout)
+
     def seconds(self) -> float:
         """The limit for one more search."""
         if clock.now() > self._deadline:
