@@ -67,9 +67,9 @@ def test_the_failures_are_those_marked(path, tmp_path):
     assert faults(lowered(path, tmp_path)) == faults(path) == set()
 
 
-@pytest.mark.parametrize("path", sorted(STYLES.iterdir()), ids=lambda path: path.name)
-def test_other_styles_hold(path):
-    assert failures(path) == {}
+@pytest.mark.parametrize("name", ["builtins.c", "channel.rs", "raw_pointer.rs", "scoped_lock.rs"])
+def test_other_styles_hold(name):
+    assert failures(STYLES / name) == {}
 
 
 @SLOW

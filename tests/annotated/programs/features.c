@@ -109,6 +109,18 @@ static int counter(void *unused) {
     thrd_exit(0);
 }
 
+static int negate(void *p) { return -*(int *)p; }
+
+//@ requires 0 <= n <= 9
+//@ ensures result == -n
+int asks(int n) {
+    thrd_t thread;
+    int answer;
+    thrd_create(&thread, negate, &n);
+    thrd_join(thread, &answer);
+    return answer;
+}
+
 int main(void) {
     struct pair p;
     initialise(&p);
@@ -117,6 +129,6 @@ int main(void) {
     thrd_t thread;
     thrd_create(&thread, counter, NULL);
     thrd_join(thread, NULL);
-    printf("%d\n", halved(-7));
+    printf("%d\n", halved(-7) + asks(2));
     assert(total == 1);
 }

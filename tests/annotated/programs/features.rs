@@ -97,6 +97,18 @@ fn lends() {
     assert_eq!(left + right + step, 33);
 }
 
+//@ requires 0 <= n < 100
+fn answers(n: i32) {
+    let (sum, pair) = (thread::spawn(move || n - 200), thread::spawn(move || (n as u8, 7u16)));
+    assert_eq!(sum.join().unwrap() + 200, n);
+    assert_eq!(pair.join().unwrap().1, 7);
+}
+
+//@ requires true
+fn answers_wrongly(n: u32) {
+    assert!(thread::spawn(move || n).join().unwrap() == 0); // fails: may panic
+}
+
 //@ given v requires b |-> v
 //@ ensures b |-> v * result == (v == 0)
 fn inspects<T: Default + PartialEq>(b: &T) -> bool { *b == *b && *b == T::default() }
@@ -150,6 +162,7 @@ fn main() {
     println!("{} and {}", wraps(255), indexed(&[1, 2, 3, 4], 2));
     scoped();
     lends();
+    answers(3);
     let mut threads = Vec::new();
     for i in 0..2 {
         threads.push(thread::spawn(move || println!("{:?}", &i)));

@@ -49,7 +49,7 @@ class Calls:
         name = context.dialect.display(link.symbol).removeprefix("__rustc::")
         scalars = [value for values in arguments for value in values]
         if name in threads.FUNCTIONS:
-            return [(path, threads.call(self.enter, self.notes, path, name, scalars))]
+            return [(path, threads.call(self, path, name, scalars))]
         if _never_returns(path) and not externals.is_built_in(name):
             self._panic(path, name)
         if link.external or externals.is_built_in(name):

@@ -68,10 +68,10 @@ def number(value: Value) -> Expr:
 
 
 def load(path: Path, pointer: Value, size: int) -> Value:
-    return _joined(read(path, pointer, size), size)
+    return joined(read(path, pointer, size), size)
 
 
-def _joined(pieces: Pieces, size: int) -> Value:
+def joined(pieces: Pieces, size: int) -> Value:
     if len(pieces) == 1 and pieces[0][1].size == size:
         return pieces[0][1].value
     if sum(piece.size for _, piece in pieces if isinstance(piece.value, Num)) == size:
@@ -138,7 +138,7 @@ def overwritten(block: Block, start: int, size: int, value: Value) -> dict[int, 
 
 
 def scalar(pieces: Iterable[tuple[int, Piece]], offset: int, size: int) -> Value:
-    if isinstance(value := _joined(_within(pieces, offset, size), size), Bundle):
+    if isinstance(value := joined(_within(pieces, offset, size), size), Bundle):
         require(value)
         raise Refused("a scalar that is written in parts")
     return value

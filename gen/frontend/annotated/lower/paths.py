@@ -29,11 +29,12 @@ class Ended(Exception):
 class Thread:
     contract: Name | None  # the end of its contract, unless that already lets it be joined
     result: Value
+    cells: tuple[tuple[Var, Leaf], ...] = ()  # where it leaves the numbers of any other result
 
 
 @dataclass
 class Ending:
-    """The block that is all of a thread, and the values with which it is left."""
+    """The block that is all of a thread, and the results with which it is left early."""
 
     label: Name
     results: set[Value] = field(default_factory=set)

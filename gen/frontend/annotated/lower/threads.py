@@ -2,16 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Protocol
 
 from gen.frontend.annotated.layouts import WORD, Leaf, Refused
 from gen.frontend.annotated.lower import frames, memory, payloads
-from gen.frontend.annotated.lower.context import Annotations
+from gen.frontend.annotated.lower.context import Annotations, Context
+from gen.frontend.annotated.lower.integers import whole
+from gen.frontend.annotated.lower.joins import site
 from gen.frontend.annotated.lower.paths import Ended, Ending, Path, Results, Thread
-from gen.frontend.annotated.lower.values import ZERO, Code, Reference, Undefined, Value, parts
+from gen.frontend.annotated.lower.values import (
+    ZERO,
+    Code,
+    Forgotten,
+    Reference,
+    Undefined,
+    Value,
+    parts,
+)
+from gen.frontend.annotated.lower.values import Piece as Part
 from gen.frontend.annotated.text import Goto, Line, Name, Nest, Piece
 from gen.frontend.llvm.linking import Link
-from gen.ir.expr import Num
+from gen.ir.expr import Expr, Num, Var
 
 FUNCTIONS = (
     *("__tiedgen_spawn", "__tiedgen_join", "pthread_create", "pthread_join", "pthread_detach"),
@@ -21,19 +33,25 @@ FUNCTIONS = (
 STRAY = "stray"  # some thread is started elsewhere than on `main`'s own path
 LASTING = "lasting"  # `main` leaves a variable to the end of the process
 
-Enter = Callable[[Path, Link, Sequence[list[Value]]], Results]
+
+class Caller(Protocol):
+    @property
+    def context(self) -> Context: ...
+
+    @property
+    def notes(self) -> Annotations: ...
+
+    def enter(self, path: Path, link: Link, arguments: Sequence[list[Value]]) -> Results: ...
 
 
-def call(
-    enter: Enter, notes: Annotations, path: Path, name: str, arguments: Sequence[Value]
-) -> list[Value]:
+def call(calls: Caller, path: Path, name: str, arguments: Sequence[Value]) -> list[Value]:
     match name.rpartition("_")[2], arguments:
         case "spawn", [function, argument]:
-            return [_spawn(enter, notes, path, function, argument)]
+            return [_spawn(calls, path, function, argument)]
         case "create", [handle, *attributes, function, argument]:
             if attributes not in ([], [ZERO]):
                 raise Refused("a thread with attributes")
-            memory.store(path, handle, WORD, _spawn(enter, notes, path, function, argument))
+            memory.store(path, handle, WORD, _spawn(calls, path, function, argument))
         case "join", [handle]:
             return [_join(path, handle)]
         case "join", [handle, result]:
@@ -58,10 +76,10 @@ def end_main(path: Path) -> None:
     path.variables.trusted |= {LASTING} if any(line.local for line in last) else set()
 
 
-def _spawn(enter: Enter, notes: Annotations, path: Path, function: Value, argument: Value) -> Value:
+def _spawn(calls: Caller, path: Path, function: Value, argument: Value) -> Value:
     if not isinstance(function, Code):
         raise Refused("a thread whose function is not known here")
-    takes, gives = (notes.clause(path, keyword) for keyword in ("requires", "ensures"))
+    takes, gives = (calls.notes.clause(path, keyword) for keyword in ("requires", "ensures"))
     # Rust's stand-in moves a large closure to a block, which only the new thread uses.
     packet = path.blocks[argument.block] if isinstance(argument, Reference) else None
     moved = packet is not None and packet.plumbing and packet.kind == "heap"
@@ -82,11 +100,19 @@ def _spawn(enter: Enter, notes: Annotations, path: Path, function: Value, argume
         payloads.spend(path, value)
     if isinstance(argument, Reference) and moved:
         memory.release(path, argument.block)
-    for end, values in enter(child, function.function, [[argument]]):
+    ends, lost = calls.enter(child, function.function, [[argument]]), Forgotten(site(path))
+    results = ending.results | {value for _, values in ends for value in values}
+    result = results.pop() if len(results) == 1 else Undefined()
+    cells: tuple[tuple[Var, Leaf], ...] = ()
+    if not isinstance(result, Num):
+        wanted = lost.key in calls.context.needed
+        result = Undefined() if wanted else lost
+        is_plain = not (takes or gives or ending.results) and all(x for _, x in ends)
+        if wanted and is_plain:
+            cells = _hand_back(path, ends)
+    for end, _ in ends:
         payloads.meet(end)
         end.out.append(Goto("break", ending.label, end.span))
-        ending.results.update(values)
-    result = ending.results.pop() if len(ending.results) == 1 else Undefined()
     handle = path.variable("thread", Leaf.integer(WORD, signed=False))
     joined = Name("; " if takes or gives else "")
     contract: list[Piece] = [
@@ -95,10 +121,28 @@ def _spawn(enter: Enter, notes: Annotations, path: Path, function: Value, argume
     ]
     head = ["let ", handle, " = fork(", *contract, joined]
     path.out.append(Nest(ending.label, head, body, path.span, tail=")"))
-    thread = Thread(None if gives else joined, result if isinstance(result, Num) else Undefined())
-    path.variables.threads[handle] = thread
+    path.variables.threads[handle] = Thread(None if gives else joined, result, cells)
     path.running |= {handle}
     return handle
+
+
+def _hand_back(parent: Path, ends: Results) -> tuple[tuple[Var, Leaf], ...]:
+    """A result of numbers goes through cells, which the thread writes last of all."""
+    each = [(end, memory.spread(result, WORD)) for end, (result,) in ends]
+    shapes = {tuple((at, piece.size) for at, piece in pieces) for _, pieces in each}
+    scalars = [piece.value for _, pieces in each for _, piece in pieces]
+    for scalar in scalars:
+        memory.require(scalar)
+    if len(shapes) != 1 or not all(isinstance(x, Expr) for x in scalars):
+        return ()
+    cells = []
+    for index, (at, size) in enumerate(shapes.pop()):
+        values = [(end, memory.number(pieces[index][1].value)) for end, pieces in each]
+        signed = not all(end.facts.fits(x, whole(8 * size, False)) for end, x in values)
+        cells.append((parent.let("outcome", "cons(0)"), Leaf.integer(size, signed, at)))
+        for end, value in values:
+            end.emit("[", cells[-1][0], "] := ", memory.encode(end, value, cells[-1][1]))
+    return tuple(cells)
 
 
 def _exit(path: Path, result: Value) -> Ended:
@@ -116,10 +160,15 @@ def _exit(path: Path, result: Value) -> Ended:
 
 
 def _join(path: Path, handle: Value) -> Value:
-    """A thread gives back only a result that is a constant."""
     thread = path.variables.threads.get(number := memory.number(handle))
     if thread and thread.contract:
         thread.contract.text = "ensures _; "
     path.emit("join(", number, ")")
     path.running -= {number}
-    return thread.result if thread else Undefined()
+    if not (thread and thread.cells):
+        return thread.result if thread else Undefined()
+    pieces = []
+    for cell, leaf in thread.cells:
+        pieces.append((leaf.offset, Part(leaf.size, path.let("value", "[", cell, "]", leaf=leaf))))
+        path.emit("free(", cell, ")")
+    return memory.joined(pieces, WORD)
