@@ -12,8 +12,8 @@ MUTANTS = {
     "rust_release": (ARC, "1, Ordering::Release", "1, Ordering::Relaxed", "fence(", True),
     "rust_acquire": (ARC, "fence(Ordering::Acquire)", "fence(Ordering::Release)", "fence(", True),
     "rust_no_fence": (ARC, "fence(Ordering::Acquire);", "", "fetch_sub", True),
-    "rust_test_off_by_one": (ARC, "!= 1 {", "!= 2 {", "Box::from_raw", True),
-    "rust_start_off_by_one": (ARC, "Usize::new(1)", "Usize::new(0)", "Box::from_raw", True),
+    "rust_test_off_by_one": (ARC, "!= 1 {", "!= 2 {", "fence(", True),
+    "rust_start_off_by_one": (ARC, "Usize::new(1)", "Usize::new(0)", "fence(", True),
     "rust_use_after_drop": (
         ARC,
         "assert_eq!(*a, 42);\n    drop(a);",
@@ -34,7 +34,7 @@ MUTANTS = {
     "c_release": (COUNT, "memory_order_release", "memory_order_relaxed", "thread_fence", True),
     "c_acquire": (COUNT, "memory_order_acquire", "memory_order_release", "thread_fence", True),
     "c_no_fence": (COUNT, FENCE, "", "fetch_sub", True),
-    "c_off_by_one": (COUNT, "== 1)", "<= 2)", "free(b)", True),
+    "c_off_by_one": (COUNT, "== 1)", "<= 2)", "thread_fence", True),
     "c_use_after_put": (
         COUNT,
         "assert(b->length == 3);\n    buffer_put(b);",
