@@ -7,6 +7,7 @@ BIN := .venv/bin
 BYTE_COMPILE := @$(BIN)/python -m compileall -q gen
 
 COQ_TESTS := tests/release tests/soundness tests/bounded/test_bounded_coq.py \
+  tests/bounded/test_bounded_format2_coq.py tests/lemmas/test_lemma_format2.py \
   $(patsubst %,tests/driver/test_%.py,packaging toolchain verdicts edit_loop)
 
 .PHONY: verify examples test-coq test-debian13 test-rocq9

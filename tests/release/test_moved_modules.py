@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+from gen.driver.compile.units import Resolver
+
 RELEASED = {
     "abstraction": (
         "any_monoid coherence flags ledger machine resources simulation steps tactics theorems"
@@ -45,6 +47,14 @@ def test_a_reexport_leads_from_a_released_name_to_a_written_file(library):
 def test_a_last_word_that_found_one_module_still_does(library):
     now = last_words(library.files)
     assert [word for word, n in last_words(MODULES).items() if n == 1 and now[word] != 1] == []
+
+
+def test_every_written_module_builds(library, builder):
+    """Some are needed by no example, so nothing else would notice on another version of Coq."""
+    resolver = Resolver(library)
+    builder.build(units := [resolver[module] for module in library.written])
+    failed = (builder[unit] for unit in units if not builder[unit].ok)
+    assert {str(x.error.located(x.culprit.file)) for x in failed} == set()
 
 
 def test_old_and_new_names_mean_the_same(coq):
