@@ -4,7 +4,7 @@ import re
 
 import pytest
 from effort import effort
-from inferring import PROGRAMS, SPECS, report, unproved, write
+from inferring import PROGRAMS, SPECS, report, slow, unproved, write
 
 from gen import api
 from gen.base.diagnostics import InputError
@@ -139,6 +139,13 @@ def test_a_fault_in_one_function_is_shown_where_another_needs_it(stem, old, new,
     found = report(write(tmp_path, SPECS / f"{stem}.tied", (old, new)))
     (failure,) = [r for r in found.obligations if not r.ok]
     assert failure.status == "refuted" and step in failure.message
+
+
+@slow
+def test_the_advice_is_no_stronger_than_needed(tmp_path):
+    change = "CAS_acq_rlx(l, 0, -1)", "CAS_rlx_rlx(l, 0, -1)"
+    messages = unproved(write(tmp_path, SPECS / "rwlock.tied", change)).values()
+    assert messages and all("`CAS_acq_rlx(0, -1)` for" in message for message in messages)
 
 
 def test_a_wrong_contract_leaves_the_code_only_unproved(tmp_path):

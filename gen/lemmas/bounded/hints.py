@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from gen.ir.expr import evaluate
 from gen.ir.operations import Kind, Mode, Op, Opcode
+from gen.ir.parameters import instance_of
 from gen.ir.spec import Atomic, Operation
 from gen.lemmas.bounded.query import Query
 from gen.lemmas.bounded.search import quickly_found
@@ -88,6 +89,7 @@ def _may_clash(a: Operation, b: Operation) -> bool:
     """Without roles, a specification gives each memory operation one precondition."""
     if a.is_role or a.op.code != b.op.code:
         return False
-    if a.params or b.params:
+    if a.params and b.params:
         return True
-    return [evaluate(e, {}) for e in a.op.operands] == [evaluate(e, {}) for e in b.op.operands]
+    general, special = (a, b) if a.params else (b, a)
+    return bool(evaluate(instance_of(general, special.op), {}))
