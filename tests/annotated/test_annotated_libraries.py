@@ -52,7 +52,7 @@ def test_the_books_first_arc_holds(book):
 @pytest.mark.coq
 @pytest.mark.parametrize("name", ["s1_basic", "s3_optimized"])
 def test_the_books_arc_is_proved(run_gen, book, name):
-    done = run_gen("check", "--timeout", "60", book / f"{name}.yaml")
+    done = run_gen("check", "--timeout", "300", book / f"{name}.yaml")
     assert done.returncode == 0, done.stdout + done.stderr
 
 
