@@ -23,7 +23,7 @@ def with_make_mut(folder, load):
     atomic = spec["atomics"]["arc"]
     for key, more in yaml.safe_load((ADDITIONS / "additions.yaml").read_text()).items():
         atomic[key] = atomic[key] | more if key in atomic else more
-    # The other lemmas rest on this one, and the search takes them in order.
+    # The other lemmas rest on this one, so the search is much shorter if it comes first.
     atomic["lemmas"] = {"alone": None} | atomic["lemmas"]
     atomic["operations"]["count_weak"]["op"] = load
     program = edited(program.partition("fn main")[0], "dead == 0\n", "dead + claimed == 0\n")

@@ -33,19 +33,3 @@ lemmas:
     frame: >-
       strong == 0 and weak == 0 and locked == 0 and last == 0 and last_weak == 0
       and claimed == 0 and dropping == 0 and dead == 0
-hints:
-  # The strong counter
-  - dirty == 1 or cell == 0 or strong + locked <= cell
-  - dirty == 1 or cell == 0 or last + dead + claimed == 0
-  - dirty == 1 or last + dead == 0 or strong + locked + last + dead + claimed == 1
-  - claimed == 0 or strong + locked + last + dead + claimed == 1
-  - seen == 1 or mine_last == 0 or strong + locked + last + dead + claimed == 1
-  # The weak counter
-  - dead == 0 or strong + locked + last + dead + claimed == 1
-  - dropping <= dead
-  - dirty == 1 or cell == -1 or weak + dropping + 1 <= cell + dead
-  - locked == 0 or locked + weak + last_weak == 1
-  - dirty == 1 or locked == 0 or cell == -1
-  - dirty == 1 or last_weak == 0 or cell == 0
-  - dirty == 1 or last_weak == 0 or last_weak + weak + dropping == dead
-  - seen == 1 or mine_last_weak == 0 or last_weak + weak + dropping == dead
