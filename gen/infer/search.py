@@ -28,7 +28,7 @@ def search(
     """If no specification proves the program, the one that best shows why."""
     patience = Patience(timeout)
     candidates = Candidates(unbound, outlines, judge, patience)
-    return _Search(unbound, outlines, judge, Trials(judge.session, patience), candidates).project()
+    return _Search(candidates, Trials(judge.session, patience)).project()
 
 
 Choice = Mapping[str, Candidate]
@@ -36,16 +36,13 @@ Choice = Mapping[str, Candidate]
 
 @dataclass(frozen=True)
 class _Search:
-    unbound: Unbound
-    outlines: Mapping[str, Atomic]
-    judge: Judge
-    trials: Trials
     candidates: Candidates
+    trials: Trials
     _stepped: dict[str, Unbound] = field(default_factory=dict)  # by the operations
 
     def project(self) -> Project:
-        if not self.outlines:
-            written = with_ghosts(self.unbound, {}, self.judge).bind()
+        if not self.candidates.outlines:
+            written = with_ghosts(self.candidates.unbound, {}, self.candidates.judge).bind()
             if not self.trials.score(written).failures:
                 return written
         tried: list[Choice] = []
@@ -83,10 +80,11 @@ class _Search:
     def _improvements(self, tried: list[Choice]) -> Iterator[tuple[Choice, Selection]]:
         """At least one, and each with fewer failures. The atomics' designs vary one at a time."""
         streams = {
-            name: self.candidates.inferred(outline) for name, outline in self.outlines.items()
+            name: self.candidates.inferred(outline)
+            for name, outline in self.candidates.outlines.items()
         }
         chosen = {name: next(stream) for name, stream in streams.items()}
-        for name, atomic in self.unbound.bare.spec.atomics.items():
+        for name, atomic in self.candidates.unbound.bare.spec.atomics.items():
             if name not in chosen and "lemmas" in atomic.missing and atomic.counted:
                 chosen[name] = self.candidates.written(atomic)
         others = ({name: x} for name, stream in streams.items() for x in stream)
@@ -108,9 +106,11 @@ class _Search:
             raise errors[0]
 
     def _given_up(self) -> InputError:
-        atomic = next(iter({**self.outlines, **self.unbound.bare.spec.atomics}.values()))
+        atomic = next(
+            iter({**self.candidates.outlines, **self.candidates.unbound.bare.spec.atomics}.values())
+        )
         seconds = f"{SEARCHES} times the {self.trials.patience.timeout:g} s of `--timeout`"
-        part = "operations" if self.outlines else "lemmas"
+        part = "operations" if self.candidates.outlines else "lemmas"
         message = f"the {part} of `{atomic.name}` were not found within {seconds}"
         advice = "allow more time, or write them in a YAML file"
         return InputError(Diagnostic(atomic.span, message, notes=(advice,)))
@@ -121,7 +121,9 @@ class _Search:
         )
 
         def holds(group: Conjectures, earlier: Conjectures) -> bool:
-            atomic = with_lemmas(chosen[group[0].atomic].atomic, [*earlier, *group], self.judge)
+            atomic = with_lemmas(
+                chosen[group[0].atomic].atomic, [*earlier, *group], self.candidates.judge
+            )
             frame = conjoin(conjecture.fact for conjecture in group)
             own = (x for x in atomic.lemmas.values() if (x.at, x.frame) == (group[0].at, frame))
             return questions.holds(atomic, next(own))
@@ -137,10 +139,12 @@ class _Search:
         atomics = {**spec.atomics}
         for name, candidate in chosen.items():
             atomic = in_format(candidate.atomic, spec.format)
-            atomics[name] = with_lemmas(atomic, lemmas, self.judge)
+            atomics[name] = with_lemmas(atomic, lemmas, self.candidates.judge)
         key = repr([atomic.operations for atomic in atomics.values()])
         if key not in self._stepped:
-            self._stepped[key] = with_ghosts(self.unbound, atomics, self.judge)
+            self._stepped[key] = with_ghosts(
+                self.candidates.unbound, atomics, self.candidates.judge
+            )
         return self._stepped[key].bind(replace(spec, atomics=atomics))
 
 

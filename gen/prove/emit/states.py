@@ -11,6 +11,7 @@ from gen.coq.atomic_terms import indexed
 from gen.ir import assertions as a
 from gen.ir.checks.tokens import held_bags
 from gen.ir.expr import Expr, substitute
+from gen.ir.program import Predicate
 from gen.prove.logic import ZERO
 from gen.prove.protocols import states
 from gen.prove.protocols.contracts import RESULT
@@ -22,22 +23,27 @@ def parameters(instance: Instance, printer: Printer) -> str:
     """The arguments of `counted`: the state, the clause for each member, and what threads hold."""
     layout = instance.layout
     assert layout.state
-    words = [names.declared("pred", layout.state.name)]
-    words += printer.arguments(layout.protocol.params, instance.arguments)
-    words += (f"(c' {names.string(token)})" for token in layout.protocol.counted)
+    state = _at_counts(layout.state, instance, printer, [], layout.protocol.counted)
     name, bags = coq.integer(instance.name or ZERO), coq.strings(held_bags(layout.atomic))
     counted = coq.strings(layout.protocol.counted_bags)
-    return f"(λ c' : counts, {' '.join(words)}) {each(instance, printer)} {counted} {name} {bags}"
+    return f"(λ c' : counts, {state}) {each(instance, printer)} {counted} {name} {bags}"
 
 
 def each(instance: Instance, printer: Printer) -> str:
     layout = instance.layout
     if not layout.each:
         return "(λ _ _, emp%I)"
-    words = [names.declared("pred", layout.each.name)]
-    words += printer.arguments(layout.protocol.params, instance.arguments)
-    words += ["i'0", *(f"(c' {names.string(bag)})" for bag in layout.protocol.counted_bags)]
-    return f"(λ i'0 (c' : counts), {' '.join(words)})"
+    clause = _at_counts(layout.each, instance, printer, ["i'0"], layout.protocol.counted_bags)
+    return f"(λ i'0 (c' : counts), {clause})"
+
+
+def _at_counts(
+    predicate: Predicate, instance: Instance, printer: Printer, more: list[str], keys: Iterable[str]
+) -> str:
+    """Applied to the protocol's arguments, to `more`, and to these counts of `c'`."""
+    words = [names.declared("pred", predicate.name)]
+    words += printer.arguments(instance.layout.protocol.params, instance.arguments)
+    return " ".join([*words, *more, *(f"(c' {names.string(key)})" for key in keys)])
 
 
 def keys(told: Telling | None, result: Expr) -> list[str]:
